@@ -1,0 +1,228 @@
+"""The C++ core. Bad input raises InputError, a failed solve SolveError.
+
+A *point* is a flat vector: each technology's capacity in order, then the power of each store
+that has its own power size, then θ. Emission triples are CO2, SO2, NOx, in tonnes.
+"""
+
+from typing import Literal, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Solver: TypeAlias = Literal["auto", "ring", "highs"]
+
+__version__: str
+MAX_HOURS: int
+MAX_HORIZON_H: int
+MAX_TECHNOLOGIES: int
+MAX_BANDS: int
+
+class Stopped(Exception): ...
+
+def years(hours: int) -> float: ...
+
+class Size:
+    def __init__(
+        self,
+        capacity: float,
+        *,
+        existing: float = 0,
+        capital_cost: float = 0,
+        fixed_cost: float = 0,
+        life_years: float = 1,
+    ) -> None: ...
+
+class Variable:
+    def __init__(self, *, cost_usd_per_mwh: float = 0) -> None: ...
+
+class Storage:
+    def __init__(
+        self,
+        *,
+        duration_h: float = 6,
+        charge_efficiency: float = 0.9,
+        discharge_efficiency: float = 0.9,
+        charge_usd_per_mwh: float = 0,
+        discharge_usd_per_mwh: float = 0,
+        power: Size | None = None,
+    ) -> None: ...
+
+class Fast:
+    """`units` has a row per unit: MW, $/MWh before taxes and incentive, and t/MWh of each gas."""
+
+    def __init__(
+        self, units: ArrayLike, *, bands: int = 0, ramp_up: float = 1, ramp_down: float = 1
+    ) -> None: ...
+
+class Slow:
+    def __init__(
+        self,
+        units: ArrayLike,
+        *,
+        bands: int = 0,
+        ramp_up: float = 1,
+        ramp_down: float = 1,
+        notice_h: int = 24,
+        ramp_basis: Literal["committed", "installed"] = "committed",
+    ) -> None: ...
+
+class Technology:
+    def __init__(
+        self,
+        name: str,
+        kind: Variable | Storage | Fast | Slow,
+        size: Size,
+        *,
+        availability: float = 1,
+        incentive_usd_per_mwh: float = 0,
+    ) -> None: ...
+
+class System:
+    def __init__(
+        self,
+        technologies: list[Technology],
+        *,
+        horizon_h: int = 36,
+        theta: float = 1,
+        unserved_usd_per_mwh: float = 3000,
+        warmup_h: int = 24,
+        interest_rate: float = 0.02,
+        tax_usd_per_t: tuple[float, float, float] = (0, 0, 0),
+    ) -> None: ...
+    @property
+    def point(self) -> _Floats: ...
+    @property
+    def yearly_usd_per_unit(self) -> _Floats:
+        """The yearly cost of one more unit of each size in a point (θ has none)."""
+    def at(self, point: ArrayLike) -> System:
+        """The same system at another point. The stacks are shared, not built again."""
+    def stack(self, technology: int) -> _Floats:
+        """A row per band, cheapest first: share, $/MWh after taxes and incentive, and t/MWh."""
+
+class Series:
+    """Hourly actuals and their forecasts. The arrays are copied."""
+
+    @staticmethod
+    def perfect(actual: ArrayLike) -> Series: ...
+    @staticmethod
+    def persistence(actual: ArrayLike) -> Series: ...
+    @staticmethod
+    def day_ahead(actual: ArrayLike, forecast: ArrayLike) -> Series: ...
+    @staticmethod
+    def table(actual: ArrayLike, forecast: ArrayLike) -> Series: ...
+    def window(self, hour: int, leads: int) -> _Floats:
+        """f(hour, 0 … leads − 1). Hours wrap around, so `hour` may be negative."""
+
+class Inputs:
+    """The load in MW, and a series of shares for each variable technology, in order."""
+
+    def __init__(self, load: Series, variable: list[Series]) -> None: ...
+
+class StopFlag:
+    """Once set, running work raises Stopped within one simulated hour."""
+
+    def __init__(self) -> None: ...
+    def set(self) -> None: ...
+
+class Options:
+    def __init__(
+        self,
+        *,
+        solver: _Solver = "auto",
+        split: Literal["none", "months", "exact"] = "exact",
+        hourly: bool = False,
+        pivot_limit: int | None = None,
+        stop: StopFlag | None = None,
+    ) -> None: ...
+
+class Totals(TypedDict):
+    """The first axis is the point. The keys from generation_mwh on have technology next."""
+
+    total_cost_usd: _Floats
+    investment_cost_usd: _Floats
+    operating_cost_usd: _Floats
+    load_mwh: _Floats
+    unserved_mwh: _Floats
+    spilled_mwh: _Floats
+    highs_hours: _Floats
+    pivots: _Floats
+    generation_mwh: _Floats
+    curtailed_mwh: _Floats
+    running_cost_usd: _Floats
+    capacity_cost_usd: _Floats
+    emissions_t: _Floats
+
+class Hourly(TypedDict):
+    """The keys from output_mw on have the shape (technology, hour), 0 where they do not apply."""
+
+    load_mw: _Floats
+    unserved_mw: _Floats
+    spilled_mw: _Floats
+    price_usd_per_mwh: _Floats
+    output_mw: _Floats
+    level_mwh: _Floats
+    committed_mw: _Floats
+    curtailed_mw: _Floats
+
+class Simulation:
+    """One run in parts, without the GIL: every `run`, then every `carry`, then `finish`.
+
+    The calls of one phase may be made in any order from any threads.
+    """
+
+    def __init__(self, system: System, inputs: Inputs, options: Options) -> None: ...
+    @property
+    def parts(self) -> int: ...
+    def run(self, part: int) -> None: ...
+    def carry(self, part: int) -> None: ...
+    def finish(self) -> tuple[Totals, Hourly | None]: ...
+
+def evaluate(system: System, inputs: Inputs, points: ArrayLike, options: Options) -> Totals:
+    """Totals at each row of `points`, on this thread without the GIL: the same as Simulation's."""
+
+def is_greedy(system: System, inputs: Inputs) -> bool:
+    """Whether the solver "auto" needs no LP here, and so takes microseconds a year."""
+
+class State(TypedDict):
+    """By technology. `committed_mw` starts at the hour just settled, and is [] unless slow."""
+
+    hour: int
+    level_mwh: list[float]
+    output_mw: list[float]
+    committed_mw: list[list[float]]
+
+class Dispatch(TypedDict):
+    """A settled hour. Lists are by technology; `commitment_mw` is for `notice_h` hours ahead."""
+
+    load_mw: float
+    unserved_mw: float
+    spilled_mw: float
+    price_usd_per_mwh: float
+    cost_usd: float
+    output_mw: list[float]
+    level_mwh: list[float]
+    committed_mw: list[float]
+    commitment_mw: list[float]
+    curtailed_mw: list[float]
+    emissions_t: tuple[float, float, float]
+
+class Plan(TypedDict):
+    """The LP's answer before settling. The keys from output_mw on are (technology, lead)."""
+
+    objective: float
+    unserved_mw: _Floats
+    spilled_mw: _Floats
+    output_mw: _Floats
+    charge_mw: _Floats
+    level_mwh: _Floats
+
+class Stepper:
+    def __init__(self, system: System, solver: _Solver = "auto") -> None: ...
+    theta: float
+    state: State
+    def step(self, load_mw: ArrayLike, variable: ArrayLike) -> Dispatch:
+        """Shapes (horizon,) and (variable technologies, horizon); lead 0 is the actual."""
+    def plan(self) -> Plan: ...
+    def write_mps(self, path: str) -> None:
+        """Write the LP of the last step. `path` must end in .mps."""
