@@ -1,0 +1,63 @@
+"""Opening a user's file, and the limits on its size."""
+
+from pathlib import Path
+
+import numpy as np
+
+from smart_invest._errors import InputError
+from smart_invest._reading.source import Floats
+
+MAX_TABLE_BYTES = 500_000_000
+MAX_ARRAY_BYTES = 2_000_000_000
+
+
+def check_file(file: Path, max_bytes: int) -> None:
+    """Refuse, without reading it, what is missing, not a file, empty or too large."""
+    try:
+        if file.is_dir():
+            raise InputError(f"{file} is a folder. Name a file in it.")
+        size = file.stat().st_size
+    except FileNotFoundError:
+        raise InputError(
+            f"{file} does not exist: file not found. Check the path; in a scenario file, paths "
+            "are relative to that file."
+        ) from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file} cannot be read ({error}). Check the path.") from None
+    if not file.is_file():
+        raise InputError(f"{file} is a device or a pipe. Save the data as an ordinary file.")
+    if size == 0:
+        raise InputError(f"{file} is empty. Download or save it again.")
+    if size > max_bytes:
+        raise InputError(
+            f"{file} is too large: {size / 1e6:,.0f} MB, and the limit is "
+            f"{max_bytes / 1e6:,.0f} MB. Keep only the rows and columns that you need."
+        )
+
+
+def read_forecast_table(file: Path) -> Floats:
+    """A .npy array of finite numbers, with a row per hour and a column per lead."""
+    check_file(file, MAX_ARRAY_BYTES)
+    try:
+        # Mapping never unpickles, and allocates nothing for a header that overstates the size.
+        array = np.lib.format.open_memmap(file, mode="r")
+    except Exception as error:  # a damaged header fails in many ways inside NumPy
+        raise InputError(
+            f"{file} is not a .npy array of numbers ({error}). Write it with numpy.save; "
+            "pickled objects are never loaded."
+        ) from None
+    if array.dtype.kind not in "fiu" or array.ndim != 2 or array.size == 0:
+        raise InputError(
+            f"{file} holds an array of shape {array.shape} and type {array.dtype}. A forecast "
+            "table needs numbers, in the shape (hours, leads)."
+        )
+    table = np.array(array, dtype=np.float64, order="C")
+    if not np.isfinite(table).all():
+        row, lead = np.argwhere(~np.isfinite(table))[0]
+        raise InputError(
+            f"{file} has {table[row, lead]} at row {row}, column {lead} (counted from 0). "
+            "Replace each NaN and infinity with a finite forecast."
+        )
+    return table
