@@ -1,0 +1,94 @@
+#include <exception>
+
+#include "bindings.hpp"
+#include "smart_invest/limits.hpp"
+#include "smart_invest/result.hpp"
+
+namespace smart_invest::bindings {
+namespace {
+
+std::string describe(std::span<const py::ssize_t> shape) {
+    std::string text;
+    for (const py::ssize_t length : shape) {
+        text +=
+            (text.empty() ? "" : ", ") + (length == any_length ? "any" : std::to_string(length));
+    }
+    return "(" + text + ")";
+}
+
+void raise(const char* name, const std::exception& error) {
+    py::set_error(py::module_::import("smart_invest._errors").attr(name), error.what());
+}
+
+void translate(std::exception_ptr thrown) {
+    try {
+        std::rethrow_exception(std::move(thrown));
+    } catch (const InputError& error) {
+        raise("InputError", error);
+    } catch (const SolveError& error) {
+        raise("SolveError", error);
+    }
+}
+
+}  // namespace
+
+Array shaped(const py::handle& values, const std::vector<py::ssize_t>& shape,
+             const std::string& name) {
+    Array array = Array::ensure(values);
+    if (!array) {
+        throw InputError(name + " must be an array of numbers, of shape " + describe(shape));
+    }
+    const std::span actual(array.shape(), static_cast<std::size_t>(array.ndim()));
+    const auto fits = [](py::ssize_t have, py::ssize_t want) {
+        return want == any_length || have == want;
+    };
+    // An empty list stands for a table of no rows.
+    const bool no_rows = array.size() == 0 && shape[0] == 0;
+    if (!no_rows && !std::ranges::equal(actual, shape, fits)) {
+        throw InputError(name + " has the shape " + describe(actual) + "; it must be " +
+                         describe(shape));
+    }
+    return array;
+}
+
+std::size_t to_count(const py::handle& value, const std::string& name) {
+    try {
+        return value.cast<std::size_t>();
+    } catch (const py::cast_error&) {
+        throw InputError(name + " is " + std::string(py::repr(value)) +
+                         "; it must be a whole number that is not negative");
+    }
+}
+
+Solver to_solver(const std::string& name) {
+    if (name == "auto") {
+        return Solver::automatic;
+    }
+    if (name == "ring") {
+        return Solver::ring;
+    }
+    if (name == "highs") {
+        return Solver::highs;
+    }
+    throw InputError("solver is '" + name + "'; it must be 'auto' or 'highs'");
+}
+
+}  // namespace smart_invest::bindings
+
+PYBIND11_MODULE(_core, module) {
+    namespace si = smart_invest;
+    module.attr("__version__") = SMART_INVEST_VERSION;
+    module.attr("MAX_HOURS") = si::max_hours;
+    module.attr("MAX_HORIZON_H") = si::max_horizon_h;
+    module.attr("MAX_TECHNOLOGIES") = si::max_technologies;
+    module.attr("MAX_BANDS") = si::max_bands;
+    module.def("years", &si::years, pybind11::arg("hours"));
+    pybind11::register_local_exception<si::Stopped>(module, "Stopped");
+    pybind11::register_local_exception_translator(si::bindings::translate);
+
+    si::bindings::bind_technology(module);
+    si::bindings::bind_system(module);
+    si::bindings::bind_series(module);
+    si::bindings::bind_stepper(module);
+    si::bindings::bind_simulation(module);
+}

@@ -1,0 +1,54 @@
+#include "smart_invest/series.hpp"
+
+#include "bindings.hpp"
+#include "smart_invest/limits.hpp"
+
+namespace smart_invest::bindings {
+namespace {
+
+using namespace py::literals;
+
+std::vector<double> column(const py::handle& values, const std::string& name) {
+    return copy(shaped(values, {any_length}, name));
+}
+
+Series make_table(const py::handle& actual, const py::handle& forecast) {
+    std::vector<double> actuals = column(actual, "actual");
+    const auto hours = static_cast<py::ssize_t>(actuals.size());
+    const Array table = shaped(forecast, {hours, any_length}, "forecast");
+    const auto leads = static_cast<std::size_t>(table.ndim() == 2 ? table.shape(1) : 0);
+    return Series::table(std::move(actuals), copy(table), leads);
+}
+
+Array window(const Series& series, std::ptrdiff_t hour, const py::handle& leads) {
+    std::vector<double> values(std::min(to_count(leads, "leads"), max_hours));
+    series.window(hour, values);
+    return to_array(values);
+}
+
+}  // namespace
+
+void bind_series(py::module_& module) {
+    py::class_<Series>(module, "Series")
+        .def_static(
+            "perfect",
+            [](const py::handle& actual) { return Series::perfect(column(actual, "actual")); },
+            "actual"_a)
+        .def_static(
+            "persistence",
+            [](const py::handle& actual) { return Series::persistence(column(actual, "actual")); },
+            "actual"_a)
+        .def_static(
+            "day_ahead",
+            [](const py::handle& actual, const py::handle& forecast) {
+                return Series::day_ahead(column(actual, "actual"), column(forecast, "forecast"));
+            },
+            "actual"_a, "forecast"_a)
+        .def_static("table", &make_table, "actual"_a, "forecast"_a)
+        .def("window", &window, "hour"_a, "leads"_a);
+
+    py::class_<Inputs>(module, "Inputs")
+        .def(py::init<Series, std::vector<Series>>(), "load"_a, "variable"_a);
+}
+
+}  // namespace smart_invest::bindings

@@ -1,0 +1,158 @@
+#include "smart_invest/simulation.hpp"
+
+#include <atomic>
+#include <memory>
+
+#include "bindings.hpp"
+
+namespace smart_invest::bindings {
+namespace {
+
+using namespace py::literals;
+
+struct StopFlag {
+    std::atomic<bool> flag = false;
+};
+
+/// Options that keep their stop flag alive.
+struct OwningOptions {
+    Options options;
+    std::shared_ptr<StopFlag> stop;
+};
+
+Split to_split(const std::string& name) {
+    if (name != "none" && name != "months" && name != "exact") {
+        throw InputError("operation.split is '" + name +
+                         "'; it must be 'none', 'months' or 'exact'");
+    }
+    if (name == "none") {
+        return Split::none;
+    }
+    return name == "months" ? Split::months : Split::exact;
+}
+
+OwningOptions make_options(const std::string& solver, const std::string& split, bool hourly,
+                           std::optional<std::size_t> pivot_limit, std::shared_ptr<StopFlag> stop) {
+    const Options options{to_solver(solver), to_split(split), hourly, pivot_limit,
+                          stop ? &stop->flag : nullptr};
+    return {options, std::move(stop)};
+}
+
+py::dict to_dict(std::span<const Totals> batch, std::size_t technologies) {
+    const auto points = static_cast<py::ssize_t>(batch.size());
+    const auto count = static_cast<py::ssize_t>(technologies);
+    const auto by_point = [&](auto field) {
+        Array values(points);
+        std::ranges::transform(batch, values.mutable_data(), [&](const Totals& totals) {
+            return static_cast<double>(totals.*field);
+        });
+        return values;
+    };
+    const auto by_technology = [&](double Totals::Entry::* field) {
+        Array values({points, count});
+        double* next = values.mutable_data();
+        for (const Totals& totals : batch) {
+            next = std::ranges::transform(totals.technologies, next, field).out;
+        }
+        return values;
+    };
+    Array emissions({points, count, py::ssize_t{3}});
+    double* next = emissions.mutable_data();
+    for (const Totals& totals : batch) {
+        for (const Totals::Entry& entry : totals.technologies) {
+            next = std::ranges::copy(to_triple(entry.emissions_t), next).out;
+        }
+    }
+    return py::dict("total_cost_usd"_a = by_point(&Totals::total_cost_usd),
+                    "investment_cost_usd"_a = by_point(&Totals::investment_cost_usd),
+                    "operating_cost_usd"_a = by_point(&Totals::operating_cost_usd),
+                    "load_mwh"_a = by_point(&Totals::load_mwh),
+                    "unserved_mwh"_a = by_point(&Totals::unserved_mwh),
+                    "spilled_mwh"_a = by_point(&Totals::spilled_mwh),
+                    "highs_hours"_a = by_point(&Totals::highs_hours),
+                    "pivots"_a = by_point(&Totals::pivots),
+                    "generation_mwh"_a = by_technology(&Totals::Entry::generation_mwh),
+                    "curtailed_mwh"_a = by_technology(&Totals::Entry::curtailed_mwh),
+                    "running_cost_usd"_a = by_technology(&Totals::Entry::running_cost_usd),
+                    "capacity_cost_usd"_a = by_technology(&Totals::Entry::capacity_cost_usd),
+                    "emissions_t"_a = emissions);
+}
+
+/// The arrays share the memory of `given`, which they keep alive.
+py::dict to_dict(Hourly given, std::size_t technologies) {
+    auto kept = std::make_unique<Hourly>(std::move(given));
+    const Hourly& hourly = *kept;
+    const py::capsule owner(kept.release(), [](void* held) {
+        std::default_delete<Hourly>()(static_cast<Hourly*>(held));
+    });
+    const auto hours = static_cast<py::ssize_t>(hourly.load_mw.size());
+    const auto column = [&](const std::vector<double>& values) {
+        return Array(hours, values.data(), owner);
+    };
+    const auto table = [&](const std::vector<double>& values) {
+        return Array({static_cast<py::ssize_t>(technologies), hours}, values.data(), owner);
+    };
+    return py::dict(
+        "load_mw"_a = column(hourly.load_mw), "unserved_mw"_a = column(hourly.unserved_mw),
+        "spilled_mw"_a = column(hourly.spilled_mw),
+        "price_usd_per_mwh"_a = column(hourly.price_usd_per_mwh),
+        "output_mw"_a = table(hourly.output_mw), "level_mwh"_a = table(hourly.level_mwh),
+        "committed_mw"_a = table(hourly.committed_mw),
+        "curtailed_mw"_a = table(hourly.curtailed_mw));
+}
+
+py::tuple finish(Simulation& simulation) {
+    Result result;
+    {
+        const py::gil_scoped_release release;
+        result = simulation.finish();
+    }
+    const std::size_t count = result.totals.technologies.size();
+    const py::object hourly =
+        result.hourly ? py::object(to_dict(std::move(*result.hourly), count)) : py::none();
+    return py::make_tuple(to_dict(std::span(&result.totals, 1), count), hourly);
+}
+
+py::dict evaluate_rows(const System& system, const Inputs& inputs, const py::handle& table,
+                       const OwningOptions& options) {
+    const std::size_t width = system.point().size();
+    const Array array = shaped(table, {any_length, static_cast<py::ssize_t>(width)}, "points");
+    std::vector<std::vector<double>> points;
+    for (auto rest = view(array); !rest.empty(); rest = rest.subspan(width)) {
+        points.emplace_back(rest.begin(), rest.first(width).end());
+    }
+    std::vector<Totals> totals;
+    {
+        const py::gil_scoped_release release;
+        totals = evaluate(system, inputs, points, options.options);
+    }
+    return to_dict(totals, system.technologies().size());
+}
+
+}  // namespace
+
+void bind_simulation(py::module_& module) {
+    py::class_<StopFlag, std::shared_ptr<StopFlag>>(module, "StopFlag")
+        .def(py::init<>())
+        .def("set", [](StopFlag& self) { self.flag = true; });
+
+    py::class_<OwningOptions>(module, "Options")
+        .def(py::init(&make_options), py::kw_only(), "solver"_a = "auto", "split"_a = "exact",
+             "hourly"_a = false, "pivot_limit"_a = py::none(), "stop"_a = py::none());
+
+    using WithoutGil = py::call_guard<py::gil_scoped_release>;
+    py::class_<Simulation>(module, "Simulation")
+        .def(py::init([](const System& system, const Inputs& inputs, const OwningOptions& options) {
+                 return Simulation(system, inputs, options.options);
+             }),
+             "system"_a, "inputs"_a, "options"_a, py::keep_alive<1, 4>())
+        .def_property_readonly("parts", &Simulation::parts)
+        .def("run", &Simulation::run, "part"_a, WithoutGil())
+        .def("carry", &Simulation::carry, "part"_a, WithoutGil())
+        .def("finish", &finish);
+
+    module.def("evaluate", &evaluate_rows, "system"_a, "inputs"_a, "points"_a, "options"_a);
+    module.def("is_greedy", &is_greedy, "system"_a, "inputs"_a);
+}
+
+}  // namespace smart_invest::bindings

@@ -1,0 +1,110 @@
+#include "smart_invest/stepper.hpp"
+
+#include <mutex>
+
+#include "bindings.hpp"
+
+namespace smart_invest::bindings {
+namespace {
+
+using namespace py::literals;
+
+/// A Stepper with a lock, since it steps without the GIL.
+class Locked {
+public:
+    Locked(const System& system, const std::string& solver)
+        : horizon(static_cast<py::ssize_t>(system.operation().horizon_h)),
+          variables(static_cast<py::ssize_t>(system.variable_count())),
+          stepper_(system, {.solver = to_solver(solver)}) {}
+
+    /// Returns a copy of what `use` returns.
+    template <typename Use>
+    auto with(Use use) {
+        const py::gil_scoped_release release;
+        const std::scoped_lock lock(mutex_);
+        return use(stepper_);
+    }
+
+    py::ssize_t horizon;
+    py::ssize_t variables;
+
+private:
+    Stepper stepper_;
+    std::mutex mutex_;
+};
+
+py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variable) {
+    const Array load = shaped(load_mw, {self.horizon}, "load_mw");
+    const Array shares = shaped(variable, {self.variables, self.horizon}, "variable");
+    const Dispatch hour = self.with([load_view = view(load), share_view = view(shares)](
+                                        Stepper& s) { return s.step(load_view, share_view); });
+
+    Emissions emissions;
+    for (const Dispatch::Entry& entry : hour.technologies) {
+        emissions.add(entry.emissions_t);
+    }
+    const auto each = [&](double Dispatch::Entry::* field) {
+        py::list values;
+        for (const Dispatch::Entry& entry : hour.technologies) {
+            values.append(entry.*field);
+        }
+        return values;
+    };
+    return py::dict("load_mw"_a = hour.load_mw, "unserved_mw"_a = hour.unserved_mw,
+                    "spilled_mw"_a = hour.spilled_mw,
+                    "price_usd_per_mwh"_a = hour.price_usd_per_mwh, "cost_usd"_a = hour.cost_usd,
+                    "output_mw"_a = each(&Dispatch::Entry::output_mw),
+                    "level_mwh"_a = each(&Dispatch::Entry::level_mwh),
+                    "committed_mw"_a = each(&Dispatch::Entry::committed_mw),
+                    "commitment_mw"_a = each(&Dispatch::Entry::commitment_mw),
+                    "curtailed_mw"_a = each(&Dispatch::Entry::curtailed_mw),
+                    "emissions_t"_a = py::make_tuple(emissions.co2, emissions.so2, emissions.nox));
+}
+
+py::dict plan(Locked& self) {
+    const Plan plan = self.with([](Stepper& s) { return s.plan(); });
+    const auto table = [&](const std::vector<std::vector<double>>& rows) {
+        return Array(py::cast(rows)).reshape({static_cast<py::ssize_t>(rows.size()), self.horizon});
+    };
+    return py::dict("objective"_a = plan.objective, "unserved_mw"_a = to_array(plan.unserved_mw),
+                    "spilled_mw"_a = to_array(plan.spilled_mw),
+                    "output_mw"_a = table(plan.output_mw), "charge_mw"_a = table(plan.charge_mw),
+                    "level_mwh"_a = table(plan.level_mwh));
+}
+
+py::dict get_state(Locked& self) {
+    const State state = self.with([](Stepper& s) { return s.state(); });
+    return py::dict("hour"_a = state.hour, "level_mwh"_a = state.level_mwh,
+                    "output_mw"_a = state.output_mw, "committed_mw"_a = state.committed_mw);
+}
+
+void set_state(Locked& self, const py::dict& given) {
+    State state{.hour = to_count(given["hour"], "state.hour"),
+                .level_mwh = copy(shaped(given["level_mwh"], {any_length}, "state.level_mwh")),
+                .output_mw = copy(shaped(given["output_mw"], {any_length}, "state.output_mw"))};
+    for (const py::handle& row : given["committed_mw"]) {
+        state.committed_mw.push_back(copy(shaped(row, {any_length}, "state.committed_mw")));
+    }
+    self.with([&](Stepper& s) { s.restore(state); });
+}
+
+}  // namespace
+
+void bind_stepper(py::module_& module) {
+    py::class_<Locked>(module, "Stepper")
+        .def(py::init<const System&, const std::string&>(), "system"_a, "solver"_a = "auto")
+        .def_property(
+            "theta", [](Locked& self) { return self.with([](Stepper& s) { return s.theta(); }); },
+            [](Locked& self, double theta) { self.with([=](Stepper& s) { s.set_theta(theta); }); })
+        .def_property("state", &get_state, &set_state)
+        .def("step", &step, "load_mw"_a, "variable"_a)
+        .def("plan", &plan)
+        .def(
+            "write_mps",
+            [](Locked& self, const std::string& path) {
+                self.with([&](Stepper& s) { s.write_mps(path); });
+            },
+            "path"_a);
+}
+
+}  // namespace smart_invest::bindings

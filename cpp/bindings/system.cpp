@@ -1,0 +1,50 @@
+#include "smart_invest/system.hpp"
+
+#include "bindings.hpp"
+
+namespace smart_invest::bindings {
+namespace {
+
+using namespace py::literals;
+
+System make_system(std::vector<Technology> technologies, const py::handle& horizon_h, double theta,
+                   double unserved_usd_per_mwh, const py::handle& warmup_h, double interest_rate,
+                   const std::array<double, 3>& tax) {
+    return System(std::move(technologies),
+                  {to_count(horizon_h, "operation.horizon_h"), theta, unserved_usd_per_mwh,
+                   to_count(warmup_h, "operation.warmup_h")},
+                  {interest_rate, {tax[0], tax[1], tax[2]}});
+}
+
+py::array stack_table(const System& system, std::size_t technology) {
+    std::vector<double> cells;
+    for (const auto& [share, price, rate] : system.stack(technology).bands()) {
+        cells.insert(cells.end(), {share, price, rate.co2, rate.so2, rate.nox});
+    }
+    return to_array(cells).reshape({static_cast<py::ssize_t>(cells.size() / 5), py::ssize_t{5}});
+}
+
+}  // namespace
+
+void bind_system(py::module_& module) {
+    const Operation operation;
+    py::class_<System>(module, "System")
+        .def(py::init(&make_system), "technologies"_a, py::kw_only(),
+             "horizon_h"_a = operation.horizon_h, "theta"_a = operation.theta,
+             "unserved_usd_per_mwh"_a = operation.unserved_usd_per_mwh,
+             "warmup_h"_a = operation.warmup_h, "interest_rate"_a = Economics{}.interest_rate,
+             "tax_usd_per_t"_a = to_triple({}))
+        .def_property_readonly("point", [](const System& self) { return to_array(self.point()); })
+        .def_property_readonly(
+            "yearly_usd_per_unit",
+            [](const System& self) { return to_array(self.yearly_usd_per_unit()); })
+        .def(
+            "at",
+            [](const System& self, const py::handle& point) {
+                return self.at(view(shaped(point, {any_length}, "point")));
+            },
+            "point"_a)
+        .def("stack", &stack_table, "technology"_a);
+}
+
+}  // namespace smart_invest::bindings

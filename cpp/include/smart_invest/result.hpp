@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "smart_invest/technology.hpp"
+
+namespace smart_invest {
+
+/// Sums over the counted hours of a run.
+struct Totals {
+    struct Entry {
+        double generation_mwh = 0;  ///< For a store, discharge less charge.
+        double curtailed_mwh = 0;
+        double running_cost_usd = 0;
+        double capacity_cost_usd = 0;  ///< Its yearly cost, times the years simulated.
+        Emissions emissions_t = {};
+    };
+
+    std::vector<Entry> technologies = {};
+    double total_cost_usd = 0;
+    double investment_cost_usd = 0;
+    double operating_cost_usd = 0;
+    double load_mwh = 0;
+    double unserved_mwh = 0;
+    double spilled_mwh = 0;
+    Emissions emissions_t = {};
+    std::size_t highs_hours = 0;
+    std::size_t pivots = 0;
+};
+
+/// Every counted hour. From output_mw on, the index is technology * hours + hour.
+struct Hourly {
+    std::vector<double> load_mw = {};
+    std::vector<double> unserved_mw = {};
+    std::vector<double> spilled_mw = {};
+    std::vector<double> price_usd_per_mwh = {};
+    std::vector<double> output_mw = {};
+    std::vector<double> level_mwh = {};
+    std::vector<double> committed_mw = {};
+    std::vector<double> curtailed_mw = {};
+};
+
+struct Result {
+    Totals totals = {};
+    std::optional<Hourly> hourly = std::nullopt;
+};
+
+/// The years that a span counts as: n if it is as long as n calendar years, else hours / 8760.
+[[nodiscard]] double years(std::size_t hours);
+
+}  // namespace smart_invest

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "smart_invest/result.hpp"
+#include "smart_invest/series.hpp"
+#include "smart_invest/stepper.hpp"
+#include "smart_invest/system.hpp"
+
+namespace smart_invest {
+
+enum class Split : unsigned char {
+    none,    ///< One run.
+    months,  ///< A run per month, each with its own warm-up.
+    exact,   ///< The result of `none`, worked out month by month so that threads can share it.
+};
+
+struct Options {
+    Solver solver = Solver::automatic;
+    Split split = Split::exact;
+    bool hourly = false;                                    ///< Keep every hour, with its price.
+    std::optional<std::size_t> pivot_limit = std::nullopt;  ///< As in SolverOptions.
+    /// If given, the run throws Stopped soon after this is set. It must outlive the run.
+    const std::atomic<bool>* stop = nullptr;
+};
+
+// The three functions below are thread-safe, and use only the calling thread.
+
+[[nodiscard]] Result simulate(const System& system, const Inputs& inputs,
+                              const Options& options = {});
+
+/// The totals at each of several points of a system.
+[[nodiscard]] std::vector<Totals> evaluate(const System& system, const Inputs& inputs,
+                                           std::span<const std::vector<double>> points,
+                                           const Options& options = {});
+
+/// Whether greedy dispatch is provably the LP's answer, so that Solver::automatic needs no LP.
+[[nodiscard]] bool is_greedy(const System& system, const Inputs& inputs);
+
+/// simulate() in parts, for a caller with a thread pool.
+///
+/// Call run() for every part, then carry() for every part, then finish(). The calls of one phase
+/// may be made at once from different threads; the result does not depend on their order.
+class Simulation {
+public:
+    Simulation(const System& system, const Inputs& inputs, const Options& options = {});
+    Simulation(Simulation&&) noexcept;
+    Simulation& operator=(Simulation&&) noexcept;
+    Simulation(const Simulation&) = delete;
+    Simulation& operator=(const Simulation&) = delete;
+    ~Simulation();
+
+    [[nodiscard]] std::size_t parts() const;
+
+    /// Runs a part from its own warm-up.
+    void run(std::size_t part);
+
+    /// With Split::exact, reruns the part from the end of the one before until it meets its own
+    /// run.
+    void carry(std::size_t part);
+
+    /// May be called once.
+    [[nodiscard]] Result finish();
+
+private:
+    struct Impl;
+
+    std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace smart_invest

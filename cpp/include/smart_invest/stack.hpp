@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "smart_invest/technology.hpp"
+
+namespace smart_invest {
+
+struct Band {
+    double share = 0;
+    double usd_per_mwh = 0;  ///< After taxes and incentive.
+    Emissions t_per_mwh = {};
+};
+
+/// A supply stack: bands whose shares sum to 1, cheapest first. Immutable, so thread-safe.
+class Stack {
+public:
+    /// The cost and emissions of an hour, per MW of capacity.
+    struct Use {
+        double usd = 0;
+        Emissions t = {};
+    };
+
+    [[nodiscard]] std::span<const Band> bands() const { return bands_; }
+
+    /// Where each band begins, and lastly 1.
+    [[nodiscard]] std::span<const double> edges() const { return edges_; }
+
+    /// Running the cheapest `share` of the stack.
+    [[nodiscard]] Use use(double share) const;
+
+private:
+    friend class System;
+
+    Stack() = default;
+    Stack(std::span<const Unit> units, const Emissions& tax_usd_per_t, double incentive_usd_per_mwh,
+          std::size_t slices);
+
+    void assign(std::vector<Band> bands);
+    [[nodiscard]] std::vector<Band> sliced(std::size_t slices) const;
+
+    std::vector<Band> bands_;
+    std::vector<double> edges_;
+    std::vector<Use> use_at_edge_;
+};
+
+}  // namespace smart_invest

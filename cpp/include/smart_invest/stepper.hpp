@@ -1,0 +1,113 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "smart_invest/system.hpp"
+
+namespace smart_invest {
+
+enum class Solver : unsigned char {
+    automatic,  ///< The fastest path that fits: greedy, the ring simplex, or HiGHS.
+    ring,       ///< The ring simplex even where another would be faster; HiGHS takes failed hours.
+    highs,
+};
+
+struct SolverOptions {
+    Solver solver = Solver::automatic;
+    /// Work out each hour's marginal price. Without this it is NaN, and solving is a little faster.
+    bool prices = true;
+    /// Pivots after which the ring simplex leaves an hour to HiGHS. By default, set by the LP's
+    /// size.
+    std::optional<std::size_t> pivot_limit = std::nullopt;
+};
+
+/// All that one hour hands to the next, by technology. Plain values: copy or store it freely.
+struct State {
+    std::size_t hour = 0;  ///< Hours settled so far. The first has no ramp limit.
+    std::vector<double> level_mwh = {};
+    std::vector<double> output_mw = {};  ///< Of plant that is slow or has a ramp limit.
+    /// For slow plant, notice_h + 1 values, beginning with the hour just settled.
+    std::vector<std::vector<double>> committed_mw = {};
+
+    bool operator==(const State&) const = default;
+};
+
+/// A settled hour.
+struct Dispatch {
+    /// Fields that do not apply to a technology's kind are 0.
+    struct Entry {
+        double output_mw = 0;  ///< For a store, discharge less charge.
+        double level_mwh = 0;
+        double committed_mw = 0;   ///< For this hour.
+        double commitment_mw = 0;  ///< Made now, for notice_h hours ahead.
+        double curtailed_mw = 0;
+        double cost_usd = 0;
+        Emissions emissions_t = {};
+    };
+
+    std::vector<Entry> technologies = {};
+    double load_mw = 0;
+    double unserved_mw = 0;
+    double spilled_mw = 0;
+    double cost_usd = 0;
+    /// What one more MWh of load now would add to the plan's cost, without the tie terms.
+    double price_usd_per_mwh = 0;
+    std::size_t pivots = 0;
+    bool solved_by_highs = false;
+};
+
+/// The LP's answer over the horizon, before settling. Matrices are [technology][lead].
+struct Plan {
+    double objective = 0;  ///< With the tie terms.
+    std::vector<double> unserved_mw = {};
+    std::vector<double> spilled_mw = {};
+    std::vector<std::vector<double>> output_mw = {};  ///< For a store, discharge.
+    std::vector<std::vector<double>> charge_mw = {};
+    std::vector<std::vector<double>> level_mwh = {};
+};
+
+/// Runs a system one hour at a time, from empty stores and fully committed slow plant.
+///
+/// Use a Stepper from one thread at a time. Separate Steppers are independent.
+class Stepper {
+public:
+    explicit Stepper(const System& system, const SolverOptions& options = {});
+    Stepper(Stepper&&) noexcept;
+    Stepper& operator=(Stepper&&) noexcept;
+    Stepper(const Stepper&) = delete;
+    Stepper& operator=(const Stepper&) = delete;
+    ~Stepper();
+
+    /// Plans, commits and settles an hour. The reference holds until the next call.
+    ///
+    /// `load_mw` has horizon_h values, the actual first. `variable` has as many for each variable
+    /// technology in turn, as shares of capacity. On InputError or SolveError the state is
+    /// unchanged.
+    const Dispatch& step(std::span<const double> load_mw, std::span<const double> variable);
+
+    /// The plan of the last step.
+    [[nodiscard]] Plan plan() const;
+
+    /// Writes the LP of the last step, a column per band. `path` must end in ".mps".
+    void write_mps(const std::string& path) const;
+
+    [[nodiscard]] const State& state() const;
+
+    /// Throws InputError if this system could not be in `state`.
+    void restore(const State& state);
+
+    [[nodiscard]] double theta() const;
+    void set_theta(double theta);
+
+private:
+    struct Impl;
+
+    std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace smart_invest

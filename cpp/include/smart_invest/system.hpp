@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "smart_invest/stack.hpp"
+#include "smart_invest/technology.hpp"
+
+namespace smart_invest {
+
+struct Operation {
+    std::size_t horizon_h = 36;
+    double theta = 1;  ///< Multiplies the forecast load of every hour but the present one.
+    double unserved_usd_per_mwh = 3000;
+    std::size_t warmup_h = 24;
+};
+
+struct Economics {
+    double interest_rate = 0.02;
+    Emissions tax_usd_per_t = {};
+};
+
+/// A checked power system with its stacks built. Immutable, cheap to copy, and thread-safe.
+///
+/// What a search moves is its *point*: each technology's capacity in order, then the power of each
+/// store that has its own, then theta.
+class System {
+public:
+    /// Throws InputError, naming the technology and the field.
+    explicit System(std::vector<Technology> technologies, Operation operation = {},
+                    Economics economics = {});
+
+    [[nodiscard]] std::span<const double> point() const { return point_; }
+
+    /// The same system at another point. It shares this one's stacks.
+    [[nodiscard]] System at(std::span<const double> point) const;
+
+    /// The technologies as first given: their present sizes are in point().
+    [[nodiscard]] std::span<const Technology> technologies() const;
+    [[nodiscard]] std::size_t variable_count() const;
+
+    /// Empty unless the technology is slow or fast.
+    [[nodiscard]] const Stack& stack(std::size_t technology) const;
+
+    /// Capacity times availability: MW, or MWh for a store.
+    [[nodiscard]] double available(std::size_t technology) const;
+
+    /// The most that a store's level can change in an hour.
+    [[nodiscard]] double store_power_mw(std::size_t technology) const;
+
+    [[nodiscard]] double yearly_cost_usd(std::size_t technology) const;
+
+    /// The yearly cost of one more unit of each entry of the point but theta.
+    [[nodiscard]] std::span<const double> yearly_usd_per_unit() const;
+
+    [[nodiscard]] Operation operation() const;
+
+private:
+    struct Shared;
+
+    void check_point() const;
+
+    std::shared_ptr<const Shared> shared_;
+    std::vector<double> point_;
+};
+
+}  // namespace smart_invest

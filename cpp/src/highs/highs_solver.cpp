@@ -1,0 +1,129 @@
+#include "highs/highs_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "highs/band_lp.hpp"
+#include "highs/highs_model.hpp"
+
+namespace smart_invest::detail {
+namespace {
+
+/// HiGHS's tolerances are absolute, so it is given the LP in a unit that brings its scale near
+/// 2^17.
+constexpr int scale_exponent = 17;
+/// In that unit: a variable this near a bound is on it, and this much more demand moves it off.
+constexpr double on_bound = 1e-7;
+constexpr double more_demand = 1e-4;
+constexpr double least_rate = 1e-9;
+
+class HighsSolver final : public LpSolver {
+public:
+    explicit HighsSolver(const HourlyLp& lp)
+        : lp_(&lp), bands_(lp), basic_(lp.rows()), rates_(lp.rows()) {}
+
+    bool solve(bool with_price) override {
+        pivots_ = 0;
+        unit_mw_ = std::ldexp(1.0, std::ilogb(lp_->scale) - scale_exponent);
+        bands_.patch(unit_mw_);
+        passed_ = passed_ ? send_bounds() : model_.pass(bands_.arrays());
+        if (!passed_ || !run()) {
+            return false;
+        }
+        values_.assign(model_.column_values(), model_.column_values() + bands_.untied_cost.size());
+        row_values_.assign(model_.row_values(), model_.row_values() + lp_->rows());
+        return !with_price || find_price();
+    }
+
+    [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
+        const Family& columns = lp_->families[family];
+        if (bands_.is_row_range(family)) {
+            const std::size_t row = columns.entries[0].row_family * lp_->horizon + lead;
+            return columns.lower[lead] + (bands_.row_upper[row] - row_values_[row]) * unit_mw_;
+        }
+        const auto segments =
+            std::span(values_).subspan(bands_.first_column(family, lead), columns.segment_count());
+        return std::accumulate(segments.begin(), segments.end(), 0.0) * unit_mw_;
+    }
+
+    [[nodiscard]] double price() const override { return price_; }
+    [[nodiscard]] std::size_t pivots() const override { return pivots_; }
+
+private:
+    bool send_bounds() {
+        const BandLp::Changes& changes = bands_.changes;
+        return model_.set_column_bounds(static_cast<int>(changes.columns.size()),
+                                        changes.columns.data(), changes.lower.data(),
+                                        changes.upper.data()) &&
+               model_.set_row_bounds(bands_.row_lower.data(), bands_.row_upper.data());
+    }
+
+    bool run() {
+        const bool solved = model_.solve();
+        pivots_ += static_cast<std::size_t>(std::max(model_.iterations(), 0));
+        return solved;
+    }
+
+    /// Prices a little more demand at lead 0. If this basis could not serve it, solves for one that
+    /// can.
+    bool find_price() {
+        if (!model_.basis_response(0, basic_.data(), rates_.data())) {
+            return false;
+        }
+        if (blocked()) {
+            bands_.row_lower[0] += more_demand;
+            bands_.row_upper[0] += more_demand;
+            if (!model_.set_row_bounds(bands_.row_lower.data(), bands_.row_upper.data()) ||
+                !run() || !model_.basis_response(0, basic_.data(), rates_.data())) {
+                return false;
+            }
+        }
+        price_ = 0;
+        for (std::size_t i = 0; i < basic_.size(); ++i) {
+            if (basic_[i] >= 0) {
+                price_ += rates_[i] * bands_.untied_cost[static_cast<std::size_t>(basic_[i])];
+            }
+        }
+        return true;
+    }
+
+    [[nodiscard]] bool blocked() const {
+        for (std::size_t i = 0; i < basic_.size(); ++i) {
+            const bool is_row = basic_[i] < 0;
+            const auto k = static_cast<std::size_t>(is_row ? -1 - basic_[i] : basic_[i]);
+            // A row's logical is the negative of its value.
+            const double rate = is_row ? -rates_[i] : rates_[i];
+            const double value = is_row ? row_values_[k] : values_[k];
+            const double room = rate > 0
+                                    ? (is_row ? bands_.row_upper : bands_.column_upper)[k] - value
+                                    : value - (is_row ? bands_.row_lower : bands_.column_lower)[k];
+            if (std::abs(rate) > least_rate && room < on_bound) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    const HourlyLp* lp_;
+    BandLp bands_;
+    HighsModel model_;
+    std::vector<double> values_;
+    std::vector<double> row_values_;
+    std::vector<int> basic_;
+    std::vector<double> rates_;
+    double unit_mw_ = 1;
+    double price_ = 0;
+    std::size_t pivots_ = 0;
+    bool passed_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<LpSolver> make_highs_solver(const HourlyLp& lp) {
+    return std::make_unique<HighsSolver>(lp);
+}
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,105 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <vector>
+
+namespace smart_invest::detail {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// A straight piece of a convex cost curve. It runs from its start to the next segment's.
+struct Segment {
+    double start = 0;
+    double slope = 0;         ///< With the tie terms, before the discount.
+    double price = 0;         ///< Without them.
+    std::uint32_t tier = 0;   ///< The row of HourlyLp::shift that is added to the start.
+    std::uint32_t label = 0;  ///< Into HourlyLp::labels.
+};
+
+/// A coefficient that every column of a family has, in its own hour's row or the next hour's.
+struct Entry {
+    std::size_t row_family = 0;
+    double coefficient = 0;
+    bool next_hour = false;
+};
+
+/// One variable of the model, with a column for each lead.
+struct Family {
+    std::vector<Entry> entries;  ///< At most two in its own hour and one in the next.
+    /// The cost curve, closed by a segment that only marks the end. The bounds cut it short.
+    std::vector<Segment> segments;
+    bool discounted = true;
+    bool bounds_vary = false;
+
+    // Patched each hour.
+    std::vector<double> lower;
+    std::vector<double> upper;
+    double settled = 0;  ///< Its value at lead -1, if it has an entry in the next hour.
+
+    [[nodiscard]] std::size_t segment_count() const { return segments.size() - 1; }
+};
+
+/// The LP that both solvers solve: minimise the columns' convex costs, subject to equality rows.
+///
+/// Row family 0 is the balance, whose right-hand side is the demand; that of the others is 0.
+struct HourlyLp {
+    /// Family 0 is the merit order, the only one whose breakpoints shift.
+    static constexpr std::size_t merit = 0;
+    static constexpr std::size_t balance = 0;
+
+    std::size_t horizon = 0;
+    std::vector<Family> families;
+    /// For each row family, the family that has coefficient 1 there and no other in its own hour.
+    std::vector<std::size_t> logical;
+    std::vector<double> discount;  ///< By lead.
+    std::vector<std::string> labels;
+    std::vector<std::string> row_labels;
+    double price_scale = 1;
+
+    // Patched each hour.
+    std::vector<double> demand;
+    std::vector<double> shift;  ///< [tier * horizon + lead]; tier 0 is all zeros.
+    double scale = 1;           ///< The size of the largest values, for tolerances.
+
+    [[nodiscard]] std::size_t rows() const { return logical.size() * horizon; }
+
+    [[nodiscard]] double weight(const Family& family, std::size_t lead) const {
+        return family.discounted ? discount[lead] : 1;
+    }
+
+    /// Where a segment starts at a lead, within the column's bounds.
+    [[nodiscard]] double breakpoint(const Family& family, std::size_t segment,
+                                    std::size_t lead) const {
+        const Segment& at = family.segments[segment];
+        return std::clamp(at.start + shift[at.tier * horizon + lead], family.lower[lead],
+                          family.upper[lead]);
+    }
+};
+
+/// Solves an HourlyLp again each time that it has been patched.
+class LpSolver {
+public:
+    LpSolver() = default;
+    LpSolver(const LpSolver&) = delete;
+    LpSolver(LpSolver&&) = delete;
+    LpSolver& operator=(const LpSolver&) = delete;
+    LpSolver& operator=(LpSolver&&) = delete;
+    virtual ~LpSolver() = default;
+
+    /// Whether an optimum was found. If not, nothing else may be read.
+    [[nodiscard]] virtual bool solve(bool with_price) = 0;
+
+    [[nodiscard]] virtual double value(std::size_t family, std::size_t lead) const = 0;
+
+    /// The cost, without the tie terms, of one more MWh of demand at lead 0.
+    [[nodiscard]] virtual double price() const = 0;
+
+    /// Of the last solve.
+    [[nodiscard]] virtual std::size_t pivots() const = 0;
+};
+
+}  // namespace smart_invest::detail

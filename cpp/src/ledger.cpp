@@ -1,0 +1,89 @@
+#include "ledger.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+namespace smart_invest::detail {
+
+Result empty_result(const System& system, std::size_t hours, bool hourly) {
+    const std::size_t count = system.technologies().size();
+    Result result;
+    result.totals.technologies.resize(count);
+    if (hourly) {
+        Hourly& h = result.hourly.emplace();
+        for (auto* column : {&h.load_mw, &h.unserved_mw, &h.spilled_mw, &h.price_usd_per_mwh}) {
+            column->resize(hours);
+        }
+        for (auto* table : {&h.output_mw, &h.level_mwh, &h.committed_mw, &h.curtailed_mw}) {
+            table->resize(count * hours);
+        }
+    }
+    return result;
+}
+
+void reset(Totals& totals) {
+    std::ranges::fill(totals.technologies, Totals::Entry{});
+    totals = {.technologies = std::move(totals.technologies)};
+}
+
+void add(Totals& totals, const Dispatch& hour) {
+    for (std::size_t i = 0; i < totals.technologies.size(); ++i) {
+        Totals::Entry& sum = totals.technologies[i];
+        const Dispatch::Entry& entry = hour.technologies[i];
+        sum.generation_mwh += entry.output_mw;
+        sum.curtailed_mwh += entry.curtailed_mw;
+        sum.running_cost_usd += entry.cost_usd;
+        sum.emissions_t.add(entry.emissions_t);
+    }
+    totals.load_mwh += hour.load_mw;
+    totals.unserved_mwh += hour.unserved_mw;
+    totals.spilled_mwh += hour.spilled_mw;
+    totals.highs_hours += hour.solved_by_highs ? 1U : 0U;
+    totals.pivots += hour.pivots;
+}
+
+void add(Totals& totals, const Totals& part) {
+    for (std::size_t i = 0; i < totals.technologies.size(); ++i) {
+        Totals::Entry& sum = totals.technologies[i];
+        const Totals::Entry& entry = part.technologies[i];
+        sum.generation_mwh += entry.generation_mwh;
+        sum.curtailed_mwh += entry.curtailed_mwh;
+        sum.running_cost_usd += entry.running_cost_usd;
+        sum.emissions_t.add(entry.emissions_t);
+    }
+    totals.load_mwh += part.load_mwh;
+    totals.unserved_mwh += part.unserved_mwh;
+    totals.spilled_mwh += part.spilled_mwh;
+    totals.highs_hours += part.highs_hours;
+    totals.pivots += part.pivots;
+}
+
+void record(Hourly& hourly, std::size_t hour, const Dispatch& dispatch) {
+    hourly.load_mw[hour] = dispatch.load_mw;
+    hourly.unserved_mw[hour] = dispatch.unserved_mw;
+    hourly.spilled_mw[hour] = dispatch.spilled_mw;
+    hourly.price_usd_per_mwh[hour] = dispatch.price_usd_per_mwh;
+    std::size_t cell = hour;
+    for (const Dispatch::Entry& entry : dispatch.technologies) {
+        hourly.output_mw[cell] = entry.output_mw;
+        hourly.level_mwh[cell] = entry.level_mwh;
+        hourly.committed_mw[cell] = entry.committed_mw;
+        hourly.curtailed_mw[cell] = entry.curtailed_mw;
+        cell += hourly.load_mw.size();
+    }
+}
+
+void close_books(Totals& totals, const System& system, std::size_t hours) {
+    totals.operating_cost_usd = system.operation().unserved_usd_per_mwh * totals.unserved_mwh;
+    for (std::size_t i = 0; i < totals.technologies.size(); ++i) {
+        Totals::Entry& entry = totals.technologies[i];
+        entry.capacity_cost_usd = system.yearly_cost_usd(i) * years(hours);
+        totals.investment_cost_usd += entry.capacity_cost_usd;
+        totals.operating_cost_usd += entry.running_cost_usd;
+        totals.emissions_t.add(entry.emissions_t);
+    }
+    totals.total_cost_usd = totals.investment_cost_usd + totals.operating_cost_usd;
+}
+
+}  // namespace smart_invest::detail

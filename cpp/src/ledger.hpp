@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+
+#include "smart_invest/result.hpp"
+#include "smart_invest/stepper.hpp"
+#include "smart_invest/system.hpp"
+
+// Adding settled hours up into a result.
+namespace smart_invest::detail {
+
+/// A result of all zeros, with room for `hours` if `hourly`.
+Result empty_result(const System& system, std::size_t hours, bool hourly);
+
+/// Sets the sums back to zero, and keeps their memory.
+void reset(Totals& totals);
+
+void add(Totals& totals, const Dispatch& hour);
+void add(Totals& totals, const Totals& part);
+void record(Hourly& hourly, std::size_t hour, const Dispatch& dispatch);
+
+/// Completes the sums of a whole run: investment, emissions and the total cost [25].
+void close_books(Totals& totals, const System& system, std::size_t hours);
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,123 @@
+#include "merit_order.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "search_sorted.hpp"
+
+namespace smart_invest::detail {
+
+/// A group, or a band of a plant.
+struct MeritOrder::Offer {
+    double slope;
+    double price;
+    double width_mw;
+    std::size_t technology;
+    std::size_t owner;
+    bool is_group;
+};
+
+double MeritOrder::Plant::output_mw(double total_mw) const {
+    if (start_mw.empty()) {
+        return 0;
+    }
+    const std::size_t band = last_at_most(start_mw, total_mw);
+    return std::min(edge_mw[band] + std::max(total_mw - start_mw[band], 0.0), edge_mw[band + 1]);
+}
+
+MeritOrder::MeritOrder(const System& system, std::vector<Source> sources, std::vector<Plant> plants)
+    : penalty_(system.operation().unserved_usd_per_mwh), plants_(std::move(plants)) {
+    std::ranges::stable_sort(sources, {}, &Source::price);
+    for (const Source& source : sources) {
+        if (groups_.empty() || groups_.back().price != source.price) {
+            groups_.push_back({.price = source.price, .sources = {}});
+        }
+        groups_.back().sources.push_back(source);
+    }
+    for (Plant& plant : plants_) {
+        for (const double edge : system.stack(plant.technology).edges()) {
+            plant.edge_mw.push_back(edge * plant.capacity_mw);
+        }
+    }
+    build_curve(offers(system), static_cast<std::uint32_t>(system.technologies().size()));
+}
+
+std::vector<MeritOrder::Offer> MeritOrder::offers(const System& system) const {
+    std::vector<Offer> result;
+    for (std::size_t g = 0; g < groups_.size(); ++g) {
+        const Group& group = groups_[g];
+        result.push_back({group.price, group.price, 0, group.sources[0].technology, g, true});
+    }
+    for (std::size_t p = 0; p < plants_.size(); ++p) {
+        const Plant& plant = plants_[p];
+        const auto bands = system.stack(plant.technology).bands();
+        const auto sorted = static_cast<std::ptrdiff_t>(result.size());
+        for (std::size_t i = 0; i < bands.size(); ++i) {
+            result.push_back({bands[i].usd_per_mwh + plant.tie_usd_per_mwh, bands[i].usd_per_mwh,
+                              plant.edge_mw[i + 1] - plant.edge_mw[i], plant.technology, p, false});
+        }
+        std::ranges::inplace_merge(result, result.begin() + sorted, {}, &Offer::slope);
+    }
+    // Nothing dearer than shedding load ever runs.
+    std::erase_if(result, [&](const Offer& offer) { return offer.slope > penalty_; });
+    return result;
+}
+
+void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_label) {
+    const auto add = [&](double slope, double price, std::size_t label) {
+        segments_.push_back({plant_mw_, slope, price, static_cast<std::uint32_t>(usable_groups_),
+                             static_cast<std::uint32_t>(label)});
+    };
+    segments_.push_back({-infinity, -penalty_, -penalty_, 0, spill_label});
+    for (const Offer& offer : offers) {
+        if (offer.slope >= -penalty_) {
+            add(offer.slope, offer.price, offer.technology);
+        } else {
+            must_run_plant_usd_ += (offer.slope + penalty_) * offer.width_mw;
+        }
+        if (offer.is_group) {
+            groups_[offer.owner].plant_below_mw = plant_mw_;
+            ++usable_groups_;
+        } else {
+            plants_[offer.owner].start_mw.push_back(plant_mw_);
+            plant_mw_ += offer.width_mw;
+        }
+    }
+    add(penalty_, penalty_, spill_label + 1);
+    segments_.push_back({.start = infinity});
+}
+
+void MeritOrder::split(const HourlyLp& lp, std::size_t lead, double value_mw, double noise_mw,
+                       Parts& parts) const {
+    const auto shift = [&](std::size_t tier) { return lp.shift[tier * lp.horizon + lead]; };
+    const auto denoised = [&](double mw) { return mw > noise_mw ? mw : 0; };
+
+    const double must_run_mw = segments_[1].start + shift(segments_[1].tier);
+    parts.spilled_mw = denoised(must_run_mw - value_mw);
+    const double generated_mw = std::max(value_mw, must_run_mw);
+
+    double left_mw = generated_mw;
+    parts.group_mw.assign(groups_.size(), 0.0);
+    for (std::size_t g = 0; g < usable_groups_; ++g) {
+        parts.group_mw[g] = std::clamp(generated_mw - groups_[g].plant_below_mw - shift(g), 0.0,
+                                       shift(g + 1) - shift(g));
+        left_mw -= parts.group_mw[g];
+    }
+    parts.plant_mw = std::min(denoised(left_mw), plant_mw_);
+    parts.unserved_mw = denoised(left_mw - plant_mw_);
+}
+
+double MeritOrder::objective_offset(const HourlyLp& lp) const {
+    double offset = 0;
+    for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
+        double usd = must_run_plant_usd_;
+        for (std::size_t g = 0; g < segments_[1].tier; ++g) {
+            usd += (groups_[g].price + penalty_) *
+                   (lp.shift[(g + 1) * lp.horizon + lead] - lp.shift[g * lp.horizon + lead]);
+        }
+        offset += lp.discount[lead] * usd;
+    }
+    return offset;
+}
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "hourly_lp.hpp"
+#include "smart_invest/system.hpp"
+
+namespace smart_invest::detail {
+
+/// Everything that no ramp limit ties to another hour, as one cost curve: spill, then variable
+/// technologies and fast plant by price, then unserved load.
+class MeritOrder {
+public:
+    struct Source {
+        std::size_t technology;
+        std::size_t series;
+        double capacity_mw;
+        double price;
+    };
+
+    /// Variable technologies of one price. They are curtailed together.
+    struct Group {
+        double price;
+        std::vector<Source> sources;
+        double plant_below_mw = 0;  ///< Fast plant that is cheaper.
+    };
+
+    struct Plant {
+        std::size_t technology;
+        double capacity_mw;
+        double tie_usd_per_mwh;
+        std::vector<double> start_mw = {};  ///< Of each of its bands, among all the fast plant.
+        std::vector<double> edge_mw = {};   ///< Of each of its bands, within itself.
+
+        /// Its part, when all the fast plant gives `total_mw`.
+        [[nodiscard]] double output_mw(double total_mw) const;
+    };
+
+    /// A value of the curve, taken apart.
+    struct Parts {
+        std::vector<double> group_mw;
+        double plant_mw = 0;
+        double unserved_mw = 0;
+        double spilled_mw = 0;
+    };
+
+    MeritOrder(const System& system, std::vector<Source> sources, std::vector<Plant> plants);
+
+    /// Cheapest first.
+    [[nodiscard]] std::span<const Group> groups() const { return groups_; }
+    [[nodiscard]] std::span<const Plant> plants() const { return plants_; }
+
+    /// The curve. A segment's tier is the number of groups before it, and its label a technology
+    /// or, after the last of those, spill and then unserved load.
+    [[nodiscard]] const std::vector<Segment>& segments() const { return segments_; }
+
+    /// Amounts below `noise_mw` are rounding, and are not reported as spilled or unserved.
+    void split(const HourlyLp& lp, std::size_t lead, double value_mw, double noise_mw,
+               Parts& parts) const;
+
+    /// The part of the objective that no decision changes. Supply that is cheaper than spilling it
+    /// always runs, so the curve leaves it out and counts spill from its end.
+    [[nodiscard]] double objective_offset(const HourlyLp& lp) const;
+
+private:
+    struct Offer;
+
+    [[nodiscard]] std::vector<Offer> offers(const System& system) const;
+    void build_curve(std::span<const Offer> offers, std::uint32_t spill_label);
+
+    double penalty_;
+    std::vector<Group> groups_;
+    std::vector<Plant> plants_;
+    std::vector<Segment> segments_;
+    double plant_mw_ = 0;  ///< That is cheaper than shedding load.
+    double must_run_plant_usd_ = 0;
+    std::size_t usable_groups_ = 0;
+};
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,190 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "ring/lanes.hpp"
+#include "ring/matrix.hpp"
+
+namespace smart_invest::detail {
+
+/// The basis inverse, held explicitly: a dense row for each basis position, with a pattern of the
+/// blocks that may hold anything. A pivot touches only those.
+class BasisInverse {
+public:
+    struct Nonzero {
+        std::size_t position;
+        double value;
+    };
+
+    /// `matrix` must outlive it.
+    BasisInverse(const RingMatrix& matrix, std::size_t positions)
+        : matrix_(&matrix),
+          width_(matrix.rows()),
+          entries_(positions * width_),
+          pattern_(round_up(positions, lanes)),
+          weight_(positions),
+          nonzeros_(positions + 1),
+          pieces_(width_ / lanes) {}
+
+    [[nodiscard]] const double* row(std::size_t position) const {
+        return &entries_[position * width_];
+    }
+    [[nodiscard]] Word pattern(std::size_t position) const { return pattern_[position]; }
+
+    /// The row's squared length: the exact steepest-edge weight.
+    [[nodiscard]] double weight(std::size_t position) const { return weight_[position]; }
+
+    /// The inverse times a column of the matrix. The result holds until the next product.
+    std::span<const Nonzero> times(const RingMatrix::Column& column) {
+        const auto [a, b, c] = column;
+        const Word pattern =
+            matrix_->bit_of(a.row) | matrix_->bit_of(b.row) | matrix_->bit_of(c.row);
+        return product(pattern, negligible, [=](const double* from) {
+            return a.coefficient * from[a.row] + b.coefficient * from[b.row] +
+                   c.coefficient * from[c.row];
+        });
+    }
+
+    /// The inverse times a vector that is 0 outside `pattern`.
+    std::span<const Nonzero> times(const double* by_row, Word pattern) {
+        const std::span<const Piece> pieces = gather(by_row, pattern);
+        return product(pattern, 0, [=](const double* from) {
+            Lanes total{};
+            for (const Piece& piece : pieces) {
+                total += load(from + piece.row) * piece.values;
+            }
+            return sum(total);
+        });
+    }
+
+    /// Adds `factor` times a row to a vector over the matrix's rows.
+    void add_row_to(double* by_row, std::size_t position, double factor) const {
+        const double* from = row(position);
+        matrix_->for_each_row_chunk(pattern_[position], [&](std::size_t i) {
+            store(by_row + i, load(by_row + i) + factor * load(from + i));
+        });
+    }
+
+    /// Brings a column into the basis at `pivot`. `column` is the inverse times it.
+    void exchange(const Nonzero& pivot, std::span<const Nonzero> column) {
+        const Word pattern = pattern_[pivot.position];
+        const std::span<Piece> pieces = gather(row(pivot.position), pattern);
+        const double scale = 1 / pivot.value;
+        for (Piece& piece : pieces) {
+            piece.values *= scale;
+            store(writable(pivot.position) + piece.row, piece.values);
+        }
+        weight_[pivot.position] *= scale * scale;
+        for (const Nonzero& entry : column) {
+            if (entry.position != pivot.position) {
+                subtract(entry.position, entry.value, pieces, pattern);
+            }
+        }
+    }
+
+    /// Makes a row that of a logical column: 1 in `matrix_row`, and nothing else.
+    void set_unit(std::size_t position, std::size_t matrix_row) {
+        double* to = writable(position);
+        matrix_->for_each_row_chunk(pattern_[position],
+                                    [&](std::size_t i) { store(to + i, Lanes{}); });
+        to[matrix_row] = 1;
+        pattern_[position] = matrix_->bit_of(matrix_row);
+        weight_[position] = 1;
+    }
+
+    void subtract_row(std::size_t position, double factor, std::size_t source) {
+        subtract(position, factor, gather(row(source), pattern_[source]), pattern_[source]);
+    }
+
+    /// Clears a row of the matrix from every row of the inverse.
+    void drop(std::size_t matrix_row) {
+        const Word bit = matrix_->bit_of(matrix_row);
+        for_each_meeting(bit, [&](std::size_t position) {
+            double* entries = writable(position);
+            const double dropped = entries[matrix_row];
+            if (dropped == 0) {
+                return;
+            }
+            entries[matrix_row] = 0;
+            weight_[position] = std::max(weight_[position] - dropped * dropped, least_weight);
+            Flags left{};
+            matrix_->for_each_row_chunk(bit,
+                                        [&](std::size_t i) { left |= load(entries + i) != 0; });
+            pattern_[position] &= any(left) | ~bit;
+        });
+    }
+
+private:
+    /// Entries this small are what rounding leaves of a cancellation.
+    static constexpr double negligible = 1e-12;
+    static constexpr double least_weight = 1e-6;
+
+    /// A chunk of a sparse vector over the matrix's rows.
+    struct alignas(2 * sizeof(Lanes)) Piece {
+        Lanes values;
+        Word bit;
+        std::size_t row;
+    };
+
+    double* writable(std::size_t position) { return &entries_[position * width_]; }
+
+    std::span<Piece> gather(const double* by_row, Word pattern) {
+        Piece* end = pieces_.data();
+        matrix_->for_each_row_chunk(
+            pattern, [&](std::size_t i) { *end++ = {load(by_row + i), matrix_->bit_of(i), i}; });
+        return {pieces_.data(), end};
+    }
+
+    template <typename Visit>
+    void for_each_meeting(Word pattern, Visit visit) {
+        const Word* patterns = pattern_.data();
+        for_each_flagged(
+            pattern_.size(),
+            [=](std::size_t i, Flags& meets) { meets = (load(patterns + i) & pattern) != 0; },
+            visit);
+    }
+
+    template <typename Dot>
+    std::span<const Nonzero> product(Word pattern, double threshold, Dot dot) {
+        Nonzero* end = nonzeros_.data();
+        const double* entries = entries_.data();
+        const std::size_t width = width_;
+        for_each_meeting(pattern, [&](std::size_t position) {
+            const double value = dot(entries + position * width);
+            *end = {position, value};
+            end += std::abs(value) > threshold ? 1 : 0;
+        });
+        return {nonzeros_.data(), end};
+    }
+
+    void subtract(std::size_t position, double factor, std::span<const Piece> pieces,
+                  Word pattern) {
+        double* to = writable(position);
+        Lanes growth{};
+        Flags filled{};
+        for (const Piece& piece : pieces) {
+            const Lanes before = load(to + piece.row);
+            const Lanes exact = before - factor * piece.values;
+            const Flags kept = abs(exact) > negligible;
+            store(to + piece.row, where(kept, exact));
+            growth += exact * exact - before * before;
+            filled |= kept & piece.bit;
+        }
+        pattern_[position] = (pattern_[position] & ~pattern) | any(filled);
+        weight_[position] = std::max(weight_[position] + sum(growth), least_weight);
+    }
+
+    const RingMatrix* matrix_;
+    std::size_t width_;
+    Aligned<double> entries_;
+    Aligned<Word> pattern_;
+    std::vector<double> weight_;
+    std::vector<Nonzero> nonzeros_;
+    Aligned<Piece> pieces_;
+};
+
+}  // namespace smart_invest::detail

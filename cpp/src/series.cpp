@@ -1,0 +1,109 @@
+#include "smart_invest/series.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <utility>
+
+#include "calendar.hpp"
+#include "checks.hpp"
+
+namespace smart_invest {
+namespace {
+
+enum class Forecast : std::uint8_t { perfect, persistence, day_ahead, table };
+
+/// Fills `out` from `values`, beginning at `hour` and wrapping around.
+void copy_wrapped(std::span<const double> values, std::ptrdiff_t hour, std::span<double> out) {
+    for (std::size_t from = detail::wrap(hour, values.size()); !out.empty(); from = 0) {
+        const std::size_t count = std::min(out.size(), values.size() - from);
+        std::ranges::copy(values.subspan(from, count), out.begin());
+        out = out.subspan(count);
+    }
+}
+
+}  // namespace
+
+struct Series::Data {
+    Forecast kind;
+    std::vector<double> actual;
+    std::vector<double> forecast = {};
+    std::size_t leads = std::numeric_limits<std::size_t>::max();
+    double peak = 0;
+};
+
+Series::Series(Data data) {
+    detail::require_count(data.actual.size(), 1, max_hours, "the number of hours in a series");
+    detail::require_each(data.actual, detail::not_negative, "a series' actual");
+    data.peak = std::ranges::max(data.actual);
+    const std::size_t row = data.kind == Forecast::table ? data.leads : 1;
+    for (std::size_t hour = 0; hour * row < data.forecast.size(); ++hour) {
+        const auto values = std::span(data.forecast).subspan(hour * row, row);
+        if (data.kind == Forecast::table) {
+            values[0] = data.actual[hour];
+        }
+        detail::require_each(values, detail::not_negative, "a series' forecast[", hour, "]");
+        data.peak = std::max(data.peak, std::ranges::max(values));
+    }
+    data_ = std::make_shared<const Data>(std::move(data));
+}
+
+Series Series::perfect(std::vector<double> actual) {
+    return Series({.kind = Forecast::perfect, .actual = std::move(actual)});
+}
+
+Series Series::persistence(std::vector<double> actual) {
+    return Series({.kind = Forecast::persistence, .actual = std::move(actual)});
+}
+
+Series Series::day_ahead(std::vector<double> actual, std::vector<double> forecast) {
+    detail::require_count(forecast.size(), actual.size(), actual.size(),
+                          "the length of a day-ahead forecast (one value for each actual)");
+    return Series({.kind = Forecast::day_ahead,
+                   .actual = std::move(actual),
+                   .forecast = std::move(forecast)});
+}
+
+Series Series::table(std::vector<double> actual, std::vector<double> forecast, std::size_t leads) {
+    detail::require_count(leads, 1, max_hours, "the number of leads in a forecast table");
+    detail::require_count(forecast.size(), actual.size() * leads, actual.size() * leads,
+                          "the size of a forecast table (hours times leads)");
+    return Series({.kind = Forecast::table,
+                   .actual = std::move(actual),
+                   .forecast = std::move(forecast),
+                   .leads = leads});
+}
+
+std::span<const double> Series::actual() const { return data_->actual; }
+
+std::size_t Series::leads() const { return data_->leads; }
+
+double Series::peak() const { return data_->peak; }
+
+void Series::window(std::ptrdiff_t hour, std::span<double> out) const {
+    const Data& data = *data_;
+    detail::require_count(out.size(), 1, data.leads, "the length of a forecast window");
+    const std::size_t row = detail::wrap(hour, data.actual.size());
+    const auto now = static_cast<std::ptrdiff_t>(row);
+    switch (data.kind) {
+        case Forecast::perfect:
+            copy_wrapped(data.actual, now, out);
+            break;
+        case Forecast::persistence:
+            for (std::size_t lead = 1; lead < out.size(); lead += detail::day_h) {
+                copy_wrapped(data.actual, now + 1 - static_cast<std::ptrdiff_t>(detail::day_h),
+                             out.subspan(lead, std::min(detail::day_h, out.size() - lead)));
+            }
+            break;
+        case Forecast::day_ahead:
+            copy_wrapped(data.forecast, now, out);
+            break;
+        case Forecast::table:
+            std::ranges::copy(std::span(data.forecast).subspan(row * data.leads, out.size()),
+                              out.begin());
+            break;
+    }
+    out[0] = data.actual[row];
+}
+
+}  // namespace smart_invest

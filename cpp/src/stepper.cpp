@@ -1,0 +1,150 @@
+#include "smart_invest/stepper.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <variant>
+
+#include "checks.hpp"
+#include "formulation.hpp"
+#include "highs/highs_solver.hpp"
+#include "highs/mps.hpp"
+#include "ring/ring_simplex.hpp"
+#include "settlement.hpp"
+#include "validation.hpp"
+
+namespace smart_invest {
+namespace {
+
+/// Past this many rows HiGHS is the faster; docs/performance.md has the figures.
+constexpr std::size_t automatic_ring_rows = detail::ring_max_rows;
+
+bool uses_ring(Solver solver, const detail::HourlyLp& lp) {
+    return solver != Solver::highs &&
+           lp.rows() <= (solver == Solver::ring ? detail::ring_max_rows : automatic_ring_rows);
+}
+
+State first_state(const System& system) {
+    const std::size_t count = system.technologies().size();
+    State state{.level_mwh = std::vector(count, 0.0),
+                .output_mw = std::vector(count, 0.0),
+                .committed_mw = std::vector<std::vector<double>>(count)};
+    for (std::size_t i = 0; i < count; ++i) {
+        if (const auto* slow = std::get_if<Slow>(&system.technologies()[i].kind)) {
+            state.committed_mw[i].assign(slow->notice_h + 1, system.available(i));
+        }
+    }
+    return state;
+}
+
+void check_window(std::span<const double> values, std::size_t length, const detail::Range& range,
+                  const char* name) {
+    detail::require_count(values.size(), length, length, "the length of ", name);
+    detail::require_each(values, range, name);
+}
+
+}  // namespace
+
+struct Stepper::Impl {
+    Impl(const System& given, const SolverOptions& options)
+        : system(given),
+          formulation(system),
+          settlement(system, formulation),
+          state(first_state(system)),
+          theta(system.operation().theta),
+          prices(options.prices),
+          variable(system.variable_count() * formulation.lp().horizon) {
+        dispatch.technologies.resize(system.technologies().size());
+        if (uses_ring(options.solver, formulation.lp())) {
+            ring = detail::make_ring_simplex(formulation.lp(), options.pivot_limit);
+        }
+    }
+
+    /// The ring simplex if it can certify the hour, and otherwise HiGHS.
+    void solve() {
+        const bool certified = ring && ring->solve(prices);
+        dispatch.pivots = ring ? ring->pivots() : 0;
+        dispatch.solved_by_highs = !certified;
+        if (certified) {
+            solution = ring.get();
+            return;
+        }
+        if (!highs) {
+            highs = detail::make_highs_solver(formulation.lp());
+        }
+        if (!highs->solve(prices)) {
+            throw SolveError(detail::text("HiGHS found no optimum in step ", state.hour + 1,
+                                          ", warm or cold; look for sizes or prices that lie many "
+                                          "orders of magnitude apart"));
+        }
+        dispatch.pivots += highs->pivots();
+        solution = highs.get();
+    }
+
+    void require_step(const char* what) const {
+        if (solution == nullptr) {
+            throw InputError(detail::text("there is no ", what, " yet; take a step first"));
+        }
+    }
+
+    System system;
+    detail::Formulation formulation;
+    detail::Settlement settlement;
+    std::unique_ptr<detail::LpSolver> ring;
+    std::unique_ptr<detail::LpSolver> highs;
+    const detail::LpSolver* solution = nullptr;
+    State state;
+    Dispatch dispatch;
+    double theta;
+    bool prices;
+    std::vector<double> variable;  ///< Of the last step.
+};
+
+Stepper::Stepper(const System& system, const SolverOptions& options)
+    : impl_(std::make_unique<Impl>(system, options)) {}
+
+Stepper::Stepper(Stepper&&) noexcept = default;
+Stepper& Stepper::operator=(Stepper&&) noexcept = default;
+Stepper::~Stepper() = default;
+
+const Dispatch& Stepper::step(std::span<const double> load_mw, std::span<const double> variable) {
+    Impl& self = *impl_;
+    check_window(load_mw, self.formulation.lp().horizon, detail::not_negative, "load_mw");
+    check_window(variable, self.variable.size(), detail::share_of_capacity, "variable");
+
+    self.solution = nullptr;
+    std::ranges::copy(variable, self.variable.begin());
+    self.formulation.patch(self.state, self.theta, load_mw, variable);
+    self.solve();
+    self.settlement.settle(*self.solution, variable, self.dispatch);
+    self.dispatch.price_usd_per_mwh =
+        self.prices ? self.solution->price() : std::numeric_limits<double>::quiet_NaN();
+    self.settlement.advance(self.dispatch, self.state);
+    return self.dispatch;
+}
+
+Plan Stepper::plan() const {
+    impl_->require_step("plan");
+    return impl_->settlement.plan(*impl_->solution, impl_->variable);
+}
+
+void Stepper::write_mps(const std::string& path) const {
+    impl_->require_step("LP");
+    const detail::HourlyLp& lp = impl_->formulation.lp();
+    detail::write_mps(lp, impl_->formulation.merit_order().objective_offset(lp), path);
+}
+
+const State& Stepper::state() const { return impl_->state; }
+
+void Stepper::restore(const State& state) {
+    detail::validate(impl_->system, state);
+    impl_->state = state;
+}
+
+double Stepper::theta() const { return impl_->theta; }
+
+void Stepper::set_theta(double theta) {
+    detail::require(theta, detail::theta_range, "theta");
+    impl_->theta = theta;
+}
+
+}  // namespace smart_invest

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+
+// Small terms that give the LP a single optimum. They never enter a reported cost or price.
+namespace smart_invest::detail::ties {
+
+/// Every cost of lead l is multiplied by this to the power l.
+inline constexpr double hourly_discount = 1 - 1e-4;
+
+/// Added to the prices of the k-th slow or fast technology, k = 1, 2, ...
+constexpr double plant_usd_per_mwh(std::size_t k) { return 1e-3 * static_cast<double>(k); }
+
+/// Earned at every lead for each MWh in the j-th store, j = 0, 1, ...
+constexpr double holding_usd_per_mwh(std::size_t j) {
+    return 1e-5 * (1 + 0.1 * static_cast<double>(j));
+}
+
+}  // namespace smart_invest::detail::ties
