@@ -1,0 +1,63 @@
+"""From the first hour of each plan to what is reported, for many hours at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass
+class Settled:
+    """By hour, or by technology and hour. `emissions_t` is by technology, gas and hour."""
+
+    unserved_mw: np.ndarray
+    spilled_mw: np.ndarray
+    output_mw: np.ndarray
+    level_mwh: np.ndarray
+    curtailed_mw: np.ndarray
+    running_cost_usd: np.ndarray
+    emissions_t: np.ndarray
+    cost_usd: np.ndarray
+
+
+def settle(system, hours, plans):
+    """Settle lead 0 of each plan. `hours` are their positions in the series."""
+    unserved, spilled, output, charge, level = (
+        np.stack([getattr(plan, name)[..., 0] for plan in plans], axis=-1)
+        for name in ("unserved_mw", "spilled_mw", "output_mw", "charge_mw", "level_mwh")
+    )
+    cost, curtailed = np.zeros_like(output), np.zeros_like(output)
+    emissions = np.zeros((len(output), 3, len(plans)))
+
+    freed = np.zeros(len(plans))
+    for i, tech in system.of("storage"):
+        gain = charge[i] * tech.charge_efficiency - output[i] / tech.discharge_efficiency
+        taken, drawn = np.maximum(gain, 0) / tech.charge_efficiency, np.maximum(-gain, 0)
+        net = drawn * tech.discharge_efficiency - taken
+        freed += net - (output[i] - charge[i])
+        output[i] = net
+        cost[i] = taken * tech.charge_usd_per_mwh + drawn * tech.discharge_usd_per_mwh
+
+    for price, group in _variable_by_price(system):
+        could = np.array([t.usable * t.series.actual.take(hours, mode="wrap") for _, t in group])
+        rows = [i for i, _ in group]
+        planned = output[rows].sum(axis=0)
+        cut = np.minimum(freed, planned)
+        freed -= cut
+        total = could.sum(axis=0)
+        output[rows] = could * (planned - cut) / np.where(total > 0, total, 1)
+        curtailed[rows] = could - output[rows]
+        cost[rows] = price * output[rows]
+
+    for i, stack in system.stacks.items():
+        used = stack.integral(output[i])
+        cost[i], emissions[i] = used[0], used[1:]
+    hourly_cost = cost.sum(axis=0) + system.unserved_usd_per_mwh * unserved
+    spilled += freed
+    return Settled(unserved, spilled, output, level, curtailed, cost, emissions, hourly_cost)
+
+
+def _variable_by_price(system):
+    """Variable technologies in groups of one price, dearest first."""
+    variable = system.of("variable")
+    for price in sorted({tech.net_usd_per_mwh for _, tech in variable}, reverse=True):
+        yield price, [(i, tech) for i, tech in variable if tech.net_usd_per_mwh == price]

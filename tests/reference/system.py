@@ -1,0 +1,154 @@
+"""A system as plain data: series, technologies, and their supply stacks."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Series:
+    actual: np.ndarray
+    kind: str = "perfect"  # or persistence, day_ahead, table
+    forecast: np.ndarray | None = None
+
+    def window(self, hour, horizon_h):
+        """What is known at `hour` of that hour and the following ones. Time wraps around."""
+        hours = len(self.actual)
+        leads = np.arange(horizon_h)
+        if self.kind == "table":
+            values = self.forecast[hour % hours, :horizon_h].copy()
+        elif self.kind == "day_ahead":
+            values = self.forecast[(hour + leads) % hours]
+        elif self.kind == "persistence":
+            values = self.actual[(hour - (-leads % 24)) % hours]
+        else:
+            values = self.actual[(hour + leads) % hours]
+        values[0] = self.actual[hour % hours]
+        return values
+
+
+@dataclass(frozen=True)
+class Size:
+    capacity: float
+    existing: float = 0
+    capital_cost: float = 0
+    fixed_cost: float = 0
+    life_years: float = 1
+
+    def yearly_usd(self, interest_rate):
+        if interest_rate:
+            annuity = interest_rate / (1 - (1 + interest_rate) ** -self.life_years)
+        else:
+            annuity = 1 / self.life_years
+        built = max(self.capacity - self.existing, 0)
+        return built * (annuity * self.capital_cost + self.fixed_cost)
+
+
+@dataclass(frozen=True)
+class Technology:
+    """Fields are named as in a scenario file. Each kind ignores those of the others."""
+
+    name: str
+    kind: str
+    size: Size
+    availability: float = 1
+    incentive_usd_per_mwh: float = 0
+    # variable
+    series: Series | None = None
+    cost_usd_per_mwh: float = 0
+    # storage
+    duration_h: float = 6
+    charge_efficiency: float = 0.9
+    discharge_efficiency: float = 0.9
+    charge_usd_per_mwh: float = 0
+    discharge_usd_per_mwh: float = 0
+    power: Size | None = None
+    # slow and fast: a row per unit of MW, $/MWh, and t/MWh of CO2, SO2 and NOx
+    units: np.ndarray | None = None
+    bands: int = 0
+    ramp_up: float = 1
+    ramp_down: float = 1
+    notice_h: int = 24
+    ramp_basis: str = "committed"
+
+    @property
+    def usable(self):
+        return self.size.capacity * self.availability
+
+    @property
+    def power_mw(self):
+        """How fast a store's level may change."""
+        if self.power is None:
+            return self.usable / self.duration_h
+        return self.power.capacity * self.availability
+
+    @property
+    def net_usd_per_mwh(self):
+        return self.cost_usd_per_mwh - self.incentive_usd_per_mwh
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Bands, cheapest first. `rates` has a row per band: $/MWh, then t/MWh of each gas."""
+
+    width_mw: np.ndarray
+    rates: np.ndarray
+
+    def integral(self, output_mw):
+        """Dollars and tonnes of an hour at each output, with shape (4, ...)."""
+        edges = np.r_[0, self.width_mw.cumsum()]
+        sums = [np.r_[0, (self.width_mw * rate).cumsum()] for rate in self.rates.T]
+        return np.array([np.interp(output_mw, edges, column) for column in sums])
+
+
+def build_stack(tech, tax_usd_per_t):
+    units = tech.units[tech.units[:, 0] > 0]
+    price = units[:, 1] + units[:, 2:] @ np.array(tax_usd_per_t) - tech.incentive_usd_per_mwh
+    order = np.argsort(price)
+    share = units[order, 0] / units[:, 0].sum()
+    rates = np.column_stack([price, units[:, 2:]])[order]
+
+    firsts = np.flatnonzero(np.diff(rates[:, 0], prepend=-np.inf) > 1e-9)
+    width = np.add.reduceat(share, firsts)
+    rates = np.add.reduceat(rates * share[:, None], firsts) / width[:, None]
+
+    if tech.bands:
+        cuts = Stack(width, rates).integral(np.linspace(0, 1, tech.bands + 1))
+        width, rates = np.full(tech.bands, 1 / tech.bands), np.diff(cuts).T * tech.bands
+    return Stack(width * tech.usable, rates)
+
+
+@dataclass(frozen=True)
+class System:
+    load: Series
+    technologies: tuple[Technology, ...]
+    horizon_h: int = 36
+    theta: float = 1
+    unserved_usd_per_mwh: float = 3000
+    warmup_h: int = 24
+    split: str = "none"
+    interest_rate: float = 0.02
+    tax_usd_per_t: tuple[float, float, float] = (0, 0, 0)
+
+    @property
+    def hours(self):
+        return len(self.load.actual)
+
+    @cached_property
+    def stacks(self):
+        return {i: build_stack(tech, self.tax_usd_per_t) for i, tech in self.of("slow", "fast")}
+
+    def of(self, *kinds):
+        """The positions and technologies of some kinds."""
+        return [(i, tech) for i, tech in enumerate(self.technologies) if tech.kind in kinds]
+
+    def windows(self, hour):
+        """The forecasts made at `hour`: load (lead) and shares (variable technology, lead)."""
+        shares = [tech.series.window(hour, self.horizon_h) for _, tech in self.of("variable")]
+        return self.load.window(hour, self.horizon_h), np.reshape(shares, (-1, self.horizon_h))
+
+    def change(self, name, **fields):
+        """The same system with some fields of one technology replaced."""
+        changed = [replace(t, **fields) if t.name == name else t for t in self.technologies]
+        return replace(self, technologies=tuple(changed))
