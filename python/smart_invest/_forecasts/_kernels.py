@@ -1,0 +1,101 @@
+"""The sampler's loops. They stay in one file because Numba's cache watches only this one."""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+# Days on each side that set an hour's usual value: enough to hold a clear day.
+_NEARBY_DAYS = 15
+
+
+def _kernel(function: _Function) -> _Function:
+    try:
+        return cast(_Function, numba.njit(nogil=True, cache=True)(function))
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return cast(_Function, numba.njit(nogil=True)(function))
+
+
+@_kernel
+def nearby_days(values: Floats, lit: NDArray[np.bool_], out: Floats) -> None:
+    """Fill `out`'s rows with the maximum, mean and deviation of lit hours at each time of day."""
+    for hour in range(len(values)):
+        count, highest, total, squares = 0, 0.0, 0.0, 0.0
+        for other in range(hour - 24 * _NEARBY_DAYS, hour + 24 * _NEARBY_DAYS + 1, 24):
+            if 0 <= other < len(values) and lit[other]:
+                # Measured from this hour's value, so that equal days give exactly 0.
+                offset = values[other] - values[hour]
+                count += 1
+                highest = max(highest, values[other])
+                total += offset
+                squares += offset * offset
+        count = max(count, 1)
+        out[0, hour] = highest
+        out[1, hour] = values[hour] + total / count
+        out[2, hour] = math.sqrt(max(squares / count - (total / count) ** 2, 0.0))
+
+
+@_kernel
+def estimate(signal: Floats, blur: Floats, noise: Floats, level: float, out: Floats) -> float:
+    """Wiener-filter signal + noise into `out`, and return the power that stays unknown.
+
+    A row is one frequency's real and imaginary part. `noise` has the variance `level`, and is
+    coloured here by the power spectrum `blur`.
+    """
+    unknown = 0.0
+    for k in range(len(signal)):
+        power = signal[k, 0] ** 2 + signal[k, 1] ** 2
+        known = power / (power + level * blur[k])
+        amplitude = math.sqrt(blur[k] / 2)
+        out[k, 0] = known * (signal[k, 0] + amplitude * noise[k, 0])
+        out[k, 1] = known * (signal[k, 1] + amplitude * noise[k, 1])
+        unknown += (1 - known) * power
+    return unknown
+
+
+@_kernel
+def expected_value(
+    anomaly: Floats, variance: float, ceiling: Floats, centre: Floats, spread: Floats, out: Floats
+) -> None:
+    """Fill `out` with the mean of ceiling × sin²(centre + spread × N(anomaly, variance))."""
+    for i in range(len(out)):
+        damping = math.exp(-2 * variance * spread[i] ** 2)
+        out[i] = ceiling[i] * (1 - damping * math.cos(2 * (centre[i] + spread[i] * anomaly[i]))) / 2
+
+
+@_kernel
+def error_moments(
+    forecast: Floats, actual: Floats, ceiling: Floats, gram: Floats, moment: Floats
+) -> None:
+    """Add the normal equations of the error as a piecewise-linear curve in the forecast."""
+    for i in range(len(forecast)):
+        knot, along = _segment(forecast[i] / ceiling[i], len(moment))
+        left, right = ceiling[i] * (1 - along), ceiling[i] * along
+        gram[knot, knot] += left * left
+        gram[knot, knot + 1] += left * right
+        gram[knot + 1, knot] += left * right
+        gram[knot + 1, knot + 1] += right * right
+        moment[knot] += left * (actual[i] - forecast[i])
+        moment[knot + 1] += right * (actual[i] - forecast[i])
+
+
+@_kernel
+def add_curve(forecast: Floats, ceiling: Floats, curve: Floats) -> None:
+    """Add the piecewise-linear `curve` to each forecast, within 0 and the ceiling."""
+    for i in range(len(forecast)):
+        knot, along = _segment(forecast[i] / ceiling[i], len(curve))
+        shift = ceiling[i] * (curve[knot] * (1 - along) + curve[knot + 1] * along)
+        forecast[i] = min(max(forecast[i] + shift, 0.0), ceiling[i])
+
+
+@_kernel
+def _segment(share: float, knots: int) -> tuple[int, float]:
+    position = share * (knots - 1)
+    knot = min(int(position), knots - 2)
+    return knot, position - knot
