@@ -78,8 +78,8 @@ class Technology:
 
     @property
     def power_mw(self):
-        """How fast a store's level may change."""
-        if self.power is None:
+        """How fast a store's level may change. One that holds nothing has no flows."""
+        if self.power is None or self.usable == 0:
             return self.usable / self.duration_h
         return self.power.capacity * self.availability
 

@@ -1,0 +1,63 @@
+"""Hands a reference system to the core."""
+
+from dataclasses import asdict
+
+from smart_invest import _core
+
+SOLVERS = ("ring", "auto", "highs")
+
+
+def core_system(system):
+    technologies = [
+        _core.Technology(
+            tech.name,
+            _kind(tech),
+            _core.Size(**asdict(tech.size)),
+            availability=tech.availability,
+            incentive_usd_per_mwh=tech.incentive_usd_per_mwh,
+        )
+        for tech in system.technologies
+    ]
+    settings = "horizon_h theta unserved_usd_per_mwh warmup_h interest_rate tax_usd_per_t"
+    return _core.System(technologies, **_fields(system, settings))
+
+
+def core_inputs(system):
+    shares = [_series(tech.series) for _, tech in system.of("variable")]
+    return _core.Inputs(_series(system.load), shares)
+
+
+def run_core(system, solver="auto", **options):
+    """The totals and the hourly values of one run."""
+    options = _core.Options(solver=solver, split=system.split, hourly=True, **options)
+    simulation = _core.Simulation(core_system(system), core_inputs(system), options)
+    for phase in (simulation.run, simulation.carry):
+        for part in range(simulation.parts):
+            phase(part)
+    totals, hourly = simulation.finish()
+    return {key: values[0] for key, values in totals.items()}, hourly
+
+
+def _fields(source, names):
+    return {name: getattr(source, name) for name in names.split()}
+
+
+def _kind(tech):
+    if tech.kind == "variable":
+        return _core.Variable(cost_usd_per_mwh=tech.cost_usd_per_mwh)
+    if tech.kind == "fast":
+        return _core.Fast(tech.units, **_fields(tech, "bands ramp_up ramp_down"))
+    if tech.kind == "slow":
+        return _core.Slow(
+            tech.units, **_fields(tech, "bands ramp_up ramp_down notice_h ramp_basis")
+        )
+    return _core.Storage(
+        power=tech.power and _core.Size(**asdict(tech.power)),
+        **_fields(tech, "duration_h charge_efficiency discharge_efficiency"),
+        **_fields(tech, "charge_usd_per_mwh discharge_usd_per_mwh"),
+    )
+
+
+def _series(series):
+    arrays = [series.actual] if series.forecast is None else [series.actual, series.forecast]
+    return getattr(_core.Series, series.kind)(*arrays)
