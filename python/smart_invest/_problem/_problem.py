@@ -82,7 +82,8 @@ class Problem:
         is_random = any(spec.synthetic or spec.is_sampled for spec in settings.used_series.values())
         self.members, self.unseen_members = members(settings, is_random)
         self.notes = _distinct(
-            *(warning for each in (*self.years, *fleets.values()) for warning in each.warnings),
+            *(warning for year in self.years for warning in year.warnings),
+            *(warning for fleet in fleets.values() for warning in fleet.warnings),
             *stale_existing(self.technologies),
             *([_NOTHING_TO_SAMPLE] if settings.ensemble.samples > 1 and not is_random else []),
         )

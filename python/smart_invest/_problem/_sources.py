@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from smart_invest import _reading, _synthetic
 from smart_invest._errors import InputError
 from smart_invest._problem._cache import Cache
-from smart_invest._scenario import READING_KEYS, Data, SeriesSpec, StackSpec, dotted, of_year
+from smart_invest._scenario import READING_KEYS, Data, SeriesSpec, StackSpec, dotted
 
 T = TypeVar("T")
 
@@ -31,7 +31,7 @@ class Sources:
         keys = {key: value for key, value in keys.items() if value is not None}
         keys |= {"role": "load" if name == "load" else "share"}
         keys |= {"forecast_column": spec.forecast_column}
-        origin = of_year(spec.file or spec.values, year)
+        origin = spec.origin(year)
 
         def read() -> _reading.Reading:
             if isinstance(origin, Data):

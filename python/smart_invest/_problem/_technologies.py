@@ -191,7 +191,7 @@ def _core_kind(each: Technology) -> _core.Variable | _core.Storage | _core.Fast 
             discharge_efficiency=spec.discharge_efficiency,
             charge_usd_per_mwh=spec.charge_usd_per_mwh,
             discharge_usd_per_mwh=spec.discharge_usd_per_mwh,
-            power=each.power and _core_size(each.power),
+            power=_core_size(each.power) if each.power else None,
         )
     assert each.units is not None
     bands = spec.stack.bands if spec.stack and isinstance(spec.stack.bands, int) else 0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from smart_invest import _synthetic
 from smart_invest._problem._sources import Sources
 from smart_invest._reading import Aligned, Reading, align
-from smart_invest._scenario import Refusal, SeriesSpec, Settings, dotted, of_year, shown
+from smart_invest._scenario import Refusal, SeriesSpec, Settings, dotted, shown
 
 # The core's limit on output per unit of capacity.
 _LARGEST_SHARE = 1.5
@@ -58,8 +58,8 @@ def read_year(settings: Settings, year: int, sources: Sources) -> Year:
     aligned = align(readings, _by_calendar(specs))
     tables = {}
     for name, spec in specs.items():
-        if spec.forecast_tables is not None:
-            table = sources.forecast_table(name, of_year(spec.forecast_tables, year))
+        if (origin := spec.forecast_origin(year)) is not None:
+            table = sources.forecast_table(name, origin)
             horizon_h = settings.operation.horizon_h
             _check_table(name, table, len(readings[name].values), horizon_h)
             tables[name] = table[aligned.rows[name], :horizon_h]
@@ -92,14 +92,16 @@ def _check_table(name: str, table: NDArray[np.float64], hours: int, horizon_h: i
             "hour of the series, and a column for each lead up to operation.horizon_h.",
             *key,
         )
-    used = table[:, :horizon_h]
+    if fault := out_of_range(name, table[:, :horizon_h]):
+        raise Refusal(f"{fault} A table is not divided by divide_by.", *key)
+
+
+def out_of_range(name: str, forecasts: NDArray[np.float64]) -> str | None:
+    """What is wrong with a series' forecasts, if anything, in words that follow its name."""
     is_load = name == "load"
-    bad = ~((used >= 0) & (used < np.inf if is_load else used <= _LARGEST_SHARE))
-    if bad.any():
-        row, lead = np.argwhere(bad)[0]
-        wanted = "finite MW, 0 or more" if is_load else "shares of capacity, from 0 to 1"
-        raise Refusal(
-            f"has {shown(float(used[row, lead]))} at row {row}, column {lead} (counted from 0). "
-            f"Give {wanted}; divide_by does not apply to this table.",
-            *key,
-        )
+    fits = (forecasts >= 0) & (forecasts < np.inf if is_load else forecasts <= _LARGEST_SHARE)
+    if fits.all():
+        return None
+    index = np.argwhere(~fits)[0]
+    wanted = "finite MW, 0 or more" if is_load else "shares of capacity, from 0 to 1"
+    return f"has {shown(float(forecasts[tuple(index)]))} at index {index.tolist()}. Give {wanted}."

@@ -5,7 +5,7 @@ from smart_invest._scenario._data import Data
 from smart_invest._scenario._export import to_files, to_toml
 from smart_invest._scenario._keys import Refusal, dotted, shown, suggestion
 from smart_invest._scenario._scenario import Scenario, ScenarioSource, load, refused
-from smart_invest._scenario._series import READING_KEYS, SeriesSpec, of_year
+from smart_invest._scenario._series import READING_KEYS, SeriesSpec
 from smart_invest._scenario._settings import Settings, as_table
 from smart_invest._scenario._technologies import (
     FastSpec,
@@ -38,7 +38,6 @@ __all__ = [
     "as_table",
     "dotted",
     "load",
-    "of_year",
     "refused",
     "shown",
     "suggestion",

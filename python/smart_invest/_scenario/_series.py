@@ -1,6 +1,6 @@
 """The keys of [series.NAME]."""
 
-from typing import Annotated, Any, Literal, Self, TypeAlias, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import PlainValidator, model_validator
 
@@ -20,8 +20,6 @@ from smart_invest._scenario._fields import (
 )
 from smart_invest._scenario._keys import Refusal, shown, suggestion
 
-T = TypeVar("T")
-
 SOURCES = ("file", "values", "synthetic")
 # These say how to read a source, so they go with it.
 READING_KEYS = (
@@ -40,6 +38,7 @@ FORECAST_SOURCES = ("column", "file", "rmse")
 _NAMED_FORECASTS = ("perfect", "persistence", "sampled")
 
 Kind: TypeAlias = Literal["load", "wind", "solar"]
+_Origins: TypeAlias = str | Data | list[str] | list[Data] | list[str | Data] | None
 
 
 def _is_series(value: object) -> bool:
@@ -57,15 +56,12 @@ def _is_divisor(value: Any) -> bool:
     return is_text(value) or (is_number(value) and 0 < value < float("inf"))
 
 
-_TABLES = one_or_more(
-    "the path of a .npy file, or in Python an array of shape (hours, operation.horizon_h)",
-    _is_forecast_table,
-)
+_TABLE = "the path of a .npy file, or in Python an array of shape (hours, operation.horizon_h)"
 
 
 class ForecastSpec(Table):
     column: Text | None = None
-    file: Annotated[str | Data | list[str | Data] | None, _TABLES] = None
+    file: Annotated[_Origins, one_or_more(_TABLE, _is_forecast_table)] = None
     rmse: Share | None = None
     kind: Kind | None = None
 
@@ -82,7 +78,10 @@ def _forecast(value: Any) -> str | ForecastSpec:
     if isinstance(value, dict):
         return ForecastSpec.model_validate(value)
     if isinstance(value, Data | list):
-        return ForecastSpec.model_validate({"file": _TABLES.func(value)})  # type: ignore[call-arg]
+        # The fault is named here, since the user wrote no `file`.
+        if not all(map(_is_forecast_table, value if isinstance(value, list) else [value])):
+            raise Refusal(f"is {shown(value)}. Give {_TABLE}.")
+        return ForecastSpec.model_validate({"file": value})
     if value not in _NAMED_FORECASTS:
         raise Refusal(
             f"is {shown(value)}. {suggestion(str(value), _NAMED_FORECASTS)} Or give a table: "
@@ -136,8 +135,15 @@ class SeriesSpec(Table):
         return None if isinstance(self.forecast, str) else self.forecast.column
 
     @property
-    def forecast_tables(self) -> str | Data | list[str | Data] | None:
+    def forecast_tables(self) -> _Origins:
         return None if isinstance(self.forecast, str) else self.forecast.file
+
+    def origin(self, year: int) -> str | Data | None:
+        """The file or array of a weather year's values; None if they are synthetic."""
+        return _of_year(self.file or self.values, year)
+
+    def forecast_origin(self, year: int) -> str | Data | None:
+        return _of_year(self.forecast_tables, year)
 
     @property
     def is_sampled(self) -> bool:
@@ -155,6 +161,6 @@ class SeriesSpec(Table):
         return {key: len(value) for key, value in given.items() if isinstance(value, list)}
 
 
-def of_year(given: T | list[T], year: int) -> T:
+def _of_year(given: _Origins, year: int) -> str | Data | None:
     """The item for a weather year, counted from 1. A single item serves every year."""
     return given[year - 1] if isinstance(given, list) else given

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from smart_invest import _core
+from smart_invest._files import FORMAT_VERSION
 from smart_invest._scenario._fields import (
     Flag,
     NotNegative,
@@ -27,7 +28,6 @@ from smart_invest._scenario._technologies import (
     technology,
 )
 
-FORMAT_VERSION = 1
 _MAX_SAMPLES = 100_000
 _MAX_COUNT = 10**9
 
