@@ -1,0 +1,66 @@
+"""The command `smart-invest`. It only parses, calls the Python API and prints.
+
+A command is a function in a file of its own, added to `_COMMANDS`. It reaches the API through
+the package's lazy names, so that `--help` imports nothing heavy.
+"""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import smart_invest as si
+from smart_invest._cli._check import check
+from smart_invest._cli._init import init
+from smart_invest._cli._output import say
+from smart_invest._cli._search import compare, optimize
+from smart_invest._cli._simulate import simulate
+
+_COMMANDS = (simulate, optimize, compare, init, check)
+
+_app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    # Usage errors quote what the user typed, which must not be read as markup.
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in _COMMANDS:
+    _app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"smart-invest {si.__version__}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Size wind, solar, storage and fossil plant for a power system run on imperfect forecasts."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and exit: 0 if done, 1 if it failed, 2 on bad input, 130 on Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot show is no reason to lose a result.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        try:
+            _app(arguments, prog_name="smart-invest")
+        except si.SmartInvestError as error:
+            say(f"error: {error}")
+            sys.exit(2 if isinstance(error, si.InputError) else 1)
+        except MemoryError:
+            say("error: out of memory. Use fewer hours, a shorter horizon or fewer threads.")
+            sys.exit(1)

@@ -1,0 +1,27 @@
+"""`smart-invest simulate`."""
+
+import smart_invest as si
+from smart_invest._cli import _options as options
+from smart_invest._cli._output import deliver
+from smart_invest._files import writable_folder
+from smart_invest._remote import connect
+
+
+def simulate(
+    source: options.Source = "pjm",
+    changes: options.Changes = None,
+    threads: options.Threads = None,
+    solver: options.Solver = "auto",
+    samples: options.Samples = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run the given capacities, hour by hour."""
+    scenario = options.load_scenario(source, changes)
+    folder = None if out is None else writable_folder(out)
+    with connect(scheduler) as executor:
+        result = si.simulate(
+            scenario, threads=threads, solver=solver, samples=samples, executor=executor
+        )
+    deliver(result, folder, as_json=as_json)

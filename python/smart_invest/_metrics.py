@@ -1,0 +1,132 @@
+"""Figures derived from the core's totals and hours. Results and searches share each definition."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from smart_invest import _core
+
+if TYPE_CHECKING:
+    from smart_invest._core import Totals
+    from smart_invest._problem import Problem
+
+Floats: TypeAlias = NDArray[np.float64]
+
+GASES = ("co2_t", "so2_t", "nox_t")
+# An hour has lost load when more than this share of its load is unserved: above any solver's
+# rounding, and the same for a village as for a continent.
+LOST_LOAD_SHARE = 1e-6
+
+
+def mean_totals(each_member: Iterable[Totals]) -> Totals:
+    """The members' mean, taken one at a time."""
+    sums: dict[str, Any] = {}
+    count = 0
+    for totals in each_member:
+        sums = {key: sums.get(key, 0) + values for key, values in totals.items()}
+        count += 1
+    return cast("Totals", {key: values / count for key, values in sums.items()})
+
+
+def renewable_share(problem: Problem, totals: Totals) -> Floats:
+    """At each point, the share of served load that non-renewable generation did not have to meet.
+
+    So a store's losses count against renewables, and spill against the other plant.
+    """
+    burning = [not tech.renewable and tech.kind != "storage" for tech in problem.technologies]
+    other_mwh = totals["generation_mwh"][:, np.array(burning, dtype=bool)].sum(axis=1)
+    share = 1 - _per_served_mwh(other_mwh - totals["spilled_mwh"], totals)
+    return np.clip(np.nan_to_num(share), 0, 1)
+
+
+def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
+    """The whole system's figures at each point. The levelised cost of serving nothing is NaN."""
+    return {
+        "total_cost_usd": totals["total_cost_usd"],
+        "investment_cost_usd": totals["investment_cost_usd"],
+        "operating_cost_usd": totals["operating_cost_usd"],
+        "load_mwh": totals["load_mwh"],
+        "unserved_mwh": totals["unserved_mwh"],
+        "spilled_mwh": totals["spilled_mwh"],
+        "curtailed_mwh": totals["curtailed_mwh"].sum(axis=1),
+        **dict(zip(GASES, totals["emissions_t"].sum(axis=1).T, strict=True)),
+        "lcoe_usd_per_mwh": _per_served_mwh(totals["total_cost_usd"], totals),
+        "renewable_share": renewable_share(problem, totals),
+    }
+
+
+def limited_figures(problem: Problem, totals: Totals, years: float) -> dict[str, Floats]:
+    """By key of [limits], the figure that it bounds. For an ensemble, give the means."""
+    load_mwh = totals["load_mwh"]
+    return {
+        "min_renewable_share": renewable_share(problem, totals),
+        "max_co2_t": totals["emissions_t"][:, :, 0].sum(axis=1) / years,
+        "max_unserved_share": totals["unserved_mwh"] / np.where(load_mwh > 0, load_mwh, 1),
+    }
+
+
+def is_met(key: str, limit: float, value: float) -> bool:
+    """Whether a figure keeps to its key of [limits], but for rounding."""
+    within = value >= limit if key.startswith("min_") else value <= limit
+    return bool(within) or math.isclose(value, limit, rel_tol=1e-9, abs_tol=1e-12)
+
+
+def cvar(costs: ArrayLike, level: float) -> Any:
+    """The mean of the dearest 1 − `level` of equally likely costs, along the first axis.
+
+    A member that straddles the border counts for its part inside it.
+    """
+    dearest_first = np.sort(costs, axis=0)[::-1]
+    tail = (1 - level) * len(dearest_first)
+    weights = np.clip(tail - np.arange(len(dearest_first)), 0, 1)
+    return weights @ dearest_first / tail
+
+
+def independent_costs(costs: Sequence[float], weather_years: Sequence[Hashable]) -> Floats:
+    """The costs whose spread gives the error of their mean.
+
+    Samples of one weather year share its weather, so with several years each counts once.
+    """
+    by_year: dict[Hashable, list[float]] = {}
+    for year, cost in zip(weather_years, costs, strict=True):
+        by_year.setdefault(year, []).append(cost)
+    return np.array([np.mean(year) for year in by_year.values()] if len(by_year) > 1 else costs)
+
+
+def standard_error(costs: Floats) -> float:
+    """Of the mean of two or more independent costs."""
+    return float(np.std(costs, ddof=1) / math.sqrt(len(costs)))
+
+
+def reliability(load_mw: Floats, unserved_mw: Floats) -> dict[str, Any]:
+    """Lost load in one run. Days are counted from its first hour, and an event is unbroken."""
+    years = _core.years(len(load_mw))
+    lost = unserved_mw > LOST_LOAD_SHARE * load_mw
+    events = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2)
+    worst_event = None
+    if len(events):
+        first, end = max(events.tolist(), key=lambda event: unserved_mw[slice(*event)].sum())
+        worst_event = {
+            "first_hour": first,
+            "hours": end - first,
+            "unserved_mwh": float(unserved_mw[first:end].sum()),
+            "peak_mw": float(unserved_mw[first:end].max()),
+        }
+    return {
+        "threshold_share_of_load": LOST_LOAD_SHARE,
+        "lost_load_hours_per_year": int(lost.sum()) / years,
+        "lost_load_days_per_year": len(set(np.flatnonzero(lost) // 24)) / years,
+        "unserved_mwh_per_year": float(unserved_mw.sum()) / years,
+        "worst_event": worst_event,
+    }
+
+
+def _per_served_mwh(amount: Floats, totals: Totals) -> Floats:
+    served_mwh = totals["load_mwh"] - totals["unserved_mwh"]
+    some_served = served_mwh > 1e-12 * totals["load_mwh"]
+    return amount / np.where(some_served, served_mwh, np.nan)

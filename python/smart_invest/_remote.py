@@ -1,0 +1,113 @@
+"""Running work on a user's `concurrent.futures` executor, or on a Dask cluster."""
+
+import pickle
+import threading
+import uuid
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
+
+from smart_invest._errors import InputError, SmartInvestError
+
+CONNECT_TIMEOUT_S = 10
+
+_Value = TypeVar("_Value")
+_Answer = TypeVar("_Answer")
+_Arguments = ParamSpec("_Arguments")
+
+
+class Shared(Generic[_Value]):
+    """A value that many tasks on one executor need, sent as seldom as that executor allows.
+
+    Threads use it in place. A Dask cluster gets it once. Any other executor gets it, pickled
+    once, with each task, and its workers keep the copy that they unpickled first.
+    """
+
+    def __init__(self, executor: Executor, value: _Value) -> None:
+        if not isinstance(executor, Executor):
+            raise InputError(
+                f"executor is a {type(executor).__name__}; give a concurrent.futures executor, "
+                "such as ProcessPoolExecutor() or a Dask client's get_executor()."
+            )
+        self._executor = executor
+        self._stand_in: Any
+        if isinstance(executor, ThreadPoolExecutor):
+            self._stand_in = value
+        elif client := _dask_client(executor):
+            # Unlike scattered data, a task's result is made again if its worker dies, and
+            # needs no worker to be there yet.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._stand_in = client.submit(pickle.loads, pickle.dumps(value), pure=False)
+        else:
+            self._stand_in = _Parcel(value)
+
+    def submit(
+        self,
+        task: Callable[Concatenate[_Value, _Arguments], _Answer],
+        *args: _Arguments.args,
+        **kwargs: _Arguments.kwargs,
+    ) -> Future[_Answer]:
+        """Run `task(value, ...)` on the executor. `task` must be a module's own function."""
+        return self._executor.submit(task, self._stand_in, *args, **kwargs)
+
+
+def _dask_client(executor: Executor) -> Any:
+    from_dask = type(executor).__module__.startswith("distributed.")
+    return getattr(executor, "_client", None) if from_dask else None
+
+
+class _Parcel:
+    """Unpickles as the value that it was made from."""
+
+    def __init__(self, value: object) -> None:
+        self._contents = (uuid.uuid4().hex, pickle.dumps(value))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _open_parcel, self._contents
+
+
+_last_opened: dict[str, object] = {}
+_opening = threading.Lock()
+
+
+def _open_parcel(label: str, contents: bytes) -> object:
+    with _opening:
+        if label not in _last_opened:
+            _last_opened.clear()
+            _last_opened[label] = pickle.loads(contents)
+        return _last_opened[label]
+
+
+@contextmanager
+def connect(address: str | None) -> Iterator[Executor | None]:
+    """The executor of the Dask scheduler at `address`, or None without an address."""
+    if address is None:
+        yield None
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask: install it with `pip install 'smart-invest[dask]'`."
+        ) from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address!r} ({error}). Start one with "
+            "`dask scheduler`, and give the address that it prints, as in tcp://HOST:8786."
+        ) from None
+    with client:
+        if not client.nthreads():
+            warnings.warn(f"waiting for a worker: start `dask worker {address}`.", stacklevel=1)
+        try:
+            yield client.get_executor(pure=False)
+        except (dask.KilledWorker, dask.comm.CommClosedError, CancelledError, ImportError) as error:
+            raise SmartInvestError(
+                f"the Dask cluster at {address} did not finish the work: {error!r}. Check that it "
+                "is running, and that its workers have this version of smart-invest."
+            ) from None

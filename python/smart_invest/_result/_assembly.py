@@ -1,0 +1,179 @@
+"""From the members' runs at one point to a Result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from statistics import fmean
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from smart_invest import _core, _metrics
+from smart_invest._metrics import Floats
+from smart_invest._result._hourly import hour_text, hourly_table
+from smart_invest._result._plot_data import plot_data
+from smart_invest._result._result import Result
+
+if TYPE_CHECKING:
+    from smart_invest._core import Hourly, Totals
+    from smart_invest._problem import Member, Problem, Technology
+
+
+class FromHours(NamedTuple):
+    """What only a run's hours can tell. The arrays are by technology."""
+
+    mean_price_usd_per_mwh: float
+    revenue_usd: Floats
+    delivered_mwh: Floats
+    reliability: dict[str, Any]
+
+
+class Measured(NamedTuple):
+    """One member's run, small enough to keep for every member."""
+
+    member: Member
+    totals: Totals
+    from_hours: FromHours | None = None
+    hourly: Hourly | None = None
+
+
+def measure(
+    problem: Problem, member: Member, totals: Totals, hourly: Hourly, *, keep_hours_of: Member
+) -> Measured:
+    price, output_mw = hourly["price_usd_per_mwh"], hourly["output_mw"]
+    reliability = _metrics.reliability(hourly["load_mw"], hourly["unserved_mw"])
+    if event := reliability["worst_event"]:
+        event["start_utc"] = hour_text(problem, member, event["first_hour"])
+    from_hours = FromHours(
+        mean_price_usd_per_mwh=float(price.mean()),
+        # Not a matrix product, whose rounding depends on the threads of the BLAS library.
+        revenue_usd=(output_mw * price).sum(axis=1),
+        delivered_mwh=output_mw.clip(min=0).sum(axis=1),
+        reliability=reliability,
+    )
+    return Measured(member, totals, from_hours, hourly if member == keep_hours_of else None)
+
+
+def assemble(problem: Problem, point: Floats, runs: Sequence[Measured], seconds: float) -> Result:
+    first = runs[0]
+    totals = _metrics.mean_totals(run.totals for run in runs)
+    from_hours = _mean_from_hours(runs)
+    hours = [problem.hours(run.member) for run in runs]
+    years = fmean(map(_core.years, hours))
+    capacity = dict(zip((size.name for size in problem.sizes), point[:-1].tolist(), strict=True))
+    return Result(
+        **_figures(problem, totals, from_hours),
+        **(_ensemble(problem, runs) if len(runs) > 1 else {}),
+        capacity=capacity,
+        theta=float(point[-1]),
+        hours=_count(fmean(hours)),
+        years=years,
+        highs_hours=_count(float(totals["highs_hours"][0])),
+        seconds=seconds,
+        technologies={
+            tech.name: _technology(
+                tech, index, totals, from_hours, _power_mw(tech, capacity) * fmean(hours)
+            )
+            for index, tech in enumerate(problem.technologies)
+        },
+        limits=_limits(problem, totals, years) or None,
+        synthetic=list(problem.synthetic),
+        forecasts=dict(problem.forecasts),
+        notes=list(problem.notes),
+        scenario=problem.scenario,
+        hourly=hourly_table(problem, first.member, first.hourly) if first.hourly else None,
+        _plot_data=plot_data(problem, point, first.member),
+    )
+
+
+def _figures(problem: Problem, totals: Totals, from_hours: FromHours | None) -> dict[str, Any]:
+    """What a result and each of its members both report."""
+    figures = _numbers(_metrics.system_figures(problem, totals), 0)
+    names = (tech.name for tech in problem.technologies)
+    figures["generation_mwh"] = dict(zip(names, totals["generation_mwh"][0].tolist(), strict=True))
+    if from_hours:
+        figures["mean_price_usd_per_mwh"] = from_hours.mean_price_usd_per_mwh
+        figures["reliability"] = from_hours.reliability
+    return figures
+
+
+def _ensemble(problem: Problem, runs: Sequence[Measured]) -> dict[str, Any]:
+    costs = [float(run.totals["total_cost_usd"][0]) for run in runs]
+    independent = _metrics.independent_costs(costs, [run.member.year for run in runs])
+    level = problem.settings.ensemble.cvar_level
+    return {
+        "total_cost_stderr_usd": _metrics.standard_error(independent),
+        "cvar_usd": float(_metrics.cvar(costs, level)),
+        "cvar_level": level,
+        "members": [
+            {"label": member.label, "year": member.year, "seed": member.seed}
+            | {"hours": problem.hours(member)}
+            | _figures(problem, totals, from_hours)
+            for member, totals, from_hours, _ in runs
+        ],
+    }
+
+
+def _mean_from_hours(runs: Sequence[Measured]) -> FromHours | None:
+    each = {run.member.label: run.from_hours for run in runs if run.from_hours}
+    if len(each) < 2:
+        return runs[0].from_hours
+    prices, revenues, deliveries, reliabilities = zip(*each.values(), strict=True)
+    reliability = _mean_reliability(each.keys(), reliabilities)
+    return FromHours(fmean(prices), np.mean(revenues, 0), np.mean(deliveries, 0), reliability)
+
+
+def _mean_reliability(labels: Iterable[str], each: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """The mean of each yearly figure, and the worst event of any member."""
+    means = {key: fmean(one[key] for one in each) for key in each[0] if key.endswith("_per_year")}
+    events = [
+        one["worst_event"] | {"member": label}
+        for label, one in zip(labels, each, strict=True)
+        if one["worst_event"]
+    ]
+    worst = max(events, key=lambda event: event["unserved_mwh"], default=None)
+    return each[0] | means | {"worst_event": worst}
+
+
+def _technology(
+    tech: Technology, index: int, totals: Totals, from_hours: FromHours | None, full_mwh: float
+) -> dict[str, Any]:
+    """`full_mwh` is what it would give at full power in every hour."""
+    investment_usd, operating_usd = totals["capacity_cost_usd"][0], totals["running_cost_usd"][0]
+    figures = {
+        "generation_mwh": totals["generation_mwh"][0],
+        "curtailed_mwh": totals["curtailed_mwh"][0],
+        **dict(zip(_metrics.GASES, totals["emissions_t"][0].T, strict=True)),
+        "investment_cost_usd": investment_usd,
+        "operating_cost_usd": operating_usd,
+    }
+    if from_hours:
+        figures["revenue_usd"] = from_hours.revenue_usd
+        figures["profit_usd"] = from_hours.revenue_usd - operating_usd - investment_usd
+        figures["capacity_factor"] = from_hours.delivered_mwh / (full_mwh or math.nan)
+    return {"kind": tech.kind, "renewable": tech.renewable, **_numbers(figures, index)}
+
+
+def _power_mw(tech: Technology, capacity: Mapping[str, float]) -> float:
+    if tech.power:
+        return capacity[tech.power.name]
+    return capacity[tech.name] / (tech.spec.duration_h if tech.spec.kind == "storage" else 1)
+
+
+def _limits(problem: Problem, totals: Totals, years: float) -> dict[str, dict[str, Any]]:
+    values = _numbers(_metrics.limited_figures(problem, totals, years), 0)
+    return {
+        key: {"limit": limit, "value": values[key], "met": _metrics.is_met(key, limit, values[key])}
+        for key, limit in problem.settings.limits
+        if limit is not None
+    }
+
+
+def _numbers(arrays: Mapping[str, Floats], index: int) -> dict[str, Any]:
+    """One entry of each array, as JSON has it: None in place of NaN."""
+    return {key: None if math.isnan(a[index]) else float(a[index]) for key, a in arrays.items()}
+
+
+def _count(mean: float) -> float:
+    return int(mean) if mean.is_integer() else mean

@@ -1,0 +1,235 @@
+"""A result in plain text: the answer first, then what it rests on."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from smart_invest._result._result import Result
+
+_WIDTH = 100
+_LABEL_WIDTH = 20
+_MEMBERS_SHOWN = 12
+_ABSENT = "-"
+_STOPPED_EARLY = {
+    "interrupted": "The search was interrupted. This is the best point so far, not an optimum.",
+    "max_evaluations": "The search reached search.max_evaluations before it converged. This is "
+    "the best point so far, not an optimum.",
+}
+
+
+def summary(result: Result) -> str:
+    sections = (
+        _labelled(_headline(result)),
+        _labelled(("WARNING", caution) for caution in cautions(result)),
+        _sizes_table(result),
+        _earnings_table(result),
+        _members_table(result),
+        _labelled([*_limits(result), *_search(result), *_foresight(result)]),
+        _labelled(_basis(result)),
+    )
+    return "\n\n".join(filter(None, sections))
+
+
+def cautions(result: Result) -> list[str]:
+    """What a reader must not miss: an unfinished search, a missed limit, shed load."""
+    found = [_STOPPED_EARLY[key] for key in _STOPPED_EARLY if key == result.search_status]
+    converged = result.search_status == "converged"
+    for key, limit in (result.limits or {}).items():
+        if not limit["met"]:
+            cause = " The search found no mix within the bounds that meets it." if converged else ""
+            found.append(f"The limit {key} is missed: {_against_limit(key, limit)}.{cause}")
+    reliability = result.reliability
+    if reliability["worst_event"] if reliability else result.unserved_mwh > 0:
+        share = result.unserved_mwh / result.load_mwh
+        found.append(
+            f"Load was shed: {_number(result.unserved_mwh)} MWh, {_percent(share)} of the load. "
+            "It is charged at operation.unserved_usd_per_mwh in the costs above."
+        )
+    return found
+
+
+def _headline(result: Result) -> Iterable[tuple[str, str]]:
+    total = f"{_usd(result.total_cost_usd)} over {_number(result.hours)} hours"
+    if result.members:
+        total += f", the mean of {len(result.members):,} members"
+    yield "Total cost", total
+    if result.total_cost_stderr_usd is not None:
+        yield "  standard error", _usd(result.total_cost_stderr_usd)
+    yield "  investment", _usd(result.investment_cost_usd)
+    yield "  operation", _usd(result.operating_cost_usd)
+    if result.cvar_usd is not None and result.cvar_level is not None:
+        tail = f"the mean of the dearest {100 * (1 - result.cvar_level):.4g}% of members"
+        yield "CVaR", f"{_usd(result.cvar_usd)}, {tail}"
+    if result.lcoe_usd_per_mwh is not None:
+        yield "Levelised cost", f"{result.lcoe_usd_per_mwh:,.2f} $/MWh served"
+    if result.mean_price_usd_per_mwh is not None:
+        yield "Mean price", f"{result.mean_price_usd_per_mwh:,.2f} $/MWh"
+    yield "Renewable share", f"{result.renewable_share:.1%}"
+    spill = f"; {_number(result.spilled_mwh)} MWh spilled" if result.spilled_mwh > 0 else ""
+    yield "Load", f"{_number(result.load_mwh)} MWh{spill}"
+    gases = {"CO2": result.co2_t, "SO2": result.so2_t, "NOx": result.nox_t}
+    emitted = ", ".join(f"{_number(t)} t {gas}" for gas, t in gases.items() if t or gas == "CO2")
+    yield "Emissions", emitted
+    yield "Reserve factor", f"theta = {result.theta:.4g}"
+    if result.reliability:
+        yield from _reliability(result.reliability)
+
+
+def _reliability(figures: dict[str, Any]) -> Iterable[tuple[str, str]]:
+    threshold = f"over {_percent(figures['threshold_share_of_load'])} of its load unserved"
+    event = figures["worst_event"]
+    if event is None:
+        yield "Lost load", f"none: no hour has {threshold}"
+        return
+    hours, days, energy = (
+        _number(figures[f"{key}_per_year"])
+        for key in ("lost_load_hours", "lost_load_days", "unserved_mwh")
+    )
+    yield "Lost load", f"{hours} h on {days} days and {energy} MWh a year"
+    yield "  threshold", f"an hour counts with {threshold}"
+    start = event["start_utc"] or f"hour {event['first_hour']}"
+    where = f" ({event['member']})" if "member" in event else ""
+    size = f"{_number(event['unserved_mwh'])} MWh, peak {_number(event['peak_mw'])} MW"
+    yield "  worst event", f"{event['hours']:,} h from {start}{where}: {size}"
+
+
+def _sizes_table(result: Result) -> str:
+    def row(name: str, capacity: float) -> list[str]:
+        # A store's own power is a size, but no technology.
+        tech = result.technologies.get(name, {})
+        unit = "MWh" if tech.get("kind") == "storage" else "MW "
+        factor = tech.get("capacity_factor")
+        return [
+            name,
+            f"{_number(capacity)} {unit}",
+            _number(tech.get("generation_mwh")),
+            _ABSENT if factor is None else f"{factor:.1%}",
+            _number(tech.get("curtailed_mwh")),
+            _number(tech.get("co2_t")),
+        ]
+
+    header = ["", "Capacity", "Net output MWh", "Cap. factor", "Curtailed MWh", "CO2 t"]
+    return _table(header, [row(*size) for size in result.capacity.items()])
+
+
+def _earnings_table(result: Result) -> str:
+    keys = ("revenue_usd", "operating_cost_usd", "investment_cost_usd", "profit_usd")
+    rows = [
+        [name, *(_number(tech.get(key)) for key in keys)]
+        for name, tech in result.technologies.items()
+    ]
+    return _table(["", "Revenue $", "Operation $", "Investment $", "Profit $"], rows)
+
+
+def _members_table(result: Result) -> str:
+    members = result.members or []
+    rows = [
+        [
+            member["label"],
+            _number(member["total_cost_usd"]),
+            f"{member['renewable_share']:.1%}",
+            _number(member["unserved_mwh"]),
+        ]
+        for member in members[:_MEMBERS_SHOWN]
+    ]
+    table = _table(["Member", "Total cost $", "Renewable", "Unserved MWh"], rows)
+    hidden = len(members) - len(rows)
+    return f"{table}\nand {hidden:,} more, in `members`" if hidden else table
+
+
+def _limits(result: Result) -> Iterable[tuple[str, str]]:
+    for key, limit in (result.limits or {}).items():
+        text = f"{key} is {'met' if limit['met'] else 'MISSED'}: {_against_limit(key, limit)}"
+        if limit.get("cost_usd") is not None:
+            text += f"; meeting it alone costs {_usd(limit['cost_usd'])}"
+        yield "Limit", text
+    if result.unconstrained_cost_usd is not None:
+        yield "Without limits", _usd(result.unconstrained_cost_usd)
+
+
+def _search(result: Result) -> Iterable[tuple[str, str]]:
+    if result.evaluations is not None:
+        yield "Search", f"{result.evaluations:,} evaluations, {result.search_status}"
+    if result.objective_usd is not None:
+        yield "Objective", f"{_usd(result.objective_usd)}, the blend of mean and CVaR"
+    if unseen := result.unseen:
+        text = f"{_usd(unseen['total_cost_usd'])} on {unseen['members']:,} that it did not see"
+        if interval := unseen.get("interval_usd"):
+            text += f"; 95% interval {_usd(interval[0])} to {_usd(interval[1])}"
+        yield "Other members", text
+
+
+def _foresight(result: Result) -> Iterable[tuple[str, str]]:
+    if result.lower_bound_usd is not None:
+        yield "Perfect foresight", f"{_usd(result.lower_bound_usd)}, a lower bound"
+    if result.foresight_capacity:
+        sizes = (f"{name} {_number(size)}" for name, size in result.foresight_capacity.items())
+        yield "  its mix", "; ".join(sizes) + " (MW, or MWh of a store)"
+    if result.foresight_mix_cost_usd is not None:
+        extra_usd = result.foresight_mix_cost_usd - result.total_cost_usd
+        than_ours = f"{_usd(abs(extra_usd))} {'more' if extra_usd >= 0 else 'less'} than ours"
+        yield "  its mix simulated", f"{_usd(result.foresight_mix_cost_usd)}, {than_ours}"
+    for key, limit in (result.limits or {}).items():
+        if (value := limit.get("foresight_mix_value")) is not None:
+            yield "", f"{key}: {_against_limit(key, limit | {'value': value})}"
+
+
+def _basis(result: Result) -> Iterable[tuple[str, str]]:
+    for index, (name, forecast) in enumerate(result.forecasts.items()):
+        yield "" if index else "Forecasts", f"{name}: {forecast}"
+    if result.synthetic:
+        yield "Data", f"synthetic, not measured: {', '.join(result.synthetic)}"
+    if result.members and result.hourly is not None:
+        yield "Hourly table", f"of the first member only ({result.members[0]['label']})"
+    for note in result.notes:
+        yield "Note", note
+    yield "Time", f"{result.seconds:.3f} s; {_number(result.highs_hours)} hours solved by HiGHS"
+
+
+def _against_limit(key: str, limit: dict[str, Any]) -> str:
+    bound = "at least" if key.startswith("min_") else "at most"
+    if key.endswith("_share"):
+        return f"{100 * limit['value']:.6g}% against {bound} {100 * limit['limit']:.6g}%"
+    return f"{_number(limit['value'])} t a year against {bound} {_number(limit['limit'])}"
+
+
+def _labelled(lines: Iterable[tuple[str, str]]) -> str:
+    return "\n".join(
+        textwrap.fill(
+            text,
+            _WIDTH,
+            initial_indent=label.ljust(_LABEL_WIDTH),
+            subsequent_indent=" " * _LABEL_WIDTH,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for label, text in lines
+    )
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """The first column to the left and the others to the right. Nothing, if there are no rows."""
+    first, *widths = (max(map(len, column)) for column in zip(header, *rows, strict=True))
+    lines = (
+        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)])
+        for name, *cells in (header, *rows)
+    )
+    return "\n".join(lines) if rows else ""
+
+
+def _number(value: float | None) -> str:
+    """Whole numbers for a grid; three figures for a small system."""
+    if value is None:
+        return _ABSENT
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6):z.3g}"
+
+
+def _usd(value: float) -> str:
+    return f"{'-' if value < 0 else ''}${_number(abs(value))}"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
