@@ -68,6 +68,7 @@ if __name__ == "__main__":
     theirs, ours = real(), synthetic(SEEDS)
     for name in theirs:
         cells = [
-            f"{column.mean():.3g} ± {column.std():.2g}" for column in (theirs[name], ours[name])
+            f"{column.mean():.3g} ± {float(f'{column.std():.2g}'):g}"
+            for column in (theirs[name], ours[name])
         ]
         print("|", " | ".join([name, *cells]), "|")

@@ -24,7 +24,7 @@ class Skill(NamedTuple):
 
 
 SKILL: dict[Kind, Skill] = {
-    "wind": Skill(rmse=0.067, autocorrelation=0.84, floor=0.3, exponent=2.65),
-    "solar": Skill(rmse=0.048, autocorrelation=0.84, floor=0.24, exponent=2.65),
+    "wind": Skill(rmse=0.067, autocorrelation=0.84, floor=0.3, exponent=2.5),
+    "solar": Skill(rmse=0.048, autocorrelation=0.84, floor=0.16, exponent=2.5),
     "load": Skill(rmse=0.03, autocorrelation=0.95, floor=0.0, exponent=1.0),
 }

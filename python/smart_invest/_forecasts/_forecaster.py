@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from smart_invest._forecasts import _kernels
 from smart_invest._forecasts._fitted import Kind
-from smart_invest._forecasts._kernels import Floats
+from smart_invest._forecasts._kernels import Floats, Waves
 
 # Levels, as multiples of the anomaly's variance: from all but perfect to all but blind.
 _LOG_LEVELS = np.linspace(np.log(1e-12), np.log(1e12), 49)
@@ -38,19 +38,29 @@ class Forecaster:
             part[lit] for part in _angles(actual, lit, kind)
         )
         anomaly = (angle - self._centre) / np.where(self._spread > 0, self._spread, 1)
-        spectrum = np.fft.rfft(anomaly, norm="ortho")
-        self._signal = spectrum.view(np.float64).reshape(-1, 2)
-        self._autocovariance = np.fft.irfft(np.abs(spectrum) ** 2, len(anomaly))
-        self._blur = np.ones(len(spectrum))
+        self._signal = np.fft.rfft(anomaly, norm="ortho")
+        self._power = np.abs(self._signal) ** 2
+        self._blur = np.ones(len(self._signal))
 
     def draw(self, rng: np.random.Generator) -> Floats:
-        """Noise of level 1."""
-        return rng.standard_normal(self._signal.shape)
+        """Noise of level 1: a sign for each frequency, as random sizes would let a few rule."""
+        return rng.choice([-1.0, 1.0], len(self._signal))
+
+    def draw_unrelated(self, rng: np.random.Generator, noise: Floats, level: float) -> Floats:
+        """A draw that is also uncorrelated, in this very sample, with what `noise` lets through.
+
+        Its lowest frequencies change sign, up to the one that brings the covariance nearest 0.
+        """
+        draw = self.draw(rng)
+        gain = self._power / (self._power + level * self._blur)
+        covariance = np.cumsum(gain**2 * self._blur * noise * draw)
+        draw[: np.argmin(np.abs(covariance[-1] - 2 * covariance)) + 1] *= -1
+        return draw
 
     def forecast(self, noise: Floats, level: float) -> Floats:
         """The expected value of each of `hours`, seen through `noise` of variance `level`."""
         estimate, variance = self._estimate(noise, level)
-        anomaly = np.fft.irfft(estimate.view(np.complex128)[:, 0], len(self.hours), norm="ortho")
+        anomaly = np.fft.irfft(estimate, len(self.hours), norm="ortho")
         values = np.empty(len(anomaly))
         _kernels.expected_value(
             anomaly, variance, self._ceiling, self._centre, self._spread, values
@@ -60,7 +70,7 @@ class Forecaster:
 
     def largest_rmse(self) -> float:
         """The error of a forecaster who sees nothing, and so gives the usual value."""
-        return _rms(self._error(np.zeros_like(self._signal), _LOG_LEVELS[-1]))
+        return _rms(self._error(np.zeros_like(self._blur), _LOG_LEVELS[-1]))
 
     def level_for(self, rmse: float, draw: Floats) -> float:
         """The level at which this very draw gives `rmse`, so that every seed meets it."""
@@ -88,9 +98,10 @@ class Forecaster:
 
     def persistence_levels(self, leads: int) -> Floats:
         """For leads 1, 2, …, the level that errs as much as regressing on the latest actual."""
-        covariance = np.resize(self._autocovariance, leads + 1)
+        covariance = np.resize(np.fft.irfft(self._power, len(self.hours)), leads + 1)
         unknown = np.maximum.accumulate(covariance[0] - covariance[1:] ** 2 / covariance[0])
-        variances = [self._estimate(self._signal, level)[1] for level in np.exp(_LOG_LEVELS)]
+        silence = np.zeros_like(self._blur)
+        variances = [self._estimate(silence, level)[1] for level in np.exp(_LOG_LEVELS)]
         return np.asarray(np.exp(np.interp(unknown, variances, _LOG_LEVELS)))
 
     def _remove_bias(self, forecast: Floats) -> None:
@@ -101,7 +112,7 @@ class Forecaster:
         curve = np.asarray(np.linalg.solve(gram, moment), dtype=np.float64)
         _kernels.add_curve(forecast, self._ceiling, curve)
 
-    def _estimate(self, noise: Floats, level: float) -> tuple[Floats, float]:
+    def _estimate(self, noise: Floats, level: float) -> tuple[Waves, float]:
         estimate = np.empty_like(self._signal)
         unknown = _kernels.estimate(self._signal, self._blur, noise, level, estimate)
         # Each frequency stands for its negative too.

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Waves: TypeAlias = NDArray[np.complex128]
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 # Days on each side that set an hour's usual value: enough to hold a clear day.
@@ -42,20 +43,18 @@ def nearby_days(values: Floats, lit: NDArray[np.bool_], out: Floats) -> None:
 
 
 @_kernel
-def estimate(signal: Floats, blur: Floats, noise: Floats, level: float, out: Floats) -> float:
-    """Wiener-filter signal + noise into `out`, and return the power that stays unknown.
+def estimate(signal: Waves, blur: Floats, noise: Floats, level: float, out: Waves) -> float:
+    """Wiener-filter signal + noise into `out`, by frequency, and return the power left unknown.
 
-    A row is one frequency's real and imaginary part. `noise` has the variance `level`, and is
-    coloured here by the power spectrum `blur`.
+    `noise` has the variance `level` and is coloured here by the spectrum `blur`. It is put a
+    quarter turn from the signal, so that the two are uncorrelated even in a short sample.
     """
     unknown = 0.0
     for k in range(len(signal)):
-        power = signal[k, 0] ** 2 + signal[k, 1] ** 2
-        known = power / (power + level * blur[k])
-        amplitude = math.sqrt(blur[k] / 2)
-        out[k, 0] = known * (signal[k, 0] + amplitude * noise[k, 0])
-        out[k, 1] = known * (signal[k, 1] + amplitude * noise[k, 1])
-        unknown += (1 - known) * power
+        power = signal[k].real ** 2 + signal[k].imag ** 2
+        seen = power + level * blur[k]
+        out[k] = signal[k] * complex(power / seen, noise[k] * math.sqrt(blur[k] * power) / seen)
+        unknown += power * level * blur[k] / seen
     return unknown
 
 

@@ -14,7 +14,7 @@ def revisions(
 ) -> Iterator[tuple[int, Floats]]:
     """Each lead from 1 to horizon_h − 1, in no order, with its forecasts of `forecaster.hours`.
 
-    The noise is a Brownian motion in the level, so a later view holds all that an earlier one
+    The noise is a random walk in the level, so a later view holds all that an earlier one
     did. It is drawn outwards from 24 h, which makes a lead's forecasts the same for any horizon.
     """
     draw = forecaster.draw(rng)
@@ -25,10 +25,12 @@ def revisions(
         if lead < horizon_h:
             yield lead, forecaster.forecast(noise, levels[lead])
         kept = levels[lead - 1] / levels[lead]
-        noise = kept * noise + np.sqrt(levels[lead - 1] * (1 - kept)) * forecaster.draw(rng)
+        step = forecaster.draw_unrelated(rng, noise, levels[lead])
+        noise = kept * noise + np.sqrt(levels[lead - 1] * (1 - kept)) * step
     noise = day_ahead
     for lead in range(RMSE_LEAD_H + 1, horizon_h):
-        noise = noise + np.sqrt(levels[lead] - levels[lead - 1]) * forecaster.draw(rng)
+        step = forecaster.draw_unrelated(rng, noise, levels[lead])
+        noise = noise + np.sqrt(levels[lead] - levels[lead - 1]) * step
         yield lead, forecaster.forecast(noise, levels[lead])
 
 
