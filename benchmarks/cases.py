@@ -1,0 +1,68 @@
+"""The systems that are timed, each as a scenario and as the reference model's plain data."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+import reference
+import smart_invest as si
+from smart_invest._problem import build
+
+STACKS = {"single-price": 1, "aggregated": 5, "complete": "complete"}
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """`fleet` and `backstop` are built-in names or scenario files."""
+
+    name: str
+    fleet: str
+    backstop: str
+
+    def scenario(self, stack):
+        scenario = si.load(self.fleet)
+        plant = [name for name, keys in scenario.to_dict()["tech"].items() if "stack" in keys]
+        return scenario.set({f"tech.{name}.stack.bands": STACKS[stack] for name in plant})
+
+
+def datasets(shared):
+    yield Dataset("synthetic", "pjm", "backstop")
+    if shared:
+        cases = Path(shared, "cases").resolve()
+        yield Dataset("real", str(cases / "complete.toml"), str(cases / "backstop.toml"))
+
+
+def plain_system(scenario):
+    """The same data, sampled forecasts included, for the reference model."""
+    problem, settings = build(scenario), scenario.to_dict()
+    data = problem.data(problem.members[0])
+    operation, economics = settings["operation"], settings["economics"]
+
+    def series(name):
+        kind = settings["series"][name]["forecast"]
+        if kind in ("perfect", "persistence"):
+            return reference.Series(data.actuals[name], kind)
+        rows = [data.series[name].window(t, operation["horizon_h"]) for t in range(data.hours)]
+        return reference.Series(data.actuals[name], "table", np.array(rows))
+
+    technologies = []
+    for tech in problem.technologies:
+        keys = settings["tech"][tech.name]
+        known = {f.name: keys[f.name] for f in fields(reference.Technology) if f.name in keys}
+        if "series" in keys:
+            known["series"] = series(keys["series"])
+        bands = keys.get("stack", {}).get("bands")
+        known["bands"] = bands if isinstance(bands, int) else 0
+        size = tech.size
+        known["size"] = reference.Size(
+            size.start, size.existing, size.capital_cost, size.fixed_cost, size.life_years
+        )
+        technologies.append(reference.Technology(tech.name, units=tech.units, **known))
+    return reference.System(
+        series("load"),
+        tuple(technologies),
+        interest_rate=economics["interest_rate"],
+        tax_usd_per_t=tuple(economics[f"{gas}_usd_per_t"] for gas in ("co2", "so2", "nox")),
+        **operation,
+    )

@@ -1,0 +1,94 @@
+"""A year on one thread: the default solver against HiGHS and the reference model."""
+
+import time
+from dataclasses import replace
+from functools import cache
+
+import reference
+import smart_invest as si
+from core_model.bridge import core_system, run_core
+from smart_invest import _core
+
+from .cases import STACKS, plain_system
+from .rows import Row
+from .timing import Timing, best_of, extrapolate, seconds_of
+
+SPEED_UP_TARGETS = {"aggregated": 35, "complete": 230}
+
+
+def simulate_timing(scenario, repeats, **options):
+    return best_of(repeats, lambda: si.simulate(scenario, **options).seconds)
+
+
+@cache
+def default_year(data, stack, effort):
+    return simulate_timing(data.scenario(stack), effort.repeats, threads=1)
+
+
+@cache
+def yardstick(data, stack, effort):
+    """The warm-started reference's time, and its total cost if it ran the whole year."""
+    system = plain_system(data.scenario(stack))
+    if stack not in effort.whole_years:
+        return extrapolate(system, effort, lambda: reference.Stepper(system)), None
+    started = time.perf_counter()
+    cost_usd = reference.simulate(system).total_cost_usd
+    return Timing(time.perf_counter() - started, "one run"), cost_usd
+
+
+def _cold_reference(system, effort):
+    if not effort.extrapolate:
+        return Timing(seconds_of(lambda: reference.simulate(system, warm=False)), "one run")
+    # A cold solve does not depend on the hours before it, so a few are enough.
+    few = replace(effort, stretch_h=min(effort.stretch_h, 6), lead_in_h=min(effort.lead_in_h, 6))
+    return extrapolate(
+        system,
+        few,
+        lambda: reference.Stepper(system),
+        before_timing=lambda stepper: setattr(stepper.lp, "warm", False),
+    )
+
+
+def _stack_rows(data, stack, effort):
+    scenario = data.scenario(stack)
+    system = plain_system(scenario)
+    default = default_year(data, stack, effort)
+    unsplit = simulate_timing(scenario.set({"operation.split": "none"}), effort.repeats, threads=1)
+    if stack in effort.whole_years:
+        highs = simulate_timing(scenario, 1, threads=1, solver="highs")
+    else:
+        highs = extrapolate(system, effort, lambda: _core.Stepper(core_system(system), "highs"))
+    warm, warm_cost_usd = yardstick(data, stack, effort)
+    cold = _cold_reference(system, effort)
+
+    yield Row(stack, "bands", sum(len(each.width_mw) for each in system.stacks.values()))
+    for what, timing in {
+        "default solver": default,
+        'default solver, split = "none"': unsplit,
+        "--solver highs": highs,
+        "reference, warm": warm,
+        "reference, cold": cold,
+    }.items():
+        yield Row(stack, what, timing.seconds, "s/year", timing.note)
+
+    for what, ratio, target in [
+        ("warm reference / default", warm.seconds / default.seconds, SPEED_UP_TARGETS.get(stack)),
+        ("cold reference / default", cold.seconds / default.seconds, None),
+        ("highs / default", highs.seconds / default.seconds, 15 if stack == "aggregated" else None),
+        ("warm reference / highs", warm.seconds / highs.seconds, 1),
+    ]:
+        yield Row(stack, what, ratio, "×", at_least=target)
+
+    totals, _ = run_core(system)
+    yield Row(stack, "pivots", totals["pivots"] / system.hours, "an hour")
+    yield Row(
+        stack, "handed to HiGHS", 100 * totals["highs_hours"] / system.hours, "%", at_most=0.1
+    )
+    if warm_cost_usd is not None:
+        error = abs(si.simulate(scenario).total_cost_usd / warm_cost_usd - 1)
+        yield Row(stack, "cost, relative error to reference", error, at_most=1e-7)
+
+
+def compare_solvers(data, effort):
+    for stack in STACKS:
+        yield from _stack_rows(data, stack, effort)

@@ -1,0 +1,43 @@
+"""What users wait for: a year on two threads, a search, and a cost map."""
+
+import numpy as np
+
+import smart_invest as si
+
+from .rows import Row
+from .solvers import simulate_timing, yardstick
+from .timing import best_of, seconds_of
+
+
+def two_threads(data, effort):
+    for stack in ("aggregated", "complete"):
+        scenario = data.scenario(stack).set({"operation.split": "exact"})
+        one, two = (simulate_timing(scenario, effort.repeats, threads=count) for count in (1, 2))
+        yield Row(stack, "1 thread", one.seconds, "s/year", one.note)
+        yield Row(stack, "2 threads", two.seconds, "s/year", two.note)
+        yield Row(stack, "1 thread / 2 threads", one.seconds / two.seconds, "×", at_least=1.7)
+
+
+def whole_search(data, effort):
+    for case, source in {"backstop": data.backstop, "complete": data.fleet}.items():
+        scenario = si.load(source)
+        if effort.max_evaluations:
+            scenario = scenario.set({"search.max_evaluations": effort.max_evaluations})
+        best = si.optimize(scenario, threads=2)
+        note = f"{best.evaluations} evaluations; {best.search_status}"
+        yield Row(case, "optimize, 2 threads", best.seconds, "s", note)
+
+
+def cost_map(data, effort):
+    steps = np.linspace(0, 597_000, effort.map_side)
+    wind, battery = np.meshgrid(steps, steps)
+    points = {"wind": wind.ravel(), "battery": battery.ravel()}
+    scenario = si.load(data.backstop)
+    timing = best_of(
+        min(effort.repeats, 2), lambda: seconds_of(lambda: si.evaluate(scenario, points, threads=1))
+    )
+    what = f"{effort.map_side} × {effort.map_side} map, 1 thread"
+    yield Row("backstop", what, timing.seconds, "s", f"wind × battery; {timing.note}")
+    warm, _ = yardstick(data, "aggregated", effort)
+    yield Row("aggregated", "reference, warm", warm.seconds, "s/year", warm.note)
+    yield Row("backstop", "map / that year", timing.seconds / warm.seconds, "×", at_most=1)
