@@ -1,0 +1,71 @@
+"""Members on a user's executor."""
+
+import multiprocessing
+import socket
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pandas as pd
+import pytest
+
+import smart_invest as si
+from results.systems import figures, mixed
+from smart_invest import _remote
+from smart_invest._problem import Problem
+
+
+def assert_gives_local_results(executor):
+    scenario, points = mixed(300, years=3), {"wind": [0, 100, 200]}
+    there, here = si.simulate(scenario, executor=executor), si.simulate(scenario)
+    assert figures(there) == figures(here)
+    assert there.hourly.equals(here.hourly)
+    pd.testing.assert_frame_equal(
+        si.evaluate(scenario, points, executor=executor),
+        si.evaluate(scenario, points),
+        check_exact=True,
+    )
+
+
+def test_threads():
+    with ThreadPoolExecutor(2) as executor:
+        assert_gives_local_results(executor)
+
+
+def test_processes():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
+        assert_gives_local_results(executor)
+
+
+def test_dask_gets_each_problem_once(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    arrivals, arrive = [], Problem.__setstate__
+    monkeypatch.setattr(Problem, "__setstate__", lambda *args: arrivals.append(arrive(*args)))
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=2,
+            processes=False,
+            protocol="tcp://",
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+        ) as cluster,
+        _remote.connect(cluster.scheduler_address) as executor,
+    ):
+        assert_gives_local_results(executor)
+    assert len(arrivals) == 2
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(_remote, "CONNECT_TIMEOUT_S", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(si.InputError, match="no Dask scheduler"), _remote.connect(address):
+            pass
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(si.InputError, match=r"smart-invest\[dask\]"), _remote.connect("unused"):
+        pass
