@@ -1,0 +1,39 @@
+"""`optimize`: a search whose cost function is the simulation."""
+
+import os
+from concurrent.futures import Executor
+
+from smart_invest._errors import InputError
+from smart_invest._evaluation import Evaluator, Solver
+from smart_invest._optimize.search import Progress, Search
+from smart_invest._result import Result
+from smart_invest._scenario import ScenarioSource
+from smart_invest._simulate import prepare
+
+__all__ = ["Progress", "Search", "optimize"]
+
+
+def optimize(
+    scenario: ScenarioSource = "pjm",
+    *,
+    threads: int | None = None,
+    solver: Solver = "auto",
+    samples: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Result:
+    """The cheapest sizes among those marked `optimize = true`, within the scenario's limits.
+
+    Ctrl-C returns the best point so far, with `search_status` "interrupted" and no `hourly`.
+    `progress` is called with a dict after each batch of evaluations. With a `checkpoint` folder,
+    the same call resumes a search that was interrupted or killed. The rest is as for `simulate`.
+    """
+    problem = prepare(scenario, samples)
+    if not (problem.settings.search.tune_theta or any(size.optimize for size in problem.sizes)):
+        raise InputError(
+            f"{problem.name}: there is nothing to optimise. Set optimize = true on a technology, "
+            "or search.tune_theta = true; or use simulate to run the given capacities."
+        )
+    with Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator:
+        return Search(evaluator, progress, checkpoint).run()

@@ -1,0 +1,37 @@
+"""The chosen mix on members that the search did not see, whose cost its choice cannot flatter."""
+
+from typing import Any
+
+import numpy as np
+
+from smart_invest._evaluation import Evaluator
+from smart_invest._metrics import independent_costs, mean_totals, standard_error
+from smart_invest._optimize.objective import LIMITED, limited_values
+from smart_invest._search import Floats
+
+CONFIDENCE = 0.95
+
+
+def on_unseen_members(evaluator: Evaluator, point: Floats) -> dict[str, Any]:
+    from scipy.special import stdtrit
+
+    problem = evaluator.problem
+    members = problem.unseen_members
+    totals = evaluator.totals(point, members)
+    costs_usd = [each["total_cost_usd"].item() for each in totals]
+    mean_usd = float(np.mean(costs_usd))
+    independent = independent_costs(costs_usd, [member.year for member in members])
+    stderr_usd = interval_usd = None
+    if len(independent) > 1:
+        stderr_usd = standard_error(independent)
+        half_usd = float(stdtrit(len(independent) - 1, (1 + CONFIDENCE) / 2)) * stderr_usd
+        interval_usd = [mean_usd - half_usd, mean_usd + half_usd]
+    values = limited_values(problem, mean_totals(totals), members)
+    return {
+        "members": len(members),
+        "total_cost_usd": mean_usd,
+        "total_cost_stderr_usd": stderr_usd,
+        "interval_usd": interval_usd,
+        "member_costs_usd": {m.label: cost for m, cost in zip(members, costs_usd, strict=True)},
+        **{LIMITED[key]: value for key, value in values.items()},
+    }

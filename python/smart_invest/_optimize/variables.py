@@ -1,0 +1,42 @@
+"""Which entries of a point a search moves, within what bounds and at what scale."""
+
+import numpy as np
+
+from smart_invest._problem import Problem, Size
+from smart_invest._search import Floats, Space
+
+# A size with no max_capacity is searched up to this many times the mean load.
+_CEILING = {"MW": 1e3, "MWh": 1e4}
+_THETA_SCALE = 0.2
+
+
+class Variables:
+    def __init__(self, problem: Problem) -> None:
+        search, first = problem.settings.search, problem.members[0]
+        load_mw = problem.years[first.year - 1].actuals(first.seed)["load"]
+        self.mean_load_mw = mw = float(load_mw.mean()) or 1.0
+        self._start = problem.system.point
+        # Each row is start, lower, upper, scale, unit and kink, as in Space.
+        rows = {
+            index: (size.start, size.lower, _upper(size, mw), mw, 1.0, size.existing)
+            for index, size in enumerate(problem.sizes)
+            if size.optimize and size.lower < size.upper
+        }
+        if search.tune_theta and search.min_theta < search.max_theta:
+            # The stepsize rule counts θ in MW of the mean load that it multiplies.
+            bounds = search.min_theta, search.max_theta
+            rows[len(problem.sizes)] = (self._start[-1], *bounds, _THETA_SCALE, 1 / mw, 0.0)
+        self.indices = list(rows)
+        self.space = Space(*np.array(list(rows.values())).reshape(-1, 6).T)
+
+    def point(self, x: Floats) -> Floats:
+        """The whole point, with the variables at `x`."""
+        point = self._start.copy()
+        point[self.indices] = x
+        return point
+
+
+def _upper(size: Size, mean_load_mw: float) -> float:
+    if np.isfinite(size.upper):
+        return size.upper
+    return max(_CEILING[size.unit] * mean_load_mw, 10 * size.start, 10 * size.existing)
