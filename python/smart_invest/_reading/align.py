@@ -126,8 +126,8 @@ def _common_run(rows: Mapping[str, Ints], readings: Mapping[str, Reading]) -> tu
     name = min(rows, key=lambda name: np.count_nonzero(rows[name] >= 0))
     raise InputError(
         f"The series have no hour in common, so there is no overlap: {_spans(readings)}. To pair "
-        f'different years by calendar position (date and hour), set series.{name}.align = "calendar"'
-        "; both must then cover the same part of the year."
+        f"different years by calendar position (date and hour), set series.{name}.align = "
+        '"calendar"; both must then cover the same part of the year.'
     )
 
 

@@ -4,10 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from smart_invest._core import MAX_HOURS
 from smart_invest._errors import InputError
 from smart_invest._reading.source import Floats
 
-MAX_TABLE_BYTES = 500_000_000
+MAX_TABLE_BYTES = 250_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_CELLS = 50_000_000
 MAX_ARRAY_BYTES = 2_000_000_000
 
 
@@ -34,6 +37,22 @@ def check_file(file: Path, max_bytes: int) -> None:
         raise InputError(
             f"{file} is too large: {size / 1e6:,.0f} MB, and the limit is "
             f"{max_bytes / 1e6:,.0f} MB. Keep only the rows and columns that you need."
+        )
+
+
+def check_cells(count: int, origin: str) -> None:
+    if count > MAX_CELLS:
+        raise InputError(
+            f"{origin} is too large: it has more than the limit of {MAX_CELLS:,} cells. Keep only "
+            "the rows and columns that you need."
+        )
+
+
+def check_hours(hours: int, origin: str) -> None:
+    if hours > MAX_HOURS:
+        raise InputError(
+            f"{origin} spans {hours:,} hours, and the limit is {MAX_HOURS:,}. Look for a "
+            "mistyped year, or use fewer years."
         )
 
 

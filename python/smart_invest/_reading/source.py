@@ -48,3 +48,11 @@ class Reading:
     filled_h: int = 0
     notes: tuple[str, ...] = ()  # how it was read, for `check`
     warnings: tuple[str, ...] = ()  # what was filled or looks wrong; each names the series
+
+
+@dataclass
+class Remarks:
+    """What the steps of one reading have to say."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)

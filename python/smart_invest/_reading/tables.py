@@ -1,17 +1,84 @@
-"""Tables parsed once."""
+"""Files to tables. The kind of a file is told by its first bytes, not by its name."""
 
+from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
+from smart_invest._errors import InputError
+from smart_invest._reading import workbooks
+from smart_invest._reading.cells import fold, listing, show
+from smart_invest._reading.files import MAX_TABLE_BYTES, check_file
+from smart_invest._reading.frames import read_parquet
+from smart_invest._reading.layout import arrange
+from smart_invest._reading.table import Table
+from smart_invest._reading.text import split_text
+
+_XLSX, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+_COMPRESSED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd")
 
 
 class Tables:
     """Parses each file once, however many series and stacks come from it."""
 
     def __init__(self) -> None:
-        self._tables: dict[Path, pd.DataFrame] = {}
+        self._sheets: dict[Path, dict[str, Table]] = {}
 
-    def get(self, file: Path) -> pd.DataFrame:
-        if file not in self._tables:
-            self._tables[file] = pd.read_csv(file, float_precision="round_trip")
-        return self._tables[file]
+    def get(self, file: Path, sheet: str | None = None, column: str | None = None) -> Table:
+        """The file's table; of several sheets, the one named, or the only one with `column`."""
+        if file not in self._sheets:
+            self._sheets[file] = _parse(file)
+        sheets = self._sheets[file]
+        if sheet is not None and "" not in sheets:
+            found = [table for name, table in sheets.items() if fold(name) == fold(sheet)]
+        elif len(sheets) == 1:
+            found = list(sheets.values())
+        else:
+            found = [table for table in sheets.values() if not table.blank.all()]
+            if column is not None and len(found) > 1:
+                found = [table for table in found if table.find(column) is not None]
+        if len(found) != 1:
+            lacking = f"no sheet {show(sheet)} with data" if sheet else "several sheets"
+            raise InputError(f"{file} has {lacking}. Set `sheet` to one of {listing(sheets)}.")
+        return found[0]
+
+
+def _parse(file: Path) -> dict[str, Table]:
+    """The tables by sheet; a file without sheets has one, named ""."""
+    check_file(file, MAX_TABLE_BYTES)
+    try:
+        data = file.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{file} cannot be read ({error.strerror}). Check its permissions, and close it in "
+            "other programs."
+        ) from None
+    if data.startswith(_COMPRESSED):
+        raise InputError(f"{file} is compressed. Unpack it first.")
+    if data.startswith((_XLSX, _XLS, _PARQUET)):
+        return _parse_binary(data, str(file))
+    text = split_text(data, str(file))
+    table = arrange(str(file), text.rows, text.lines, text.separator)
+    return {"": replace(table, notes=text.notes + table.notes)}
+
+
+def _parse_binary(data: bytes, origin: str) -> dict[str, Table]:
+    try:
+        if data.startswith(_PARQUET):
+            return {"": read_parquet(data, origin)}
+        is_xlsx = data.startswith(_XLSX)
+        sheets = workbooks.read_xlsx(data, origin) if is_xlsx else workbooks.read_xls(data)
+    except (InputError, ImportError):
+        raise
+    except Exception as error:  # each library has many ways to fail on a damaged file
+        raise InputError(
+            f"{origin} is damaged or locked by a password ({error}). Download or save it again."
+        ) from None
+    tables = {
+        name: replace(
+            arrange(f"{origin}, sheet {show(name)}", rows, range(1, len(rows) + 1)), row_word="row"
+        )
+        for name, rows in sheets.items()
+        if any(fold(cell) for row in rows for cell in row)
+    }
+    if not tables:
+        raise InputError(f"{origin} is empty. Download or save it again.")
+    return tables
