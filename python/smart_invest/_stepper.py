@@ -31,7 +31,7 @@ class State:
     technologies: dict[str, str]  # the kind of each
     hours_settled: int  # warm-up included; the first hour has no ramp limit
     level_mwh: dict[str, float]
-    output_mw: dict[str, float]  # of plant, for its ramp limits
+    output_mw: dict[str, float]  # of plant, for its ramps; 0 if it is fast and has none
     committed_mw: dict[str, list[float]]  # notice_h + 1 values, from the hour just settled
 
     def save(self, path: str | os.PathLike[str]) -> None:

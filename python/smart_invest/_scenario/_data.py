@@ -93,6 +93,9 @@ def _rank(item: object) -> int:
 
 
 def _copied(value: Any, key: tuple[str | int, ...], *, keep_labels: bool) -> Data:
+    names = [str(name) for name in getattr(value, "columns", ())]
+    if keep_labels and len(set(names)) < len(names):
+        raise Refusal("has two columns of one name. Rename or drop one.", *key)
     try:
         if keep_labels and _is_pandas(value):
             return Data(value)

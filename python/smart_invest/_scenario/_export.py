@@ -1,7 +1,7 @@
 """Writes a scenario as TOML that runs again from any folder."""
 
 import io
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import tomli_w
@@ -9,6 +9,9 @@ import tomli_w
 from smart_invest._scenario._data import Data, with_data_as
 from smart_invest._scenario._scenario import Scenario
 from smart_invest._scenario._settings import as_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def to_toml(scenario: Scenario) -> str:
@@ -54,8 +57,14 @@ def _encoded(name: str, data: Data) -> bytes:
     if name.endswith(".npy"):
         np.save(buffer, data.content, allow_pickle=False)
     else:
-        import pandas as pd
-
-        frame = pd.DataFrame(data.content)
-        frame.rename(columns=str).to_parquet(buffer)
+        _frame(data).to_parquet(buffer)
     return buffer.getvalue()
+
+
+def _frame(data: Data) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(data.content).rename(columns=str)
+    # Parquet has no column of mixed types. As text, numbers and times lose nothing.
+    mixed = [name for name, column in frame.items() if "mixed" in pd.api.types.infer_dtype(column)]
+    return frame.astype(dict.fromkeys(mixed, "string"))

@@ -62,11 +62,14 @@ def is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def _bare(value: object) -> str:
+    return ", without quotes or units" if isinstance(value, str) else ""
+
+
 def number(wanted: str, accepts: Callable[[float], bool]) -> PlainValidator:
     def check(value: Any) -> float:
         if not is_number(value):
-            quotes = ", without quotes or units" if isinstance(value, str) else ""
-            raise Refusal(f"is {shown(value)}. Give {wanted}{quotes}.")
+            raise Refusal(f"is {shown(value)}. Give {wanted}{_bare(value)}.")
         if not abs(value) <= _LARGEST:
             raise Refusal(f"is {shown(value)}. Give {wanted}: finite, and within {_LARGEST:g}.")
         if not accepts(value):
@@ -84,7 +87,8 @@ def whole(low: int, high: int, *, or_else: str | None = None) -> PlainValidator:
             return value
         if not (is_number(value) and low <= value <= high and value == int(value)):
             other = f', or "{or_else}"' if or_else else ""
-            raise Refusal(f"is {shown(value)}. Give a whole number from {low} to {high:,}{other}.")
+            wanted = f"a whole number from {low} to {high:,}{_bare(value)}{other}"
+            raise Refusal(f"is {shown(value)}. Give {wanted}.")
         return int(value)
 
     return PlainValidator(check)

@@ -4,6 +4,7 @@ import difflib
 import json
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -66,7 +67,7 @@ def shown(value: object) -> str:
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` most likely stands for, if any is near."""
     folded = {name.casefold(): name for name in known}
-    word = word.casefold()
+    word = unicodedata.normalize("NFKC", word).casefold()
     matches = (
         difflib.get_close_matches(word, folded, 1, cutoff=0.8)
         # A key is often typed without its unit.
