@@ -6,12 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
+import tomli_w
 
 import smart_invest as si
 from results.systems import mixed
 from smart_invest._cli import main
-from smart_invest._scenario import to_files
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 SEARCH = ("--set", "tech.wind.optimize=true")
@@ -20,8 +21,13 @@ SEARCH = ("--set", "tech.wind.optimize=true")
 @pytest.fixture(autouse=True)
 def _in_a_folder_with_a_scenario(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name, content in to_files(si.load(mixed(200))).items():
-        Path(name.replace("scenario", "small")).write_bytes(content)
+    scenario = mixed(200)
+    load, wind = scenario["series"].values()
+    hours = pd.DataFrame({"load": load.pop("values"), "wind": wind.pop("values")[0]})
+    hours.to_csv("hours.csv", index_label="time_utc")
+    for name, series in scenario["series"].items():
+        series |= {"file": "hours.csv", "column": name}
+    Path("small.toml").write_text(tomli_w.dumps(scenario))
 
 
 @pytest.fixture
@@ -120,7 +126,7 @@ def test_optimize_shows_progress_and_saves_its_history(run):
     saved = si.load_result("out")
     assert (code, json.loads(out)) == (0, saved.to_dict())
     assert len(saved.history) == saved.evaluations
-    assert "evaluations, best $" in err
+    assert "evaluation 1, best $" in err
 
 
 def test_compare_prints_the_bound(run):

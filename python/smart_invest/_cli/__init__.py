@@ -4,6 +4,8 @@ A command is a function in a file of its own, added to `_COMMANDS`. It reaches t
 the package's lazy names, so that `--help` imports nothing heavy.
 """
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -51,6 +53,8 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit: 0 if done, 1 if it failed, 2 on bad input, 130 on Ctrl-C."""
+    # Spares the exit a last collection over all of Numba's and pandas' objects.
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal cannot show is no reason to lose a result.
         sys.stdout.reconfigure(errors="backslashreplace")

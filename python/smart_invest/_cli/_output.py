@@ -28,12 +28,12 @@ def show(answer: _Answer, *, as_json: bool) -> None:
 
 
 def deliver(result: "si.Result", out: Path | None, *, as_json: bool) -> None:
-    """Save and print a result. If either fails, the other still keeps it."""
+    """Print and save a result. If either fails, the other still keeps it."""
     try:
+        show(result, as_json=as_json)
+    finally:
         if out is not None:
             result.save(out)
-    finally:
-        show(result, as_json=as_json)
     if as_json:
         from smart_invest._result import cautions
 

@@ -50,9 +50,8 @@ def _command(name: str, summary: str) -> Callable[..., None]:
 
 
 def _described(state: Mapping[str, Any]) -> str:
-    cost_usd = state.get("total_cost_usd")
-    best = "" if cost_usd is None else f", best ${cost_usd:,.0f}"
-    return f"{state['stage']}: {state['evaluations']:,} evaluations{best}"
+    cost_usd = state["total_cost_usd"]
+    return f"{state['stage']}: evaluation {state['evaluations']:,}, best ${cost_usd:,.0f}"
 
 
 optimize = _command("optimize", "Find the cheapest capacities.")

@@ -221,10 +221,10 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 
 def _number(value: float | None) -> str:
-    """Whole numbers for a grid; three figures for a small system."""
+    """Whole numbers for a grid; three figures for a small system; a solver's rounding is 0."""
     if value is None:
         return _ABSENT
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6):z.3g}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):z.3g}"
 
 
 def _usd(value: float) -> str:
