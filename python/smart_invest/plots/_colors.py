@@ -1,0 +1,70 @@
+"""One colour for each technology."""
+
+import colorsys
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from itertools import chain, count
+
+# The palettes of Okabe and Ito and of Paul Tol, made for colour-blind readers, with a darker
+# yellow that shows as a line. Each colour lists the names, and then the words, that call for it.
+_NATURAL = {
+    "#56B4E9": ("wind", "onshore"),
+    "#F0CC30": ("solar", "pv", "sun"),
+    "#009E73": ("battery", "batteries", "storage", "store", "bess"),
+    "#D55E00": ("gas", "fast_fossil", "ocgt", "peaker", "backstop"),
+    "#4D4D4D": ("coal", "slow_fossil", "lignite"),
+    "#CC79A7": ("nuclear", "other_slow"),
+    "#0072B2": ("hydro", "other_fast"),
+    "#882255": ("oil", "diesel"),
+    "#332288": ("offshore",),
+    "#117733": ("biomass",),
+}
+_OTHERS = ("#E69F00", "#332288", "#44AA99", "#882255", "#DDCC77", "#AA4499", "#117733", "#BBBBBB")
+_BY_WORD = {word: color for color, words in _NATURAL.items() for word in words}
+_GOLDEN_RATIO = 0.618034
+
+
+def colors(names: Iterable[str]) -> dict[str, str]:
+    """The colour, as "#RRGGBB", that every plot gives each of a system's technologies.
+
+    A colour follows from the name. Only where two names call for the same one does the less usual
+    name get another, so give all the names at once. `NAME.power` has the colour of its store.
+
+    >>> colors(result.capacity)["wind"]
+    '#56B4E9'
+    """
+    listed = [names] if isinstance(names, str) else names
+    owners = {name: name.removesuffix(".power") for name in listed}
+    ordered = sorted(set(owners.values()), key=_precedence)
+    chosen: dict[str, str] = {}
+    # First choices go first, so that a name that loses its own displaces no other.
+    for name in ordered:
+        if (first := next(_choices(name))) not in chosen.values():
+            chosen[name] = first
+    for name in ordered:
+        if name not in chosen:
+            chosen[name] = next(color for color in _choices(name) if color not in chosen.values())
+    return {name: chosen[owner] for name, owner in owners.items()}
+
+
+def _precedence(name: str) -> tuple[bool, bool, str]:
+    return name.lower() not in _BY_WORD, not _natural(name), name
+
+
+def _natural(name: str) -> list[str]:
+    words = (name.lower(), *re.findall(r"[a-z]+", name.lower()))
+    return [_BY_WORD[word] for word in words if word in _BY_WORD]
+
+
+def _choices(name: str) -> Iterator[str]:
+    # Not hash(), which changes from one process to the next.
+    first = zlib.crc32(name.encode(errors="replace")) % len(_OTHERS)
+    return chain(_natural(name), _OTHERS[first:], _OTHERS[:first], _NATURAL, _beyond_palette())
+
+
+def _beyond_palette() -> Iterator[str]:
+    """Hues far apart, alternately dark and light, since lightness is what every eye can tell."""
+    for index in count():
+        rgb = colorsys.hls_to_rgb(index * _GOLDEN_RATIO % 1, (0.35, 0.78, 0.55)[index % 3], 0.55)
+        yield "#" + "".join(f"{round(255 * part):02X}" for part in rgb)
