@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from smart_invest._scenario import Scenario, load
     from smart_invest._simulate import evaluate, simulate
     from smart_invest._stepper import State, Stepper
+    from smart_invest._sweep import sweep
 
     __version__: str
 
@@ -37,6 +38,7 @@ __all__ = [
     "load_result",
     "optimize",
     "simulate",
+    "sweep",
 ]
 
 # Each name is imported on first use, so that importing the package loads no heavy library.
@@ -53,6 +55,7 @@ _HOMES = {
     "load_result": "._result",
     "optimize": "._optimize",
     "simulate": "._simulate",
+    "sweep": "._sweep",
 }
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.

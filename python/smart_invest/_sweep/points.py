@@ -1,0 +1,112 @@
+"""From a point of the grid to its Problem, and from that to its figures."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from smart_invest._errors import InputError, SmartInvestError
+from smart_invest._evaluation import Evaluator, Solver
+from smart_invest._optimize import Progress, Search
+from smart_invest._problem import Cache, Problem, build
+from smart_invest._scenario import ScenarioSource, load
+from smart_invest._simulate import result_at
+from smart_invest._sweep.grid import Grid
+
+# The JSON of a Result, or {"error": cause}.
+Outcome: TypeAlias = dict[str, Any]
+
+INTERRUPTED = "interrupted"
+# A sweep over the price of a fuel reads a fleet for each price, and need not keep them all.
+_MOST_READINGS = 500
+
+
+class Job(NamedTuple):
+    """A point that is ready to run. `cache` holds all that was read for it."""
+
+    position: int
+    problem: Problem
+    cache: Cache
+
+
+class Plan:
+    """What a sweep is to do. Input that no point could get past is refused here."""
+
+    def __init__(
+        self,
+        scenario: ScenarioSource,
+        vary: Mapping[str, Iterable[Any]],
+        *,
+        simulate: bool,
+        solver: Solver,
+        samples: int | None,
+    ) -> None:
+        self.scenario = load(scenario)
+        if samples is not None:
+            self.scenario = self.scenario.set({"ensemble.samples": samples})
+        self.grid = Grid(vary)
+        self.simulate = simulate
+        self.solver = solver
+        self._cache = Cache()
+        self.sound_job = self._any_job()
+
+    def job(self, position: int) -> Job:
+        if len(self._cache.read.values) > _MOST_READINGS:
+            full, self._cache = self._cache, Cache()
+            self._cache.warned, self._cache.sampled = full.warned, full.sampled
+        problem = build(self.scenario.set(self.grid.changes(position)), self._cache)
+        searched = any(size.optimize for size in problem.sizes)
+        if not (self.simulate or searched or problem.settings.search.tune_theta):
+            raise InputError(
+                f"{problem.name}: there is nothing to optimise. Set optimize = true on a "
+                "technology, or add --simulate (in Python, simulate=True)."
+            )
+        return Job(position, problem, self._cache)
+
+    def scenario_fingerprint(self) -> str | None:
+        """Of the scenario before any key is varied. None if it cannot run so."""
+        try:
+            return build(self.scenario, self._cache, warn=False).fingerprint
+        except InputError:
+            return None
+
+    def _any_job(self) -> Job:
+        """A misspelt key or a broken file fails every point, and a bad value only its own."""
+        count = len(self.grid)
+        causes: Counter[str] = Counter()
+        for tried, position in enumerate([0, count // 2, count - 1, *range(1, count - 1)], 1):
+            try:
+                return self.job(position)
+            except InputError as error:
+                causes[str(error)] += 1
+            # One message at both corners and the middle does not come from the values.
+            if tried == 3 and len(causes) == 1:
+                break
+        raise InputError(causes.most_common(1)[0][0])
+
+
+def solve(
+    evaluator: Evaluator,
+    *,
+    simulate: bool,
+    progress: Progress | None = None,
+    checkpoint: Path | None = None,
+) -> Outcome:
+    problem = evaluator.problem
+    try:
+        # Made first, so that `seconds` leaves it out.
+        problem.data(problem.members[0])
+        if simulate:
+            return result_at(evaluator, problem.system.point).to_dict()
+        result = Search(evaluator, progress, checkpoint).run()
+    except Exception as error:  # whatever befalls one point must not lose the others
+        return failure(error)
+    if result.search_status == "interrupted":
+        raise KeyboardInterrupt
+    return result.to_dict()
+
+
+def failure(error: BaseException) -> Outcome:
+    if isinstance(error, SmartInvestError):
+        return {"error": str(error)}
+    return {"error": f"{type(error).__name__}: {error}".removesuffix(": ")}
