@@ -50,6 +50,7 @@ SAME_TABLE = {
     "comments": '# a, b, "c"\n' + CLEAN.replace("2021-06-15 00", "# next, day\n2021-06-15 00"),
     "header as a comment": "# " + CLEAN,
     "units": f"{HEADER}\nUTC,MW\n{BODY}",
+    "dashes as units": f"{HEADER}\n,-\n{BODY}",
     "two headers": "when,what\n" + CLEAN,
     "joined downloads": CLEAN.replace("2021-06-15 00", f"{HEADER}\n2021-06-15 00"),
     "empty rows": CLEAN.replace("\n", "\n\n", 9) + ",\n,\n",
@@ -101,6 +102,11 @@ def test_quoted_commas_in_a_comma_separated_file_are_thousands(tmp_path):
     assert read_text(tmp_path, text).values.tolist() == [1060, 990]
 
 
+def test_spaces_between_thousands_show_that_a_comma_is_decimal(tmp_path):
+    text = csv_text("time;mw", STAMPS[:2], ["81 841,000", "80 601,500"], separator=";")
+    assert read_text(tmp_path, text).values.tolist() == [81841, 80601.5]
+
+
 @pytest.mark.parametrize(
     ("cell", "cause"),
     [
@@ -142,6 +148,19 @@ def test_row_numbers_are_not_values(tmp_path):
     for header in (",mw", "hour,mw"):
         reading = read_text(tmp_path, csv_text(header, range(48), LOAD))
         np.testing.assert_array_equal(reading.values, LOAD)
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        ("mw\nabout 5.5\n6\n7\n", "line 2"),
+        ("mw\n5\n6\nabout 7\n", "line 4"),
+        ("hour,mw\n1,5\n2,6\n4,7\n", "line 4"),
+        ("time,mw\n0:00,5\n0:15,6\n0:30,7\n", "line 2"),
+    ],
+)
+def test_a_bare_column_that_would_shift_is_refused(tmp_path, text, place):
+    assert place in refusal(read_text, tmp_path, text)
 
 
 def workbook(tmp_path, **sheets):
@@ -217,6 +236,7 @@ def test_bad_python_values(values, cause):
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
         (b"PAR1 cut short", "damaged"),
+        (b"1\n" * 5_000_001, "limit is 5,000,000 rows"),
         (b"<!DOCTYPE html>\n<html>Sign in</html>", "HTML"),
         (CLEAN.replace("2021-06-15 23", "2221-06-15 23").encode(), "limit is 1,000,000"),
     ],

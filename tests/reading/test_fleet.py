@@ -32,8 +32,9 @@ def fleet(tmp_path, content, where=None, prices=None):
         FLEET.replace(",", "\t").encode("utf-16"),
         FLEET.replace("1200", '"1,200"').replace(",3.5,", ",$3.50,"),
         f"Our fleet\n\n{HEADER.upper().replace('_', ' ')}\n{BODY},,,\nTotal,,,1550\nAs of 2021\n",
+        f"{HEADER}\n,,,MW,-,$,$/MWh,t/MWh,-,-\n{BODY}",
     ],
-    ids=["clean", "continental", "utf-16", "formatted", "report"],
+    ids=["clean", "continental", "utf-16", "formatted", "report", "units"],
 )
 def test_the_same_fleet_saved_another_way(tmp_path, content):
     assert fleet(tmp_path, content).units.tolist() == UNITS
@@ -85,6 +86,8 @@ def test_emission_columns(tmp_path):
         (",0.75,", ",-0.75,", "negative"),
         ("capacity_mw", "size", 'no column "capacity_mw"'),
         ("heat_rate_mmbtu_per_mwh", "eff", "either cost_usd_per_mwh or both"),
+        ("Coal,1200", "Coal,about 1200", 'line 2, column "capacity_mw"'),
+        ("50,12,20,1,0.75,1,3", ",,,,,,", 'line 4, column "capacity_mw"'),
         (BODY, "", "no rows"),
     ],
 )

@@ -34,10 +34,16 @@ def test_spellings(tmp_path, spelling, start):
     assert_reads(read_text(tmp_path, text), start, load_mw(72))
 
 
-def test_serial_numbers(tmp_path):
+def test_whole_utc_hours_written_with_a_half_hour_offset(tmp_path):
+    text = csv_text("time,mw", hours_from("2021-01-01", 24, "Asia/Kolkata"), load_mw(24))
+    assert_reads(read_text(tmp_path, text), "2021-01-01", load_mw(24))
+
+
+@pytest.mark.parametrize("header", ["timestamp", "when"])
+def test_serial_numbers(tmp_path, header):
     hours = np.arange(48)
     for serials in (np.round(44197 + hours / 24, 5), 1609459200 + 3600 * hours):
-        text = csv_text("timestamp,mw", serials, load_mw(48))
+        text = csv_text(f"{header},mw", serials, load_mw(48))
         assert_reads(read_text(tmp_path, text), "2021-01-01", load_mw(48))
 
 
@@ -207,6 +213,13 @@ def test_intervals_in_a_column_beside_the_date(tmp_path):
     spans = [f"{h:02}:00-{h + 1:02}:00" for h in range(24)]
     text = csv_text("Datum;Zeit;MW", ["14.06.2021"] * 24, spans, load_mw(24), separator=";")
     assert_reads(read_text(tmp_path, text), "2021-06-14", load_mw(24))
+
+
+def test_an_hour_column_of_unknown_name_is_asked_for(tmp_path):
+    text = csv_text("Date,Slot,mw", ["6/14/2021 12:00:00 AM"] * 24, range(1, 25), load_mw(24))
+    assert "`time_column`" in refusal(read_text, tmp_path, text, column="mw")
+    reading = read_text(tmp_path, text, column="mw", time_column=["Date", "Slot"])
+    assert_reads(reading, "2021-06-14", load_mw(24))
 
 
 def test_several_time_columns(tmp_path):

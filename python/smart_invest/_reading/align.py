@@ -33,10 +33,8 @@ def align(readings: Mapping[str, Reading], by_calendar: Collection[str] = ()) ->
     without pair row by row.
     """
     lead = _leading_series(readings, by_calendar)
-    rows = {
-        name: _rows_at(name, lead, readings, name in by_calendar and name != lead)
-        for name in readings
-    }
+    by_calendar = set(readings if "load" in by_calendar else by_calendar) - {lead}
+    rows = {name: _rows_at(name, lead, readings, name in by_calendar) for name in readings}
     first, end = _common_run(rows, readings)
     rows = {name: taken[first:end] for name, taken in rows.items()}
     start = readings[lead].start
@@ -52,7 +50,7 @@ def align(readings: Mapping[str, Reading], by_calendar: Collection[str] = ()) ->
         },
         rows=rows,
         notes=_pairing_notes(lead, readings, by_calendar),
-        warnings=_overlap_warnings(start, end - first, readings, set(by_calendar) - {lead}),
+        warnings=_overlap_warnings(start, end - first, readings, by_calendar),
     )
 
 
@@ -138,7 +136,7 @@ def _pairing_notes(
     for name, each in readings.items():
         if name != lead and each.start is None:
             notes.append(f"series.{name} has no times: paired with series.{lead} row by row.")
-        elif name != lead and name in by_calendar:
+        elif name in by_calendar:
             notes.append(f"series.{name} is paired with series.{lead} by calendar position.")
     return tuple(notes)
 

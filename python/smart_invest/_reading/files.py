@@ -10,6 +10,7 @@ from smart_invest._reading.source import Floats
 
 MAX_TABLE_BYTES = 250_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_ROWS = 5_000_000
 MAX_CELLS = 50_000_000
 MAX_ARRAY_BYTES = 2_000_000_000
 
@@ -40,11 +41,11 @@ def check_file(file: Path, max_bytes: int) -> None:
         )
 
 
-def check_cells(count: int, origin: str) -> None:
-    if count > MAX_CELLS:
+def check_cells(count: int, origin: str, rows: int = 0) -> None:
+    if count > MAX_CELLS or rows > MAX_ROWS:
         raise InputError(
-            f"{origin} is too large: it has more than the limit of {MAX_CELLS:,} cells. Keep only "
-            "the rows and columns that you need."
+            f"{origin} is too large: the limit is {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. Keep "
+            "only the rows and columns that you need."
         )
 
 

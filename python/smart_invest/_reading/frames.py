@@ -17,13 +17,14 @@ def read_parquet(data: bytes, origin: str) -> Table:
     import pyarrow.parquet
 
     file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
-    check_cells(file.metadata.num_rows * file.metadata.num_columns, origin)
+    rows = file.metadata.num_rows
+    check_cells(rows * file.metadata.num_columns, origin, rows)
     return from_values(file.read(use_threads=False).to_pandas(use_threads=False), origin)
 
 
 def from_values(values: object, origin: str) -> Table:
     frame = _to_frame(values, origin)
-    check_cells(frame.size, origin)
+    check_cells(frame.size, origin, len(frame))
     columns = [(str(name), column) for name, column in frame.items()]
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)

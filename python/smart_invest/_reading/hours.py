@@ -8,7 +8,7 @@ from smart_invest._errors import InputError
 from smart_invest._reading.cells import fold, is_numeric, listing, show
 from smart_invest._reading.files import check_hours
 from smart_invest._reading.source import Flags, Floats, Ints, Remarks
-from smart_invest._reading.stamps import HOUR_S
+from smart_invest._reading.stamps import HOUR_S, split_stamp
 from smart_invest._reading.table import Table
 from smart_invest._reading.times import Times
 
@@ -47,25 +47,6 @@ def to_hours(
     if times.zone is None:
         _check_spring(table, start, np.isnan(means[:, 0]))
     return start, means, step_s
-
-
-def bare_rows(table: Table, remarks: Remarks) -> Table:
-    """Without times, a row is an hour, and an empty one is a gap unless it is plainly padding."""
-    filled = np.flatnonzero(~table.blank)
-    between = np.arange(filled[0], filled[-1] + 1)
-    if len(filled) > 2 and (np.diff(filled) > 1).all():  # double spacing
-        return table.take(filled)
-    readings = [between, filled] if len(table.names) == 1 else [filled, between]
-    readings.append(np.arange(filled[-1] + 1))
-    # Whole days show which empty rows are hours.
-    rows = next((rows for rows in readings if len(rows) % 24 == 0), readings[0])
-    if len(rows) < len(between):
-        remarks.warnings.append(
-            f"{len(between) - len(rows)} empty rows of {table.origin} are taken as padding, not as "
-            "hours. Write NaN for an hour that has no value."
-        )
-    check_hours(len(rows), table.origin)
-    return table.take(rows)
 
 
 def _mean(hour: Ints, values: Floats, hours: int) -> Floats:
@@ -112,6 +93,11 @@ def _drop_repeats(
         raise InputError(
             f"{twice}: the rows differ in {show(name)}, which has the values {listing(cells)}. "
             f"Choose one, as in where = {{ {key} = {show(cells[0])} }}.{others if keys[1:] else ''}"
+        )
+    if not any((stamp := split_stamp(text)) and stamp.second for text in times.texts):
+        raise InputError(
+            f"{twice}, which has no hour. Set `time_column` to the list of the columns that hold "
+            'the date and the hour, as in ["Date", "Period"].'
         )
     in_autumn = (_is_change_night(times.utc[row], (4, 10, 11)) for row in first)
     if times.zone is None and (not same.all() or all(in_autumn)):

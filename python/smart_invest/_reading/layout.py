@@ -10,6 +10,7 @@ import numpy as np
 
 from smart_invest._errors import InputError
 from smart_invest._reading.cells import Cell, fold, is_missing, is_numeric, show
+from smart_invest._reading.files import check_cells
 from smart_invest._reading.stamps import is_stamp
 from smart_invest._reading.table import Table
 
@@ -18,9 +19,10 @@ Row: TypeAlias = Sequence[Cell]
 _SEARCHED_ROWS = 200
 _SAMPLED_ROWS = 12
 _UNIT = re.compile(
-    r"|-|[(\[].*[)\]]|[kmg]wh?|%|p\.?u\.?|utc|gmt|[a-z]{1,2}[sdp]t|cet|units?|text|[\w$]+/[\w/]+"
+    r"[-$€%]|[(\[].*[)\]]|[kmg]wh?|p\.?u\.?|utc|gmt|[a-z]{1,2}[sdp]t|cet|units?|text|[\w$]+/[\w/]+"
     r"|[ymdhs]{2,4}[-/.: ymdhs]*"
 )
+_HOLDS_NUMBER = re.compile(r"\d[.,]\d|(^| )-?\d+$|^\d+ ")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean|min|max)(imum)?:?")
 
 
@@ -38,6 +40,7 @@ def arrange(
     body = [i for i in range(first, end) if not _is_aside(rows[i], titles, numeric)]
     width = len(titles) or max(len(rows[i]) for i in body or filled)
     _check_widths(origin, [rows[i] for i in body], [lines[i] for i in body], width, separator)
+    check_cells(width * len(body), origin)
     above = range(first if header is None else header)
     table = Table(
         origin=origin,
@@ -109,41 +112,47 @@ def _find_header(
     if not candidates:
         return None, next((i for i in above if i not in worded), record)
 
-    def merit(i: int) -> tuple[int, bool, int]:
+    def merit(i: int) -> tuple[int, bool, bool, int]:
         # A column of times often has no name, so the first one does not count.
-        named = sum(map(_is_filled, _at(rows[i], numeric[1:] or numeric)))
-        return named, not _is_comment(rows[i]), i
+        cells = _at(rows[i], numeric[1:] or numeric)
+        like_data = 2 * sum(bool(_HOLDS_NUMBER.search(fold(cell))) for cell in cells) > len(cells)
+        follows_header = like_data and i - 1 in candidates
+        return sum(map(_is_filled, cells)), not follows_header, not _is_comment(rows[i]), i
 
     titled = [i for i in candidates if not (i - 1 in candidates and _is_units(rows, i))]
     header = max(titled, key=merit)
-    has_units = header + 1 in candidates and not any(map(_is_data, _at(rows[header + 1], numeric)))
-    return header, header + 1 + has_units
+    return header, header + 1 + (header + 1 in above and _is_units(rows, header + 1))
 
 
 def _is_units(rows: Sequence[Row], i: int) -> bool:
-    """Whether row `i` gives the units of the row above it."""
-    as_full = sum(map(_is_filled, rows[i - 1])) >= sum(map(_is_filled, rows[i]))
-    return as_full and all(_UNIT.fullmatch(fold(cell)) for cell in rows[i])
+    """Whether row `i` gives the units of the row above it. Dashes throughout are a gap."""
+    units = [fold(cell) for cell in rows[i]]
+    if set(units) == {"-"} or any(map(_is_data, units)):
+        return False
+    known, filled = sum(bool(_UNIT.fullmatch(unit)) for unit in units), sum(map(bool, units))
+    return 2 * known > filled and sum(map(_is_filled, rows[i - 1])) >= filled
 
 
 def _find_end(rows: Sequence[Row], filled: list[int], numeric: list[int], first: int) -> int:
     """The row after the data: below it are only totals and remarks."""
     for i in reversed(filled):
         column, opening = next((j, cell) for j, cell in enumerate(rows[i]) if _is_filled(cell))
-        if _TOTAL.fullmatch(fold(opening)):
+        if _TOTAL.fullmatch(fold(opening)) and sum(map(_is_word, rows[i])) == 1:
             # A label that recurs is a value of its column, such as a zone called "Total".
             if sum(_at(rows[j], [column]) == [opening] for j in filled) > 1:
                 return i + 1
-        elif not _is_word(opening) or not _is_remark(rows[i], numeric):
+        elif not _is_word(opening) or not _is_remark(rows[i], numeric, len(rows[filled[0]])):
             return i + 1
     return first
 
 
-def _is_remark(row: Row, numeric: list[int]) -> bool:
+def _is_remark(row: Row, numeric: list[int], width: int) -> bool:
     if _is_comment(row):
         return not _is_record(row, numeric)
     if numeric == [0]:  # in a lone column, "x123" is a damaged value
         return not re.fullmatch(r"\S*\d\S*( \S+)?|\S+ [\d.,]+", fold(row[0]))
+    if len(row) == width and sum(map(_is_filled, row)) > 1:  # a record that lacks its numbers
+        return False
     return bool(numeric) and not any(map(_is_data, _at(row, numeric)))
 
 

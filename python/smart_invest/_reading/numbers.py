@@ -13,8 +13,8 @@ from smart_invest._reading.table import Table
 _OTHER_MARK = {".": ",", ",": "."}
 _SPELLING = {
     mark: re.compile(
-        rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other} '’]\d{{3}})+)([{mark}]\d*)?"
-        r"(e[-+]?\d+)?|[-+]?inf(inity)?"
+        rf"[-+]?(\d*|[1-9]\d{{0,2}}(?P<group>[{other} '’])\d{{3}}((?P=group)\d{{3}})*)"
+        rf"([{mark}]\d*)?(e[-+]?\d+)?|[-+]?inf(inity)?"
     )
     for mark, other in _OTHER_MARK.items()
 }
@@ -93,8 +93,6 @@ def _find_mark(table: Table, column: int, cells: list[Cell]) -> str:
     continental = any(_DOTTED_DATE.match(str(sample[0])) for sample in samples)
     has_point = "." in _bare(cells[row])
     if table.separator == "," and not (continental and has_point) and not others:
-        return "."
-    if has_point and table.separator != ";" and not continental and not others:
         return "."
     raise InputError(
         f"{table.quote(row, column)}, and nothing shows whether its mark separates decimals or "

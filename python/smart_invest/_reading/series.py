@@ -7,12 +7,13 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from smart_invest._errors import InputError
+from smart_invest._reading.bare import bare_rows, check_has_no_times, check_hour_numbers
 from smart_invest._reading.cells import fold, is_missing, show
 from smart_invest._reading.frames import from_values
 from smart_invest._reading.gaps import fill_gaps, find_spikes
-from smart_invest._reading.hours import bare_rows, to_hours
+from smart_invest._reading.hours import to_hours
 from smart_invest._reading.source import Floats, Reading, Remarks, SeriesSource
-from smart_invest._reading.stamps import HOUR_S, is_stamp
+from smart_invest._reading.stamps import HOUR_S
 from smart_invest._reading.table import Table
 from smart_invest._reading.tables import Tables
 from smart_invest._reading.time_columns import TimeColumns, find_time_columns, time_kinds
@@ -53,37 +54,14 @@ def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
     kinds = {i: kind for i, kind in kinds.items() if i not in columns}
     if time_columns := find_time_columns(filled, kinds, source):
         return _read_timed(filled, columns, time_columns, kinds, source, remarks)
-    _check_has_no_times(filled, kinds, columns, source)
+    check_has_no_times(filled, kinds, columns, source)
     table = bare_rows(table, remarks)
+    for column in (i for i in kinds if kinds[i] == "hour"):
+        check_hour_numbers(table, column)
     values = np.column_stack([read_values(table, i, source, remarks) for i in columns])
     return _complete(
         table, columns, values, source, lambda i: f"{table.row_word} {table.lines[i]}", remarks
     )
-
-
-def _check_has_no_times(
-    table: Table, kinds: dict[int, str], columns: list[int], source: SeriesSource
-) -> None:
-    """Times in an unknown spelling must not be ignored, and the rows taken for hours."""
-    for i in sorted(set(range(len(table.names))) - set(columns)):
-        cell, name = table.cells[0, i], fold(table.names[i])
-        dated = sum(character.isdigit() for character in fold(cell)) >= 5 and ":" in fold(cell)
-        named = ("date" in name or "time" in name) and len(fold(cell)) > 7
-        if dated or named or (kinds.get(i) == "hour" and _is_sub_hourly(table, i)):
-            raise InputError(
-                f"{table.quote(0, i)}, which cannot be read as a date and time. Write times like "
-                "2021-03-28 14:00, or remove the column if each row is the next hour."
-            )
-    if source.timezone or source.time_label:
-        raise InputError(
-            f"{table.origin} has no column of times for `timezone` or `time_label` to apply to. "
-            "Set `time_column`, or remove those keys."
-        )
-
-
-def _is_sub_hourly(table: Table, column: int) -> bool:
-    leading = [fold(cell) for cell in table.cells[:2, column]]
-    return all(map(is_stamp, leading)) and len({text.partition(":")[2] for text in leading}) > 1
 
 
 def _read_timed(

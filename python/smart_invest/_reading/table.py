@@ -88,9 +88,10 @@ class Table:
             cells = table.cells[:, column].tolist()
             matching = {cell for cell in set(cells) if any(_same(cell, one) for one in accepted)}
             if not matching:
+                present = listing(cell for cell in cells if cell != "") or "(the column is empty)"
                 raise InputError(
                     f"{table.origin} has no row where {name} is {listing(accepted)}. Set `where` "
-                    f"to one of {listing(cell for cell in cells if cell != '')}. "
+                    f"to one of {present}. "
                     f"{' '.join(self.notes)}".strip()
                 )
             table = table.take(np.array([cell in matching for cell in cells]))

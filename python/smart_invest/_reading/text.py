@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from smart_invest._errors import InputError
+from smart_invest._reading.files import check_cells
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,6 +43,8 @@ def split_text(data: bytes, origin: str) -> Text:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _find_separator(text)
+    line_count = text.count("\n")
+    check_cells(line_count + text.count(separator or _NO_SEPARATOR), origin, line_count)
     if '""' in text:
         # A writer quotes a lone empty cell to tell it from an empty line.
         text = re.sub(r'(?m)^""$', "NaN", text)

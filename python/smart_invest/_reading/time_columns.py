@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
 from smart_invest._errors import InputError
@@ -83,7 +84,9 @@ def time_texts(table: Table, columns: TimeColumns) -> list[str]:
         if not all(map(is_stamp, table.sample(columns.date[0]))) or set(map(type, texts)) != {str}:
             texts = [_from_serial(cell) for cell in texts]
     if columns.hour is not None:
-        dates = [re.sub(r"[Tt ]0?0:00(:00)?$", "", text.strip()) for text in texts]
+        dates = [
+            re.sub(r"(?i)[t ](0?0:00(:00)?|12:00(:00)? ?am)$", "", text.strip()) for text in texts
+        ]
         texts = [f"{a} {b}" for a, b in zip(dates, _clock_texts(table, columns), strict=True)]
     if columns.zone is not None:
         zones = table.cells[:, columns.zone].tolist()
@@ -109,7 +112,8 @@ def _kind(table: Table, column: int) -> str | None:
         return "zone"
     if mostly(lambda cell: _CLOCK.fullmatch(fold(cell))):
         return "hour"
-    if mostly(is_stamp) or (_TIME.search(name) and mostly(is_numeric)):
+    serial = mostly(is_numeric) and (_TIME.search(name) or _ticks(table.cells[:6, column].tolist()))
+    if serial or mostly(is_stamp):
         stamps = [stamp for cell in sample if (stamp := split_stamp(_from_serial(cell)))]
         if 2 * len(stamps) > len(sample):
             # Sampled rows may all fall at midnight, so the first few are asked as well.
@@ -118,6 +122,15 @@ def _kind(table: Table, column: int) -> str | None:
     if sample and _HOUR.fullmatch(name):
         return "hour"
     return next((part for part, names in _PARTS.items() if name in names.split()), None)
+
+
+def _ticks(cells: list[Cell]) -> bool:
+    """Whether numbers, read as serial times, move by equal steps of at most an hour."""
+    stamps = [split_stamp(_from_serial(cell)) for cell in cells]
+    seconds = [stamp.second for stamp in stamps if stamp and stamp.second is not None]
+    steps = {min((b - a) % DAY_S, (a - b) % DAY_S) for a, b in pairwise(seconds)}
+    # Whole numbers are days apart, and decimals of measurements do not step by these minutes.
+    return len(seconds) == 6 and steps in ({300}, {600}, {900}, {1800}, {3600})
 
 
 def _named_columns(

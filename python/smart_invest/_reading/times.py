@@ -63,8 +63,9 @@ def read_times(
                 f"{rows.quote(int(placed.repeated.argmax()))}, which the clock passes twice. The "
                 "rows are in no order, so the two were taken in the order of the file."
             )
-    phase = int(-offset[exists.argmax()] % HOUR_S)
-    return Times(stamps.wall - offset, exists, phase, texts, label, zone)
+    utc = stamps.wall - offset
+    phase = int(-offset[exists.argmax()] % HOUR_S) if (utc % HOUR_S).any() else 0
+    return Times(utc, exists, phase, texts, label, zone)
 
 
 @dataclass(frozen=True, eq=False)
