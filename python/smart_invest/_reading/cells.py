@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 from typing import TypeAlias
 
@@ -39,10 +40,12 @@ def words(header: str) -> list[str]:
     return re.findall(r"[^\W_]+", fold(spaced).replace("$", " usd ").replace("/", " per "))
 
 
+@lru_cache(maxsize=1024)  # the same sampled cells are asked about many times
 def is_missing(cell: Cell) -> bool:
     return _MISSING.fullmatch(fold(cell)) is not None
 
 
+@lru_cache(maxsize=1024)
 def is_numeric(cell: Cell) -> bool:
     return _NUMERIC.fullmatch(fold(cell)) is not None
 

@@ -30,7 +30,7 @@ def arrange(
     origin: str, rows: Sequence[Row], lines: Sequence[int], separator: str | None = None
 ) -> Table:
     """The table in `rows`. Empty rows stay, since in a column without times they may be gaps."""
-    filled = [i for i, row in enumerate(rows) if any(map(_is_filled, row))]
+    filled = [i for i, r in enumerate(rows) if r and (_is_filled(r[0]) or any(map(_is_filled, r)))]
     if not filled:
         raise InputError(f"{origin} is empty. Download or save it again.")
     numeric = _data_columns([rows[i] for i in filled])
@@ -166,6 +166,8 @@ def _check_widths(
 ) -> None:
     """Refuse rows with more cells than the header: their values may stand in the wrong columns."""
     lengths = Counter(map(len, body))
+    if max(lengths, default=0) <= width:
+        return
     usual = max(width, *(length for length, _ in lengths.most_common(1)), 1)
     for line, row in zip(lines, body, strict=True):
         if len(row) <= width:

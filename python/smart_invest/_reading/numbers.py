@@ -80,9 +80,9 @@ def _shown_mark(cells: Iterable[Cell]) -> str | None:
 
 def _find_mark(table: Table, column: int, cells: list[Cell]) -> str:
     """Ask the column, then the rest of the table, then the file's conventions."""
-    marked = [i for i, c in enumerate(cells) if isinstance(c, str) and ("." in c or "," in c)]
-    if mark := _shown_mark(cells[i] for i in marked):
+    if mark := _shown_mark(cells):
         return mark
+    marked = (i for i, c in enumerate(cells) if isinstance(c, str) and ("." in c or "," in c))
     row = next((i for i in marked if _EITHER_WAY.fullmatch(_bare(cells[i]))), None)
     if row is None:
         return "."

@@ -60,7 +60,7 @@ class Stamp(NamedTuple):
     interval: bool
 
 
-@lru_cache(maxsize=1024)  # the same sampled cells are asked about many times
+@lru_cache(maxsize=1024)
 def split_stamp(cell: Cell) -> Stamp | None:
     text = fold(cell)
     if len(text) > 100:
@@ -82,6 +82,7 @@ def split_stamp(cell: Cell) -> Stamp | None:
     return Stamp(day, total, zone or "", bool(interval))
 
 
+@lru_cache(maxsize=1024)
 def is_stamp(cell: Cell) -> bool:
     """Whether it is a date or time that could not be taken for a number."""
     if not isinstance(cell, str) or re.fullmatch(r"\s*\d+[.,]?\d*\s*", cell):
