@@ -23,8 +23,8 @@ target_compile_features(smart_invest_core PUBLIC cxx_std_20)
 target_include_directories(smart_invest_core
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   PRIVATE src)
-target_link_libraries(smart_invest_core PRIVATE highs::highs)
-target_compile_options(smart_invest_core PRIVATE -fno-semantic-interposition)
+target_link_libraries(smart_invest_core PRIVATE ${SMART_INVEST_HIGHS} Threads::Threads)
+target_compile_options(smart_invest_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 smart_invest_compile_options(smart_invest_core)
 set_source_files_properties(src/highs/highs_model.cpp
   PROPERTIES COMPILE_DEFINITIONS "${SMART_INVEST_HIGHS_ABI}")

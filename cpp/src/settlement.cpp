@@ -141,7 +141,7 @@ void Settlement::advance(const Dispatch& dispatch, State& state) const {
         state.output_mw[plant.technology] = entry.output_mw;
         if (std::vector<double>& committed = state.committed_mw[plant.technology];
             !committed.empty()) {
-            std::shift_left(committed.begin(), committed.end(), 1);
+            std::ranges::copy(std::span(committed).subspan(1), committed.begin());
             committed.back() = entry.commitment_mw;
         }
     }

@@ -16,6 +16,12 @@ namespace {
 
 enum class Phase : std::uint8_t { waiting, run, carried, finished };
 
+[[noreturn]] void out_of_turn(std::size_t part) {
+    throw InputError(detail::text("part ", part,
+                                  " is out of turn: call run() once for each of "
+                                  "parts(), then carry() once for each, then finish() once"));
+}
+
 }  // namespace
 
 struct Simulation::Impl {
@@ -40,9 +46,7 @@ struct Simulation::Impl {
 
     void require_phase(std::size_t part, Phase phase) const {
         if (part >= phases.size() || phases[part] != phase) {
-            throw InputError(detail::text("part ", part, " of ", phases.size(),
-                                          " is out of turn: call run() once for every part, then "
-                                          "carry() once for every part, then finish() once"));
+            out_of_turn(part);
         }
     }
 
@@ -56,6 +60,7 @@ struct Simulation::Impl {
     /// Where each run ended before any was carried, so that carrying one cannot disturb the next.
     std::vector<State> first_ends;
     std::vector<Phase> phases;
+    std::atomic<std::size_t> parts_run = 0;
 };
 
 Simulation::Simulation(const System& system, const Inputs& inputs, const Options& options) {
@@ -82,11 +87,15 @@ void Simulation::run(std::size_t part) {
         self.first_ends[part] = self.runs[part].end();
     }
     self.phases[part] = Phase::run;
+    ++self.parts_run;
 }
 
 void Simulation::carry(std::size_t part) {
     Impl& self = *impl_;
     self.require_phase(part, Phase::run);
+    if (self.parts_run != parts()) {
+        out_of_turn(part);
+    }
     if (self.exact && part > 0) {
         self.runs[part].carry(self.first_ends[part - 1]);
     }

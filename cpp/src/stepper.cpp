@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 #include <variant>
 
 #include "checks.hpp"
@@ -45,8 +46,8 @@ void check_window(std::span<const double> values, std::size_t length, const deta
 }  // namespace
 
 struct Stepper::Impl {
-    Impl(const System& given, const SolverOptions& options)
-        : system(given),
+    Impl(System given, const SolverOptions& options)
+        : system(std::move(given)),
           formulation(system),
           settlement(system, formulation),
           state(first_state(system)),

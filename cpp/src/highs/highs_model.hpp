@@ -8,16 +8,16 @@ namespace smart_invest::detail {
 
 /// An LP in compressed columns: minimise cost * x + offset, within row and column bounds.
 struct LpArrays {
-    int columns;
-    int rows;
-    const double* cost;
-    const double* column_lower;
-    const double* column_upper;
-    const double* row_lower;
-    const double* row_upper;
-    const int* column_start;
-    const int* entry_row;
-    const double* entry_value;
+    int columns = 0;
+    int rows = 0;
+    const double* cost = nullptr;
+    const double* column_lower = nullptr;
+    const double* column_upper = nullptr;
+    const double* row_lower = nullptr;
+    const double* row_upper = nullptr;
+    const int* column_start = nullptr;
+    const int* entry_row = nullptr;
+    const double* entry_value = nullptr;
     double offset = 0;
     const char* const* column_names = nullptr;
     const char* const* row_names = nullptr;

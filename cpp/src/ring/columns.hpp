@@ -44,8 +44,24 @@ public:
     }
 
     [[nodiscard]] std::size_t stair(std::size_t j) const { return curves_[j].stair; }
+    [[nodiscard]] bool on_riser(std::size_t j) const { return stair(j) % 2 == 0; }
     [[nodiscard]] std::size_t top_stair(std::size_t j) const {
         return 2 * std::size_t{curves_[j].last};
+    }
+
+    /// The stair that is `stairs` away, upward if `direction` is positive.
+    [[nodiscard]] std::size_t moved(std::size_t j, double direction, std::size_t stairs) const {
+        return stair(j) + stairs * sign(direction);
+    }
+
+    /// How many segments a nonbasic column can cross in a direction.
+    [[nodiscard]] std::size_t segments_ahead(std::size_t j, double direction) const {
+        return (direction > 0 ? top_stair(j) - stair(j) : stair(j)) / 2;
+    }
+
+    /// The price at which a nonbasic column crosses the `count`-th of them.
+    [[nodiscard]] double price_ahead(std::size_t j, double direction, std::size_t count) const {
+        return curves_[j].segments[moved(j, direction, 2 * count - 1) / 2].slope * weight[j];
     }
 
     /// The price of a basic column without the tie terms.
@@ -76,6 +92,13 @@ public:
     void freeze(std::size_t j) {
         low_slope[j] = -infinity;
         high_slope[j] = infinity;
+    }
+
+    /// Freezes every column at 0.
+    void clear() {
+        std::ranges::fill(value, 0);
+        std::ranges::fill(low_slope, -infinity);
+        std::ranges::fill(high_slope, infinity);
     }
 
     /// Readies the columns of a slot for a new hour at the end of the horizon.
@@ -113,17 +136,16 @@ public:
                 to_ring(family.upper, now, &upper_[first]);
                 follow_bounds(first);
             }
-            value[first + (now == 0 ? slots_ : now) - 1] = family.settled;
-            floor[first + (now == 0 ? slots_ : now) - 1] = family.settled;
-            ceiling[first + (now == 0 ? slots_ : now) - 1] = family.settled;
+            const std::size_t settled = first + (now == 0 ? slots_ : now) - 1;
+            floor[settled] = ceiling[settled] = family.settled;
         }
     }
 
     /// Copies a vector by lead into one by slot.
     void to_ring(std::span<const double> by_lead, std::size_t now, double* by_slot) const {
         const std::size_t before_wrap = std::min(by_lead.size(), slots_ - now);
-        std::ranges::copy(by_lead.first(before_wrap), by_slot + now);
-        std::ranges::copy(by_lead.subspan(before_wrap), by_slot);
+        copy(by_lead.data(), before_wrap, by_slot + now);
+        copy(by_lead.data() + before_wrap, by_lead.size() - before_wrap, by_slot);
     }
 
     /// Calls `visit` with each column whose price is off its stair, or is NaN.
@@ -175,6 +197,11 @@ private:
         std::uint32_t last;  ///< The first segment that the upper bound cuts off whole.
         std::uint32_t stair;
     };
+
+    /// 1 or -1, for arithmetic that wraps. The direction is a coin toss, so it must not branch.
+    static std::size_t sign(double direction) {
+        return 2 * static_cast<std::size_t>(direction > 0) - 1;
+    }
 
     [[nodiscard]] double start(const Curve& curve, std::size_t segment) const {
         const Segment& at = curve.segments[segment];

@@ -100,21 +100,12 @@ public:
         subtract(position, factor, gather(row(source), pattern_[source]), pattern_[source]);
     }
 
-    /// Clears a row of the matrix from every row of the inverse.
-    void drop(std::size_t matrix_row) {
-        const Word bit = matrix_->bit_of(matrix_row);
-        for_each_meeting(bit, [&](std::size_t position) {
-            double* entries = writable(position);
-            const double dropped = entries[matrix_row];
-            if (dropped == 0) {
-                return;
-            }
-            entries[matrix_row] = 0;
-            weight_[position] = std::max(weight_[position] - dropped * dropped, least_weight);
-            Flags left{};
-            matrix_->for_each_row_chunk(bit,
-                                        [&](std::size_t i) { left |= load(entries + i) != 0; });
-            pattern_[position] &= any(left) | ~bit;
+    /// Clears every entry for which `keep` is 0 rather than 1, within the blocks of `pattern`.
+    void keep_only(const double* keep, Word pattern) {
+        const std::span<const Piece> pieces = gather(keep, pattern);
+        for_each_meeting(pattern, [&](std::size_t position) {
+            rewrite(position, pieces, pattern,
+                    [](Lanes& entries, const Lanes& kept) { entries *= kept; });
         });
     }
 
@@ -163,15 +154,23 @@ private:
 
     void subtract(std::size_t position, double factor, std::span<const Piece> pieces,
                   Word pattern) {
+        rewrite(position, pieces, pattern,
+                [=](Lanes& entries, const Lanes& values) { entries -= factor * values; });
+    }
+
+    /// Applies `change` to a row's entries at each piece, and keeps its pattern and weight true.
+    template <typename Change>
+    void rewrite(std::size_t position, std::span<const Piece> pieces, Word pattern, Change change) {
         double* to = writable(position);
         Lanes growth{};
         Flags filled{};
         for (const Piece& piece : pieces) {
             const Lanes before = load(to + piece.row);
-            const Lanes exact = before - factor * piece.values;
-            const Flags kept = abs(exact) > negligible;
-            store(to + piece.row, where(kept, exact));
-            growth += exact * exact - before * before;
+            Lanes after = before;
+            change(after, piece.values);
+            const Flags kept = abs(after) > negligible;
+            store(to + piece.row, where(kept, after));
+            growth += after * after - before * before;
             filled |= kept & piece.bit;
         }
         pattern_[position] = (pattern_[position] & ~pattern) | any(filled);

@@ -4,7 +4,6 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <new>
 #include <vector>
 
@@ -16,6 +15,7 @@ inline constexpr std::size_t lanes = 4;
 inline constexpr std::size_t word_bits = 64;
 
 using Lanes [[gnu::vector_size(32)]] = double;
+using UnalignedLanes [[gnu::vector_size(32), gnu::aligned(8)]] = double;
 /// The result of comparing Lanes: all ones where true.
 using Flags = decltype(Lanes{} < Lanes{});
 using Word = std::int64_t;
@@ -56,7 +56,21 @@ using Aligned = std::vector<T, LineAllocator<T>>;
 
 [[gnu::always_inline]] inline void store(double* to, const Lanes& value) {
     // A vector of doubles may alias a double and nothing else, which memcpy would not promise.
-    *reinterpret_cast<Lanes*>(to) = value;  // NOLINT(*-reinterpret-cast)
+    *reinterpret_cast<UnalignedLanes*>(to) = value;  // NOLINT(*-reinterpret-cast)
+}
+
+/// For runs so short that calling the library would cost more than the copy.
+[[gnu::always_inline]] inline void copy(const double* from, std::size_t count, double* to) {
+    if (count >= lanes) {
+        for (std::size_t i = 0; i + lanes < count; i += lanes) {
+            store(to + i, load(from + i));
+        }
+        store(to + count - lanes, load(from + count - lanes));
+    } else if (count > 0) {
+        to[0] = from[0];
+        to[count / 2] = from[count / 2];
+        to[count - 1] = from[count - 1];
+    }
 }
 
 [[gnu::always_inline]] inline Lanes all(double value) { return Lanes{value, value, value, value}; }

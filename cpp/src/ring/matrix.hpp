@@ -44,8 +44,9 @@ public:
     [[nodiscard]] std::size_t slots() const { return slots_; }
     [[nodiscard]] std::size_t rows() const { return rows_; }
     [[nodiscard]] std::size_t columns() const { return columns_.size(); }
-    [[nodiscard]] std::size_t block() const { return block_; }
     [[nodiscard]] const Column& column(std::size_t j) const { return columns_[j]; }
+    /// A column's element in the next slot.
+    [[nodiscard]] const Element& link(std::size_t j) const { return columns_[j][2]; }
     [[nodiscard]] Word bit_of(std::size_t row) const { return bit_of_[row]; }
 
     /// Calls `visit` with each chunk of rows in a pattern.

@@ -45,7 +45,7 @@ public:
         size_ = size;
     }
 
-    [[nodiscard]] Meeting nearest() const {
+    [[nodiscard]] Meeting nearest(const RingColumns& columns) const {
         Lanes least = all(infinity);
         Flags at{};
         Flags index{0, 1, 2, 3};
@@ -58,8 +58,20 @@ public:
              Flags{at[2], at[3], at[0], at[1]});
         fold(least, at, Lanes{least[1], least[0], least[3], least[2]},
              Flags{at[1], at[0], at[3], at[2]});
-        const auto i = static_cast<std::size_t>(at[0]);
-        return {i, chunks_[i / lanes] + i % lanes, rates_[i], least[0]};
+        Meeting found = meeting(static_cast<std::size_t>(at[0]), least[0]);
+        // Only an inverse that has drifted gives a basic column a rate.
+        if (!columns.on_riser(found.column)) {
+            found.step = infinity;
+        }
+        return found;
+    }
+
+    /// Calls `visit` with each meeting that comes before `step`.
+    template <typename Visit>
+    void for_each_before(double step, Visit visit) const {
+        for_each_flagged(
+            size_, [&](std::size_t i, Flags& before) { before = load(&steps_[i]) < step; },
+            [&](std::size_t i) { visit(meeting(i, steps_[i])); });
     }
 
     /// Notes that the column of `meeting` has moved on to its next riser.
@@ -77,6 +89,10 @@ public:
     }
 
 private:
+    [[nodiscard]] Meeting meeting(std::size_t i, double step) const {
+        return {i, chunks_[i / lanes] + i % lanes, rates_[i], step};
+    }
+
     [[gnu::always_inline]] static void fold(Lanes& least, Flags& at, const Lanes& other,
                                             const Flags& other_at) {
         at = other < least ? other_at : at;

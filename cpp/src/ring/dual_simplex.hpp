@@ -1,0 +1,275 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "hourly_lp.hpp"
+#include "ring/pivot_row.hpp"
+#include "ring/ratio_test.hpp"
+#include "ring/ring_simplex.hpp"
+#include "ring/tableau.hpp"
+
+namespace smart_invest::detail {
+
+/// The dual simplex method for convex piecewise-linear columns, from any basis.
+class DualSimplex {
+public:
+    /// `lp` must outlive it.
+    DualSimplex(const HourlyLp& lp, std::size_t pivot_limit)
+        : tableau(lp),
+          pivot_row_(tableau.matrix.columns()),
+          ratio_test_(tableau.matrix.columns()),
+          scores_(round_up(lp.rows(), 2 * lanes)),
+          pivot_limit_(pivot_limit),
+          dual_tolerance_(std::max(dual_tolerance * lp.price_scale, least_dual_tolerance)) {}
+
+    /// Sets the tolerances by this hour's scale, and starts counting pivots.
+    void begin_hour() {
+        pivots_ = 0;
+        primal_tolerance_ = primal_tolerance * tableau.lp->scale;
+        per_tolerance_ = 1 / primal_tolerance_;
+    }
+
+    /// Whether it reached a certified optimum. A failed certificate is usually rounding, which
+    /// another round removes.
+    bool optimise(bool with_price) {
+        for (int round = 0; round < rounds; ++round) {
+            restore_dual_feasibility();
+            restore_rows();
+            while (const auto leaving = choose_leaving()) {
+                if (!repair(*leaving)) {
+                    return false;
+                }
+            }
+            if (with_price && !find_price()) {
+                return false;
+            }
+            if (tableau.certified(primal_tolerance_, dual_tolerance_)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /// Takes a frozen column out of the basis where it stands, if any column can replace it.
+    bool evict(std::size_t j) {
+        const std::size_t position = tableau.position_of[j];
+        return std::ranges::any_of(std::array{1.0, -1.0}, [&](double direction) {
+            compute_pivot_row(position, direction);
+            const PivotRow::Meeting entering = pivot_row_.nearest(tableau.columns);
+            if (entering.step < infinity) {
+                step_duals(position, direction, entering.step);
+                exchange(position, direction, entering, tableau.columns.value[j]);
+            }
+            return entering.step < infinity;
+        });
+    }
+
+    [[nodiscard]] double price() const { return price_; }
+    [[nodiscard]] std::size_t pivots() const { return pivots_; }
+
+    Tableau tableau;
+
+private:
+    /// The certificate's tolerances, as shares of the LP's scale and price scale.
+    static constexpr double primal_tolerance = 1e-12;
+    static constexpr double dual_tolerance = 3e-13;
+    static constexpr double least_dual_tolerance = 1e-10;
+    /// The method works to this share of them, so that rounding leaves the certificate room.
+    static constexpr double working_share = 0.25;
+    /// Amounts below this share of the primal tolerance count as 0.
+    static constexpr double rounding_share = 0.0625;
+    static constexpr int rounds = 3;
+    static constexpr std::int32_t position_mask = ring_max_rows - 1;
+
+    // The two restoring steps correct only what is off. So they cost little when little has
+    // changed since last hour, and they also remove rounding.
+
+    /// Gives basic columns their slopes as prices, then puts the others where their prices say.
+    /// Every column is bounded, so there is always such a place, and no phase 1.
+    void restore_dual_feasibility() {
+        const double tolerance = working_share * dual_tolerance_;
+        RingColumns& c = tableau.columns;
+        c.for_each_mispriced(tolerance, [&](std::size_t j) {
+            if (tableau.is_basic(j)) {
+                tableau.inverse.add_row_to(tableau.duals.data(), tableau.position_of[j],
+                                           c.low_slope[j] * c.weight[j] - c.price[j]);
+            }
+        });
+        tableau.compute_prices();
+        c.for_each_mispriced(tolerance, [&](std::size_t j) {
+            if (!tableau.is_basic(j)) {
+                while (c.price[j] - tolerance > c.high_slope[j] * c.weight[j]) {
+                    c.place(j, c.stair(j) + 2);
+                }
+                while (c.price[j] + tolerance < c.low_slope[j] * c.weight[j]) {
+                    c.place(j, c.stair(j) - 2);
+                }
+            }
+        });
+    }
+
+    /// Puts every value on its stair, then moves the basic ones so that the rows hold.
+    void restore_rows() {
+        tableau.columns.clamp_values();
+        std::ranges::fill(scores_, 0);
+        const Word pattern = tableau.compute_residual(rounding_share * primal_tolerance_);
+        move_basics(tableau.inverse.times(tableau.residual.data(), pattern), 1);
+    }
+
+    /// Steepest edge. A score is a float's bits with the position in the lowest of them, so that
+    /// one integer maximum finds both; 0 means feasible.
+    void score(std::size_t position) {
+        const RingColumns& c = tableau.columns;
+        const std::size_t j = tableau.basis[position];
+        const double violation =
+            std::max(c.floor[j] - c.value[j], c.value[j] - c.ceiling[j]) * per_tolerance_;
+        const auto steepness =
+            static_cast<float>(violation * violation / tableau.inverse.weight(position));
+        const std::int32_t key = (std::bit_cast<std::int32_t>(steepness) & ~position_mask) |
+                                 static_cast<std::int32_t>(position);
+        scores_[position] = key & -static_cast<std::int32_t>(violation > working_share);
+    }
+
+    [[nodiscard]] std::optional<std::size_t> choose_leaving() const {
+        std::int32_t best = 0;
+        for (const std::int32_t key : scores_) {
+            best = std::max(best, key);
+        }
+        if (best == 0) {
+            return std::nullopt;
+        }
+        return static_cast<std::size_t>(best & position_mask);
+    }
+
+    bool repair(std::size_t position) {
+        const RingColumns& c = tableau.columns;
+        const std::size_t j = tableau.basis[position];
+        const double above = c.value[j] - c.ceiling[j];
+        const double below = c.floor[j] - c.value[j];
+        return pivot(position, std::copysign(1.0, above - below), std::max(above, below));
+    }
+
+    /// One iteration: the column at `position` is `violation` beyond its segment, in `direction`.
+    /// It may itself be the one to enter, on another segment.
+    bool pivot(std::size_t position, double direction, double violation) {
+        if (pivots_ >= pivot_limit_) {
+            return false;
+        }
+        RingColumns& c = tableau.columns;
+        const std::size_t leaving = tableau.basis[position];
+        c.place(leaving, c.moved(leaving, direction, 1));
+        compute_pivot_row(position, direction);
+        const PivotRow::Meeting entering =
+            ratio_test_.walk(pivot_row_, c, violation - rounding_share * primal_tolerance_);
+        if (!(entering.step < infinity)) {
+            return false;
+        }
+        step_duals(position, direction, entering.step);
+        move_passed_columns(leaving, entering.column);
+        if (entering.column == leaving) {
+            c.place(leaving, c.moved(leaving, direction, 1));
+            score(position);
+        } else {
+            exchange(position, direction, entering, c.floor[leaving]);
+        }
+        return true;
+    }
+
+    void compute_pivot_row(std::size_t position, double direction) {
+        pivot_row_.compute(tableau.matrix, tableau.columns, tableau.inverse.row(position),
+                           tableau.inverse.pattern(position), direction);
+    }
+
+    void step_duals(std::size_t position, double direction, double step) {
+        ++pivots_;
+        step = std::max(step, 0.0);
+        tableau.inverse.add_row_to(tableau.duals.data(), position, direction * step);
+        pivot_row_.move_prices(tableau.columns, step);
+    }
+
+    void move_passed_columns(std::size_t leaving, std::size_t entering) {
+        RingColumns& c = tableau.columns;
+        for (const std::size_t j : ratio_test_.passed()) {
+            if (j != leaving && j != entering) {
+                move_basics(tableau.inverse.times(tableau.matrix.column(j)),
+                            c.value[j] - c.floor[j]);
+                c.value[j] = c.floor[j];
+            }
+        }
+    }
+
+    void move_basics(std::span<const BasisInverse::Nonzero> change, double factor) {
+        for (const auto& [position, amount] : change) {
+            tableau.columns.value[tableau.basis[position]] += factor * amount;
+            score(position);
+        }
+    }
+
+    /// Swaps the entering column into the basis, and moves it until the leaving one is at `target`.
+    void exchange(std::size_t position, double direction, const PivotRow::Meeting& entering,
+                  double target) {
+        RingColumns& c = tableau.columns;
+        const std::size_t leaving = tableau.basis[position];
+        const std::size_t j = entering.column;
+        const auto column = tableau.inverse.times(tableau.matrix.column(j));
+        const double element = direction * entering.rate;
+        const double amount = (c.value[leaving] - target) / element;
+        tableau.inverse.exchange({position, element}, column);
+        move_basics(column, -amount);
+
+        c.value[leaving] = target;
+        c.value[j] += amount;
+        c.place(j, c.moved(j, entering.rate, 1));
+        tableau.basis[position] = j;
+        tableau.position_of[leaving] = Tableau::nonbasic;
+        tableau.position_of[j] = position;
+        score(position);
+    }
+
+    /// Where the optimum is degenerate, several bases give it, with different prices. This pivots
+    /// on the spot to one that can also serve a little more load, and prices that load.
+    bool find_price() {
+        const RingColumns& c = tableau.columns;
+        const auto blocks = [&](const BasisInverse::Nonzero& entry) {
+            const std::size_t j = tableau.basis[entry.position];
+            const double room =
+                entry.value > 0 ? c.ceiling[j] - c.value[j] : c.value[j] - c.floor[j];
+            return room < primal_tolerance_ && std::abs(entry.value) > PivotRow::least_rate;
+        };
+        for (;;) {
+            // The merit order's column is the balance row's unit vector.
+            const auto response = tableau.inverse.times(tableau.matrix.column(tableau.now));
+            const auto blocked = std::ranges::find_if(response, blocks);
+            if (blocked == response.end()) {
+                price_ = 0;
+                for (const auto& [position, rate] : response) {
+                    price_ += rate * c.untied_price(tableau.basis[position]);
+                }
+                return true;
+            }
+            if (!pivot(blocked->position, std::copysign(1.0, blocked->value),
+                       2 * primal_tolerance_)) {
+                return false;
+            }
+        }
+    }
+
+    PivotRow pivot_row_;
+    RatioTest ratio_test_;
+    Aligned<std::int32_t> scores_;
+    std::size_t pivots_ = 0;
+    std::size_t pivot_limit_;
+    double dual_tolerance_;
+    double primal_tolerance_ = 0;
+    double per_tolerance_ = 0;
+    double price_ = 0;
+};
+
+}  // namespace smart_invest::detail

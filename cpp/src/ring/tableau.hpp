@@ -1,0 +1,84 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "hourly_lp.hpp"
+#include "ring/columns.hpp"
+#include "ring/inverse.hpp"
+#include "ring/lanes.hpp"
+#include "ring/matrix.hpp"
+
+namespace smart_invest::detail {
+
+/// A basis of the ring LP with its primal and dual solution, and the check that it is optimal.
+struct Tableau {
+    static constexpr std::size_t nonbasic = SIZE_MAX;
+
+    /// `given` must outlive it.
+    explicit Tableau(const HourlyLp& given)
+        : lp(&given),
+          matrix(given),
+          columns(given, matrix.slots()),
+          inverse(matrix, given.rows()),
+          basis(given.rows()),
+          position_of(matrix.columns(), nonbasic),
+          duals(matrix.rows()),
+          residual(matrix.rows()),
+          live(matrix.rows()) {}
+
+    [[nodiscard]] bool is_basic(std::size_t j) const { return position_of[j] != nonbasic; }
+
+    [[nodiscard]] std::size_t slot_of(std::size_t lead) const {
+        const std::size_t slot = now + lead;
+        return slot < matrix.slots() ? slot : slot - matrix.slots();
+    }
+
+    void compute_prices() {
+        for (std::size_t j = 0; j < matrix.columns(); j += lanes) {
+            store(&columns.price[j], matrix.dot(duals.data(), j));
+        }
+    }
+
+    /// Leaves in `residual` the amounts by which rows fail, where that is NaN or over `tolerance`,
+    /// and returns their pattern.
+    Word compute_residual(double tolerance) {
+        std::ranges::fill(residual, 0);
+        columns.to_ring(lp->demand, now, residual.data());
+        matrix.subtract_product(columns.value.data(), residual.data());
+        Flags pattern{};
+        for (std::size_t row = 0; row < residual.size(); row += lanes) {
+            const Lanes amount = load(&residual[row]);
+            const Flags fails = ~(abs(amount) <= tolerance) & (load(&live[row]) != 0);
+            store(&residual[row], where(fails, amount));
+            pattern |= fails & matrix.bit_of(row);
+        }
+        return any(pattern);
+    }
+
+    /// The certificate. It trusts neither the inverse nor the prices that the pivots kept up: by
+    /// the LP's own matrix the rows must hold, and each column's value and price must lie on its
+    /// curve.
+    bool certified(double primal_tolerance, double dual_tolerance) {
+        compute_prices();
+        bool priced = true;
+        columns.for_each_mispriced(dual_tolerance, [&](std::size_t /*j*/) { priced = false; });
+        return priced && compute_residual(primal_tolerance) == 0 &&
+               columns.values_hold(primal_tolerance);
+    }
+
+    const HourlyLp* lp;
+    RingMatrix matrix;
+    RingColumns columns;
+    BasisInverse inverse;
+    std::vector<std::size_t> basis;        ///< The column at each position.
+    std::vector<std::size_t> position_of;  ///< The reverse.
+    Aligned<double> duals;
+    Aligned<double> residual;
+    Aligned<double> live;  ///< 1 for each row within the horizon, else 0.
+    std::size_t now = 0;   ///< The slot of lead 0.
+};
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,10 @@
+add_executable(smart_invest_tests
+  main.cpp
+  test_data.cpp
+  test_ring.cpp
+  test_simulation.cpp
+  test_stepper.cpp)
+target_include_directories(smart_invest_tests PRIVATE ../src)
+target_link_libraries(smart_invest_tests PRIVATE smart_invest::core Threads::Threads)
+smart_invest_compile_options(smart_invest_tests)
+add_test(NAME core COMMAND smart_invest_tests)
