@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from smart_invest._errors import DataWarning, InputError, SmartInvestError, SolveError
 
 if TYPE_CHECKING:
+    from smart_invest import plots
     from smart_invest._check import check
     from smart_invest._compare import compare
     from smart_invest._optimize import optimize
@@ -37,6 +38,7 @@ __all__ = [
     "load",
     "load_result",
     "optimize",
+    "plots",
     "simulate",
     "sweep",
 ]
@@ -62,6 +64,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "plots":
+            return import_module(".plots", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(import_module(_HOMES[name], __name__), name)

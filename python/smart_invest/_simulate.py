@@ -80,7 +80,10 @@ def evaluate(
         figures["cvar_usd"] = _metrics.cvar(costs, problem.settings.ensemble.cvar_level)
     for tech, energy_mwh in zip(problem.technologies, totals["generation_mwh"].T, strict=True):
         figures[f"generation_mwh.{tech.name}"] = energy_mwh
-    return pd.concat([given, pd.DataFrame(figures, index=given.index)], axis=1)
+    table = pd.concat([given, pd.DataFrame(figures, index=given.index)], axis=1)
+    units = {size.name: size.unit for size in problem.sizes}
+    table.attrs = {"synthetic": list(problem.synthetic), "units": units}
+    return table
 
 
 def prepare(scenario: ScenarioSource, samples: int | None) -> Problem:

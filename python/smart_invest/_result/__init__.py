@@ -2,6 +2,15 @@
 
 from smart_invest._result._assembly import Measured, assemble, measure
 from smart_invest._result._result import Result, load_result
-from smart_invest._result._summary import cautions
+from smart_invest._result._summary import Grid, cautions, sections
 
-__all__ = ["Measured", "Result", "assemble", "cautions", "load_result", "measure"]
+__all__ = [
+    "Grid",
+    "Measured",
+    "Result",
+    "assemble",
+    "cautions",
+    "load_result",
+    "measure",
+    "sections",
+]

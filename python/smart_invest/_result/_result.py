@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from smart_invest._errors import InputError
 from smart_invest._files import FORMAT_VERSION
-from smart_invest._result._storing import SUMMARY, Stored, read_folder, write_folder
+from smart_invest._result._storing import SUMMARY, Stored, read_folder, write_folder, write_report
 from smart_invest._result._summary import summary
 
 if TYPE_CHECKING:
@@ -94,12 +94,21 @@ class Result:
         return {"format_version": FORMAT_VERSION, **figures}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the result into `folder`, in place of any earlier one. `load_result` reads it."""
+        """Write the result and report.html in `folder`, over any earlier. `load_result` reads it."""
         tables = {"hourly": self.hourly, "history": self.history}
         write_folder(folder, Stored(self.to_dict(), self.scenario, tables, self._plot_data))
+        # Only now, so that nothing that goes wrong in drawing can lose the figures.
+        from smart_invest._report import page_html
+
+        write_report(folder, page_html(self))
 
     def __repr__(self) -> str:
         return summary(self)
+
+    def _repr_html_(self) -> str:
+        from smart_invest._report import notebook_html
+
+        return notebook_html(self)
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

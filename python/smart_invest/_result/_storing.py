@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 SUMMARY = "summary.json"
 _DETAILS = "details.json"
+_REPORT = "report.html"
 _SCENARIO = "scenario.toml"
 _SCENARIO_BESIDE_USERS = "saved-scenario.toml"
 _SCENARIO_HEADING = b"# The scenario of the result in this folder, written by smart-invest."
@@ -58,8 +59,14 @@ def write_folder(folder: str | os.PathLike[str], stored: Stored) -> None:
     stale = [path / f"{name}.csv" for name in _saved_tables(path) if name not in tables]
     files = {_DETAILS: json.dumps(details, allow_nan=False).encode(), **files}
     write_together({path / name: content for name, content in files.items()})
-    for file in stale:
-        file.unlink(missing_ok=True)
+    # An earlier report must not stand beside the new figures while theirs is drawn.
+    for file in [*stale, path / _REPORT]:
+        with suppress(OSError):
+            file.unlink()
+
+
+def write_report(folder: str | os.PathLike[str], html: str) -> None:
+    write_together({Path(folder).expanduser() / _REPORT: html.encode(errors="replace")})
 
 
 def read_folder(folder: str | os.PathLike[str]) -> Stored:

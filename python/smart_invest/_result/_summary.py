@@ -1,10 +1,10 @@
-"""A result in plain text: the answer first, then what it rests on."""
+"""A result in words, for text and for the report: the answer first, then what it rests on."""
 
 from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from smart_invest._result._result import Result
@@ -20,17 +20,54 @@ _STOPPED_EARLY = {
 }
 
 
-def summary(result: Result) -> str:
-    sections = (
-        _labelled(_headline(result)),
-        _labelled(("WARNING", caution) for caution in cautions(result)),
-        _sizes_table(result),
-        _earnings_table(result),
-        _members_table(result),
-        _labelled([*_limits(result), *_search(result), *_foresight(result)]),
-        _labelled(_basis(result)),
+class Grid(NamedTuple):
+    """A table of text. `more` tells of rows that were left out."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    more: str = ""
+
+
+class Sections(NamedTuple):
+    """The lines are pairs of a label and its text. An indented label belongs to the one above."""
+
+    headline: list[tuple[str, str]]
+    cautions: list[str]
+    sizes: Grid
+    earnings: Grid
+    members: Grid
+    reliability: list[tuple[str, str]]
+    limits: list[tuple[str, str]]
+    search: list[tuple[str, str]]
+    foresight: list[tuple[str, str]]
+    basis: list[tuple[str, str]]
+
+
+def sections(result: Result, members_shown: int = _MEMBERS_SHOWN) -> Sections:
+    return Sections(
+        headline=list(_headline(result)),
+        cautions=cautions(result),
+        sizes=_sizes_table(result),
+        earnings=_earnings_table(result),
+        members=_members_table(result, members_shown),
+        reliability=list(_reliability(result.reliability)) if result.reliability else [],
+        limits=list(_limits(result)),
+        search=list(_search(result)),
+        foresight=list(_foresight(result)),
+        basis=list(_basis(result)),
     )
-    return "\n\n".join(filter(None, sections))
+
+
+def summary(result: Result) -> str:
+    words = sections(result)
+    blocks = (
+        _labelled([*words.headline, *words.reliability]),
+        _labelled(("WARNING", caution) for caution in words.cautions),
+        *map(_table, (words.sizes, words.earnings, words.members)),
+        _labelled([*words.limits, *words.search, *words.foresight]),
+        _labelled(words.basis),
+    )
+    return "\n\n".join(filter(None, blocks))
 
 
 def cautions(result: Result) -> list[str]:
@@ -74,8 +111,6 @@ def _headline(result: Result) -> Iterable[tuple[str, str]]:
     emitted = ", ".join(f"{_number(t)} t {gas}" for gas, t in gases.items() if t or gas == "CO2")
     yield "Emissions", emitted
     yield "Reserve factor", f"theta = {result.theta:.4g}"
-    if result.reliability:
-        yield from _reliability(result.reliability)
 
 
 def _reliability(figures: dict[str, Any]) -> Iterable[tuple[str, str]]:
@@ -96,7 +131,7 @@ def _reliability(figures: dict[str, Any]) -> Iterable[tuple[str, str]]:
     yield "  worst event", f"{event['hours']:,} h from {start}{where}: {size}"
 
 
-def _sizes_table(result: Result) -> str:
+def _sizes_table(result: Result) -> Grid:
     def row(name: str, capacity: float) -> list[str]:
         # A store's own power is a size, but no technology.
         tech = result.technologies.get(name, {})
@@ -112,19 +147,19 @@ def _sizes_table(result: Result) -> str:
         ]
 
     header = ["", "Capacity", "Net output MWh", "Cap. factor", "Curtailed MWh", "CO2 t"]
-    return _table(header, [row(*size) for size in result.capacity.items()])
+    return Grid(header, [row(*size) for size in result.capacity.items()])
 
 
-def _earnings_table(result: Result) -> str:
+def _earnings_table(result: Result) -> Grid:
     keys = ("revenue_usd", "operating_cost_usd", "investment_cost_usd", "profit_usd")
     rows = [
         [name, *(_number(tech.get(key)) for key in keys)]
         for name, tech in result.technologies.items()
     ]
-    return _table(["", "Revenue $", "Operation $", "Investment $", "Profit $"], rows)
+    return Grid(["", "Revenue $", "Operation $", "Investment $", "Profit $"], rows)
 
 
-def _members_table(result: Result) -> str:
+def _members_table(result: Result, shown: int) -> Grid:
     members = result.members or []
     rows = [
         [
@@ -133,11 +168,11 @@ def _members_table(result: Result) -> str:
             f"{member['renewable_share']:.1%}",
             _number(member["unserved_mwh"]),
         ]
-        for member in members[:_MEMBERS_SHOWN]
+        for member in members[:shown]
     ]
-    table = _table(["Member", "Total cost $", "Renewable", "Unserved MWh"], rows)
     hidden = len(members) - len(rows)
-    return f"{table}\nand {hidden:,} more, in `members`" if hidden else table
+    more = f"and {hidden:,} more, in `members`" if hidden else ""
+    return Grid(["Member", "Total cost $", "Renewable", "Unserved MWh"], rows, more)
 
 
 def _limits(result: Result) -> Iterable[tuple[str, str]]:
@@ -210,14 +245,15 @@ def _labelled(lines: Iterable[tuple[str, str]]) -> str:
     )
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def _table(grid: Grid) -> str:
     """The first column to the left and the others to the right. Nothing, if there are no rows."""
+    header, rows, more = grid
     first, *widths = (max(map(len, column)) for column in zip(header, *rows, strict=True))
     lines = (
         "  ".join([name.ljust(first), *map(str.rjust, cells, widths)])
         for name, *cells in (header, *rows)
     )
-    return "\n".join(lines) if rows else ""
+    return "\n".join(filter(None, [*lines, more])) if rows else ""
 
 
 def _number(value: float | None) -> str:

@@ -4,5 +4,23 @@
 """
 
 from smart_invest.plots._colors import colors
+from smart_invest.plots._dispatch import dispatch
+from smart_invest.plots._members import members
+from smart_invest.plots._money import costs, prices, supply_stack
+from smart_invest.plots._search import cost_map, search
+from smart_invest.plots._series import forecasts, storage
+from smart_invest.plots._sweep import sweep
 
-__all__ = ["colors"]
+__all__ = [
+    "colors",
+    "cost_map",
+    "costs",
+    "dispatch",
+    "forecasts",
+    "members",
+    "prices",
+    "search",
+    "storage",
+    "supply_stack",
+    "sweep",
+]

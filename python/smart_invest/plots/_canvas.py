@@ -9,14 +9,18 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
+
+from smart_invest._metrics import Floats
 
 INK = "#1A1A1A"
 MUTED = "#666666"
 FAINT = "#BBBBBB"
 ACCENT = "#0072B2"
 ALARM = "#C4001A"
+# The format of ticks: no offsets, no powers of ten.
+PLAIN = "{x:z,.10g}"
 
 WIDTH_IN = 7.5
 # Titles and legends are laid out to fit this width too, at which a phone shows them legibly.
@@ -29,6 +33,7 @@ _LONGEST_NAME = 30
 _UNITS = {
     "MW": {1e-3: "kW", 1: "MW", 1e3: "GW", 1e6: "TW"},
     "MWh": {1e-3: "kWh", 1: "MWh", 1e3: "GWh", 1e6: "TWh"},
+    "t": {1: "tonnes", 1e3: "thousand tonnes", 1e6: "million tonnes", 1e9: "billion tonnes"},
     "$": {1: "$", 1e3: "$ thousand", 1e6: "$ million", 1e9: "$ billion", 1e12: "$ trillion"},
 }
 
@@ -66,14 +71,14 @@ def canvas(
         axes.set_axisbelow(True)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-            axis.set_major_formatter(StrMethodFormatter("{x:z,.10g}"))
+            axis.set_major_formatter(PLAIN)
     return figure, panels
 
 
 def finish(
-    figure: Figure, title: str, legend: Legend = (), *, synthetic: Iterable[str] = ()
+    figure: Figure, title: str, legend: Legend = (), *, synthetic: Iterable[object] = ()
 ) -> Figure:
-    """Add the title and the legend. `synthetic` names the data that was generated."""
+    """Add the title and the legend. Any true item of `synthetic` marks the data as generated."""
     mark = " (synthetic data)" if any(synthetic) else ""
     figure.suptitle(title + mark, x=0.01, ha="left", fontsize=11, fontweight="bold")
     if legend:
@@ -84,8 +89,21 @@ def finish(
     return figure
 
 
+def panel_title(axes: Axes, name: str) -> None:
+    axes.set_title(short(name), loc="left", fontsize=10, pad=3)
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> Floats:
+    """Give each name a row, the first at the top, and return the rows' places."""
+    rows = np.arange(len(names), dtype=float)
+    axes.set_yticks(rows, [short(name) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.tick_params(axis="y", length=0)
+    return rows
+
+
 def unit_for(base: str, *values: ArrayLike) -> Unit:
-    """The multiple of "MW", "MWh" or "$" in which the largest value is 2 to 2,000."""
+    """The multiple of "MW", "MWh", "t" or "$" in which the largest value is 2 to 2,000."""
     sizes = np.abs(np.concatenate([np.ravel(np.asarray(each, float)) for each in values]))
     largest = sizes[np.isfinite(sizes)].max(initial=0) or 2
     units = _UNITS[base]

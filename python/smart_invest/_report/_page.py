@@ -1,0 +1,114 @@
+"""What the templates are filled with. The words and tables are the summary's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import jinja2
+
+from smart_invest import _core
+from smart_invest._report._pictures import pictures
+from smart_invest._result import Grid, Result, sections
+from smart_invest._scenario import SizeSpec, to_toml
+from smart_invest.plots import colors
+from smart_invest.plots._canvas import unit_for
+
+_MEMBERS_SHOWN = 100
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("smart_invest._report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def page_html(result: Result) -> str:
+    return _TEMPLATES.get_template("page.html").render(
+        _answer(result),
+        words=sections(result, _MEMBERS_SHOWN),
+        pictures=list(pictures(result)),
+        settings=list(_settings(result)),
+        investments=_investments(result),
+        command=_command(result),
+        scenario=to_toml(result.scenario),
+        version=_core.__version__,
+    )
+
+
+def notebook_html(result: Result) -> str:
+    return _TEMPLATES.get_template("notebook.html").render(_answer(result), words=sections(result))
+
+
+def _answer(result: Result) -> dict[str, Any]:
+    return {
+        "title": _title(result),
+        "tiles": list(_tiles(result)),
+        "colors": colors(result.capacity),
+        "synthetic": result.synthetic,
+    }
+
+
+def _title(result: Result) -> str:
+    if result.search_status is None:
+        return "The cost of this mix"
+    if result.search_status != "converged":
+        return "The best mix so far"
+    if not result.limits:
+        return "The cheapest mix found"
+    met = all(limit["met"] for limit in result.limits.values())
+    return "The cheapest mix found within the limits" if met else "The mix nearest to the limits"
+
+
+def _tiles(result: Result) -> Iterator[tuple[str, str, str]]:
+    """A label, a figure and its unit."""
+    unit = unit_for("$", result.total_cost_usd)
+    mean = f", mean of {len(result.members):,} members" if result.members else ""
+    span = f"{unit.name} over {result.hours:,.0f} hours{mean}"
+    yield "Total cost", f"{result.total_cost_usd / unit.size:,.2f}", span
+    if result.lcoe_usd_per_mwh is not None:
+        yield "Levelised cost", f"{result.lcoe_usd_per_mwh:,.2f}", "$/MWh served"
+    yield "Renewable share", f"{result.renewable_share:.1%}", "of the load served"
+    unit = unit_for("t", result.co2_t)
+    yield "CO2", f"{result.co2_t / unit.size:z,.1f}", unit.name
+
+
+def _settings(result: Result) -> Iterator[tuple[str, str]]:
+    settings = result.scenario._settings
+    economics, operation = settings.economics, settings.operation
+    yield "Interest rate", f"{100 * economics.interest_rate:.4g}% a year"
+    taxes = {
+        "CO2": economics.co2_usd_per_t,
+        "SO2": economics.so2_usd_per_t,
+        "NOx": economics.nox_usd_per_t,
+    }
+    taxed = ", ".join(f"{usd:,.10g} $/t {gas}" for gas, usd in taxes.items() if usd)
+    yield "Emission taxes", taxed or "none"
+    yield "Shed load", f"charged at {operation.unserved_usd_per_mwh:,.10g} $/MWh"
+    yield "Planning", f"every hour, over the next {operation.horizon_h} hours"
+
+
+def _investments(result: Result) -> Grid:
+    def row(name: str, unit: str, size: SizeSpec, life_years: float | None) -> list[str]:
+        return [
+            name,
+            "searched" if size.optimize and result.search_status else "given",
+            f"{size.capital_cost:,.10g} $/{unit}",
+            f"{size.fixed_cost:,.10g} $/{unit}",
+            f"{life_years:g} years" if life_years else "-",
+            f"{size.existing:,.10g} {unit}",
+        ]
+
+    rows = []
+    for name, spec in result.scenario._settings.tech.items():
+        rows.append(row(name, "MWh" if spec.kind == "storage" else "MW", spec, spec.life_years))
+        if spec.kind == "storage" and (power := spec.power):
+            rows.append(row(f"{name}.power", "MW", power, power.life_years or spec.life_years))
+    return Grid(["", "Size", "Capital cost", "Fixed cost a year", "Life", "Already built"], rows)
+
+
+def _command(result: Result) -> str:
+    if result.lower_bound_usd is not None:
+        return "compare"
+    return "optimize" if result.search_status else "simulate"

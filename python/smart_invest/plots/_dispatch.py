@@ -1,0 +1,130 @@
+"""Who served the load, hour by hour."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from smart_invest._errors import InputError
+from smart_invest._metrics import Floats
+from smart_invest.plots._canvas import ALARM, INK, MUTED, canvas, finish, hatched, unit_for
+from smart_invest.plots._colors import colors
+from smart_invest.plots._hours import band, held, hours_of, start_of, time_axis
+
+if TYPE_CHECKING:
+    from smart_invest._result import Result
+
+_FROM_THE_BOTTOM = ("slow", "fast", "variable", "storage")
+# Less than this share of the peak load is a solver's rounding.
+_NEGLIGIBLE = 1e-7
+
+
+def dispatch(result: Result, start: int | str | date | None = None, hours: int = 168) -> Figure:
+    """Each technology's output under the load, with commitments, charging, curtailment and shed.
+
+    `start` is an hour of the run, from 0, or a time such as "2021-07-12" (UTC unless it has a
+    zone). By default the hours are those around the deepest loss of load or, if none was lost,
+    those in which load less variable output varies most.
+    """
+    hourly = hours_of(result)
+    if not isinstance(hours, Integral) or hours < 1:
+        raise InputError(f"hours is {hours!r}. Give a whole number, 1 or more.")
+    first = _telling_start(result, hours) if start is None else _row(hourly, start)
+    window = hourly.iloc[first : first + hours].drop(columns="time_utc")
+    unit = unit_for("MW", window["load_mw"] + window["curtailed_mw"] + window["spilled_mw"])
+    figure, [axes] = canvas([3.5])
+    edges = time_axis(axes, result, first + np.arange(len(window) + 1))
+    axes.set_ylabel(f"Power ({unit.name})")
+    legend = list(_draw(axes, edges, window / unit.size, result))
+    return finish(figure, "Dispatch", legend, synthetic=result.synthetic)
+
+
+def _draw(
+    axes: Axes, edges: Floats, power: pd.DataFrame, result: Result
+) -> Iterator[tuple[Artist, str]]:
+    """Supply is stacked upwards from zero, and what is taken besides the load downwards."""
+    palette, kinds = colors(result.technologies), _kinds(result)
+    negligible = _NEGLIGIBLE * power["load_mw"].max()
+    reached = {1: np.zeros(len(power)), -1: np.zeros(len(power))}
+
+    def stack(
+        label: str, values: pd.Series[float], look: Mapping[str, Any], side: int = 1
+    ) -> Iterator[tuple[Artist, str]]:
+        if values.max() > negligible:
+            base, reached[side] = reached[side], reached[side] + side * values.clip(0).to_numpy()
+            area = band(axes, edges, base, reached[side])
+            area.set(label=label, **look)
+            yield area, label
+
+    def line(label: str, values: Floats, **look: Any) -> tuple[Artist, str]:
+        return axes.step(edges, held(values), where="post", label=label, **look)[0], label
+
+    lines = [line("Load", power["load_mw"].to_numpy(), color=INK, linewidth=1.2, zorder=3)]
+    for name, kind in kinds.items():
+        if kind == "slow" and power[f"{name}_committed_mw"].max() > negligible:
+            ceiling = reached[1] + power[f"{name}_committed_mw"].to_numpy()
+            halo = [withStroke(linewidth=2, foreground="white")]
+            look = {"color": palette[name], "linewidth": 1, "path_effects": halo}
+            lines.append(line(f"{name} committed", ceiling, **look))
+        yield from stack(name, power[f"{name}_mw"], {"facecolor": palette[name]})
+    for name in (name for name, kind in kinds.items() if kind == "storage"):
+        look = {"facecolor": palette[name], "alpha": 0.5}
+        yield from stack(f"{name} charging", -power[f"{name}_mw"], look, side=-1)
+    yield from stack("Shed load", power["unserved_mw"], hatched(ALARM, "xxxxxxx"))
+    yield from stack("Curtailed", power["curtailed_mw"], hatched(MUTED))
+    yield from stack("Spilled", power["spilled_mw"], hatched(INK, "....."), side=-1)
+    yield from lines
+    if reached[-1].any():
+        axes.axhline(0, color=INK, linewidth=0.5)
+    else:
+        axes.set_ylim(bottom=0)
+
+
+def _kinds(result: Result) -> dict[str, str]:
+    kinds = {name: tech["kind"] for name, tech in result.technologies.items()}
+    return dict(sorted(kinds.items(), key=lambda item: _FROM_THE_BOTTOM.index(item[1])))
+
+
+def net_load_mw(result: Result) -> pd.Series[float]:
+    """The load less all that variable plant could have given."""
+    hourly = hours_of(result)
+    variable = [f"{name}_mw" for name, kind in _kinds(result).items() if kind == "variable"]
+    return hourly["load_mw"] - hourly[[*variable, "curtailed_mw"]].sum(axis=1)
+
+
+def _telling_start(result: Result, hours: int) -> int:
+    hourly = hours_of(result)
+    last = len(hourly) - hours
+    if last <= 0:
+        return 0
+    if hourly["unserved_mw"].max() > _NEGLIGIBLE * hourly["load_mw"].max():
+        return int(np.clip(hourly["unserved_mw"].argmax() - hours // 2, 0, last))
+    swing = net_load_mw(result).rolling(hours).var(ddof=0).to_numpy()[hours - 1 :]
+    return 24 * int(swing[::24].argmax())
+
+
+def _row(hourly: pd.DataFrame, start: int | str | date) -> int:
+    begins, row = start_of(hourly), None
+    if isinstance(start, Integral):
+        row = int(start)
+    elif begins and isinstance(start, str | date | np.datetime64):
+        time = pd.to_datetime(start, utc=True, format="ISO8601", errors="coerce")
+        row = None if pd.isna(time) else (time - begins) // pd.Timedelta(hours=1)
+    if row is None or not 0 <= row < len(hourly):
+        ends = hourly["time_utc"].iloc[-1]
+        times = (
+            f", or a time from {begins:%Y-%m-%d %H:%M} to {ends:%Y-%m-%d %H:%M} UTC"
+            if begins
+            else ""
+        )
+        raise InputError(f"start is {start!r}. Give an hour from 0 to {len(hourly) - 1}{times}.")
+    return row

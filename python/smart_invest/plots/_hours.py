@@ -1,0 +1,72 @@
+"""A result's hours, and the time axis along which they are drawn."""
+
+from __future__ import annotations
+
+from datetime import UTC
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from smart_invest._errors import InputError
+from smart_invest._metrics import Floats
+
+if TYPE_CHECKING:
+    from smart_invest._result import Result
+
+# By the unit between ticks, from years to seconds.
+_TICKS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
+_ROUND_TICKS = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+
+
+def hours_of(result: Result) -> pd.DataFrame:
+    if result.hourly is None:
+        raise InputError(
+            "This result has no hourly table, because its search was interrupted. Let the search "
+            "finish, or simulate its capacities."
+        )
+    return result.hourly
+
+
+def start_of(hourly: pd.DataFrame | None) -> pd.Timestamp | None:
+    """When the run begins, if its series came with times."""
+    start = None if hourly is None else hourly["time_utc"].iloc[0]
+    return start if isinstance(start, pd.Timestamp) else None
+
+
+def time_axis(axes: Axes, result: Result, hours: ArrayLike) -> Floats:
+    """Fit the x axis to `hours`, counted from the run's start, and give their places on it."""
+    places = np.asarray(hours, dtype=float)
+    if start := start_of(result.hourly):
+        label = f"Time (UTC), from {start + pd.Timedelta(hours=places[0]):%d %b %Y}"
+        places = dates.date2num(start) + places / 24  # type: ignore[no-untyped-call]
+        locator = dates.AutoDateLocator(UTC, minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+        formatter = dates.ConciseDateFormatter(  # type: ignore[no-untyped-call]
+            locator, UTC, _TICKS, zero_formats=_ROUND_TICKS, show_offset=False
+        )
+        axes.xaxis.set(major_locator=locator, major_formatter=formatter)
+    else:
+        label = "Hour of the run"
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.set(xlim=(places[0], places[-1]), xlabel=label + whose_hours(result))
+    return places
+
+
+def whose_hours(result: Result) -> str:
+    return f" ({result.members[0]['label']})" if result.members else ""
+
+
+def held(values: ArrayLike) -> Floats:
+    """With the last value repeated, so that a line of steps reaches the end of the last hour."""
+    array = np.asarray(values, dtype=float)
+    return np.append(array, array[-1])
+
+
+def band(axes: Axes, edges: Floats, low: Floats, high: Floats) -> PolyCollection:
+    """The area between two sets of values, each of which holds from one edge to the next."""
+    return axes.fill_between(edges, held(low), held(high), step="post", linewidth=0)

@@ -1,0 +1,57 @@
+"""The spread of cost over an ensemble."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from smart_invest._errors import InputError
+from smart_invest.plots._canvas import ACCENT, INK, canvas, finish, name_rows, unit_for
+
+if TYPE_CHECKING:
+    from smart_invest._result import Result
+
+_MOST_NAMED = 20
+_UNSEEN = "#D55E00"
+
+
+def members(result: Result) -> Figure:
+    """Each member's total cost, with the mean and CVaR, and the members a search did not see."""
+    if not (result.members or result.unseen):
+        raise InputError(
+            "This result is of a single run. Give several weather years, or samples above 1."
+        )
+    seen_usd = {member["label"]: member["total_cost_usd"] for member in result.members or ()}
+    seen_usd = seen_usd or {"searched on": result.total_cost_usd}
+    unseen_usd = result.unseen["member_costs_usd"] if result.unseen else {}
+    names = [*seen_usd, *unseen_usd]
+    unit = unit_for("$", [*seen_usd.values(), *unseen_usd.values()])
+    seen, unseen = (np.array([*usd.values()]) / unit.size for usd in (seen_usd, unseen_usd))
+    named = len(names) <= _MOST_NAMED
+    figure, [axes] = canvas([max(2.0, 0.7 + 0.24 * len(names)) if named else 3.3])
+    if named:
+        heights = np.split(name_rows(axes, names), [len(seen)])
+    else:
+        heights = [100 * (costs.argsort().argsort() + 1) / len(costs) for costs in (seen, unseen)]
+        axes.set_ylabel("Members that cost no more (%)")
+    size = 7 if named else 4
+    [dots] = axes.plot(seen, heights[0], "o", color=ACCENT, markersize=size)
+    legend: list[tuple[Artist, str]] = [(dots, "Seen by the search" if unseen_usd else "Member")]
+    if unseen_usd:
+        [dots] = axes.plot(
+            unseen, heights[1], "D", color=_UNSEEN, markersize=size, fillstyle="none"
+        )
+        legend.append((dots, "Unseen"))
+    if result.cvar_usd is not None and result.cvar_level is not None:
+        of = " of the seen" if unseen_usd else ""
+        for cost_usd, style, label in (
+            (result.total_cost_usd, "-", f"Mean{of}"),
+            (result.cvar_usd, "--", f"CVaR at {100 * result.cvar_level:.4g}%"),
+        ):
+            line = axes.axvline(cost_usd / unit.size, color=INK, linestyle=style, linewidth=1)
+            legend.append((line, label))
+    axes.set_xlabel(f"Total cost ({unit.name})")
+    return finish(figure, "Ensemble members", legend, synthetic=result.synthetic)

@@ -1,0 +1,138 @@
+"""What plant costs to run, what the system costs, and what energy is worth."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import NullLocator
+
+from smart_invest._errors import InputError
+from smart_invest._metrics import Floats
+from smart_invest.plots._canvas import (
+    ACCENT,
+    ALARM,
+    INK,
+    MUTED,
+    PLAIN,
+    canvas,
+    finish,
+    name_rows,
+    unit_for,
+)
+from smart_invest.plots._colors import colors
+from smart_invest.plots._dispatch import net_load_mw
+from smart_invest.plots._hours import held, hours_of, whose_hours
+
+if TYPE_CHECKING:
+    from smart_invest._result import Result
+
+# More bands than this are finer than any screen, and would only swell a vector file.
+_MOST_VECTOR_BANDS = 3000
+_HATCH = {"hatch": "/////", "edgecolor": "white", "linewidth": 0}
+
+
+def supply_stack(result: Result) -> Figure:
+    """The bands of all slow and fast plant, cheapest first, after taxes and incentives."""
+    stacks = {name: s for name, s in result._plot_data["stacks"].items() if sum(s["width_mw"]) > 0}
+    if not stacks:
+        raise InputError("This result has no slow or fast plant with any capacity. Add some.")
+    bands = np.array(
+        sorted(
+            (price, owner, width_mw)
+            for owner, stack in enumerate(stacks.values())
+            for width_mw, price in zip(stack["width_mw"], stack["usd_per_mwh"], strict=True)
+            if width_mw > 0
+        )
+    )
+    usd_per_mwh, owners, widths_mw = bands.T
+    unit = unit_for("MW", widths_mw.sum())
+    edges = np.r_[0, widths_mw.cumsum()] / unit.size
+    figure, [axes] = canvas()
+    palette = colors(result.technologies)
+    legend: list[tuple[Artist, str]] = []
+    for owner, name in enumerate(stacks):
+        outlines = _outlines(edges, usd_per_mwh, owners == owner)
+        # The edge closes the seams between neighbours, and shows a band whose price is zero.
+        area = PolyCollection(outlines, color=palette[name], linewidth=0.3, label=name)
+        area.set_rasterized(len(bands) > _MOST_VECTOR_BANDS)
+        legend.append((axes.add_collection(area), name))
+    if result.hourly is not None:
+        net = net_load_mw(result) / unit.size
+        for label, value, style in (("Mean", net.mean(), ":"), ("Peak", net.max(), "--")):
+            if value > 0:
+                line = axes.axvline(value, color=INK, linestyle=style, linewidth=1)
+                legend.append((line, f"{label} net load"))
+    axes.autoscale_view()
+    axes.set(xlabel=f"Available capacity ({unit.name})", ylabel="Running cost ($/MWh)")
+    axes.set(xlim=(0, None), ylim=(0 if usd_per_mwh[0] > 0 else None, None))
+    return finish(figure, "Supply stack", legend, synthetic=result.synthetic)
+
+
+def _outlines(edges: Floats, heights: Floats, mine: np.typing.NDArray[np.bool_]) -> list[Floats]:
+    """A polygon for each unbroken run of one technology's bands."""
+    cuts = [0, *(np.flatnonzero(np.diff(mine)) + 1), len(mine)]
+    return [
+        np.c_[edges[first : stop + 1].repeat(2), np.r_[0, heights[first:stop].repeat(2), 0]]
+        for first, stop in pairwise(cuts)
+        if mine[first]
+    ]
+
+
+def costs(result: Result) -> Figure:
+    """Investment and operation by technology, and the charge for shed load: the total cost."""
+    techs = result.technologies
+    names, palette = list(techs), list(colors(techs).values())
+    rows_usd = [
+        [tech["investment_cost_usd"], tech["operating_cost_usd"]] for tech in techs.values()
+    ]
+    shed_usd = result.unserved_mwh * result.scenario._settings.operation.unserved_usd_per_mwh
+    if shed_usd > 1e-9 * abs(result.total_cost_usd) or not techs:
+        names, palette = [*names, "Shed load"], [*palette, ALARM]
+        rows_usd.append([0.0, shed_usd])
+    unit = unit_for("$", rows_usd)
+    investment, operation = np.transpose(rows_usd) / unit.size
+    figure, [axes] = canvas([0.7 + 0.33 * len(names)])
+    rows = name_rows(axes, names)
+    axes.barh(rows, investment, 0.7, color=palette)
+    # An incentive can make operation a gain, which goes to the left of zero.
+    axes.barh(rows, operation, 0.7, np.where(operation < 0, 0, investment), color=palette, **_HATCH)  # type: ignore[arg-type]
+    ends = investment + operation.clip(0)
+    for row, end, total in zip(rows, ends, investment + operation, strict=True):
+        label = f"{total:z,.{0 if abs(total) >= 100 else 1 if abs(total) >= 10 else 2}f}"
+        axes.annotate(label, (end, row), (4, 0), textcoords="offset points", va="center")
+    low, high = min(operation.min(), 0), ends.max()
+    axes.axvline(0, color=INK, linewidth=0.5)
+    axes.set(xlim=(1.1 * low, high + 0.2 * (high - low or 1)), xlabel=f"Cost ({unit.name})")
+    legend = [
+        (Patch(facecolor=MUTED), "Investment"),
+        (Patch(facecolor=MUTED, **_HATCH), "Operation"),
+    ]  # type: ignore[arg-type]
+    return finish(figure, "Costs", legend, synthetic=result.synthetic)
+
+
+def prices(result: Result) -> Figure:
+    """The price duration curve: the hourly marginal prices from the highest to the lowest."""
+    usd_per_mwh = np.sort(hours_of(result)["price_usd_per_mwh"])[::-1]
+    figure, [axes] = canvas()
+    edges = np.linspace(0, 100, len(usd_per_mwh) + 1)
+    [curve] = axes.step(edges, held(usd_per_mwh), where="post", color=ACCENT, linewidth=1.8)
+    mean = axes.axhline(usd_per_mwh.mean(), color=INK, linestyle="--", linewidth=1)
+    label = "Marginal price ($/MWh)"
+    # A few hours of shed load would flatten all the others.
+    usual = np.quantile(np.abs(usd_per_mwh), 0.8)
+    if usd_per_mwh[0] > 20 * usual > 0:
+        linear = 10 ** np.floor(np.log10(usual))
+        axes.set_yscale("symlog", linthresh=linear)
+        axes.yaxis.set(major_formatter=PLAIN, minor_locator=NullLocator())
+        label += f"\nlogarithmic above {linear:,g}"
+    axes.update_datalim([(0, 0)])
+    axes.autoscale_view()
+    axes.set(xlim=(-1, 100), xlabel=f"Share of hours (%){whose_hours(result)}", ylabel=label)
+    legend = [(curve, "Hourly price"), (mean, f"Mean {usd_per_mwh.mean():z,.2f} $/MWh")]
+    return finish(figure, "Prices", legend, synthetic=result.synthetic)

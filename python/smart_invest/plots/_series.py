@@ -1,0 +1,123 @@
+"""Storage levels and forecasts over time: a panel for each store or series."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from smart_invest._errors import InputError
+from smart_invest._scenario import VariableSpec
+from smart_invest.plots._canvas import (
+    FAINT,
+    INK,
+    MUTED,
+    Legend,
+    Unit,
+    canvas,
+    finish,
+    panel_title,
+    unit_for,
+)
+from smart_invest.plots._colors import colors
+from smart_invest.plots._hours import band, hours_of, time_axis
+
+if TYPE_CHECKING:
+    from smart_invest._result import Result
+
+_MOST_PANELS = 6
+# Beyond this many, single hours would blur into a block.
+_MOST_POINTS = 400
+_CAPACITY = {"color": MUTED, "linestyle": "--", "linewidth": 0.9}
+
+
+def storage(result: Result) -> Figure:
+    """Each store's level over the whole run: hourly if it is short, else as a range and a mean."""
+    hourly = hours_of(result)
+    stores = [name for name, tech in result.technologies.items() if tech["kind"] == "storage"]
+    stores = [name for name in stores if result.capacity[name] > 0]
+    if not stores:
+        raise InputError("This result has no store with any capacity. Add one, or give it some.")
+    days = -(-len(hourly) // (24 * _MOST_POINTS))
+    step_h = 1 if len(hourly) <= _MOST_POINTS else 24 * days
+    figure, panels = canvas(_heights_in(stores))
+    edges = time_axis(panels[-1], result, [*range(0, len(hourly), step_h), len(hourly)])
+    palette = colors(result.technologies)
+    for axes, name in zip(panels, stores, strict=False):
+        unit = unit_for("MWh", result.capacity[name])
+        levels = (hourly[f"{name}_level_mwh"] / unit.size).groupby(np.arange(len(hourly)) // step_h)
+        if step_h > 1:
+            area = band(axes, edges, levels.min().to_numpy(), levels.max().to_numpy())
+            area.set(facecolor=palette[name], alpha=0.3)
+        # An hour's level is the one at its end.
+        places = edges[1:] if step_h == 1 else (edges[1:] + edges[:-1]) / 2
+        axes.plot(places, levels.mean(), color=palette[name], linewidth=1, label=name)
+        axes.axhline(result.capacity[name] / unit.size, **_CAPACITY)  # type: ignore[arg-type]
+        axes.set(ylabel=f"Level ({unit.name})", ylim=(0, 1.05 * result.capacity[name] / unit.size))
+        panel_title(axes, name)
+    color = palette[stores[0]] if len(stores) == 1 else MUTED
+    legend = _storage_legend(color, step_h)
+    return finish(figure, _title("Storage", stores), legend, synthetic=result.synthetic)
+
+
+def _storage_legend(color: str, step_h: int) -> Legend:
+    line, capacity = Line2D([], [], color=color), (Line2D([], [], **_CAPACITY), "Capacity")  # type: ignore[arg-type]
+    if step_h == 1:
+        return [(line, "Level"), capacity]
+    period = "Daily" if step_h == 24 else f"{step_h // 24}-day"
+    area = Patch(facecolor=color, alpha=0.3)
+    return [(line, f"{period} mean"), (area, f"{period} range"), capacity]
+
+
+def forecasts(result: Result) -> Figure:
+    """Two weeks around the peak of load: each series, and what had been forecast for it.
+
+    Series that are forecast perfectly are left out.
+    """
+    samples = {
+        name: sample
+        for name, sample in result._plot_data["forecasts"].items()
+        if result.forecasts[name] != "perfect" and sample["by_lead_h"]
+    }
+    if not samples:
+        raise InputError(
+            "This result used no imperfect forecast. Set series.NAME.forecast to another method."
+        )
+    figure, panels = canvas(_heights_in(list(samples)))
+    palette = _series_colors(result)
+    for axes, (name, sample) in zip(panels, samples.items(), strict=False):
+        hours = result._plot_data["first_hour"] + np.arange(len(sample["actual"]) + 1)
+        edges = time_axis(panels[-1], result, hours)
+        middles = (edges[1:] + edges[:-1]) / 2
+        unit = unit_for("MW", sample["actual"]) if name == "load" else Unit(0.01, "% of capacity")
+        actual = np.divide(sample["actual"], unit.size)
+        axes.fill_between(middles, actual, facecolor=palette.get(name, FAINT), label=name)
+        lead_h = max(sample["by_lead_h"], key=int)
+        forecast = np.divide(sample["by_lead_h"][lead_h], unit.size)
+        [line] = axes.plot(middles, forecast, color=INK, linewidth=0.9)
+        axes.set(ylabel=unit.name, ylim=(0, None))
+        panel_title(axes, name)
+    color = palette.get(name, FAINT) if len(samples) == 1 else FAINT
+    legend = [(Patch(facecolor=color), "Actual (filled)"), (line, f"Forecast {lead_h} h before")]
+    return finish(figure, _title("Forecasts", list(samples)), legend, synthetic=result.synthetic)
+
+
+def _series_colors(result: Result) -> dict[str, str]:
+    """A series takes the colour of the first technology that uses it."""
+    palette, specs = colors(result.technologies), result.scenario._settings.tech
+    return {
+        spec.series: palette[name]
+        for name, spec in reversed(specs.items())
+        if isinstance(spec, VariableSpec) and name in palette
+    }
+
+
+def _heights_in(names: list[str]) -> list[float]:
+    return [3.0] if len(names) == 1 else [1.65] * min(len(names), _MOST_PANELS)
+
+
+def _title(subject: str, names: list[str]) -> str:
+    return f"{subject}: {_MOST_PANELS} of {len(names)}" if len(names) > _MOST_PANELS else subject
