@@ -73,6 +73,7 @@ def short_of_plant(hours, shortfalls_mw):
     return hourly(load_mw)
 
 
+@pytest.mark.filterwarnings("ignore:.*spike")
 def test_reliability():
     # An event across midnight, a shorter but higher one, and an hour below the threshold.
     load_mw = short_of_plant(17520, {23: 10, 24: 30, 25: 20, 30: 50, 500: 0.00005})
@@ -93,6 +94,7 @@ def test_reliability():
     assert "Load was shed: 110 MWh" in str(result)
 
 
+@pytest.mark.filterwarnings("ignore:.*spike")
 def test_an_ensemble_has_mean_reliability_and_the_worst_event_of_all():
     years = [short_of_plant(876, {0: 5, 1: 5}), short_of_plant(876, {875: 40}), hourly([1] * 876)]
     reliability = si.simulate(gas_only(years)).reliability
