@@ -16,6 +16,7 @@ from smart_invest._search import Floats
 
 # The bound ends within this share of the LP's optimum.
 GAP = 2e-6
+FIRST_GAP = 1e-2
 MAX_ROUNDS = 2000
 # Each round moves at most this share of the scale, so that the last basis stays a good start.
 FIRST_RADIUS = 0.05
@@ -56,9 +57,10 @@ def solve(
     master = _Master(choices, weathers, reference_usd)
     tolerance_usd = GAP * reference_usd
     best, best_usd, radius = choices.start, np.inf, FIRST_RADIUS
-    trial, hoped_usd = best, 0.0
+    trial, hoped_usd, gap_usd = best, 0.0, FIRST_GAP * reference_usd
     for _ in range(MAX_ROUNDS):
-        cost_usd = master.try_out(trial, tolerance_usd / 2)
+        # Far from the optimum, rough planes do as well and need few columns.
+        cost_usd = master.try_out(trial, gap_usd / 4)
         on_round()
         if cost_usd < best_usd:
             at_edge = np.max(np.abs(trial - best) / choices.scale) > 0.99 * radius
@@ -68,10 +70,11 @@ def solve(
         elif cost_usd - best_usd > best_usd - hoped_usd:
             radius /= 2
         bound_usd, _ = master.minimum(best, np.inf)
-        if best_usd - bound_usd <= tolerance_usd:
+        gap_usd = min(gap_usd, best_usd - bound_usd)
+        if gap_usd <= tolerance_usd:
             return bound_usd, best
         hoped_usd, trial = master.minimum(best, radius)
-        while best_usd - hoped_usd <= 0.75 * tolerance_usd:
+        while best_usd - hoped_usd <= gap_usd / 2:
             radius *= 2
             hoped_usd, trial = master.minimum(best, radius)
     raise SolveError(f"The perfect-foresight LP did not converge in {MAX_ROUNDS:,} rounds.")

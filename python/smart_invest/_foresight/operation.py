@@ -5,7 +5,7 @@ price, which is split only in the hours where the margin falls inside it. Whatev
 the duals priced against every single band give a true lower bound.
 """
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -129,7 +129,11 @@ class Operation:
         # HiGHS runs on another thread, so that this one can take Ctrl-C.
         with ThreadPoolExecutor(1) as pool:
             try:
-                pool.submit(self._highs.run).result()
+                solving = pool.submit(self._highs.run)
+                # An endless wait would miss it on Windows.
+                while not wait([solving], timeout=0.1).done:
+                    pass
+                solving.result()
             except KeyboardInterrupt:
                 self._highs.cancelSolve()
                 raise
@@ -162,10 +166,8 @@ class Operation:
     def _split(self, losses: list[tuple[_Block, Floats]], tolerance_usd: float) -> bool:
         """Split all columns but those whose losses together are half the tolerance."""
         ordered = np.sort(np.concatenate([loss for _, loss in losses]))
-        bearable = ordered[np.cumsum(ordered) <= tolerance_usd / 2].max(initial=0)
-        chosen = [
-            (block, loss > bearable) for block, loss in losses if loss.max(initial=0) > bearable
-        ]
+        least = ordered[np.cumsum(ordered) > tolerance_usd / 2].min(initial=np.inf)
+        chosen = [(block, loss >= least) for block, loss in losses if (loss >= least).any()]
         for block, split in chosen:
             kept = _Block(block.activity, block.bands, block.hours[~split], block.columns[~split])
             self._blocks[block.activity, block.bands] = kept

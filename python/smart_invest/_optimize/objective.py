@@ -1,4 +1,4 @@
-"""The cost function that a search sees: simulated totals, reduced to a cost and limits' excesses."""
+"""The cost function of a search: simulated totals, reduced to a cost and limits' excesses."""
 
 from __future__ import annotations
 

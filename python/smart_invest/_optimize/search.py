@@ -86,8 +86,10 @@ class Search:
     def _search(self) -> Status:
         search = self._problem.settings.search
         steps = Steps(search.max_step, search.min_step, search.patience)
+        # Commitments make the cost rugged: a little more wind can turn one day into a shortage.
+        rugged = any(each.kind == "slow" for each in self._problem.technologies)
         try:
-            minimize(self._ledger, search.method, steps)
+            minimize(self._ledger, search.method, steps, rugged=rugged)
             self._refuse_endless_fall()
             self._on_limits = True
             self._meet_limits()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import stepsize, trust_region
+from . import scatter, stepsize, trust_region
 from .constraints import meet
 from .ledger import Evaluation, Floats, Ledger, Outcome, OutOfEvaluations, Space
 from .stepsize import Steps
@@ -20,8 +20,11 @@ __all__ = [
 ]
 
 
-def minimize(ledger: Ledger, method: str, steps: Steps) -> None:
-    """Search from the start, heeding no constraint. `steps` serves the method "stepsize" only."""
+def minimize(ledger: Ledger, method: str, steps: Steps, *, rugged: bool = False) -> None:
+    """Search from the start, heeding no constraint.
+
+    `steps` serves the method "stepsize". On a `rugged` cost, "auto" tries several minima.
+    """
     first = trust_region.METHOD if method == trust_region.METHOD else stepsize.METHOD
     [start] = ledger.evaluate([ledger.space.start], first)
     start.on_path = True
@@ -29,8 +32,11 @@ def minimize(ledger: Ledger, method: str, steps: Steps) -> None:
         return
     if method != trust_region.METHOD:
         stepsize.descend(ledger, start, steps if method == "stepsize" else _opening(ledger.space))
+    lifted = np.full_like(start.excess, np.inf)
     if method != stepsize.METHOD:
-        trust_region.refine(ledger, np.full_like(start.excess, np.inf))
+        trust_region.refine(ledger, lifted)
+    if method == "auto" and rugged:
+        scatter.hop(ledger, lifted)
 
 
 def _opening(space: Space) -> Steps:

@@ -54,7 +54,7 @@ def _reach(ledger: Ledger, allowed: Floats) -> None:
         ledger.evaluate([together], trust_region.METHOD)
         if (start := ledger.best(allowed)).violation(allowed) == 0:
             return
-        region = trust_region.Region(space.lower, space.upper, radii[0])
-        trust_region.run(ledger, start, region, lambda seen: seen.violation(allowed), lifted, 0.0)
+        region = trust_region.Region(space.lower, space.upper, radii[0], trust_region.FREE)
+        trust_region.run(ledger, start, region, lifted, lambda seen: seen.violation(allowed))
         if ledger.best(allowed).violation(allowed) > (1 - PROGRESS) * violation:
             radii.pop(0)

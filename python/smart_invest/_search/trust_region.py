@@ -36,25 +36,27 @@ CONSTRAINED = Effort(1e-5, 40)
 
 @dataclass(frozen=True)
 class Region:
-    """One run's bounds and first radius."""
+    """One run's bounds, first radius and end."""
 
     lower: Floats
     upper: Floats
     radius: float
+    effort: Effort
 
 
-def refine(ledger: Ledger, allowed: Floats) -> None:
+def refine(ledger: Ledger, allowed: Floats, radius: float = FIRST_RADIUS) -> None:
     """Improve on the best point so far, keeping each constraint's excess within `allowed`."""
     space = ledger.space
     kinked = (space.lower < space.kink) & (space.kink < space.upper)
     above = kinked & (ledger.best(allowed).x >= space.kink)
+    effort = CONSTRAINED if np.isfinite(allowed).any() else FREE
     tried = set()
     # A quadratic model stalls on a kink, so each is made a bound, and crossed if a run ends on it.
     while above.tobytes() not in tried:
         tried.add(above.tobytes())
         lower = np.where(above, space.kink, space.lower)
         upper = np.where(kinked & ~above, space.kink, space.upper)
-        _settle(ledger, allowed, Region(lower, upper, FIRST_RADIUS))
+        _settle(ledger, allowed, Region(lower, upper, radius, effort))
         # A run cannot tell apart points nearer than its last radius.
         ledger.evaluate([space.snapped(ledger.best(allowed).x, FREE.final_radius)], METHOD)
         x = ledger.best(allowed).x
@@ -63,12 +65,11 @@ def refine(ledger: Ledger, allowed: Floats) -> None:
 
 def _settle(ledger: Ledger, allowed: Floats, region: Region) -> None:
     best = ledger.best(allowed)
-    size = abs(best.cost) or 1.0
-    for runs in range(MAX_RUNS):
-        end = run(ledger, best, region, lambda seen: seen.cost / size, allowed)
+    for _ in range(MAX_RUNS):
+        end = run(ledger, best, region, allowed)
         approach(ledger, end, allowed)
         before, best = best, ledger.best(allowed)
-        if runs and before.cost - best.cost <= SETTLED * abs(best.cost):
+        if region.radius <= RESTART_RADIUS and before.cost - best.cost <= SETTLED * abs(best.cost):
             return
         region = replace(region, radius=RESTART_RADIUS)
 
@@ -77,11 +78,10 @@ def run(
     ledger: Ledger,
     start: Evaluation,
     region: Region,
-    objective: Callable[[Evaluation], float],
     allowed: Floats,
-    target: float = -np.inf,
+    shortfall: Callable[[Evaluation], float] | None = None,
 ) -> Evaluation:
-    """One run of COBYQA, which ends early if the objective reaches `target`."""
+    """One run of COBYQA, on the cost, or else on a `shortfall` until that is 0."""
     from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
     space = ledger.space
@@ -89,7 +89,7 @@ def run(
     # COBYQA cuts its one radius to the narrowest range, so no range is left narrower than 1.
     scale = np.minimum(np.maximum(space.scale, origin - space.lower), region.upper - region.lower)
     bound = np.isfinite(allowed)
-    effort = CONSTRAINED if bound.any() else FREE
+    objective = shortfall or (lambda seen: seen.cost / (abs(start.cost) or 1.0))
     latest = start
 
     def at(z: Floats) -> Evaluation:
@@ -113,9 +113,9 @@ def run(
         constraints=[NonlinearConstraint(excess, -np.inf, 0)] if bound.any() else [],
         options={
             "initial_tr_radius": region.radius,
-            "final_tr_radius": effort.final_radius,
-            "maxfev": effort.evaluations_per_variable * len(origin),
-            "f_target": target,
+            "final_tr_radius": region.effort.final_radius,
+            "maxfev": region.effort.evaluations_per_variable * len(origin),
+            "f_target": 0.0 if shortfall else -np.inf,
             "feasibility_tol": 100 * MARGIN,
         },
     )

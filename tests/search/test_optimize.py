@@ -1,0 +1,254 @@
+"""`optimize` on small synthetic systems, and on the real cases where they are at hand."""
+
+import json
+import os
+import signal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import smart_invest as si
+from search.villages import HOURS, village, weather
+from smart_invest._evaluation import Evaluator
+
+BUILT = ("wind", "solar", "battery")
+FIXED = {f"tech.{name}.optimize": False for name in BUILT}
+
+
+def starting_at(scenario, sizes):
+    return scenario.set({f"tech.{n}.capacity": size for n, size in zip(BUILT, sizes, strict=True)})
+
+
+def with_mix(scenario, result):
+    return starting_at(scenario, [result.capacity[name] for name in BUILT])
+
+
+def interrupt_after(evaluations):
+    def progress(state):
+        if state["evaluations"] >= evaluations:
+            raise KeyboardInterrupt
+
+    return progress
+
+
+@pytest.fixture
+def simulated(monkeypatch):
+    """The points whose totals were asked for."""
+    points, totals = [], Evaluator.totals
+
+    def noting(self, batch, members=None):
+        points.extend(map(tuple, np.atleast_2d(batch)))
+        return totals(self, batch, members)
+
+    monkeypatch.setattr(Evaluator, "totals", noting)
+    return points
+
+
+@pytest.mark.parametrize("method", ["auto", "trust-region"])
+def test_a_village_and_a_continent_get_the_same_mix(method):
+    small, large = (si.optimize(village(mw).set({"search.method": method})) for mw in (0.01, 1e6))
+    assert small.lcoe_usd_per_mwh == pytest.approx(large.lcoe_usd_per_mwh, rel=2e-4)
+    assert small.search_status == large.search_status == "converged"
+    assert small.lcoe_usd_per_mwh < 120
+
+
+def test_the_history_holds_every_evaluation_once(simulated):
+    states = []
+    best = si.optimize(village(), progress=states.append)
+    history, point = best.history, [*BUILT, "gas", "theta"]
+    assert list(history) == [*point, "total_cost_usd", "method", "iteration", "on_path"]
+    assert list(map(tuple, history[point].to_numpy())) == simulated
+    assert len(set(simulated)) == best.evaluations == states[-1]["evaluations"]
+    assert list(history.method.unique()) == ["stepsize", "trust-region"]
+    assert history.on_path[:5].tolist() == [True, False, False, False, True]
+    assert best.total_cost_usd == pytest.approx(history.total_cost_usd.min(), rel=1e-12)
+    assert states[-1]["capacity"] == best.capacity
+
+
+def test_nothing_worth_building_is_exactly_zero():
+    scenario = starting_at(village(), [50, 30, 70]).set({"tech.gas.cost_usd_per_mwh": 20})
+    best = si.optimize(scenario)
+    assert [best.capacity[name] for name in BUILT] == [0, 0, 0]
+
+
+def test_plant_is_sized_where_its_cost_meets_the_lost_load_it_saves():
+    changes = {"tech.gas.optimize": True, "tech.gas.fixed_cost": 1e6, "tech.gas.existing": 5}
+    scenario = village().set(FIXED | changes)
+    hours_worth_it = 1e6 * HOURS / 8760 / (3000 - 200)
+    expected_mw = np.sort(10 * weather()["load"])[::-1][int(hours_worth_it)]
+    assert si.optimize(scenario).capacity["gas"] == pytest.approx(expected_mw, rel=2e-3)
+    kept = si.optimize(scenario.set({"tech.gas.existing": 12.8}))
+    assert expected_mw < 12.8
+    assert kept.capacity["gas"] == 12.8
+
+
+@pytest.mark.parametrize("method", ["auto", "stepsize", "trust-region"])
+def test_theta_is_tuned_alone(method):
+    coal = {"kind": "slow", "capacity": 2e5, "cost_usd_per_mwh": 30, "notice_h": 6}
+    scenario = village(1e5, hours=96).set(
+        FIXED
+        | {"tech.wind.capacity": 1e5, "series.wind.forecast": "persistence", "tech.coal": coal}
+        | {"search.tune_theta": True, "search.method": method, "operation.horizon_h": 8}
+    )
+    best = si.optimize(scenario)
+    grid = si.evaluate(scenario, {"theta": np.linspace(0.8, 1.6, 17)})
+    assert best.theta > 1.05
+    assert best.total_cost_usd <= grid.total_cost_usd.min() * (1 + 1e-4)
+
+
+def test_max_evaluations_stops_the_search():
+    best = si.optimize(village().set({"search.max_evaluations": 7}))
+    assert (best.evaluations, best.search_status) == (7, "max_evaluations")
+    assert len(best.hourly) == HOURS
+
+
+def test_nothing_marked_is_an_error():
+    with pytest.raises(si.InputError, match=r"nothing to optimise.*optimize = true"):
+        si.optimize(village().set(FIXED))
+
+
+def test_a_cost_that_falls_without_limit_is_reported(tmp_path):
+    free = {"tech.wind.optimize": True, "tech.wind.fixed_cost": 0}
+    scenario = village().set(FIXED | free | {"series.wind.values": np.full(HOURS, 1e-5)})
+    with pytest.raises(si.InputError, match=r"still falling with tech\.wind.*max_capacity"):
+        si.optimize(scenario, checkpoint=tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_ctrl_c_gives_the_best_point_so_far():
+    def progress(state):
+        if state["evaluations"] > 10:
+            signal.raise_signal(signal.SIGINT)
+
+    best = si.optimize(village(), progress=progress)
+    assert (best.search_status, best.hourly) == ("interrupted", None)
+    assert best.total_cost_usd == best.history.total_cost_usd.min()
+    again = si.simulate(with_mix(village(), best))
+    assert best.generation_mwh == pytest.approx(again.generation_mwh)
+    assert "interrupted" in str(best).lower()
+
+
+def test_a_resumed_search_equals_an_unbroken_one(tmp_path, simulated):
+    scenario = village().set({"limits.min_renewable_share": 0.9})
+    unbroken = si.optimize(scenario)
+    simulated.clear()
+    file = tmp_path / "search.jsonl"
+    for evaluations, torn_bytes in [(12, 40), (60, 0)]:
+        si.optimize(scenario, progress=interrupt_after(evaluations), checkpoint=tmp_path)
+        os.truncate(file, file.stat().st_size - torn_bytes)
+    resumed = si.optimize(scenario, checkpoint=tmp_path, threads=3)
+    pd.testing.assert_frame_equal(resumed.history, unbroken.history, check_exact=True)
+    assert resumed.to_dict() | {"seconds": 0} == unbroken.to_dict() | {"seconds": 0}
+    assert len(simulated) == unbroken.evaluations + 1  # the torn one
+    assert not file.exists()
+
+
+def test_a_checkpoint_of_something_else_is_refused(tmp_path):
+    si.optimize(village(), progress=interrupt_after(5), checkpoint=tmp_path)
+    for other in (village(seed=1), village().set({"tech.gas.cost_usd_per_mwh": 201})):
+        with pytest.raises(si.InputError, match=r"another scenario.*delete the file"):
+            si.optimize(other, checkpoint=tmp_path)
+    with pytest.raises(si.InputError, match="solver 'auto'"):
+        si.optimize(village(), checkpoint=tmp_path, solver="highs")
+    file = tmp_path / "search.jsonl"
+    header, *lines = file.read_text().splitlines(keepends=True)
+    newer = json.dumps(json.loads(header) | {"format_version": 2}) + "\n"
+    for start, message in [(newer, "Upgrade"), (header + "{\n", "damaged"), ("x\n", "cannot be")]:
+        file.write_text(start + "".join(lines))
+        with pytest.raises(si.InputError, match=message):
+            si.optimize(village(), checkpoint=tmp_path)
+
+
+@pytest.mark.parametrize("share", [0.99, 1])
+def test_a_share_holds_in_the_hourly_output(share):
+    scenario = village().set({"tech.gas.cost_usd_per_mwh": 20})
+    best = si.optimize(scenario.set({"limits.min_renewable_share": share}))
+    hourly, limit = best.hourly, best.limits["min_renewable_share"]
+    assert 1 - hourly.gas_mw.sum() / hourly.load_mw.sum() >= share - 1e-12
+    assert limit["met"]
+    assert best.unconstrained_cost_usd == pytest.approx(20 * best.load_mwh)
+    assert limit["cost_usd"] == pytest.approx(best.total_cost_usd - 20 * best.load_mwh)
+
+
+def test_each_limit_has_its_own_cost():
+    sized = {"tech.wind.optimize": True, "tech.gas.optimize": True, "tech.gas.fixed_cost": 5e5}
+    scenario = village().set(FIXED | sized)
+    limits = {"max_co2_t": 9000, "max_unserved_share": 1e-4, "min_renewable_share": 0.1}
+    best = si.optimize(scenario.set({"limits": limits}))
+    assert 0.5 * best.hourly.gas_mw.sum() * 8760 / HOURS <= 9000
+    assert best.hourly.unserved_mw.sum() <= 1e-4 * best.hourly.load_mw.sum()
+    assert best.limits["min_renewable_share"]["cost_usd"] == 0
+    for key in ("max_co2_t", "max_unserved_share"):
+        alone = si.optimize(scenario.set({f"limits.{key}": limits[key]}))
+        extra_usd = best.limits[key]["cost_usd"]
+        assert 0 < extra_usd <= best.total_cost_usd - best.unconstrained_cost_usd
+        assert best.unconstrained_cost_usd + extra_usd == pytest.approx(
+            alone.total_cost_usd, rel=1e-3
+        )
+
+
+def test_a_limit_out_of_reach_is_reported_with_the_nearest_mix():
+    bounds = {"tech.wind.max_capacity": 3, "tech.solar.max_capacity": 2}
+    best = si.optimize(village().set(bounds | {"limits.min_renewable_share": 0.9}))
+    limit = best.limits["min_renewable_share"]
+    assert (limit["met"], limit["cost_usd"]) == (False, None)
+    assert [best.capacity[name] for name in BUILT] == pytest.approx([3, 2, 0])
+
+
+@pytest.fixture
+def five_years(tmp_path):
+    files = [str(tmp_path / f"{seed}.csv") for seed in range(5)]
+    for seed, file in enumerate(files):
+        pd.DataFrame(weather(seed)).to_csv(file, index=False)
+    series = {name: {"file": files, "column": name} for name in weather()}
+    return si.load(village(1).to_dict() | {"series": series})
+
+
+def test_held_out_years_are_unseen_and_give_an_interval(five_years):
+    best = si.optimize(five_years.set({"ensemble.held_out": [2, 4]}))
+    costs = np.array([si.simulate(with_mix(village(1, k), best)).total_cost_usd for k in range(5)])
+    assert best.total_cost_usd == pytest.approx(costs[[0, 2, 4]].mean())
+    assert best.unseen["member_costs_usd"] == pytest.approx(
+        {"year 2": costs[1], "year 4": costs[3]}
+    )
+    half = 12.7062 * abs(costs[1] - costs[3]) / 2  # Student's t with one degree of freedom
+    low, high = best.unseen["interval_usd"]
+    assert ((low + high) / 2, (high - low) / 2) == pytest.approx((costs[1::2].mean(), half), 1e-5)
+
+
+def test_weight_on_cvar_buys_a_better_worst_year(five_years):
+    neutral, averse = (
+        si.optimize(five_years.set({"ensemble.cvar_level": 0.8, "ensemble.cvar_weight": weight}))
+        for weight in (0, 0.75)
+    )
+    worst_usd = max(member["total_cost_usd"] for member in averse.members)
+    assert averse.objective_usd == pytest.approx(0.25 * averse.total_cost_usd + 0.75 * worst_usd)
+    assert averse.cvar_usd < neutral.cvar_usd
+    assert averse.total_cost_usd > neutral.total_cost_usd
+
+
+@pytest.mark.parametrize("start", [0, 2e6])
+@pytest.mark.parametrize(
+    ("gas", "optimum_usd"),
+    [
+        (50, 3.980870e10),
+        (60, 4.519484e10),
+        (100, 6.133401e10),
+        (400, 1.201862e11),
+        (1000, 1.625029e11),
+        (2000, 1.879432e11),
+    ],
+)
+def test_the_backstop_optima(shared, start, gas, optimum_usd):
+    scenario = si.load(shared / "cases/backstop.toml").set({"tech.gas.cost_usd_per_mwh": gas})
+    best = si.optimize(starting_at(scenario, [start] * 3))
+    assert best.total_cost_usd == pytest.approx(optimum_usd, rel=1e-4)
+    assert best.evaluations <= 150
+
+
+def test_distant_starts_agree_on_the_real_fleet(shared):
+    scenario = si.load(shared / "cases/aggregated.toml")
+    starts = [(0, 0, 0), (4e5, 3e5, 5e5), (3e5, 0, 0), (0, 2e5, 3e5)]
+    costs_usd = [si.optimize(starting_at(scenario, start)).total_cost_usd for start in starts]
+    assert max(costs_usd) <= 1.001 * min(costs_usd)
