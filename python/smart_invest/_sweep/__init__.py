@@ -14,11 +14,12 @@ from smart_invest._scenario import ScenarioSource
 from smart_invest._sweep.grid import MAX_POINTS
 from smart_invest._sweep.points import INTERRUPTED, Plan
 from smart_invest._sweep.run import Run
+from smart_invest._sweep.summary import summary
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["INTERRUPTED", "MAX_POINTS", "Plan", "Run", "sweep"]
+__all__ = ["INTERRUPTED", "MAX_POINTS", "Plan", "Run", "summary", "sweep"]
 
 
 def sweep(

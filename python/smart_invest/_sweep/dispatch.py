@@ -2,32 +2,26 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, suppress
 from itertools import groupby, islice
 from operator import attrgetter
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeAlias
 
 from smart_invest._evaluation import Evaluator, Solver
 from smart_invest._problem import Cache, build
 from smart_invest._remote import Shared
-from smart_invest._scenario import Scenario
+from smart_invest._sweep.packing import pack, unpack
 from smart_invest._sweep.points import Job, Outcome, Plan, failure, solve
 
 # Called on the calling thread with a point's position, its problem's fingerprint and its outcome.
 Finish: TypeAlias = Callable[[int, str, Outcome], None]
 
-# Points whose scenarios travel together, with the data that they share.
-_CONSIGNMENT = 1000
+# Points read before any is sent, and tasks waiting on an executor, whose size we do not know.
+_LOOK_AHEAD = 1000
 # An endless wait would miss Ctrl-C on Windows.
 _POLL_S = 0.1
-
-
-class _Consignment(NamedTuple):
-    """All that a worker needs to build the points' Problems without the files."""
-
-    cache: Cache
-    scenarios: dict[int, Scenario]
 
 
 class _Task(NamedTuple):
@@ -47,8 +41,10 @@ def simulate_on_threads(
     def tasks() -> Iterator[_Task]:
         for started, (position, problem, _) in enumerate(jobs):
             if not started:
-                # It may have to compile, which only on this thread can be stopped.
-                problem.data(problem.members[0])
+                # It may have to compile, which only on this thread can be stopped. If it fails,
+                # it fails again in `solve`, which reports it.
+                with suppress(Exception):
+                    problem.data(problem.members[0])
             fingerprint, owner = problem.fingerprint, ExitStack()
             share = math.ceil(threads / (count - started))
             evaluator = owner.enter_context(Evaluator(problem, threads=share, solver=plan.solver))
@@ -65,26 +61,28 @@ def run_on_executor(plan: Plan, jobs: Iterable[Job], executor: Any, finish: Fini
     """A task to a point. `executor` may also be a Dask client."""
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
-    _as_finished(_remote_tasks(plan, jobs, executor), _CONSIGNMENT, finish)
+    _as_finished(_remote_tasks(plan, jobs, executor), _LOOK_AHEAD, finish)
 
 
 def _remote_tasks(plan: Plan, jobs: Iterable[Job], executor: Executor) -> Iterator[_Task]:
+    """The cache goes ahead of the points, and again only if later ones have added to it."""
     for cache, sharing in groupby(jobs, attrgetter("cache")):
-        light = ((at, problem.fingerprint, problem.scenario) for at, problem, _ in sharing)
-        while points := list(islice(light, _CONSIGNMENT)):
-            scenarios = {position: scenario for position, _, scenario in points}
-            shared = Shared(executor, _Consignment(cache, scenarios))
-            for position, fingerprint, _ in points:
+        light = ((at, each.fingerprint, pack(each.scenario, held)) for at, each, held in sharing)
+        readings_sent = None
+        while points := list(islice(light, _LOOK_AHEAD)):
+            if readings_sent != len(cache.read.values):
+                readings_sent, shared = len(cache.read.values), Shared(executor, cache)
+            for position, fingerprint, packed in points:
                 try:
-                    future = shared.submit(_solve_there, position, plan.solver, plan.simulate)
+                    future = shared.submit(_solve_there, packed, plan.solver, plan.simulate)
                 except Exception as error:  # a broken executor must not lose what is done
                     future = Future()
                     future.set_exception(error)
                 yield _Task(position, fingerprint, future, future.cancel)
 
 
-def _solve_there(sent: _Consignment, position: int, solver: Solver, simulate: bool) -> Outcome:
-    problem = build(sent.scenarios[position], sent.cache, warn=False)
+def _solve_there(cache: Cache, packed: bytes, solver: Solver, simulate: bool) -> Outcome:
+    problem = build(unpack(packed, cache), cache, warn=False)
     with Evaluator(problem, threads=1, solver=solver) as evaluator:
         return solve(evaluator, simulate=simulate)
 
@@ -92,21 +90,21 @@ def _solve_there(sent: _Consignment, position: int, solver: Solver, simulate: bo
 def _as_finished(tasks: Iterator[_Task], window: int, finish: Finish) -> None:
     """Passes on each outcome as soon as it is there, with at most `window` tasks under way."""
     pending: dict[Future[Outcome], _Task] = {}
-
-    def collect() -> None:
-        for future in [future for future in pending if future.done()]:
-            task = pending[future]
-            finish(task.position, task.fingerprint, _outcome(future))
-            pending.pop(future).release()
+    done: SimpleQueue[Future[Outcome]] = SimpleQueue()
 
     def wait_until(at_most: int) -> None:
-        while len(pending) > at_most:
-            wait(pending, _POLL_S, FIRST_COMPLETED)
-            collect()
+        while len(pending) > at_most or not done.empty():
+            try:
+                task = pending[done.get(timeout=_POLL_S)]
+            except Empty:
+                continue
+            finish(task.position, task.fingerprint, _outcome(task.future))
+            pending.pop(task.future).release()
 
     try:
         for task in tasks:
             pending[task.future] = task
+            task.future.add_done_callback(done.put)
             wait_until(window - 1)
         wait_until(0)
     finally:

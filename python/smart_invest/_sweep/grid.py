@@ -26,6 +26,7 @@ class Grid:
         if not (isinstance(vary, Mapping) and vary):
             raise InputError(f"there is nothing to vary. Give dotted keys and values: {_EXAMPLE}.")
         self._values = {key: _listed(key, values) for key, values in vary.items()}
+        self.keys = list(vary)
         self._shape = [len(values) for values in self._values.values()]
         if math.prod(self._shape) > MAX_POINTS:
             raise InputError(
@@ -37,28 +38,26 @@ class Grid:
     def __len__(self) -> int:
         return math.prod(self._shape)
 
-    def changes(self, index: int) -> dict[str, Any]:
+    def changes(self, position: int) -> dict[str, Any]:
         """The point's values as they were given."""
-        return self._at(index, self._values)
+        return self._at(position, self._values)
 
-    def varied(self, index: int) -> dict[str, Any]:
+    def varied(self, position: int) -> dict[str, Any]:
         """The point's values as plain JSON types."""
-        return self._at(index, self._labels)
+        return self._at(position, self._labels)
 
-    def name(self, index: int) -> str:
+    def described(self, position: int) -> str:
+        varied = self.varied(position).items()
+        return ", ".join(f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in varied)
+
+    def name(self, position: int) -> str:
         """The same for the same values in any grid, so that a grown one finds its old points."""
-        numbers_alike = json.loads(json.dumps(self.varied(index)), parse_int=float)
+        numbers_alike = json.loads(json.dumps(self.varied(position)), parse_int=float)
         return hashlib.sha256(json.dumps(numbers_alike, sort_keys=True).encode()).hexdigest()[:24]
 
-    def _at(self, index: int, axes: Mapping[str, list[Any]]) -> dict[str, Any]:
-        positions = np.unravel_index(index, self._shape)
-        return {key: axis[at] for (key, axis), at in zip(axes.items(), positions, strict=True)}
-
-
-def described(varied: Mapping[str, Any]) -> str:
-    return ", ".join(
-        f"{key}={json.dumps(each, ensure_ascii=False)}" for key, each in varied.items()
-    )
+    def _at(self, position: int, axes: Mapping[str, list[Any]]) -> dict[str, Any]:
+        places = np.unravel_index(position, self._shape)
+        return {key: axis[at] for (key, axis), at in zip(axes.items(), places, strict=True)}
 
 
 def _listed(key: str, values: Any) -> list[Any]:

@@ -1,5 +1,6 @@
 """From a point of the grid to its Problem, and from that to its figures."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -18,7 +19,7 @@ Outcome: TypeAlias = dict[str, Any]
 
 INTERRUPTED = "interrupted"
 # A sweep over the price of a fuel reads a fleet for each price, and need not keep them all.
-_MOST_READINGS = 500
+_SPARE_READINGS = 500
 
 
 class Job(NamedTuple):
@@ -48,10 +49,13 @@ class Plan:
         self.simulate = simulate
         self.solver = solver
         self._cache = Cache()
-        self.sound_job = self._any_job()
+        self._most_readings = math.inf
+        self.sound_problem = self._any_job().problem
+        # Twice what one point reads, since the arrays that it holds may be kept there too.
+        self._most_readings = 2 * len(self._cache.read.values) + _SPARE_READINGS
 
     def job(self, position: int) -> Job:
-        if len(self._cache.read.values) > _MOST_READINGS:
+        if len(self._cache.read.values) > self._most_readings:
             full, self._cache = self._cache, Cache()
             self._cache.warned, self._cache.sampled = full.warned, full.sampled
         problem = build(self.scenario.set(self.grid.changes(position)), self._cache)

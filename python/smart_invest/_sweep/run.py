@@ -37,7 +37,7 @@ class Run:
         """The whole table. After Ctrl-C, as much of it as is done."""
         plan = self._plan
         # Bad arguments are refused once, and not at every point.
-        with Evaluator(plan.sound_job.problem, threads=threads, solver=plan.solver) as evaluator:
+        with Evaluator(plan.sound_problem, threads=threads, solver=plan.solver) as evaluator:
             threads = evaluator.threads
         missing = self._reuse_stored()
         with suppress(KeyboardInterrupt):
@@ -52,6 +52,10 @@ class Run:
         table = self._table.frame()
         if self._store:
             self._store.put_table(table)
+            # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
+            if self._counts["done"] == len(table):
+                with suppress(KeyboardInterrupt):
+                    self._store.put_picture(table)
         return table
 
     def _reuse_stored(self) -> list[int]:

@@ -17,7 +17,6 @@ from smart_invest._files import (
     write_together,
 )
 from smart_invest._spreadsheet import to_csv
-from smart_invest._sweep.grid import described
 from smart_invest._sweep.points import Outcome, Plan
 
 _CHANGED = "a changed scenario, changed data or another release of smart-invest"
@@ -46,7 +45,7 @@ class Store:
             return None
         record = self._read(path)
         if record["fingerprint"] != self._plan.job(position).problem.fingerprint:
-            varied = described(self._plan.grid.varied(position))
+            varied = self._plan.grid.described(position)
             raise InputError(
                 f"{path} holds the point {varied} of {_CHANGED}. Undo the change, or delete that "
                 "file to run the point again."
@@ -56,14 +55,22 @@ class Store:
     def put(self, position: int, fingerprint: str, result: Outcome) -> None:
         point = {"fingerprint": fingerprint, "varied": self._plan.grid.varied(position)}
         record = self._heading | point | {"result": result}
-        write_together({self._path(position, ".json"): to_json(record).encode()})
         shutil.rmtree(self.checkpoint(position), ignore_errors=True)
+        write_together({self._path(position, ".json"): to_json(record).encode()})
 
     def checkpoint(self, position: int) -> Path:
         return self._path(position, ".search")
 
     def put_table(self, table: pd.DataFrame) -> None:
+        # An earlier run's picture would not be of this table.
+        (self._folder / "sweep.png").unlink(missing_ok=True)
         write_together({self._folder / "sweep.csv": to_csv(table).encode()})
+
+    def put_picture(self, table: pd.DataFrame) -> None:
+        from smart_invest._report import sweep_picture
+
+        if picture := sweep_picture(table):
+            write_together({self._folder / "sweep.png": picture})
 
     def _path(self, position: int, suffix: str) -> Path:
         return self._points / (self._plan.grid.name(position) + suffix)

@@ -31,7 +31,9 @@ class Table:
 
     def frame(self) -> pd.DataFrame:
         varied = [self._grid.varied(position) for position in range(len(self._grid))]
-        columns: dict[str, Any] = {key: [_cell(row[key]) for row in varied] for key in varied[0]}
+        columns: dict[str, Any] = {
+            key: [_cell(row[key]) for row in varied] for key in self._grid.keys
+        }
         for name in sorted(self._cells, key=self._first_seen.__getitem__):
             columns[name] = _column(self._cells[name])
         columns.setdefault("total_cost_usd", float("nan"))
