@@ -12,7 +12,7 @@ from smart_invest._report._pictures import pictures
 from smart_invest._result import Grid, Result, sections
 from smart_invest._scenario import SizeSpec, to_toml
 from smart_invest.plots import colors
-from smart_invest.plots._canvas import unit_for
+from smart_invest.plots._canvas import dollars, unit_for
 
 _MEMBERS_SHOWN = 100
 _TEMPLATES = jinja2.Environment(
@@ -62,16 +62,22 @@ def _title(result: Result) -> str:
 
 
 def _tiles(result: Result) -> Iterator[tuple[str, str, str]]:
-    """A label, a figure and its unit."""
-    unit = unit_for("$", result.total_cost_usd)
+    """A label, a figure, and its unit or meaning."""
     mean = f", mean of {len(result.members):,} members" if result.members else ""
-    span = f"{unit.name} over {result.hours:,.0f} hours{mean}"
-    yield "Total cost", f"{result.total_cost_usd / unit.size:,.2f}", span
+    yield "Total cost", dollars(result.total_cost_usd), f"over {result.hours:,.0f} hours{mean}"
     if result.lcoe_usd_per_mwh is not None:
         yield "Levelised cost", f"{result.lcoe_usd_per_mwh:,.2f}", "$/MWh served"
     yield "Renewable share", f"{result.renewable_share:.1%}", "of the load served"
     unit = unit_for("t", result.co2_t)
     yield "CO2", f"{result.co2_t / unit.size:z,.1f}", unit.name
+    if result.unconstrained_cost_usd is not None:
+        yield "Without limits", dollars(result.unconstrained_cost_usd), "at its own best mix"
+    if result.unseen:
+        members = f"mean of {result.unseen['members']:,} members"
+        yield "On unseen members", dollars(result.unseen["total_cost_usd"]), members
+    if result.lower_bound_usd is not None and result.foresight_mix_cost_usd is not None:
+        yield "Perfect foresight", dollars(result.lower_bound_usd), "a lower bound"
+        yield "Its mix", dollars(result.foresight_mix_cost_usd), "when run on forecasts"
 
 
 def _settings(result: Result) -> Iterator[tuple[str, str]]:

@@ -6,16 +6,16 @@ import base64
 import io
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import matplotlib.style
-from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from smart_invest import plots
 from smart_invest._errors import InputError
-from smart_invest.plots._canvas import NARROW_IN
+from smart_invest.plots._canvas import Sheet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from smart_invest._result import Result
 
 _CAPTIONS = {
-    "dispatch": "Output is stacked up to the load, and above it while stores charge. The hours are "
+    "dispatch": "Output adds up to the load, plus any charging. The hours are "
     "those around the deepest loss of load or, if none was lost, those in which net load varies "
     "most. A commitment is drawn from the foot of its plant's layer.",
     "costs": "The bars add up to the total cost. Operation includes taxes and incentives.",
@@ -33,9 +33,12 @@ _CAPTIONS = {
     "forecasts": "Up to two weeks around the peak of load, for each series that is not foreseen "
     "perfectly.",
     "prices": "The marginal price of each hour, from the highest to the lowest.",
-    "search": "Every point that the search tried, and the path of those that it moved to.",
+    "search": "Every point that the search tried, and the path of those that it moved to. "
+    "The dots at the right are the sizes that it chose.",
     "members": "What the same mix costs in each weather year and forecast sample.",
 }
+# At this width the text is legible on a phone, and two plots stand side by side on a desk.
+_NARROW_IN = 4.5
 # The one plot that gains from the page's whole width. It is drawn a second time for phones.
 _FULL_WIDTH = "dispatch"
 _FULL_WIDTH_IN = 9.6
@@ -60,7 +63,7 @@ def pictures(result: Result) -> Iterator[Picture]:
     for name, caption in _CAPTIONS.items():
         try:
             with _own_style():
-                picture = Picture(name, caption, *_addresses(getattr(plots, name), result))
+                picture = Picture(name, caption, *_addresses(name, result))
         except InputError:
             continue
         except Exception as error:
@@ -82,15 +85,18 @@ def sweep_picture(table: pd.DataFrame) -> bytes | None:
     return buffer.getvalue()
 
 
-def _addresses(plot: Callable[[Result], Figure], result: Result) -> list[str]:
-    figure = plot(result)
-    widths_in = [NARROW_IN, _FULL_WIDTH_IN] if plot.__name__ == _FULL_WIDTH else [NARROW_IN]
+def _addresses(name: str, result: Result) -> list[str]:
+    figure = getattr(plots, name)(result)
+    widths_in = [_NARROW_IN, _FULL_WIDTH_IN] if name == _FULL_WIDTH else [_NARROW_IN]
     return [_address(figure, width_in) for width_in in widths_in]
 
 
-def _address(figure: Figure, width_in: float) -> str:
+def _address(figure: Sheet, width_in: float) -> str:
     buffer = io.BytesIO()
-    figure.set_figwidth(width_in)
+    figure.fit(width_in)
+    # Laid out here, the figure is drawn once. savefig would draw it a second time to do so.
+    figure.set_layout_engine(None)
+    ConstrainedLayoutEngine().execute(figure)
     figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 

@@ -94,7 +94,7 @@ class Result:
         return {"format_version": FORMAT_VERSION, **figures}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the result and report.html in `folder`, over any earlier. `load_result` reads it."""
+        """Write the result and its report in `folder`, over any other. `load_result` reads it."""
         tables = {"hourly": self.hourly, "history": self.history}
         write_folder(folder, Stored(self.to_dict(), self.scenario, tables, self._plot_data))
         # Only now, so that nothing that goes wrong in drawing can lose the figures.

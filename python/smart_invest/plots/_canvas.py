@@ -1,6 +1,7 @@
 """What all figures share: size, type, legends, units, and the mark on synthetic data."""
 
 import io
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -22,13 +23,12 @@ ALARM = "#C4001A"
 # The format of ticks: no offsets, no powers of ten.
 PLAIN = "{x:z,.10g}"
 
-WIDTH_IN = 7.5
-# Titles and legends are laid out to fit this width too, at which a phone shows them legibly.
-NARROW_IN = 4.5
-_NARROW_CHARACTERS = 58
-_LEGEND_KEY_CHARACTERS = 5
+_WIDTH_IN = 7.5
+_CHARACTER_IN = 0.078
+_LEGEND_KEY_IN = 0.42
 _LEGEND_ROW_IN = 0.21
-_LONGEST_NAME = 30
+_LONGEST_NAME = 28
+_LONGEST_IN_LEGEND = 48
 
 _UNITS = {
     "MW": {1e-3: "kW", 1: "MW", 1e3: "GW", 1e6: "TW"},
@@ -47,10 +47,26 @@ class Unit(NamedTuple):
     name: str
 
 
-class _NotebookFigure(Figure):
-    """A notebook shows a plain Figure only after pyplot has been loaded."""
+class Sheet(Figure):
+    """A Figure whose legend is laid out for its width, and which a notebook shows."""
+
+    _entries: Legend = ()
+    _legend_rows = 0
+
+    def set_entries(self, entries: Legend) -> None:
+        self._entries = entries
+        self.fit(self.get_figwidth())
+
+    def fit(self, width_in: float) -> None:
+        """Change the width. The height follows the legend, so that the panels keep theirs."""
+        self.legends.clear()
+        rows = _add_legend(self, self._entries, width_in) if self._entries else 0
+        height_in = self.get_figheight() + _LEGEND_ROW_IN * (rows - self._legend_rows)
+        self._legend_rows = rows
+        self.set_size_inches(width_in, height_in)
 
     def _repr_png_(self) -> bytes:
+        # A notebook shows a plain Figure only after pyplot has been loaded.
         buffer = io.BytesIO()
         self.savefig(buffer, format="png")
         return buffer.getvalue()
@@ -58,9 +74,9 @@ class _NotebookFigure(Figure):
 
 def canvas(
     heights_in: Sequence[float] = (3.3,), *, share_x: bool = True
-) -> tuple[Figure, list[Axes]]:
+) -> tuple[Sheet, list[Axes]]:
     """A figure of panels one above the other, unknown to pyplot. End with `finish`."""
-    figure = _NotebookFigure(figsize=(WIDTH_IN, sum(heights_in) + 0.3), layout="constrained")
+    figure = Sheet(figsize=(_WIDTH_IN, sum(heights_in) + 0.3), layout="constrained")
     grid = figure.subplots(len(heights_in), sharex=share_x, squeeze=False, height_ratios=heights_in)
     panels: list[Axes] = list(grid[:, 0])
     for axes in panels:
@@ -76,16 +92,15 @@ def canvas(
 
 
 def finish(
-    figure: Figure, title: str, legend: Legend = (), *, synthetic: Iterable[object] = ()
+    figure: Sheet, title: str, legend: Legend = (), *, synthetic: Iterable[object] = ()
 ) -> Figure:
     """Add the title and the legend. Any true item of `synthetic` marks the data as generated."""
     mark = " (synthetic data)" if any(synthetic) else ""
     figure.suptitle(title + mark, x=0.01, ha="left", fontsize=11, fontweight="bold")
-    if legend:
-        _add_legend(figure, legend)
     # Users' names are not formulas, whatever dollar signs they hold.
     for text in figure.findobj(Text):
         text.set_parse_math(False)
+    figure.set_entries(legend)
     return figure
 
 
@@ -111,10 +126,15 @@ def unit_for(base: str, *values: ArrayLike) -> Unit:
     return Unit(size, units[size])
 
 
-def short(name: str) -> str:
+def dollars(usd: float) -> str:
+    unit = unit_for("$", usd)
+    return f"{'-' if usd < 0 else ''}${abs(usd) / unit.size:,.2f}{unit.name.removeprefix('$')}"
+
+
+def short(name: str, longest: int = _LONGEST_NAME) -> str:
     """A name that leaves room for the plot. Its ends are kept, since that is where names differ."""
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
+    half = longest // 2
+    return name if len(name) <= longest else f"{name[: half - 1]}…{name[-half:]}"
 
 
 def hatched(color: str, pattern: str = "/////") -> Mapping[str, Any]:
@@ -122,21 +142,23 @@ def hatched(color: str, pattern: str = "/////") -> Mapping[str, Any]:
     return {"facecolor": "white", "edgecolor": color, "hatch": pattern, "linewidth": 0}
 
 
-def _add_legend(figure: Figure, entries: Legend) -> None:
-    labels = [short(label) for _, label in entries]
-    columns = max(1, _NARROW_CHARACTERS // (max(map(len, labels)) + _LEGEND_KEY_CHARACTERS))
+def _add_legend(figure: Figure, entries: Legend, width_in: float) -> int:
+    """Put as many columns below the panels as fit, and return the number of rows."""
+    labels = [short(label, _LONGEST_IN_LEGEND) for _, label in entries]
+    column_in = _LEGEND_KEY_IN + _CHARACTER_IN * max(map(len, labels))
+    rows = math.ceil(len(labels) / max(1, width_in // column_in))
     # The labels are set afterwards, because Matplotlib may drop one that begins with "_".
     legend = figure.legend(
         [handle for handle, _ in entries],
         ["-"] * len(entries),
         loc="outside lower center",
-        ncols=columns,
+        ncols=math.ceil(len(labels) / rows),
         frameon=False,
-        handlelength=1.6,
+        handlelength=1.8,
         handletextpad=0.5,
         columnspacing=1.1,
         labelspacing=0.35,
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(label)
-    figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_IN * -(-len(labels) // columns))
+        text.set(text=label, parse_math=False)
+    return rows

@@ -6,8 +6,8 @@ import zlib
 from collections.abc import Iterable, Iterator
 from itertools import chain, count
 
-# The palettes of Okabe and Ito and of Paul Tol, made for colour-blind readers, with a darker
-# yellow that shows as a line. Each colour lists the names, and then the words, that call for it.
+# The first seven follow Okabe and Ito's palette for colour-blind readers, with a darker yellow
+# that shows as a line. Each colour lists the names, or words in a name, that call for it.
 _NATURAL = {
     "#56B4E9": ("wind", "onshore"),
     "#F0CC30": ("solar", "pv", "sun"),
@@ -16,11 +16,13 @@ _NATURAL = {
     "#4D4D4D": ("coal", "slow_fossil", "lignite"),
     "#CC79A7": ("nuclear", "other_slow"),
     "#0072B2": ("hydro", "other_fast"),
-    "#882255": ("oil", "diesel"),
+    "#663300": ("oil", "diesel"),
     "#332288": ("offshore",),
     "#117733": ("biomass",),
+    "#7744EE": ("pumped",),
 }
-_OTHERS = ("#E69F00", "#332288", "#44AA99", "#882255", "#DDCC77", "#AA4499", "#117733", "#BBBBBB")
+# For any other name: those that colour-blind readers can best tell from the first seven above.
+_OTHERS = ("#332288", "#DDCC77", "#663300", "#FFAABB", "#7744EE", "#117733")
 _BY_WORD = {word: color for color, words in _NATURAL.items() for word in words}
 _GOLDEN_RATIO = 0.618034
 

@@ -12,7 +12,6 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
 from smart_invest._errors import InputError
 from smart_invest._metrics import Floats
@@ -68,12 +67,12 @@ def _draw(
     def line(label: str, values: Floats, **look: Any) -> tuple[Artist, str]:
         return axes.step(edges, held(values), where="post", label=label, **look)[0], label
 
-    lines = [line("Load", power["load_mw"].to_numpy(), color=INK, linewidth=1.2, zorder=3)]
+    load = power["load_mw"].to_numpy()
+    lines = [line("Load", load, color=INK, linewidth=1.2, zorder=3)]
     for name, kind in kinds.items():
         if kind == "slow" and power[f"{name}_committed_mw"].max() > negligible:
             ceiling = reached[1] + power[f"{name}_committed_mw"].to_numpy()
-            halo = [withStroke(linewidth=2, foreground="white")]
-            look = {"color": palette[name], "linewidth": 1, "path_effects": halo}
+            look = {"color": palette[name], "dashes": (3, 2), "gapcolor": "white", "linewidth": 1.1}
             lines.append(line(f"{name} committed", ceiling, **look))
         yield from stack(name, power[f"{name}_mw"], {"facecolor": palette[name]})
     for name in (name for name, kind in kinds.items() if kind == "storage"):

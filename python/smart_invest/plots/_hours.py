@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from datetime import UTC
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import Locator, MaxNLocator, MultipleLocator
 from numpy.typing import ArrayLike
 
 from smart_invest._errors import InputError
@@ -18,10 +19,6 @@ from smart_invest._metrics import Floats
 
 if TYPE_CHECKING:
     from smart_invest._result import Result
-
-# By the unit between ticks, from years to seconds.
-_TICKS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
-_ROUND_TICKS = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
 
 
 def hours_of(result: Result) -> pd.DataFrame:
@@ -45,11 +42,7 @@ def time_axis(axes: Axes, result: Result, hours: ArrayLike) -> Floats:
     if start := start_of(result.hourly):
         label = f"Time (UTC), from {start + pd.Timedelta(hours=places[0]):%d %b %Y}"
         places = dates.date2num(start) + places / 24  # type: ignore[no-untyped-call]
-        locator = dates.AutoDateLocator(UTC, minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
-        formatter = dates.ConciseDateFormatter(  # type: ignore[no-untyped-call]
-            locator, UTC, _TICKS, zero_formats=_ROUND_TICKS, show_offset=False
-        )
-        axes.xaxis.set(major_locator=locator, major_formatter=formatter)
+        axes.xaxis.set(**_date_ticks(days=places[-1] - places[0]))
     else:
         label = "Hour of the run"
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -57,8 +50,23 @@ def time_axis(axes: Axes, result: Result, hours: ArrayLike) -> Floats:
     return places
 
 
+def _date_ticks(days: float) -> dict[str, Any]:
+    """About five ticks, evenly spaced. Matplotlib's own choice crowds them at a month's end."""
+    locator: Locator
+    if days <= 3:
+        step_h = next(step for step in (1, 2, 3, 6, 12, 24) if 5.01 * step >= 24 * days)
+        locator, pattern = MultipleLocator(step_h / 24), "%H:%M" if days <= 1 else "%H:%M\n%d %b"
+    elif days <= 120:
+        locator, pattern = MultipleLocator(math.ceil(days / 5)), "%d %b"
+    else:
+        locator = dates.AutoDateLocator(UTC, minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+        pattern = "%b" if days <= 366 else "%b\n%Y"
+    formatter = dates.DateFormatter(pattern, UTC)  # type: ignore[no-untyped-call]
+    return {"major_locator": locator, "major_formatter": formatter}
+
+
 def whose_hours(result: Result) -> str:
-    return f" ({result.members[0]['label']})" if result.members else ""
+    return f", {result.members[0]['label']}" if result.members else ""
 
 
 def held(values: ArrayLike) -> Floats:

@@ -53,15 +53,16 @@ def supply_stack(result: Result) -> Figure:
     usd_per_mwh, owners, widths_mw = bands.T
     unit = unit_for("MW", widths_mw.sum())
     edges = np.r_[0, widths_mw.cumsum()] / unit.size
-    figure, [axes] = canvas()
+    figure, [axes] = canvas([3.0])
     palette = colors(result.technologies)
     legend: list[tuple[Artist, str]] = []
     for owner, name in enumerate(stacks):
         outlines = _outlines(edges, usd_per_mwh, owners == owner)
-        # The edge closes the seams between neighbours, and shows a band whose price is zero.
-        area = PolyCollection(outlines, color=palette[name], linewidth=0.3, label=name)
+        area = PolyCollection(outlines, facecolor=palette[name], linewidth=0, label=name)
         area.set_rasterized(len(bands) > _MOST_VECTOR_BANDS)
         legend.append((axes.add_collection(area), name))
+    # The curve shows the bands whose price is too low to have an area.
+    axes.step(edges, held(usd_per_mwh), where="post", color=INK, linewidth=0.7)
     if result.hourly is not None:
         net = net_load_mw(result) / unit.size
         for label, value, style in (("Mean", net.mean(), ":"), ("Peak", net.max(), "--")):
@@ -130,7 +131,7 @@ def prices(result: Result) -> Figure:
         linear = 10 ** np.floor(np.log10(usual))
         axes.set_yscale("symlog", linthresh=linear)
         axes.yaxis.set(major_formatter=PLAIN, minor_locator=NullLocator())
-        label += f"\nlogarithmic above {linear:,g}"
+        label += f"\nlogarithmic beyond ±{linear:,g}"
     axes.update_datalim([(0, 0)])
     axes.autoscale_view()
     axes.set(xlim=(-1, 100), xlabel=f"Share of hours (%){whose_hours(result)}", ylabel=label)

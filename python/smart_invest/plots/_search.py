@@ -26,6 +26,7 @@ from smart_invest.plots._canvas import (
     Legend,
     Unit,
     canvas,
+    dollars,
     finish,
     unit_for,
 )
@@ -52,7 +53,9 @@ def search(result: Result) -> Figure:
             style = "--" if name.endswith(".power") else "-"
             [line] = panels[1].plot(path[name] / unit.size, style, color=palette[name], label=name)
             legend.append((line, name))
-        panels[1].set(ylabel=f"Size ({unit.name})", ylim=(0, None))
+            answer = result.capacity[name] / unit.size
+            panels[1].plot(len(history), answer, "o", color=palette[name], clip_on=False)
+        panels[1].set(ylabel=f"Size\n({unit.name})", ylim=(0, None))
     if tuned:
         panels[-1].plot(path["theta"], color=INK)
         panels[-1].set_ylabel("Reserve factor θ")
@@ -69,7 +72,7 @@ def _draw_costs(axes: Axes, history: pd.DataFrame, result: Result) -> Legend:
     [tried] = axes.plot(cost, ".", color=FAINT, markersize=5)
     [path] = axes.plot(cost[history["on_path"]], color=INK, linewidth=1.2)
     answer = axes.axhline(chosen_usd / unit.size, color=ACCENT, linestyle=":", linewidth=1.2)
-    axes.set_ylabel(f"{'Objective' if blended else 'Total cost'} ({unit.name})")
+    axes.set_ylabel(f"{'Objective' if blended else 'Total cost'}\n({unit.name})")
     # One wild trial would flatten the path.
     low, high = (
         cost.min(),
@@ -134,7 +137,7 @@ def _draw_contours(figure: Figure, axes: Axes, points: Floats) -> tuple[Artist, 
     figure.colorbar(filled, label=label, ticks=levels, format=PLAIN)
     [star] = axes.plot(*places[best], "*", color=INK, markersize=13, markeredgecolor="white")
     star.set(zorder=4, clip_on=False)
-    return star, f"Cheapest: {costs_usd[best] / unit.size:,.4g} {unit.name}"
+    return star, f"Cheapest: {dollars(costs_usd[best])}"
 
 
 def _levels(highest: float) -> Floats:

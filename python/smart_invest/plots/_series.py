@@ -5,17 +5,19 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from smart_invest._errors import InputError
+from smart_invest._metrics import Floats
 from smart_invest._scenario import VariableSpec
 from smart_invest.plots._canvas import (
     FAINT,
     INK,
     MUTED,
-    Legend,
     Unit,
     canvas,
     finish,
@@ -30,46 +32,50 @@ if TYPE_CHECKING:
 
 _MOST_PANELS = 6
 # Beyond this many, single hours would blur into a block.
-_MOST_POINTS = 400
-_CAPACITY = {"color": MUTED, "linestyle": "--", "linewidth": 0.9}
+_MOST_HOURS = 31 * 24
+_RANGE_ALPHA = 0.25
 
 
 def storage(result: Result) -> Figure:
-    """Each store's level over the whole run: hourly if it is short, else as a range and a mean."""
+    """Each store's level over the whole run: hour by hour, or past a month by day and week."""
     hourly = hours_of(result)
     stores = [name for name, tech in result.technologies.items() if tech["kind"] == "storage"]
     stores = [name for name in stores if result.capacity[name] > 0]
     if not stores:
         raise InputError("This result has no store with any capacity. Add one, or give it some.")
-    days = -(-len(hourly) // (24 * _MOST_POINTS))
-    step_h = 1 if len(hourly) <= _MOST_POINTS else 24 * days
+    by_day = len(hourly) > _MOST_HOURS
     figure, panels = canvas(_heights_in(stores))
-    edges = time_axis(panels[-1], result, [*range(0, len(hourly), step_h), len(hourly)])
+    ends = time_axis(panels[-1], result, np.arange(len(hourly) + 1))
     palette = colors(result.technologies)
     for axes, name in zip(panels, stores, strict=False):
         unit = unit_for("MWh", result.capacity[name])
-        levels = (hourly[f"{name}_level_mwh"] / unit.size).groupby(np.arange(len(hourly)) // step_h)
-        if step_h > 1:
-            area = band(axes, edges, levels.min().to_numpy(), levels.max().to_numpy())
-            area.set(facecolor=palette[name], alpha=0.3)
-        # An hour's level is the one at its end.
-        places = edges[1:] if step_h == 1 else (edges[1:] + edges[:-1]) / 2
-        axes.plot(places, levels.mean(), color=palette[name], linewidth=1, label=name)
-        axes.axhline(result.capacity[name] / unit.size, **_CAPACITY)  # type: ignore[arg-type]
-        axes.set(ylabel=f"Level ({unit.name})", ylim=(0, 1.05 * result.capacity[name] / unit.size))
+        levels, capacity = (
+            hourly[f"{name}_level_mwh"] / unit.size,
+            result.capacity[name] / unit.size,
+        )
+        if by_day:
+            _draw_by_day(axes, ends, levels, palette[name])
+        else:
+            axes.plot(ends[1:], levels, color=palette[name], linewidth=1.2)
+        full = axes.axhline(capacity, color=MUTED, linestyle="--", linewidth=0.9)
+        axes.set(ylabel=f"Level ({unit.name})", ylim=(0, 1.05 * capacity))
         panel_title(axes, name)
     color = palette[stores[0]] if len(stores) == 1 else MUTED
-    legend = _storage_legend(color, step_h)
+    legend = [
+        (Line2D([], [], color=color), "Weekly mean" if by_day else "Level"),
+        *[(Patch(facecolor=color, alpha=_RANGE_ALPHA), "Daily range")] * by_day,
+        (full, "Capacity"),
+    ]
     return finish(figure, _title("Storage", stores), legend, synthetic=result.synthetic)
 
 
-def _storage_legend(color: str, step_h: int) -> Legend:
-    line, capacity = Line2D([], [], color=color), (Line2D([], [], **_CAPACITY), "Capacity")  # type: ignore[arg-type]
-    if step_h == 1:
-        return [(line, "Level"), capacity]
-    period = "Daily" if step_h == 24 else f"{step_h // 24}-day"
-    area = Patch(facecolor=color, alpha=0.3)
-    return [(line, f"{period} mean"), (area, f"{period} range"), capacity]
+def _draw_by_day(axes: Axes, ends: Floats, levels: pd.Series[float], color: str) -> None:
+    days, weeks = (np.arange(len(levels)) // hours for hours in (24, 168))
+    daily = levels.groupby(days)
+    area = band(axes, np.r_[ends[:-1:24], ends[-1]], daily.min().to_numpy(), daily.max().to_numpy())
+    area.set(facecolor=color, alpha=_RANGE_ALPHA)
+    middles = pd.Series(ends[1:]).groupby(weeks).mean()
+    axes.plot(middles, levels.groupby(weeks).mean(), color=color, linewidth=1.6)
 
 
 def forecasts(result: Result) -> Figure:

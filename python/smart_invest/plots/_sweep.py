@@ -12,7 +12,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from smart_invest._errors import InputError
 from smart_invest._scenario import Settings
@@ -105,10 +105,12 @@ def _fill(name: str) -> dict[str, Any]:
 def _panels(table: pd.DataFrame, *, several: bool) -> Iterator[_Panel]:
     yield _Panel("Levelised cost\n($/MWh)", numbers(table, "lcoe_usd_per_mwh").to_frame(""))
     capacity, generation = _family(table, "capacity"), _family(table, "generation_mwh")
-    changing = capacity.loc[:, capacity.nunique() > 1]
-    if not changing.empty:
-        unit = size_unit(changing, _units(table, list(changing.columns)))
-        yield _Panel(f"Capacity\n({unit.name})", changing / unit.size)
+    changing = [name for name in capacity if capacity[name].nunique() > 1]
+    units = _units(table, changing)
+    stores = [name for name in changing if units.get(name) == "MWh"]
+    for names in filter(None, ([name for name in changing if name not in stores], stores)):
+        unit = size_unit(capacity[names], units)
+        yield _Panel(f"Capacity\n({unit.name})", capacity[names] / unit.size)
     if several or generation.empty:
         yield _Panel("Renewable\nshare (%)", 100 * numbers(table, "renewable_share").to_frame(""))
     else:
@@ -145,7 +147,8 @@ def _key_axis(axes: Axes, values: pd.Series, key: str) -> pd.Series[float]:
     # Values that grow by factors would huddle at the left of a linear axis.
     if values.min() > 0 and values.max() >= max(30 * values.min(), 3 * values.median()):
         axes.set_xscale("log")
-        axes.xaxis.set(major_formatter=PLAIN, minor_locator=NullLocator())
+        ticks = LogLocator(subs=(1, 2, 5) if values.max() < 1e3 * values.min() else (1,))
+        axes.xaxis.set(major_locator=ticks, major_formatter=PLAIN, minor_locator=NullLocator())
     return values.astype(float)
 
 
