@@ -26,6 +26,11 @@ struct HighsModel::Impl {
                ok(highs.setOptionValue("parallel", "off")) &&
                ok(highs.setOptionValue("threads", 1)) &&
                ok(highs.setOptionValue("simplex_strategy", kSimplexStrategyDual)) &&
+               // The entries are near 1 already, and a warm start is too short for exact weights to
+               // pay.
+               ok(highs.setOptionValue("simplex_scale_strategy", 0)) &&
+               ok(highs.setOptionValue("simplex_dual_edge_weight_strategy",
+                                       kSimplexEdgeWeightStrategyDevex)) &&
                ok(highs.setOptionValue("dual_feasibility_tolerance", dual_tolerance));
     }
 
