@@ -1,0 +1,81 @@
+"""`study`: the experiments of Khazaei and Powell (2017), one module each."""
+
+import os
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+from smart_invest._errors import DataWarning, InputError
+from smart_invest._evaluation import Solver
+from smart_invest._files import writable_folder
+from smart_invest._optimize import Progress
+from smart_invest._scenario import ScenarioSource, suggestion
+from smart_invest._studies import (
+    capital_cost,
+    carbon_tax,
+    fossil_cost,
+    incentives,
+    parallel,
+    reserve,
+    search,
+)
+from smart_invest._studies._lab import Lab
+from smart_invest._studies._study import Outcome, Study
+
+__all__ = ["experiment", "study"]
+
+
+class Experiment(NamedTuple):
+    run: Callable[[Lab], Outcome]
+    default_scenario: str
+    title: str
+
+
+_EXPERIMENTS = {
+    "fossil-cost": Experiment(fossil_cost.run, "backstop", "The mix by the cost of fossil energy"),
+    "incentives": Experiment(incentives.run, "backstop", "Incentives for wind and solar"),
+    "capital-cost": Experiment(capital_cost.run, "backstop", "The mix by capital costs"),
+    "carbon-tax": Experiment(carbon_tax.run, "pjm", "A carbon tax on the existing fleet"),
+    "reserve": Experiment(reserve.run, "pjm", "The best reserve factor θ"),
+    "search": Experiment(search.run, "backstop", "The search on a map of the cost"),
+    "parallel": Experiment(parallel.run, "pjm", "Serial runs against months in parallel"),
+}
+
+
+def experiment(name: str) -> Experiment:
+    if not isinstance(name, str) or name not in _EXPERIMENTS:
+        raise InputError(f"There is no study {name!r}. {suggestion(str(name), _EXPERIMENTS)}")
+    return _EXPERIMENTS[name]
+
+
+def study(
+    name: str,
+    scenario: ScenarioSource | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+    solver: Solver = "auto",
+    progress: Progress | None = None,
+) -> Study:
+    """Rerun one of the paper's experiments, by default on the built-in synthetic data.
+
+    `name` is "fossil-cost", "incentives", "capital-cost", "carbon-tax", "reserve", "search" or
+    "parallel". The answer has `table`, `figures`, `findings` and `notes`, and prints as Markdown.
+    With `out`, it is also saved in that folder. `progress` is called with a dict before each step.
+
+    >>> print(study("fossil-cost", "mine.toml"))
+    """
+    run, default_scenario, title = experiment(name)
+    lab = Lab(default_scenario if scenario is None else scenario, threads, solver, progress)
+    if out is not None:
+        writable_folder(out)
+    for warning in lab.warnings:
+        warnings.warn(warning, DataWarning, stacklevel=2)
+    with warnings.catch_warnings():
+        # Every step reads the same data, and would warn of it again.
+        warnings.simplefilter("ignore", DataWarning)
+        table, figures, findings = run(lab)
+    found = Study(name, title, table, figures, findings, lab.notes, lab.synthetic)
+    if out is not None:
+        found.save(out)
+    return found

@@ -1,0 +1,76 @@
+"""The paper's Figure 8: what is built beside the existing fleet, by the tax on CO2."""
+
+from itertools import product
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+import smart_invest as si
+from smart_invest._studies import _charts as charts
+from smart_invest._studies._lab import Lab, mix, share
+from smart_invest._studies._study import Finding, Outcome
+from smart_invest._studies._systems import AS_IT_IS, fleets
+from smart_invest._studies._words import built, onset
+
+_TAXES = (0, 25, 50, 70, 100, 125, 150)
+
+
+def run(lab: Lab) -> Outcome:
+    systems = fleets(lab)
+    technologies = lab.scenario.to_dict()["tech"].values()
+    if not any("stack" in tech or tech.get("co2_t_per_mwh") for tech in technologies):
+        raise si.InputError(
+            f"{lab.checked['scenario']}: no plant emits CO2, so a tax would change nothing. "
+            "Give the fossil plant a co2_t_per_mwh."
+        )
+    rows = []
+    for (label, scenario, plant), tax in lab.steps(product(systems, _TAXES), "optimising"):
+        best = lab.optimize(scenario.set({"economics.co2_usd_per_t": tax}))
+        rows.append(
+            {"fleet": label, "co2_usd_per_t": tax, **mix(best)}
+            | {f"{each}_share": share(best, names) for each, names in plant.items()}
+            | {"unserved_share": best.unserved_mwh / best.load_mwh}
+            | {"co2_t": best.co2_t, "theta": best.theta}
+        )
+    table = pd.DataFrame(rows)
+    figures, findings = {}, []
+    for fleet in systems:
+        by_tax = table[table["fleet"] == fleet.label].set_index("co2_usd_per_t")
+        stem = "carbon-tax" if fleet.label == AS_IT_IS else "carbon-tax-enough"
+        figures[stem] = _figure(by_tax, fleet.label, lab.synthetic)
+        findings += [Finding(f"**The fleet {fleet.label}**", "", ""), *_findings(by_tax)]
+    return Outcome(table, figures, findings)
+
+
+def _findings(table: pd.DataFrame) -> list[Finding]:
+    at = dict(table.iterrows())
+
+    def change(name: str) -> str:
+        return f"{at[0][f'{name}_share']:.1%} → {at[150][f'{name}_share']:.1%}"
+
+    shed = table["unserved_share"].max()
+    return [
+        Finding("Built at 0 $/t", "nothing", built(at[0])),
+        Finding("Wind at 50", "about 10% of the load", f"{at[50]['wind_share']:.0%}"),
+        Finding("Wind at 70", "about 30%", f"{at[70]['wind_share']:.0%}"),
+        Finding("Solar enters", "above 100 $/t", onset(table["solar_share"], "$/t")),
+        Finding("The battery enters", "above 100 $/t", onset(table["battery_share"], "$/t")),
+        Finding("Slow fossil, 0 → 150 $/t", "falls to nothing", change("slow_fossil")),
+        Finding("Fast fossil", "grows", change("fast_fossil")),
+        Finding("Wind", "grows", change("wind")),
+        Finding("Nuclear and other slow", "dips at 150", change("other_slow")),
+        Finding("Load shed", "none reported", f"up to {shed:.3%}" if shed > 1e-9 else "none"),
+    ]
+
+
+def _figure(table: pd.DataFrame, label: str, synthetic: list[str]) -> Figure:
+    figure, [top, middle, bottom] = charts.canvas([2.1, 1.6, 1.2])
+    names = ["wind", "solar", "fast_fossil", "slow_fossil", "other_slow", "other"]
+    legend = charts.shares(top, table, names) + charts.capacities(middle, table)
+    legend.append((charts.paper_points(top, [0, 50, 70], [0, 10, 30])[0], "paper's wind"))
+    shed_percent = 100 * table["unserved_share"]
+    bottom.plot(shed_percent, "o-", color=charts.INK, ms=4, clip_on=False)
+    bottom.set(ylabel="Load shed (%)", ylim=(0, max(0.1, 1.1 * shed_percent.max())))
+    bottom.set(xlabel="Carbon tax ($/t of CO2)", xticks=_TAXES)
+    figure.align_ylabels()
+    return charts.finish(figure, f"A carbon tax on the fleet {label}", legend, synthetic=synthetic)

@@ -1,0 +1,48 @@
+"""The paper's Figure 5: the fossil-cost study with cheaper wind, or a credit for solar."""
+
+from itertools import product
+
+import pandas as pd
+
+from smart_invest._studies import _charts as charts
+from smart_invest._studies._lab import Lab, mix
+from smart_invest._studies._study import Finding, Outcome
+from smart_invest._studies._systems import backstop, capital_times
+from smart_invest._studies._words import onset
+
+_PRICES = (50, 100, 150, 200, 300, 400, 500, 1000, 3000)
+_GOAL = 0.8
+
+
+def run(lab: Lab) -> Outcome:
+    scenario = backstop(lab, max(_PRICES))
+    incentives = {
+        "no incentive": {},
+        "wind capital × 0.75": capital_times(scenario, "wind", 0.75),
+        "wind capital × 0.5": capital_times(scenario, "wind", 0.5),
+        "solar credit 100 $/MWh": {"tech.solar.incentive_usd_per_mwh": 100},
+    }
+    lab.notes.append("Costs are the investor's: what an incentive costs its payer is left out.")
+    rows = []
+    for incentive, price in lab.steps(product(incentives, _PRICES), "optimising"):
+        changes = incentives[incentive] | {"tech.gas.cost_usd_per_mwh": price}
+        best = lab.optimize(scenario.set(changes))
+        rows.append({"incentive": incentive, "fossil_usd_per_mwh": price, **mix(best)})
+    table = pd.DataFrame(rows)
+
+    by_price = table.set_index("fossil_usd_per_mwh")
+    cases = {name: by_price[by_price["incentive"] == name] for name in incentives}
+    figure, panels, legend = charts.cases(cases)
+    panels[0].axhline(100 * _GOAL, color=charts.INK, linestyle=":", linewidth=0.8)
+    panels[0].set_yticks(range(0, 101, 20))
+    charts.price_axis(panels[-1])
+    charts.finish(figure, "The cheapest mix under incentives", legend, synthetic=lab.synthetic)
+    findings = [
+        Finding(
+            f"Passes {_GOAL:.0%} renewable: {name}",
+            "above 300 $/MWh",
+            onset(case["renewable_share"], "$/MWh", above=_GOAL),
+        )
+        for name, case in cases.items()
+    ]
+    return Outcome(table, {"incentives": figure}, findings)
