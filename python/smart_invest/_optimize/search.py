@@ -8,7 +8,6 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
-import scipy.optimize  # noqa: F401  Loaded now, so that it is not counted in the search's seconds.
 
 from smart_invest._errors import InputError
 from smart_invest._evaluation import Evaluator

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
 from smart_invest._evaluation import Evaluator
 from smart_invest._metrics import independent_costs, mean_totals, standard_error
@@ -13,8 +14,6 @@ CONFIDENCE = 0.95
 
 
 def on_unseen_members(evaluator: Evaluator, point: Floats) -> dict[str, Any]:
-    from scipy.special import stdtrit
-
     problem = evaluator.problem
     members = problem.unseen_members
     totals = evaluator.totals(point, members)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from . import scatter, stepsize, trust_region
-from .constraints import meet
-from .ledger import Evaluation, Floats, Ledger, Outcome, OutOfEvaluations, Space
-from .stepsize import Steps
+from smart_invest._search import scatter, stepsize, trust_region
+from smart_invest._search.constraints import meet
+from smart_invest._search.ledger import Evaluation, Floats, Ledger, Outcome, OutOfEvaluations, Space
+from smart_invest._search.stepsize import Steps
 
 __all__ = [
     "Evaluation",

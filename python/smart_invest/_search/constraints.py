@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from . import trust_region
-from .ledger import Floats, Ledger
+from smart_invest._search import trust_region
+from smart_invest._search.ledger import Floats, Ledger
 
 # A constraint can be flat all around a point, so ever wider regions are tried.
 RADII = (0.5, 4.0, 32.0)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from . import trust_region
-from .ledger import Evaluation, Floats, Ledger
+from smart_invest._search import trust_region
+from smart_invest._search.ledger import Evaluation, Floats, Ledger
 
 METHOD = "scatter"
 

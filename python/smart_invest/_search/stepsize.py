@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from .ledger import Evaluation, Floats, Ledger
+from smart_invest._search.ledger import Evaluation, Floats, Ledger
 
 METHOD = "stepsize"
 

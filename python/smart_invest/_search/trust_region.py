@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
-from .ledger import Evaluation, Floats, Ledger
+from smart_invest._search.ledger import Evaluation, Floats, Ledger
 
 METHOD = "trust-region"
 
@@ -82,8 +83,6 @@ def run(
     shortfall: Callable[[Evaluation], float] | None = None,
 ) -> Evaluation:
     """One run of COBYQA, on the cost, or else on a `shortfall` until that is 0."""
-    from scipy.optimize import Bounds, NonlinearConstraint, minimize
-
     space = ledger.space
     origin = np.clip(start.x, region.lower, region.upper)
     # COBYQA cuts its one radius to the narrowest range, so no range is left narrower than 1.
