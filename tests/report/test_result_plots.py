@@ -214,3 +214,11 @@ def test_a_figure_shows_in_a_notebook_and_pickles(nine_hours):
     figure = pickle.loads(pickle.dumps(plots.dispatch(nine_hours)))
     assert figure._repr_png_().startswith(b"\x89PNG")
     assert figure.canvas.manager is None  # pyplot does not hold it.
+
+
+@pytest.mark.parametrize(("gas_mw", "right", "note"), [(10, 82.4, False), (1000, 120, True)])
+def test_the_supply_stack_shows_the_peak_but_not_all_of_a_vast_backstop(gas_mw, right, note):
+    [axes] = plots.supply_stack(si.simulate(gas_only([40, 80], capacity=gas_mw))).axes
+    assert [line.get_xdata()[0] for line in axes.lines[1:]] == [60, 80]
+    assert axes.get_xlim() == pytest.approx((0, right))
+    assert axes.get_xlabel().endswith("of 1,000 in all") == note

@@ -68,6 +68,8 @@ def test_values_that_grow_by_factors_get_a_log_axis(prices, scale):
 def test_a_sweep_with_nothing_to_show_says_why(grid):
     with pytest.raises(si.InputError, match=f"no column 'tech.wind.capacty'.*{WIND}"):
         plots.sweep(grid, "tech.wind.capacty")
+    with pytest.raises(si.InputError, match="12 sets of values"):
+        plots.sweep(pd.concat([grid, grid]).assign(**{BATTERY: range(12)}))
     with pytest.raises(si.InputError, match="No point"):
         plots.sweep(grid.assign(total_cost_usd=np.nan))
     assert sweep_picture(grid.assign(total_cost_usd=np.nan)) is None

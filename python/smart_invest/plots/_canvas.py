@@ -128,7 +128,10 @@ def unit_for(base: str, *values: ArrayLike) -> Unit:
 
 def dollars(usd: float) -> str:
     unit = unit_for("$", usd)
-    return f"{'-' if usd < 0 else ''}${abs(usd) / unit.size:,.2f}{unit.name.removeprefix('$')}"
+    sign = "-" if usd < 0 else ""
+    if unit.size == 1e3:
+        return f"{sign}${abs(usd):,.0f}"
+    return f"{sign}${abs(usd) / unit.size:,.2f}{unit.name.removeprefix('$')}"
 
 
 def short(name: str, longest: int = _LONGEST_NAME) -> str:

@@ -75,6 +75,6 @@ def held(values: ArrayLike) -> Floats:
     return np.append(array, array[-1])
 
 
-def band(axes: Axes, edges: Floats, low: Floats, high: Floats) -> PolyCollection:
+def band(axes: Axes, edges: Floats, low: ArrayLike, high: ArrayLike) -> PolyCollection:
     """The area between two sets of values, each of which holds from one edge to the next."""
     return axes.fill_between(edges, held(low), held(high), step="post", linewidth=0)

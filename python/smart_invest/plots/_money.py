@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -20,6 +22,7 @@ from smart_invest.plots._canvas import (
     INK,
     MUTED,
     PLAIN,
+    Legend,
     canvas,
     finish,
     name_rows,
@@ -34,7 +37,7 @@ if TYPE_CHECKING:
 
 # More bands than this are finer than any screen, and would only swell a vector file.
 _MOST_VECTOR_BANDS = 3000
-_HATCH = {"hatch": "/////", "edgecolor": "white", "linewidth": 0}
+_HATCH: dict[str, Any] = {"hatch": "/////", "edgecolor": "white", "linewidth": 0}
 
 
 def supply_stack(result: Result) -> Figure:
@@ -63,16 +66,28 @@ def supply_stack(result: Result) -> Figure:
         legend.append((axes.add_collection(area), name))
     # The curve shows the bands whose price is too low to have an area.
     axes.step(edges, held(usd_per_mwh), where="post", color=INK, linewidth=0.7)
+    axes.set_ylim(bottom=0 if usd_per_mwh[0] > 0 else None)
+    axes.set(
+        xlim=(0, None), xlabel=f"Available capacity ({unit.name})", ylabel="Running cost ($/MWh)"
+    )
     if result.hourly is not None:
-        net = net_load_mw(result) / unit.size
-        for label, value, style in (("Mean", net.mean(), ":"), ("Peak", net.max(), "--")):
-            if value > 0:
-                line = axes.axvline(value, color=INK, linestyle=style, linewidth=1)
-                legend.append((line, f"{label} net load"))
-    axes.autoscale_view()
-    axes.set(xlabel=f"Available capacity ({unit.name})", ylabel="Running cost ($/MWh)")
-    axes.set(xlim=(0, None), ylim=(0 if usd_per_mwh[0] > 0 else None, None))
+        legend += _mark_net_load(axes, net_load_mw(result) / unit.size, edges)
     return finish(figure, "Supply stack", legend, synthetic=result.synthetic)
+
+
+def _mark_net_load(axes: Axes, net: pd.Series[float], edges: Floats) -> Legend:
+    marks = (("Mean net load", net.mean(), ":"), ("Peak net load", net.max(), "--"))
+    # A backstop is often given far more capacity than it needs, and would squeeze all the rest.
+    needed = max(1.5 * net.max(), 1.2 * edges[-2])
+    if 0 < 2 * needed < edges[-1]:
+        axes.set(xlim=(0, needed), xlabel=f"{axes.get_xlabel()}, of {edges[-1]:,.4g} in all")
+    else:
+        axes.set_xlim(0, 1.03 * max(edges[-1], net.max()))
+    return [
+        (axes.axvline(value, color=INK, linestyle=style, linewidth=1), label)
+        for label, value, style in marks
+        if value > 0
+    ]
 
 
 def _outlines(edges: Floats, heights: Floats, mine: np.typing.NDArray[np.bool_]) -> list[Floats]:
@@ -102,7 +117,7 @@ def costs(result: Result) -> Figure:
     rows = name_rows(axes, names)
     axes.barh(rows, investment, 0.7, color=palette)
     # An incentive can make operation a gain, which goes to the left of zero.
-    axes.barh(rows, operation, 0.7, np.where(operation < 0, 0, investment), color=palette, **_HATCH)  # type: ignore[arg-type]
+    axes.barh(rows, operation, 0.7, np.where(operation < 0, 0, investment), color=palette, **_HATCH)
     ends = investment + operation.clip(0)
     for row, end, total in zip(rows, ends, investment + operation, strict=True):
         label = f"{total:z,.{0 if abs(total) >= 100 else 1 if abs(total) >= 10 else 2}f}"
@@ -113,7 +128,7 @@ def costs(result: Result) -> Figure:
     legend = [
         (Patch(facecolor=MUTED), "Investment"),
         (Patch(facecolor=MUTED, **_HATCH), "Operation"),
-    ]  # type: ignore[arg-type]
+    ]
     return finish(figure, "Costs", legend, synthetic=result.synthetic)
 
 

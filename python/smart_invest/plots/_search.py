@@ -127,12 +127,13 @@ def _draw_contours(figure: Figure, axes: Axes, points: Floats) -> tuple[Artist, 
         raise InputError("The table's points lie on one line. Evaluate a grid of both sizes.")
     # Triangles are chosen on equal scales, or a narrow axis would give slivers.
     triangles = Triangulation(*(places / np.ptp(places, axis=0)).T).triangles
+    mesh = Triangulation(places[:, 0], places[:, 1], triangles)
     best = costs_usd.argmin()
     unit = unit_for("$", costs_usd[best] or costs_usd)
     excess = (costs_usd - costs_usd[best]) / unit.size
     levels = _levels(excess.max() or 1)
     shades = colormaps["bone_r"](np.linspace(0.02, 0.75, len(levels) - 1))
-    filled = axes.tricontourf(*places.T, triangles, excess, levels=levels, colors=shades)
+    filled = axes.tricontourf(mesh, excess, levels=levels, colors=shades)
     label = f"Cost above the cheapest point ({unit.name})"
     figure.colorbar(filled, label=label, ticks=levels, format=PLAIN)
     [star] = axes.plot(*places[best], "*", color=INK, markersize=13, markeredgecolor="white")

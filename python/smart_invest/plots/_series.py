@@ -72,7 +72,7 @@ def storage(result: Result) -> Figure:
 def _draw_by_day(axes: Axes, ends: Floats, levels: pd.Series[float], color: str) -> None:
     days, weeks = (np.arange(len(levels)) // hours for hours in (24, 168))
     daily = levels.groupby(days)
-    area = band(axes, np.r_[ends[:-1:24], ends[-1]], daily.min().to_numpy(), daily.max().to_numpy())
+    area = band(axes, np.r_[ends[:-1:24], ends[-1]], daily.min(), daily.max())
     area.set(facecolor=color, alpha=_RANGE_ALPHA)
     middles = pd.Series(ends[1:]).groupby(weeks).mean()
     axes.plot(middles, levels.groupby(weeks).mean(), color=color, linewidth=1.6)

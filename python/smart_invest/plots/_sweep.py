@@ -53,17 +53,22 @@ def sweep(table: pd.DataFrame, key: str | None = None) -> Figure:
         raise InputError("No point of this sweep has a result. See the table's `error` column.")
     table = table.reset_index(drop=True)
     groups = _groups(table, [other for other in keys if other != key])
+    if len(groups) > len(MARKERS):
+        raise InputError(
+            f"The other keys take {len(groups)} sets of values, and at most {len(MARKERS)} lines "
+            "can be told apart. Select some of the table's rows."
+        )
     contents = list(_panels(table, several=len(groups) > 1))
     figure, panels = canvas([1.7] * len(contents))
     places = _key_axis(panels[-1], column(table, key), key)
-    names = list(dict.fromkeys(name for panel in contents for name in panel.values if name))
+    names = list(dict.fromkeys(name for panel in contents for name in panel.values.columns if name))
     palette = colors([*_family(table, "capacity").columns, *names]) | {"": INK}
     looks = _looks(list(groups))
     for axes, (label, values) in zip(panels, contents, strict=True):
         axes.set_ylabel(label)
         for group, rows in groups.items():
             x = places[rows].sort_values()
-            for name in values:
+            for name in values.columns:
                 look = looks[group] | {"color": palette[name], "label": name or group}
                 axes.plot(x, values[name][x.index], **look, **_fill(name))
     legend: list[tuple[Artist, str]] = [
@@ -105,7 +110,7 @@ def _fill(name: str) -> dict[str, Any]:
 def _panels(table: pd.DataFrame, *, several: bool) -> Iterator[_Panel]:
     yield _Panel("Levelised cost\n($/MWh)", numbers(table, "lcoe_usd_per_mwh").to_frame(""))
     capacity, generation = _family(table, "capacity"), _family(table, "generation_mwh")
-    changing = [name for name in capacity if capacity[name].nunique() > 1]
+    changing = [name for name in capacity.columns if capacity[name].nunique() > 1]
     units = _units(table, changing)
     stores = [name for name in changing if units.get(name) == "MWh"]
     for names in filter(None, ([name for name in changing if name not in stores], stores)):
