@@ -84,3 +84,11 @@ def test_synthetic_data_is_called_so(run):
     code, out, _ = run("--vary", stack, "--simulate")
     assert code == 0
     assert "synthetic data" in out
+
+
+def test_a_missed_limit_and_an_unfinished_search_are_marked(run):
+    grid = ("--vary", "limits.max_co2_t=1,1e12,-1", "--set", "search.max_evaluations=4")
+    _, missed, met, failed = run(*grid)[1].splitlines()
+    assert missed.endswith("limit missed, not converged")
+    assert met.endswith("not converged")
+    assert "missed" not in met + failed

@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import signal
 import sys
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -81,7 +81,7 @@ def test_arrays_travel_with_the_data_and_not_with_each_point(client):
 
 
 def test_an_executor_that_breaks_loses_nothing_done(monkeypatch):
-    monkeypatch.setattr(dispatch, "_LOOK_AHEAD", 1)
+    monkeypatch.setattr(dispatch, "_WINDOW", 1)
     with ThreadPoolExecutor(1) as executor, pytest.warns(UserWarning, match="2 of 3"):
         table = si.sweep(
             "small.toml",
@@ -92,6 +92,18 @@ def test_an_executor_that_breaks_loses_nothing_done(monkeypatch):
         )
     assert table["total_cost_usd"][0] > 0
     assert "the executor did not finish" in table["error"][2]
+
+
+def test_a_client_that_closes_with_a_future_unresolved(client, monkeypatch):
+    def never_answering(executor, *_):
+        executor._client.close()
+        return Future()
+
+    own = type(client)(client.scheduler.address, set_as_default=False)
+    monkeypatch.setattr(type(own.get_executor()), "submit", never_answering)
+    with pytest.warns(UserWarning, match="2 of 2"):
+        table = si.sweep("small.toml", {TAX: [0, 50]}, simulate=True, executor=own)
+    assert table["error"].str.contains("the executor did not finish").all()
 
 
 def test_an_ensemble_on_the_cluster(client):

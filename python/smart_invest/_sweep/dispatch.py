@@ -9,17 +9,20 @@ from operator import attrgetter
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeAlias
 
+from smart_invest._errors import InputError
 from smart_invest._evaluation import Evaluator, Solver
 from smart_invest._problem import Cache, build
-from smart_invest._remote import Shared
+from smart_invest._remote import Shared, _dask_client
 from smart_invest._sweep.packing import pack, unpack
 from smart_invest._sweep.points import Job, Outcome, Plan, failure, solve
 
 # Called on the calling thread with a point's position, its problem's fingerprint and its outcome.
 Finish: TypeAlias = Callable[[int, str, Outcome], None]
 
-# Points read before any is sent, and tasks waiting on an executor, whose size we do not know.
+# Points whose data is read before any is sent.
 _LOOK_AHEAD = 1000
+# Tasks on an executor at a time, unless it is known to take more. Dask cancels them one by one.
+_WINDOW = 256
 # An endless wait would miss Ctrl-C on Windows.
 _POLL_S = 0.1
 
@@ -61,7 +64,13 @@ def run_on_executor(plan: Plan, jobs: Iterable[Job], executor: Any, finish: Fini
     """A task to a point. `executor` may also be a Dask client."""
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
-    _as_finished(_remote_tasks(plan, jobs, executor), _LOOK_AHEAD, finish)
+    tasks = _remote_tasks(plan, jobs, executor)
+    if client := _dask_client(executor):
+        window = max(_WINDOW, 2 * sum(client.nthreads().values()))
+        # If the scheduler dies while an answer is being fetched, that future never finishes.
+        _as_finished(tasks, window, finish, is_lost=lambda: client.status == "closed")
+    else:
+        _as_finished(tasks, _WINDOW, finish)
 
 
 def _remote_tasks(plan: Plan, jobs: Iterable[Job], executor: Executor) -> Iterator[_Task]:
@@ -70,11 +79,13 @@ def _remote_tasks(plan: Plan, jobs: Iterable[Job], executor: Executor) -> Iterat
         light = ((at, each.fingerprint, pack(each.scenario, held)) for at, each, held in sharing)
         readings_sent = None
         while points := list(islice(light, _LOOK_AHEAD)):
-            if readings_sent != len(cache.read.values):
-                readings_sent, shared = len(cache.read.values), Shared(executor, cache)
             for position, fingerprint, packed in points:
                 try:
+                    if readings_sent != len(cache.read.values):
+                        readings_sent, shared = len(cache.read.values), Shared(executor, cache)
                     future = shared.submit(_solve_there, packed, plan.solver, plan.simulate)
+                except InputError:
+                    raise
                 except Exception as error:  # a broken executor must not lose what is done
                     future = Future()
                     future.set_exception(error)
@@ -87,7 +98,9 @@ def _solve_there(cache: Cache, packed: bytes, solver: Solver, simulate: bool) ->
         return solve(evaluator, simulate=simulate)
 
 
-def _as_finished(tasks: Iterator[_Task], window: int, finish: Finish) -> None:
+def _as_finished(
+    tasks: Iterator[_Task], window: int, finish: Finish, is_lost: Callable[[], bool] = lambda: False
+) -> None:
     """Passes on each outcome as soon as it is there, with at most `window` tasks under way."""
     pending: dict[Future[Outcome], _Task] = {}
     done: SimpleQueue[Future[Outcome]] = SimpleQueue()
@@ -95,11 +108,14 @@ def _as_finished(tasks: Iterator[_Task], window: int, finish: Finish) -> None:
     def wait_until(at_most: int) -> None:
         while len(pending) > at_most or not done.empty():
             try:
-                task = pending[done.get(timeout=_POLL_S)]
+                task = pending.get(done.get(timeout=_POLL_S))
             except Empty:
-                continue
-            finish(task.position, task.fingerprint, _outcome(task.future))
-            pending.pop(task.future).release()
+                if not is_lost():
+                    continue
+                task = next(iter(pending.values()))
+            if task:
+                finish(task.position, task.fingerprint, _outcome(task.future))
+                pending.pop(task.future).release()
 
     try:
         for task in tasks:
@@ -108,12 +124,13 @@ def _as_finished(tasks: Iterator[_Task], window: int, finish: Finish) -> None:
             wait_until(window - 1)
         wait_until(0)
     finally:
-        for task in pending.values():
+        # The newest first, or one that is still waiting would take a stopped one's place.
+        for task in reversed(pending.values()):
             task.release()
 
 
 def _outcome(future: Future[Outcome]) -> Outcome:
     try:
-        return future.result()
+        return future.result(timeout=0)
     except Exception as error:  # a worker died, or the cluster is gone
         return {"error": f"the executor did not finish this point ({failure(error)['error']})."}

@@ -1,28 +1,26 @@
 """A sweep's table in plain text: the few columns that a reader looks for first."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 
 import pandas as pd
 
 from smart_invest._sweep.points import INTERRUPTED, Plan
 
-_ROWS_SHOWN = 60
-# An hour counts by the threshold of the reliability figures, which a solver's rounding stays under.
-_LOST_LOAD = "reliability.lost_load_hours_per_year"
-
 
 def summary(table: pd.DataFrame, plan: Plan) -> str:
+    table = table[table["error"] != INTERRUPTED]
+    if table.empty:
+        return "No point was finished."
     varied = table[plan.grid.keys].map(str)
     figures = {
-        heading: table[name].map(pattern.format, na_action="ignore").fillna("-")
+        heading: table[name].map(pattern.format, na_action="ignore").astype(object).fillna("-")
         for name, heading, pattern in _columns(table, plan)
         if name in table
     }
-    remarks = pd.Series([", ".join(_remarks(row)) for _, row in table.iterrows()], name="")
-    shown = pd.concat([varied, pd.DataFrame(figures), remarks], axis=1)
-    lines = shown.to_string(index=False, max_rows=_ROWS_SHOWN).splitlines()
-    if len(table) > _ROWS_SHOWN:
-        lines.append(f"Of {len(table):,} points, {_ROWS_SHOWN} are shown. --out saves them all.")
+    shown = pd.concat([varied, pd.DataFrame(figures | {"": _remarks(table)})], axis=1)
+    lines = shown.to_string(index=False).splitlines()
     if "synthetic" in table and table["synthetic"].any():
         lines.append("\nThese results rest on synthetic data.")
     return "\n".join(line.rstrip() for line in lines)
@@ -48,14 +46,16 @@ def _columns(table: pd.DataFrame, plan: Plan) -> Iterator[tuple[str, str, str]]:
         yield "theta", "theta", "{:.4g}"
 
 
-def _remarks(row: pd.Series) -> Iterator[str]:
-    """What a reader must not miss."""
-    if isinstance(row["error"], str):
-        yield INTERRUPTED if row["error"] == INTERRUPTED else "FAILED"
-        return
-    if row[_LOST_LOAD] > 0:
-        yield "load shed"
-    if not row.filter(regex=r"^limits\.\w+\.met$").dropna().all():
-        yield "limit missed"
-    if row.get("search_status") == "max_evaluations":
-        yield "not converged"
+def _remarks(table: pd.DataFrame) -> pd.Series[str]:
+    """What a reader must not miss. The load counts as shed by the threshold of `reliability`."""
+    seen = table.reindex(columns=["reliability.lost_load_hours_per_year", "search_status"])
+    lost_hours, status = (column for _, column in seen.items())
+    flags = pd.DataFrame(
+        {
+            "FAILED": table["error"].notna(),
+            "load shed": lost_hours > 0,
+            "limit missed": ~table.filter(regex=r"^limits\.\w+\.met$").all(axis=1),
+            "not converged": status == "max_evaluations",
+        }
+    )
+    return pd.Series([", ".join(flags.columns[row]) for row in flags.to_numpy(bool)], table.index)
