@@ -148,7 +148,6 @@ void bind_simulation(py::module_& module) {
              "system"_a, "inputs"_a, "options"_a, py::keep_alive<1, 4>())
         .def_property_readonly("parts", &Simulation::parts)
         .def("run", &Simulation::run, "part"_a, WithoutGil())
-        .def("carry", &Simulation::carry, "part"_a, WithoutGil())
         .def("finish", &finish);
 
     module.def("evaluate", &evaluate_rows, "system"_a, "inputs"_a, "points"_a, "options"_a);

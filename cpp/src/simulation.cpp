@@ -1,7 +1,6 @@
 #include "smart_invest/simulation.hpp"
 
-#include <algorithm>
-#include <cstdint>
+#include <atomic>
 #include <utility>
 
 #include "calendar.hpp"
@@ -12,19 +11,14 @@
 #include "validation.hpp"
 
 namespace smart_invest {
-namespace {
-
-enum class Phase : std::uint8_t { waiting, run, carried, finished };
-
-[[noreturn]] void out_of_turn(std::size_t part) {
-    throw InputError(detail::text("part ", part,
-                                  " is out of turn: call run() once for each of "
-                                  "parts(), then carry() once for each, then finish() once"));
-}
-
-}  // namespace
-
 struct Simulation::Impl {
+    struct Part {
+        std::atomic<bool> begun = false;
+        std::atomic<int> neighbours_run = 0;  ///< Of itself and the part before.
+        /// Where it ended before it was carried, so that carrying it cannot disturb the next.
+        State first_end;
+    };
+
     Impl(const System& system, const Inputs& inputs, const Options& options)
         : context{system, inputs, options},
           hours(inputs.load_mw.hours()),
@@ -40,13 +34,13 @@ struct Simulation::Impl {
         for (std::size_t i = 0; i < periods.size() && !greedy; ++i) {
             runs.emplace_back(context, periods[i], exact && i > 0);
         }
-        first_ends.resize(runs.size());
-        phases.resize(greedy ? 1 : runs.size(), Phase::waiting);
+        parts = std::vector<Part>(greedy ? 1 : runs.size());
     }
 
-    void require_phase(std::size_t part, Phase phase) const {
-        if (part >= phases.size() || phases[part] != phase) {
-            out_of_turn(part);
+    /// Carries a month on from the one before, once both have run. Whichever ends last does it.
+    void reach_border(std::size_t month) {
+        if (exact && month > 0 && month < runs.size() && ++parts[month].neighbours_run == 2) {
+            runs[month].carry(parts[month - 1].first_end);
         }
     }
 
@@ -57,10 +51,8 @@ struct Simulation::Impl {
     bool exact = false;
     std::vector<detail::Period> periods;
     std::vector<detail::LpRun> runs;
-    /// Where each run ended before any was carried, so that carrying one cannot disturb the next.
-    std::vector<State> first_ends;
-    std::vector<Phase> phases;
-    std::atomic<std::size_t> parts_run = 0;
+    std::vector<Part> parts;
+    std::atomic<std::size_t> parts_done = 0;
 };
 
 Simulation::Simulation(const System& system, const Inputs& inputs, const Options& options) {
@@ -72,11 +64,14 @@ Simulation::Simulation(Simulation&&) noexcept = default;
 Simulation& Simulation::operator=(Simulation&&) noexcept = default;
 Simulation::~Simulation() = default;
 
-std::size_t Simulation::parts() const { return impl_->phases.size(); }
+std::size_t Simulation::parts() const { return impl_->parts.size(); }
 
 void Simulation::run(std::size_t part) {
     Impl& self = *impl_;
-    self.require_phase(part, Phase::waiting);
+    if (part >= parts() || self.parts[part].begun.exchange(true)) {
+        throw InputError(detail::text("part ", part, " is out of turn: run each of the ", parts(),
+                                      " parts once, counting from 0"));
+    }
     if (self.greedy) {
         detail::check_stop(self.context.options);
         for (const detail::Period& period : self.periods) {
@@ -84,30 +79,18 @@ void Simulation::run(std::size_t part) {
         }
     } else {
         self.runs[part].run();
-        self.first_ends[part] = self.runs[part].end();
+        self.parts[part].first_end = self.runs[part].end();
+        self.reach_border(part);
+        self.reach_border(part + 1);
     }
-    self.phases[part] = Phase::run;
-    ++self.parts_run;
-}
-
-void Simulation::carry(std::size_t part) {
-    Impl& self = *impl_;
-    self.require_phase(part, Phase::run);
-    if (self.parts_run != parts()) {
-        out_of_turn(part);
-    }
-    if (self.exact && part > 0) {
-        self.runs[part].carry(self.first_ends[part - 1]);
-    }
-    self.phases[part] = Phase::carried;
+    ++self.parts_done;
 }
 
 Result Simulation::finish() {
     Impl& self = *impl_;
-    for (std::size_t part = 0; part < parts(); ++part) {
-        self.require_phase(part, Phase::carried);
+    if (std::size_t all = parts(); !self.parts_done.compare_exchange_strong(all, 0)) {
+        throw InputError("finish is out of turn: call it once, after every part has run");
     }
-    std::ranges::fill(self.phases, Phase::finished);
     for (std::size_t part = 0; part < self.runs.size(); ++part) {
         // This does nothing unless the month before never met its own run, and so ended elsewhere.
         if (self.exact && part > 0) {
@@ -123,9 +106,6 @@ Result simulate(const System& system, const Inputs& inputs, const Options& optio
     Simulation simulation(system, inputs, options);
     for (std::size_t part = 0; part < simulation.parts(); ++part) {
         simulation.run(part);
-    }
-    for (std::size_t part = 0; part < simulation.parts(); ++part) {
-        simulation.carry(part);
     }
     return simulation.finish();
 }

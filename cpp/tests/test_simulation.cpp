@@ -41,13 +41,11 @@ TEST(threads_give_the_same_bits) {
     const Case given = Generator(5).make(2200, 12, 5);
     const Options options{.hourly = true};
     Simulation simulation(given.system, given.inputs, options);
-    for (const auto phase : {&Simulation::run, &Simulation::carry}) {
-        std::vector<std::thread> threads;
-        for (std::size_t part = simulation.parts(); part-- > 0;) {
-            threads.emplace_back(phase, &simulation, part);
-        }
-        std::ranges::for_each(threads, &std::thread::join);
+    std::vector<std::thread> threads;
+    for (std::size_t part = simulation.parts(); part-- > 0;) {
+        threads.emplace_back(&Simulation::run, &simulation, part);
     }
+    std::ranges::for_each(threads, &std::thread::join);
     const Result parallel = simulation.finish();
     const Result serial = simulate(given.system, given.inputs, options);
     CHECK(simulation.parts() == 4);
@@ -92,9 +90,8 @@ TEST(a_run_stops_when_told_and_keeps_its_order) {
     const std::atomic<bool> stop = true;
     CHECK_THROWS(Stopped, "stopped", cost(given, {.stop = &stop}));
     Simulation simulation(given.system, given.inputs);
-    CHECK_THROWS(InputError, "out of turn", simulation.carry(0));
     CHECK_THROWS(InputError, "out of turn", simulation.run(2));
     simulation.run(1);
-    CHECK_THROWS(InputError, "out of turn", simulation.carry(1));
+    CHECK_THROWS(InputError, "out of turn", simulation.run(1));
     CHECK_THROWS(InputError, "out of turn", simulation.finish());
 }

@@ -166,16 +166,12 @@ class Hourly(TypedDict):
     curtailed_mw: _Floats
 
 class Simulation:
-    """One run in parts, without the GIL: every `run`, then every `carry`, then `finish`.
-
-    The calls of one phase may be made in any order from any threads.
-    """
+    """One run in parts, without the GIL: each part once, from any threads, then `finish`."""
 
     def __init__(self, system: System, inputs: Inputs, options: Options) -> None: ...
     @property
     def parts(self) -> int: ...
     def run(self, part: int) -> None: ...
-    def carry(self, part: int) -> None: ...
     def finish(self) -> tuple[Totals, Hourly | None]: ...
 
 def evaluate(system: System, inputs: Inputs, points: ArrayLike, options: Options) -> Totals:

@@ -59,8 +59,8 @@ class Evaluator:
         self.threads = _thread_count(threads)
         self._remote = None if executor is None else Shared(executor, problem)
         self._stop = _core.StopFlag()
-        # Workers compute. A conductor only takes one run through its phases, so that the months
-        # of one point fill the gaps between the phases of another.
+        # Workers compute. A conductor only waits for one point's months, so that those of the
+        # next point fill the threads that its last ones leave idle.
         self._workers = ThreadPoolExecutor(self.threads, "smart-invest-worker")
         self._conductors = ThreadPoolExecutor(self.threads + 1, "smart-invest-conductor")
 
@@ -161,8 +161,7 @@ class Evaluator:
         self, point: ArrayLike, inputs: _core.Inputs, *, hourly: bool
     ) -> tuple[Totals, Hourly | None]:
         run = _core.Simulation(self.problem.system.at(point), inputs, self._options(hourly=hourly))
-        for phase in (run.run, run.carry):
-            list(self._workers.map(phase, range(run.parts)))
+        list(self._workers.map(run.run, range(run.parts)))
         return self._workers.submit(run.finish).result()
 
     def _point_totals(self, point: ArrayLike, inputs: _core.Inputs) -> Totals:

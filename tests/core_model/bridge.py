@@ -31,9 +31,8 @@ def run_core(system, solver="auto", **options):
     """The totals and the hourly values of one run."""
     options = _core.Options(solver=solver, split=system.split, hourly=True, **options)
     simulation = _core.Simulation(core_system(system), core_inputs(system), options)
-    for phase in (simulation.run, simulation.carry):
-        for part in range(simulation.parts):
-            phase(part)
+    for part in range(simulation.parts):
+        simulation.run(part)
     totals, hourly = simulation.finish()
     return {key: values[0] for key, values in totals.items()}, hourly
 

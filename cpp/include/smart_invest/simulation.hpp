@@ -44,8 +44,8 @@ struct Options {
 
 /// simulate() in parts, for a caller with a thread pool.
 ///
-/// Call run() for every part, then carry() for every part, then finish(). The calls of one phase
-/// may be made at once from different threads; the result does not depend on their order.
+/// Call run() once for every part, in any order and from any threads at once, then finish(). The
+/// result does not depend on the order.
 class Simulation {
 public:
     Simulation(const System& system, const Inputs& inputs, const Options& options = {});
@@ -57,12 +57,7 @@ public:
 
     [[nodiscard]] std::size_t parts() const;
 
-    /// Runs a part from its own warm-up.
     void run(std::size_t part);
-
-    /// With Split::exact, reruns the part from the end of the one before until it meets its own
-    /// run.
-    void carry(std::size_t part);
 
     /// May be called once.
     [[nodiscard]] Result finish();
