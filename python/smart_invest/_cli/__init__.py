@@ -20,8 +20,10 @@ from smart_invest._cli._init import init
 from smart_invest._cli._output import say
 from smart_invest._cli._search import compare, optimize
 from smart_invest._cli._simulate import simulate
+from smart_invest._cli._study import study
+from smart_invest._cli._sweep import sweep
 
-_COMMANDS = (simulate, optimize, compare, init, check)
+_COMMANDS = (simulate, optimize, compare, sweep, study, init, check)
 
 _app = typer.Typer(
     add_completion=False,
