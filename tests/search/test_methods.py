@@ -90,6 +90,17 @@ def test_a_kink_is_landed_on_or_crossed(start, wanted, expected):
     assert (best[0] == 70_000) == (expected == 70_000)
 
 
+@pytest.mark.parametrize("start", [[0, 0, 0], [9e5, 1e5, 0], [2e5, 8e5, 5e5]])
+def test_a_sharp_ridge_is_followed(start):
+    def cost(x):
+        off_ridge = abs(x[0] - 2 * x[1]) + abs(x[1] + x[2] - 5e5)
+        return 1e6 + 20 * off_ridge + abs(x[0] - 6e5)
+
+    ledger = ledger_of(cost, start)
+    minimize(ledger, "auto", PAPER)
+    assert ledger.best(NO_CONSTRAINT).cost == pytest.approx(1e6, rel=1e-3)
+
+
 def test_auto_leaves_a_local_minimum_of_a_rugged_cost():
     def cost(x):
         return 100 + ((x[0] - 6e4) / 4e4) ** 2 - np.cos((x[0] - 6e4) / 2500)

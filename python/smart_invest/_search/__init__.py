@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smart_invest._search import scatter, stepsize, trust_region
+from smart_invest._search import planes, scatter, stepsize, trust_region
 from smart_invest._search.constraints import meet
 from smart_invest._search.ledger import Evaluation, Floats, Ledger, Outcome, OutOfEvaluations, Space
 from smart_invest._search.stepsize import Steps
@@ -35,6 +35,8 @@ def minimize(ledger: Ledger, method: str, steps: Steps, *, rugged: bool = False)
     lifted = np.full_like(start.excess, np.inf)
     if method != stepsize.METHOD:
         trust_region.refine(ledger, lifted)
+        if not rugged:
+            planes.follow_ridge(ledger, lifted)
     if method == "auto" and rugged:
         scatter.hop(ledger, lifted)
 

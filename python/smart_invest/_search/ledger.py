@@ -21,6 +21,11 @@ class Space:
     unit: Floats  # the change that the stepsize rule counts as 1 MW
     kink: Floats  # where the cost's slope is known to jump; of no effect outside the bounds
 
+    def scale_at(self, x: Floats, lower: Floats, upper: Floats) -> Floats:
+        """The scale, grown with `x` but no wider than these bounds."""
+        scale: Floats = np.minimum(np.maximum(self.scale, x - self.lower), upper - lower)
+        return scale
+
     def snapped(self, x: Floats, within: float) -> Floats:
         """`x`, put on each bound or kink that is `within` this share of the scale."""
         near = within * np.minimum(self.scale, self.upper - self.lower)

@@ -86,7 +86,7 @@ def run(
     space = ledger.space
     origin = np.clip(start.x, region.lower, region.upper)
     # COBYQA cuts its one radius to the narrowest range, so no range is left narrower than 1.
-    scale = np.minimum(np.maximum(space.scale, origin - space.lower), region.upper - region.lower)
+    scale = space.scale_at(origin, region.lower, region.upper)
     bound = np.isfinite(allowed)
     objective = shortfall or (lambda seen: seen.cost / (abs(start.cost) or 1.0))
     latest = start
