@@ -91,7 +91,7 @@ def connect(address: str | None) -> Iterator[Executor | None]:
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask: install it with `pip install 'smart-invest[dask]'`."
+            "--scheduler needs Dask: install it with `pip install 'dask[distributed]'`."
         ) from None
     dask: Any = distributed
     try:

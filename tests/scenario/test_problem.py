@@ -114,11 +114,6 @@ def test_sizes_take_their_defaults(small):
     assert sizes[-1].life_years == 9
 
 
-def test_a_stack_total_outside_the_bounds_is_refused(small):
-    with pytest.raises(si.InputError, match=r"tech.coal.capacity \(the stack's total\) is 50"):
-        build(small.set({"tech.coal": {"optimize": True, "max_capacity": 40}}))
-
-
 def test_a_stack_that_outgrew_existing_is_pointed_out(small):
     scenario = small.set({"tech.coal": {"existing": 40, "capital_cost": 1, "life_years": 1}})
     with pytest.warns(si.DataWarning, match="totals 50 MW but existing is 40"):

@@ -71,12 +71,6 @@ REFUSALS = [
         "tech.wind.min_capacity",
         "above max_capacity",
     ),
-    (
-        {"tech.wind.optimize": True, "tech.wind.max_capacity": 1},
-        "tech.wind.capacity",
-        "within the bounds",
-    ),
-    ({"search.tune_theta": True, "search.min_theta": 1.1}, "operation.theta", "within them"),
     ({"search.min_step": 1e6}, "search.min_step", "above max_step"),
     ({"tech.wind.series": "wnd"}, "tech.wind.series", "Did you mean wind?"),
     ({"tech.wind.series": None}, "tech.wind.series", "is missing"),

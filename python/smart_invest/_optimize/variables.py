@@ -15,17 +15,21 @@ class Variables:
         search, first = problem.settings.search, problem.members[0]
         load_mw = problem.years[first.year - 1].actuals(first.seed)["load"]
         self.mean_load_mw = mw = float(load_mw.mean()) or 1.0
-        self._start = problem.system.point
         # Each row is start, lower, upper, scale, unit and kink, as in Space.
         rows = {
             index: (size.start, size.lower, _upper(size, mw), mw, 1.0, size.existing)
             for index, size in enumerate(problem.sizes)
-            if size.optimize and size.lower < size.upper
+            if size.optimize
         }
-        if search.tune_theta and search.min_theta < search.max_theta:
+        self._start = problem.system.point
+        if search.tune_theta:
             # The stepsize rule counts θ in MW of the mean load that it multiplies.
             bounds = search.min_theta, search.max_theta
             rows[len(problem.sizes)] = (self._start[-1], *bounds, _THETA_SCALE, 1 / mw, 0.0)
+        # A start outside its bounds moves to the nearer one, so a bound can be set or swept alone.
+        for index, (start, lower, upper, *_) in rows.items():
+            self._start[index] = min(max(start, lower), upper)
+        rows = {i: (self._start[i], *row[1:]) for i, row in rows.items() if row[1] < row[2]}
         self.indices = list(rows)
         self.space = Space(*np.array(list(rows.values())).reshape(-1, 6).T)
 

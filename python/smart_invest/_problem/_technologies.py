@@ -75,7 +75,9 @@ def technology(name: str, spec: TechnologySpec, fleet: Fleet | None) -> Technolo
     units = power = None
     if isinstance(spec, PlantSpec):
         units = fleet.units if fleet else _stated_units(spec)
-        size = _size(name, "MW", spec, _plant_capacity(name, spec, units), spec.life_years)
+        # Rounded to the watt, so that a bound typed as the stack's total holds.
+        total_mw = round(math.fsum(units[:, 0]), 6)
+        size = _size(name, "MW", spec, total_mw, spec.life_years)
     elif isinstance(spec, StorageSpec):
         size = _size(name, "MWh", spec, spec.min_capacity, spec.life_years)
         power = _power(name, spec, size.start)
@@ -124,18 +126,6 @@ def _stated_units(spec: PlantSpec) -> NDArray[np.float64]:
     rates = [rate or 0.0 for rate in (spec.co2_t_per_mwh, spec.so2_t_per_mwh, spec.nox_t_per_mwh)]
     bands = spec.bands or [(1.0, spec.cost_usd_per_mwh or 0.0)]
     return np.array([[*band, *rates] for band in bands])
-
-
-def _plant_capacity(name: str, spec: PlantSpec, units: NDArray[np.float64]) -> float:
-    if spec.capacity is not None:
-        return spec.capacity
-    # Rounded to the watt, so that a bound typed as the stack's total holds.
-    total_mw = round(math.fsum(units[:, 0]), 6)
-    try:
-        spec.require_within_bounds(total_mw)
-    except Refusal as refusal:
-        raise Refusal(f"(the stack's total) {refusal.reason}", "tech", name, "capacity") from None
-    return total_mw
 
 
 def _power(name: str, store: StorageSpec, energy_mwh: float) -> Size | None:

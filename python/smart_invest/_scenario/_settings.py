@@ -126,7 +126,6 @@ class Settings(Table):
         self._check_years()
         self._check_names()
         self._check_notices()
-        self._check_theta()
         return self
 
     @property
@@ -200,16 +199,6 @@ class Settings(Table):
                     "Shorten the notice or lengthen the horizon.",
                     *("tech", name, "notice_h"),
                 )
-
-    def _check_theta(self) -> None:
-        search, theta = self.search, self.operation.theta
-        if search.tune_theta and not search.min_theta <= theta <= search.max_theta:
-            raise Refusal(
-                f"is {shown(theta)}, outside search.min_theta and search.max_theta, "
-                f"{shown(search.min_theta)} to {shown(search.max_theta)}. The search starts from "
-                "it, so set it within them.",
-                *("operation", "theta"),
-            )
 
 
 def _columns(name: str, spec: TechnologySpec) -> list[str]:

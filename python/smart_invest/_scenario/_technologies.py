@@ -47,32 +47,14 @@ class SizeSpec(Table):
     life_years: Positive | None = None
 
     @model_validator(mode="after")
-    def _within_bounds(self) -> Self:
+    def _bounds_are_in_order(self) -> Self:
         if self.max_capacity is not None and self.min_capacity > self.max_capacity:
             raise Refusal(
                 f"is {shown(self.min_capacity)}, above max_capacity, {shown(self.max_capacity)}. "
                 "Lower the one or raise the other.",
                 "min_capacity",
             )
-        if self.capacity is not None:
-            self.require_within_bounds(self.capacity)
         return self
-
-    def require_within_bounds(self, capacity: float) -> None:
-        """A search must start inside its bounds."""
-        if not self.optimize:
-            return
-        if capacity < self.min_capacity:
-            bound = f"below min_capacity, {shown(self.min_capacity)}"
-        elif self.max_capacity is not None and capacity > self.max_capacity:
-            bound = f"above max_capacity, {shown(self.max_capacity)}"
-        else:
-            return
-        raise Refusal(
-            f"is {shown(capacity)}, {bound}. The search starts from it, so set it within the "
-            "bounds.",
-            "capacity",
-        )
 
 
 class _Technology(SizeSpec):
