@@ -65,7 +65,7 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
             pass
 
 
-def test_without_dask_the_extra_is_named(monkeypatch):
+def test_without_dask_the_mend_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(si.InputError, match=r"smart-invest\[dask\]"), _remote.connect("unused"):
+    with pytest.raises(si.InputError, match=r"dask\[distributed\]"), _remote.connect("unused"):
         pass
