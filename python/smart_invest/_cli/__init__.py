@@ -10,6 +10,8 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -43,11 +45,28 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+def _print_cmake_dir(wanted: bool) -> None:
+    if wanted:
+        # Beside the extension, which an editable install keeps apart from the Python sources.
+        extension = Path(import_module("smart_invest._core").__file__ or "")
+        print(extension.parent / "_native" / "lib" / "cmake" / "smart_invest")
+        raise typer.Exit
+
+
 @_app.callback()
 def _root(
     version: Annotated[
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+    cmake_dir: Annotated[
+        bool,
+        typer.Option(
+            "--cmake-dir",
+            callback=_print_cmake_dir,
+            is_eager=True,
+            help="Show the folder of the C++ library's CMake package.",
+        ),
     ] = False,
 ) -> None:
     """Size wind, solar, storage and fossil plant for a power system run on imperfect forecasts."""

@@ -1,0 +1,70 @@
+# Needs Python 3.11 or later and a C++20 compiler. Everything else goes into .venv and build/.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+export PATH := $(abspath $(BIN)):$(PATH)
+
+SOURCES := pyproject.toml CMakeLists.txt \
+	$(shell find cmake cpp python -type f -not -path '*/__pycache__/*' -not -path 'cpp/tests/*')
+BUILD_REQUIRES := import tomllib; \
+	print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"], sep="\n")
+PIP := $(BIN)/python -m pip install --quiet
+CMAKE := $(BIN)/cmake
+CONFIGURE := $(CMAKE) -S . -G Ninja --log-level=WARNING -DPython_EXECUTABLE="$(abspath $(BIN))/python"
+# `make WERROR=ON ...` turns compiler warnings into errors.
+WERROR ?= OFF
+
+.PHONY: run test test-core test-python sanitize lint bench install clean
+
+run: install
+	$(BIN)/smart-invest optimize pjm
+
+test: test-core test-python
+
+test-python: install $(VENV)/test-tools
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
+
+# The same build folder as the package's, so the core is compiled once.
+test-core: install
+	$(CMAKE) --build build/package --target smart_invest_tests
+	build/package/cpp/tests/smart_invest_tests
+
+sanitize: $(VENV)/build-tools
+	$(CONFIGURE) -B build/sanitize -DSMART_INVEST_TESTS=ON -DSMART_INVEST_SANITIZE=ON
+	$(CMAKE) --build build/sanitize --target smart_invest_tests
+	build/sanitize/cpp/tests/smart_invest_tests
+
+lint: install $(VENV)/test-tools $(VENV)/lint-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	find cpp examples -name '*.[ch]pp' | xargs $(BIN)/clang-format --dry-run --Werror
+	find cpp/src -name '*.cpp' | xargs -n 1 -P "$$(getconf _NPROCESSORS_ONLN)" \
+		$(BIN)/clang-tidy --quiet -p build/package
+
+bench: install
+	$(BIN)/python -m benchmarks $(ARGS)
+
+install: $(VENV)/installed
+
+clean:
+	rm -rf $(VENV) build
+
+$(VENV)/build-tools: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"Python 3.11 or later is needed: make PYTHON=/path/to/python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -c '$(BUILD_REQUIRES)' > $(VENV)/build-requires.txt
+	$(PIP) --upgrade 'pip>=25.1' cmake ninja -r $(VENV)/build-requires.txt
+	touch $@
+
+$(VENV)/installed: $(VENV)/build-tools $(SOURCES)
+	@echo "Building; the first time takes a minute or two."
+	$(PIP) --no-build-isolation . -C build-dir=build/package \
+		-C cmake.define.SMART_INVEST_WERROR=$(WERROR) -C cmake.define.SMART_INVEST_TESTS=ON \
+		-C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON -C build.targets=_core
+	touch $@
+
+$(VENV)/%-tools: pyproject.toml | $(VENV)/installed
+	$(PIP) --group $*
+	touch $@
