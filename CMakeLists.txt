@@ -5,7 +5,7 @@ file(STRINGS "${CMAKE_CURRENT_SOURCE_DIR}/pyproject.toml" version_line REGEX "^v
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(smart_invest VERSION ${version} LANGUAGES CXX)
 
-option(SMART_INVEST_PYTHON "Build the Python extension" ${SKBUILD})
+option(SMART_INVEST_PYTHON "Build the Python extension, and install as a wheel is laid out" OFF)
 option(SMART_INVEST_INSTALL "Install the library and its CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(SMART_INVEST_TESTS "Build the core's tests" OFF)
 option(SMART_INVEST_WERROR "Treat warnings as errors" OFF)

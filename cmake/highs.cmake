@@ -23,7 +23,7 @@ function(smart_invest_find_highsbox)
 endfunction()
 
 set(SMART_INVEST_HIGHSBOX "")
-if(NOT TARGET highs::highs AND NOT SKBUILD)
+if(NOT TARGET highs::highs AND NOT SMART_INVEST_PYTHON)
   find_path(SMART_INVEST_HIGHS_PREFIX include/highs/Highs.h
     HINTS ${highs_ROOT} ${HIGHS_ROOT} ENV highs_ROOT ENV HIGHS_ROOT "${highs_DIR}/../../.."
           ${CMAKE_PREFIX_PATH} ENV CMAKE_PREFIX_PATH
@@ -59,8 +59,8 @@ endif()
 # HiGHS may have been built with libstdc++'s old std::string, as highsbox's is. One that is being
 # built in this same project has our ABI, and cannot be linked yet.
 set(SMART_INVEST_HIGHS_ABI "")
-get_target_property(highs_is_built ${SMART_INVEST_HIGHS} IMPORTED)
-if(highs_is_built)
+get_target_property(highs_is_imported ${SMART_INVEST_HIGHS} IMPORTED)
+if(highs_is_imported)
   cmake_push_check_state(RESET)
   set(CMAKE_REQUIRED_LIBRARIES ${SMART_INVEST_HIGHS} Threads::Threads)
   set(CMAKE_REQUIRED_QUIET ON)

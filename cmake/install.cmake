@@ -1,7 +1,7 @@
 # Installs the headers, the library and a CMake package. A wheel holds the same tree in _native.
 include(CMakePackageConfigHelpers)
 
-if(SKBUILD)
+if(SMART_INVEST_PYTHON)
   set(include_dir smart_invest/_native/include)
   set(lib_dir smart_invest/_native/lib)
   set(doc_dir smart_invest/_native/licenses)
@@ -46,7 +46,7 @@ install(FILES
   ${PROJECT_BINARY_DIR}/smart_investConfigVersion.cmake
   DESTINATION ${package_dir})
 
-if(SKBUILD)
+if(SMART_INVEST_PYTHON)
   set_target_properties(_core PROPERTIES INSTALL_RPATH
     "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>/_native/lib/smart_invest")
   install(TARGETS _core DESTINATION smart_invest)
