@@ -25,5 +25,7 @@ print(curve[["theta", "lcoe_usd_per_mwh", "unserved_mwh"]].round(2).to_string(in
 
 # Leave `optimize = true` on the capacities to tune θ together with them.
 fixed = {f"tech.{name}.optimize": False for name in ("wind", "solar", "battery")}
-best = si.optimize(scenario.set(fixed | {"search.tune_theta": True}))
+# One local search is enough for one variable.
+search = {"search.tune_theta": True, "search.method": "trust-region"}
+best = si.optimize(scenario.set(fixed | search))
 print(f"\nBest θ on this synthetic year: {best.theta:.3f}, at {best.lcoe_usd_per_mwh:.2f} $/MWh")

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from smart_invest._scenario import Scenario, load
     from smart_invest._simulate import evaluate, simulate
     from smart_invest._stepper import State, Stepper
+    from smart_invest._studies import study
     from smart_invest._sweep import sweep
 
     __version__: str
@@ -40,6 +41,7 @@ __all__ = [
     "optimize",
     "plots",
     "simulate",
+    "study",
     "sweep",
 ]
 
@@ -57,6 +59,7 @@ _HOMES = {
     "load_result": "._result",
     "optimize": "._optimize",
     "simulate": "._simulate",
+    "study": "._studies",
     "sweep": "._sweep",
 }
 

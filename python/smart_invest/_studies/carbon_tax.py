@@ -70,7 +70,8 @@ def _figure(table: pd.DataFrame, label: str, synthetic: list[str]) -> Figure:
     legend.append((charts.paper_points(top, [0, 50, 70], [0, 10, 30])[0], "paper's wind"))
     shed_percent = 100 * table["unserved_share"]
     bottom.plot(shed_percent, "o-", color=charts.INK, ms=4, clip_on=False)
-    bottom.set(ylabel="Load shed (%)", ylim=(0, max(0.1, 1.1 * shed_percent.max())))
+    bottom.set(ylabel="Shed\n(% of load)", ylim=(0, max(0.1, 1.1 * shed_percent.max())))
+    bottom.locator_params(axis="y", nbins=3)
     bottom.set(xlabel="Carbon tax ($/t of CO2)", xticks=_TAXES)
     figure.align_ylabels()
     return charts.finish(figure, f"A carbon tax on the fleet {label}", legend, synthetic=synthetic)

@@ -37,12 +37,10 @@ def run(lab: Lab) -> Outcome:
     panels[0].set_yticks(range(0, 101, 20))
     charts.price_axis(panels[-1])
     charts.finish(figure, "The cheapest mix under incentives", legend, synthetic=lab.synthetic)
-    findings = [
-        Finding(
-            f"Passes {_GOAL:.0%} renewable: {name}",
-            "above 300 $/MWh",
-            onset(case["renewable_share"], "$/MWh", above=_GOAL),
-        )
-        for name, case in cases.items()
-    ]
+    findings = [_finding(name, case["renewable_share"]) for name, case in cases.items()]
     return Outcome(table, {"incentives": figure}, findings)
+
+
+def _finding(incentive: str, shares: "pd.Series[float]") -> Finding:
+    ours = f"{onset(shares, '$/MWh', above=_GOAL)}; {shares[300]:.0%} at 300"
+    return Finding(f"Over {_GOAL:.0%} renewable: {incentive}", "above 300 $/MWh", ours)

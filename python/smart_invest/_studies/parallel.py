@@ -95,7 +95,7 @@ def _findings(years: pd.DataFrame, searches: pd.DataFrame) -> list[Finding]:
     serial_usd = searches["total_cost_usd"].iloc[0]
     for _, row in searches.iterrows():
         sizes = "; ".join(f"{row[each]:,.0f}" for each in ("wind_mw", "solar_mw", "battery_mwh"))
-        cost = f"cost {row['total_cost_usd'] / serial_usd - 1:+.2%}, " * (row["split"] != "none")
+        cost = f"cost {row['total_cost_usd'] / serial_usd - 1:+z.2%}, " * (row["split"] != "none")
         ours = f"{sizes} ({cost}{row['seconds']:.3g} s)"
         findings.append(Finding(_SPLITS[row["split"]], _PAPER_SIZES.get(row["split"], ""), ours))
     return findings

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 import smart_invest as si
 from smart_invest._studies import _charts as charts
@@ -71,7 +72,7 @@ def _unbounded(scenario: si.Scenario, factor: float) -> si.Scenario:
     return si.load(keys)
 
 
-def _grid(lab: Lab, scenario: si.Scenario) -> Any:
+def _grid(lab: Lab, scenario: si.Scenario) -> NDArray[np.float64]:
     """With a price on wind, solar or the battery's flows, each year needs its 8,760 LPs."""
     technologies = scenario.to_dict()["tech"]
     keys = [key for name in BUILT for key, value in technologies[name].items() if value]
