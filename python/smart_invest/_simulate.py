@@ -96,15 +96,22 @@ def prepare(scenario: ScenarioSource, samples: int | None) -> Problem:
 
 
 def result_at(
-    evaluator: Evaluator, point: ArrayLike, members: Sequence[Member] | None = None
+    evaluator: Evaluator,
+    point: ArrayLike,
+    members: Sequence[Member] | None = None,
+    *,
+    figures_only: bool = False,
 ) -> Result:
     """Run one point in full, on `members` (by default the problem's)."""
     problem = evaluator.problem
     members = problem.members if members is None else members
     point = np.asarray(point, dtype=float)
     began = time.perf_counter()
-    runs = list(evaluator.each_digest(point, members, partial(measure, keep_hours_of=members[0])))
-    return assemble(problem, point, runs, seconds=time.perf_counter() - began)
+    digest = partial(measure, keep_hours_of=None if figures_only else members[0])
+    runs = list(evaluator.each_digest(point, members, digest))
+    return assemble(
+        problem, point, runs, seconds=time.perf_counter() - began, figures_only=figures_only
+    )
 
 
 def result_of_totals(problem: Problem, point: ArrayLike, totals: Sequence[Totals]) -> Result:

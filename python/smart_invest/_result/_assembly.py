@@ -39,7 +39,12 @@ class Measured(NamedTuple):
 
 
 def measure(
-    problem: Problem, member: Member, totals: Totals, hourly: Hourly, *, keep_hours_of: Member
+    problem: Problem,
+    member: Member,
+    totals: Totals,
+    hourly: Hourly,
+    *,
+    keep_hours_of: Member | None,
 ) -> Measured:
     price, output_mw = hourly["price_usd_per_mwh"], hourly["output_mw"]
     reliability = _metrics.reliability(hourly["load_mw"], hourly["unserved_mw"])
@@ -55,7 +60,15 @@ def measure(
     return Measured(member, totals, from_hours, hourly if member == keep_hours_of else None)
 
 
-def assemble(problem: Problem, point: Floats, runs: Sequence[Measured], seconds: float) -> Result:
+def assemble(
+    problem: Problem,
+    point: Floats,
+    runs: Sequence[Measured],
+    seconds: float,
+    *,
+    figures_only: bool = False,
+) -> Result:
+    """`figures_only` leaves out what pictures need, which takes longer than a greedy year."""
     first = runs[0]
     totals = _metrics.mean_totals(run.totals for run in runs)
     from_hours = _mean_from_hours(runs)
@@ -83,7 +96,7 @@ def assemble(problem: Problem, point: Floats, runs: Sequence[Measured], seconds:
         notes=list(problem.notes),
         scenario=problem.scenario,
         hourly=hourly_table(problem, first.member, first.hourly) if first.hourly else None,
-        _plot_data=plot_data(problem, point, first.member),
+        _plot_data={} if figures_only else plot_data(problem, point, first.member),
     )
 
 

@@ -101,7 +101,7 @@ def solve(
         # Made first, so that `seconds` leaves it out.
         problem.data(problem.members[0])
         if simulate:
-            return result_at(evaluator, problem.system.point).to_dict()
+            return result_at(evaluator, problem.system.point, figures_only=True).to_dict()
         result = Search(evaluator, progress, checkpoint).run()
     except Exception as error:  # whatever befalls one point must not lose the others
         return failure(error)
