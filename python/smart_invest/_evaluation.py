@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from smart_invest import _core
-from smart_invest._errors import InputError
-from smart_invest._remote import Shared
+from smart_invest._errors import InputError, SmartInvestError
+from smart_invest._remote import Shared, as_executor, is_lost
 
 if TYPE_CHECKING:
     from smart_invest._core import Hourly, Totals
@@ -57,7 +57,8 @@ class Evaluator:
         self.problem = problem
         self.solver = solver
         self.threads = _thread_count(threads)
-        self._remote = None if executor is None else Shared(executor, problem)
+        self._executor = None if executor is None else as_executor(executor)
+        self._remote = None if self._executor is None else Shared(self._executor, problem)
         self._stop = _core.StopFlag()
         # Workers compute. A conductor only waits for one point's months, so that those of the
         # next point fill the threads that its last ones leave idle.
@@ -99,7 +100,7 @@ class Evaluator:
                     remote.submit(_remote_digest, self.solver, point, member, digest)
                     for member in members
                 )
-                yield from _in_order(tasks, _REMOTE_WINDOW)
+                yield from _in_order(tasks, _REMOTE_WINDOW, self._executor)
             else:
                 tasks = (
                     self._conductors.submit(self._digest, point, member, data, digest)
@@ -136,7 +137,7 @@ class Evaluator:
                 for member in members
                 for chunk in chunks
             )
-            return _in_order(tasks, _REMOTE_WINDOW)
+            return _in_order(tasks, _REMOTE_WINDOW, self._executor)
         system, options = self.problem.system, self._options(hourly=False)
         tasks = (
             self._conductors.submit(self._point_totals, chunk[0], data.inputs)
@@ -186,7 +187,9 @@ def _remote_digest(
     return answer
 
 
-def _in_order(tasks: Iterable[Future[_T]], window: int) -> Iterator[_T]:
+def _in_order(
+    tasks: Iterable[Future[_T]], window: int, executor: Executor | None = None
+) -> Iterator[_T]:
     """The tasks' answers in order, with at most `window` started and not yet taken.
 
     A failure is raised without waiting for the tasks before it, and cancels those not begun.
@@ -199,6 +202,8 @@ def _in_order(tasks: Iterable[Future[_T]], window: int) -> Iterator[_T]:
             while not pending[0].done() and not wait([pending[0]], _POLL_S).done:
                 for task in filter(Future.done, pending):
                     task.result()
+                if is_lost(executor):
+                    raise SmartInvestError("the Dask scheduler is gone. Start it, and run again.")
             yield pending.popleft().result()
             pending.extend(islice(tasks, 1))
     finally:

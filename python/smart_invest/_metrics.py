@@ -22,6 +22,13 @@ GASES = ("co2_t", "so2_t", "nox_t")
 # rounding, and the same for a village as for a continent.
 LOST_LOAD_SHARE = 1e-6
 
+# The name of the figure that each key of [limits] bounds.
+LIMITED = {
+    "min_renewable_share": "renewable_share",
+    "max_co2_t": "co2_t_per_year",
+    "max_unserved_share": "unserved_share",
+}
+
 
 def mean_totals(each_member: Iterable[Totals]) -> Totals:
     """The members' mean, taken one at a time."""

@@ -26,16 +26,11 @@ class Shared(Generic[_Value]):
     """
 
     def __init__(self, executor: Executor, value: _Value) -> None:
-        if not isinstance(executor, Executor):
-            raise InputError(
-                f"executor is a {type(executor).__name__}; give a concurrent.futures executor, "
-                "such as ProcessPoolExecutor() or a Dask client's get_executor()."
-            )
         self._executor = executor
         self._stand_in: Any
         if isinstance(executor, ThreadPoolExecutor):
             self._stand_in = value
-        elif client := _dask_client(executor):
+        elif client := dask_client(executor):
             # Unlike scattered data, a task's result is made again if its worker dies, and
             # needs no worker to be there yet.
             with warnings.catch_warnings():
@@ -54,9 +49,26 @@ class Shared(Generic[_Value]):
         return self._executor.submit(task, self._stand_in, *args, **kwargs)
 
 
-def _dask_client(executor: Executor) -> Any:
+def as_executor(given: Any) -> Executor:
+    """A user's executor, or that of their Dask client."""
+    executor = given.get_executor(pure=False) if hasattr(given, "get_executor") else given
+    if not isinstance(executor, Executor):
+        raise InputError(
+            f"executor is a {type(given).__name__}; give a concurrent.futures executor, such as "
+            "ProcessPoolExecutor(), or a Dask client."
+        )
+    return executor
+
+
+def dask_client(executor: Executor) -> Any:
     from_dask = type(executor).__module__.startswith("distributed.")
     return getattr(executor, "_client", None) if from_dask else None
+
+
+def is_lost(executor: Executor | None) -> bool:
+    """Whether a Dask scheduler is gone. A future whose answer it was fetching then never ends."""
+    client = dask_client(executor) if executor else None
+    return client is not None and bool(client.status == "closed")
 
 
 class _Parcel:

@@ -3,7 +3,8 @@
 import multiprocessing
 import socket
 import sys
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -53,6 +54,20 @@ def test_dask_gets_each_problem_once(monkeypatch):
     ):
         assert_gives_local_results(executor)
     assert len(arrivals) == 2
+
+
+def test_a_lost_scheduler_is_an_error_and_not_a_hang(monkeypatch):
+    class NeverAnswers(Executor):
+        def submit(self, *_):
+            return Future()
+
+    monkeypatch.setattr(
+        _remote,
+        "dask_client",
+        lambda _: SimpleNamespace(status="closed", submit=lambda *_, **__: None),
+    )
+    with pytest.raises(si.SmartInvestError, match="scheduler is gone"):
+        si.simulate(mixed(300, years=3), executor=NeverAnswers())
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

@@ -217,6 +217,20 @@ def test_held_out_years_are_unseen_and_give_an_interval(five_years):
     assert ((low + high) / 2, (high - low) / 2) == pytest.approx((costs[1::2].mean(), half), 1e-5)
 
 
+def test_a_limit_that_is_missed_on_unseen_years_is_warned_of(five_years):
+    shares = [
+        member["renewable_share"]
+        for member in si.simulate(starting_at(five_years, [3, 1, 3])).members
+    ]
+    poorest = int(np.argmin(shares)) + 1
+    best = si.optimize(
+        five_years.set({"ensemble.held_out": [poorest], "limits.min_renewable_share": 0.95})
+    )
+    assert best.limits["min_renewable_share"]["met"]
+    assert best.unseen["renewable_share"] < 0.95
+    assert "is missed on the members that the search did not see" in " ".join(str(best).split())
+
+
 def test_weight_on_cvar_buys_a_better_worst_year(five_years):
     neutral, averse = (
         si.optimize(five_years.set({"ensemble.cvar_level": 0.8, "ensemble.cvar_weight": weight}))

@@ -11,7 +11,7 @@ import numpy as np
 
 from smart_invest import _core
 from smart_invest._evaluation import Evaluator
-from smart_invest._metrics import cvar, limited_figures, mean_totals
+from smart_invest._metrics import LIMITED, cvar, limited_figures, mean_totals
 from smart_invest._optimize.checkpoint import Checkpoint
 from smart_invest._optimize.variables import Variables
 from smart_invest._problem import Member, Problem
@@ -20,12 +20,6 @@ from smart_invest._search import Floats, Outcome
 if TYPE_CHECKING:
     from smart_invest._core import Totals
 
-# The column of the history that shows what each key of [limits] bounds.
-LIMITED = {
-    "min_renewable_share": "renewable_share",
-    "max_co2_t": "co2_t_per_year",
-    "max_unserved_share": "unserved_share",
-}
 # Below about this share of the load, an excess is measured linearly rather than by its logarithm.
 _SMALL_SHARE = 2e-6
 

@@ -6,6 +6,8 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from smart_invest._metrics import LIMITED, is_met
+
 if TYPE_CHECKING:
     from smart_invest._result._result import Result
 
@@ -78,6 +80,13 @@ def cautions(result: Result) -> list[str]:
         if not limit["met"]:
             cause = " The search found no mix within the bounds that meets it." if converged else ""
             found.append(f"The limit {key} is missed: {_against_limit(key, limit)}.{cause}")
+        elif result.unseen and not is_met(
+            key, limit["limit"], there := result.unseen[LIMITED[key]]
+        ):
+            missed = _against_limit(key, limit | {"value": there})
+            found.append(
+                f"The limit {key} is missed on the members that the search did not see: {missed}."
+            )
     reliability = result.reliability
     if reliability["worst_event"] if reliability else result.unserved_mwh > 0:
         share = result.unserved_mwh / result.load_mwh

@@ -7,12 +7,12 @@ from contextlib import ExitStack, suppress
 from itertools import groupby, islice
 from operator import attrgetter
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from smart_invest._errors import InputError
 from smart_invest._evaluation import Evaluator, Solver
 from smart_invest._problem import Cache, build
-from smart_invest._remote import Shared, _dask_client
+from smart_invest._remote import Shared, as_executor, dask_client, is_lost
 from smart_invest._sweep.packing import pack, unpack
 from smart_invest._sweep.points import Job, Outcome, Plan, failure, solve
 
@@ -60,17 +60,12 @@ def simulate_on_threads(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def run_on_executor(plan: Plan, jobs: Iterable[Job], executor: Any, finish: Finish) -> None:
-    """A task to a point. `executor` may also be a Dask client."""
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    tasks = _remote_tasks(plan, jobs, executor)
-    if client := _dask_client(executor):
-        window = max(_WINDOW, 2 * sum(client.nthreads().values()))
-        # If the scheduler dies while an answer is being fetched, that future never finishes.
-        _as_finished(tasks, window, finish, is_lost=lambda: client.status == "closed")
-    else:
-        _as_finished(tasks, _WINDOW, finish)
+def run_on_executor(plan: Plan, jobs: Iterable[Job], given: Executor, finish: Finish) -> None:
+    """A task to a point."""
+    executor = as_executor(given)
+    client = dask_client(executor)
+    window = max(_WINDOW, 2 * sum(client.nthreads().values())) if client else _WINDOW
+    _as_finished(_remote_tasks(plan, jobs, executor), window, finish, executor)
 
 
 def _remote_tasks(plan: Plan, jobs: Iterable[Job], executor: Executor) -> Iterator[_Task]:
@@ -99,7 +94,7 @@ def _solve_there(cache: Cache, packed: bytes, solver: Solver, simulate: bool) ->
 
 
 def _as_finished(
-    tasks: Iterator[_Task], window: int, finish: Finish, is_lost: Callable[[], bool] = lambda: False
+    tasks: Iterator[_Task], window: int, finish: Finish, executor: Executor | None = None
 ) -> None:
     """Passes on each outcome as soon as it is there, with at most `window` tasks under way."""
     pending: dict[Future[Outcome], _Task] = {}
@@ -110,7 +105,7 @@ def _as_finished(
             try:
                 task = pending.get(done.get(timeout=_POLL_S))
             except Empty:
-                if not is_lost():
+                if not is_lost(executor):
                     continue
                 task = next(iter(pending.values()))
             if task:
