@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import smart_invest as si
+from manual import CHECKOUT, blocks
 
-CHECKOUT = Path(__file__).parents[1]
 PACKAGE = Path(si.__file__).parent
 
 needs_install = pytest.mark.skipif(
@@ -44,6 +44,19 @@ def test_the_cpp_example_builds_against_the_package_and_agrees_with_python(tmp_p
     from_python = run(sys.executable, example / "island.py")
     assert float(lines[0].split()[-1]) == pytest.approx(float(from_python.split()[-1]), rel=1e-9)
     assert lines[-1].startswith("hour 23")
+
+
+@needs_install
+@pytest.mark.skipif(not shutil.which("c++"), reason="needs a compiler")
+def test_the_manuals_cpp_builds_with_no_flag_but_the_standard(tmp_path):
+    [source] = blocks(CHECKOUT / "docs" / "embedding.md", "cpp")
+    (tmp_path / "main.cpp").write_text(source)
+    native = PACKAGE / "_native"
+    highs = native / "lib" / "smart_invest"
+    paths = [f"-I{native / 'include'}", f"-L{native / 'lib'}", f"-L{highs}", f"-Wl,-rpath,{highs}"]
+    program = [tmp_path / "main.cpp", "-o", tmp_path / "main", "-lsmart_invest_core", "-lhighs"]
+    run("c++", "-std=c++20", *paths, *program)
+    assert float(run(tmp_path / "main")) > 0
 
 
 def test_public_headers_include_only_each_other_and_the_standard_library():

@@ -80,10 +80,8 @@ def cautions(result: Result) -> list[str]:
         if not limit["met"]:
             cause = " The search found no mix within the bounds that meets it." if converged else ""
             found.append(f"The limit {key} is missed: {_against_limit(key, limit)}.{cause}")
-        elif result.unseen and not is_met(
-            key, limit["limit"], there := result.unseen[LIMITED[key]]
-        ):
-            missed = _against_limit(key, limit | {"value": there})
+        elif result.unseen and not is_met(key, limit["limit"], result.unseen[LIMITED[key]]):
+            missed = _against_limit(key, limit | {"value": result.unseen[LIMITED[key]]})
             found.append(
                 f"The limit {key} is missed on the members that the search did not see: {missed}."
             )

@@ -1,0 +1,74 @@
+"""The manual's commands and snippets run, its scenarios load, and its links lead somewhere."""
+
+import re
+import shlex
+import tomllib
+
+import pytest
+
+import smart_invest as si
+from manual import PAGES, blocks, prose
+from smart_invest._cli import main
+
+# tests/reading runs the code of this page, on a file like the download that it describes.
+RUNNABLE = [page for page in PAGES if page.name != "data.md"]
+
+
+def commands(page):
+    """Those for a cluster are left to tests/sweep, and the whole studies to tests/studies."""
+    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
+    words = (shlex.split(line, comments=True) for line in lines if line.startswith("smart-invest "))
+    return [each[1:] for each in words if "--scheduler" not in each and each[1] != "study"]
+
+
+def pages_with(content):
+    found = [page for page in RUNNABLE if content(page)]
+    assert found
+    return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pages_with(commands)
+def test_commands(page, capsys):
+    for arguments in commands(page):
+        with pytest.raises(SystemExit) as exited:
+            main(arguments)
+        assert not exited.value.code, (arguments, capsys.readouterr().err)
+
+
+@pages_with(lambda page: blocks(page, "python"))
+def test_python(page):
+    names = {"__name__": page.stem}
+    for code in blocks(page, "python"):
+        exec(compile(code, page.name, "exec"), names)
+    assert names["si"] is si
+
+
+@pages_with(lambda page: blocks(page, "toml"))
+def test_scenarios(page):
+    for text in blocks(page, "toml"):
+        table = tomllib.loads(text)
+        whole = table if "load" in table.get("series", {}) else {"base": "backstop"} | table
+        assert si.simulate(whole).hours == 8760
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme, *others = PAGES
+    assert all(f"docs/{page.name}" in prose(readme) for page in others)
