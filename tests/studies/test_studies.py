@@ -25,6 +25,8 @@ def test_fossil_cost(tmp_path):
     found = run("fossil-cost", backstop(), tmp_path)
     table = found.table.set_index("fossil_usd_per_mwh")
     assert table["renewable_share"][50] < table["renewable_share"][200] < 1
+    # Flat once no gas is burnt, to within the 0.01% that a search is held to.
+    assert (np.diff(np.log(table["total_cost_usd"])) > -1e-4).all()
     assert ours(found, "At 100") == [f"{table['renewable_share'][100]:.0%} renewable"]
 
     # Even at the price of lost load, gas runs and none is shed.
@@ -108,8 +110,11 @@ def test_search(tmp_path):
     for (name, method), rows in found.table.groupby(["map", "method"]):
         grid = found.table.query("map == @name and method == 'grid'").iloc[0]
         assert grid["evaluations"] == 200 * 200
-        assert grid["total_cost_usd"] == pytest.approx(cost_usd(backstop(), grid))
-        assert (rows["total_cost_usd"] < 1.01 * grid["total_cost_usd"]).all(), method
+        last = rows.iloc[-1]
+        assert last["total_cost_usd"] == pytest.approx(cost_usd(backstop(), last))
+        # The paper's rule promises no such thing: it can stall on a ridge.
+        if method == "auto":
+            assert (rows["total_cost_usd"] < 1.001 * grid["total_cost_usd"]).all()
         fixed, mw = ("wind_mw", 6000) if name.startswith("solar") else ("solar_mw", 1579.01)
         assert np.allclose(rows[fixed], mw)
     assert len(found.figures["search-wind"].axes[0].lines) >= 5

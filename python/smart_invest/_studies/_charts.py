@@ -6,12 +6,11 @@ from itertools import cycle
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 from numpy.typing import ArrayLike
 
 from smart_invest.plots import colors
-from smart_invest.plots._canvas import INK, PLAIN, canvas, finish, name_rows, unit_for
+from smart_invest.plots._canvas import INK, PLAIN, Sheet, canvas, finish, name_rows, unit_for
 from smart_invest.plots._tables import MARKERS
 
 __all__ = [
@@ -68,7 +67,7 @@ def price_axis(axes: Axes) -> None:
 
 def cases(
     tables: Mapping[str, pd.DataFrame],
-) -> tuple[Figure, list[Axes], list[tuple[Artist, str]]]:
+) -> tuple[Sheet, list[Axes], list[tuple[Artist, str]]]:
     """Panels of the renewable share and the three sizes, with a line for each case."""
     figure, panels = canvas([1.5, 1.4, 1.4, 1.4])
     scales = {"renewable_share": 0.01}

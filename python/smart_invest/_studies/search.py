@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import smart_invest as si
-from smart_invest._studies import _charts as charts
 from smart_invest._studies._lab import Lab
 from smart_invest._studies._study import Finding, Outcome
 from smart_invest._studies._systems import BUILT, backstop
@@ -50,8 +49,8 @@ def run(lab: Lab) -> Outcome:
         end = _end({fixed: factor * fixed_mw, **lowest.to_dict()}, lowest["total_cost_usd"])
         rows.append({"map": name, "method": "grid", **end, "evaluations": len(costs)})
         figure = si.plots.cost_map(costs, free, "battery", paths)
-        title = f"The search, at {size(factor * fixed_mw)} of {fixed}"
-        figures[f"search-{free}"] = charts.finish(figure, title, synthetic=lab.synthetic)
+        figure.axes[0].set_title(f"With {size(factor * fixed_mw)} of {fixed}", loc="left", size=10)
+        figures[f"search-{free}"] = figure
     table = pd.DataFrame(rows).astype({"iterations": "Int64"})
     return Outcome(table, figures, _findings(table))
 
@@ -72,7 +71,7 @@ def _unbounded(scenario: si.Scenario, factor: float) -> si.Scenario:
     return si.load(keys)
 
 
-def _grid(lab: Lab, scenario: si.Scenario) -> NDArray[np.float64]:
+def _grid(lab: Lab, scenario: si.Scenario) -> NDArray[np.floating[Any]]:
     """With a price on wind, solar or the battery's flows, each year needs its 8,760 LPs."""
     technologies = scenario.to_dict()["tech"]
     keys = [key for name in BUILT for key, value in technologies[name].items() if value]
