@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import numba
 import pytest
 
 from smart_invest._forecasts import _kernels
@@ -51,3 +52,16 @@ def test_the_kernels_run_with_nowhere_to_cache(install):
 def test_numba_is_imported_only_to_sample():
     script = "import sys, smart_invest._forecasts; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.skipif(
+    not numba.__version__.startswith(_kernels._DIRECT_LOAD_RELEASES), reason="another Numba"
+)
+def test_cached_kernels_load_without_scipys_linear_algebra():
+    script = (
+        "import sys, numpy; from smart_invest._forecasts import sample;"
+        "sample(numpy.arange(99) / 99, kind='wind', rmse=0.1, horizon_h=3, seed=0, name='');"
+        "sys.exit('scipy.linalg' in sys.modules)"
+    )
+    # The first run may have to compile.
+    assert any(subprocess.run([sys.executable, "-c", script]).returncode == 0 for _ in range(2))

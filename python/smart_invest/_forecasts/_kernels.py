@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
@@ -14,13 +14,31 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 
 # Days on each side that set an hour's usual value: enough to hold a clear day.
 _NEARBY_DAYS = 15
+# `_load_directly` uses Numba's insides, so only in the releases that it has been tested with.
+_DIRECT_LOAD_RELEASES = ("0.68.",)
 
 
 def _kernel(function: _Function) -> _Function:
     try:
-        return cast(_Function, numba.njit(nogil=True, cache=True)(function))
+        kernel = numba.njit(nogil=True, cache=True)(function)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return cast(_Function, numba.njit(nogil=True)(function))
+    # With NUMBA_DISABLE_JIT set, the kernel is the plain function.
+    if kernel is not function and numba.__version__.startswith(_DIRECT_LOAD_RELEASES):
+        _load_directly(cast(Any, kernel)._cache)
+    return cast(_Function, kernel)
+
+
+def _load_directly(cache: Any) -> None:
+    """Numba imports its whole compiler, and SciPy, to load cached code that needs neither."""
+    from numba.core.runtime import rtsys
+
+    def load(signature: object, context: object) -> object:
+        cast(Any, rtsys).initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
 
 
 @_kernel
