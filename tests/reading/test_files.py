@@ -232,7 +232,9 @@ def test_bad_python_values(values, cause):
         (b"time,mw\n", "no rows"),
         (bytes(range(256)) * 4, "binary"),
         (pickle.dumps(LOAD), "binary"),
-        (gzip.compress(b"mw\n1\n"), "compressed"),
+        (gzip.compress(b"mw\n1\n")[:-9], "damaged"),
+        (b"7z\xbc\xaf\x27\x1c", "Unpack it"),
+        (b"100,101,102,103,104,105\n", "several columns"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
         (b"PAR1 cut short", "damaged"),
@@ -287,3 +289,8 @@ def test_forecast_table_is_never_unpickled(tmp_path):
     for name in ("a.npy", "b.npy"):
         assert "numpy.save" in refusal(read_forecast_table, tmp_path / name)
     assert not marker.exists()
+
+
+def test_equal_cells_of_a_long_table_share_memory(tmp_path):
+    cells = Tables().get(write(tmp_path, "zone,mw\nEAST,10\nEAST,11\n")).cells
+    assert cells[0, 0] is cells[1, 0]

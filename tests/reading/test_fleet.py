@@ -93,3 +93,21 @@ def test_emission_columns(tmp_path):
 )
 def test_bad_fleet(tmp_path, old, new, cause):
     assert cause in refusal(fleet, tmp_path, FLEET.replace(old, new))
+
+
+@pytest.mark.parametrize("units", [",kW,$/MWh", "-,MW,$/kWh"])
+def test_a_row_of_other_units_is_refused(tmp_path, units):
+    file = write(tmp_path, f"name,capacity,cost\n{units}\nA,100,20\nB,50,30\n")
+    assert "Convert" in refusal(read_fleet, file, {}, {}, Tables())
+
+
+@pytest.mark.parametrize(("mw", "flagged"), [(150, True), (70, False)])
+def test_a_total_among_the_units_is_flagged(tmp_path, mw, flagged):
+    file = write(tmp_path, f"name,mw,cost\nA,100,20\nB,50,30\nCoal total,{mw},23\nC,5,40\n")
+    warnings = read_fleet(file, {}, {}, Tables()).warnings
+    assert any("line 4 seems to be a total" in warning for warning in warnings) == flagged
+
+
+def test_a_huge_number_is_refused_with_its_place(tmp_path):
+    file = write(tmp_path, "mw,cost\n100,20\n9.97e36,30\n")
+    assert 'line 3, column "mw"' in refusal(read_fleet, file, {}, {}, Tables())

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -63,3 +65,21 @@ def test_check_says_what_is_synthetic():
 def test_check_refuses_what_a_run_would(small):
     with pytest.raises(si.InputError, match=r"series\.wind\.forecast.*cannot be reached"):
         si.check(small.set({"series.wind.forecast.rmse": 0.9}))
+
+
+def test_a_note_names_its_series_or_stack(tmp_path):
+    (tmp_path / "load.csv").write_text("time,mw\n2021-01-01 00:00,5\n2021-01-01 00:30,7\n")
+    (tmp_path / "fleet.csv").write_text("mw,cost\n5,20\n9,30\nSource: a guess\n")
+    scenario = {
+        "series": {"load": {"file": tmp_path / "load.csv"}},
+        "tech": {"gas": {"kind": "fast", "stack": {"file": tmp_path / "fleet.csv"}}},
+    }
+    notes = si.check(scenario).to_dict()["notes"]
+    assert [note.partition(": ")[0] for note in notes] == ["series.load", "tech.gas.stack"]
+
+
+def test_building_a_problem_need_not_import_pandas():
+    script = (
+        "import sys, smart_invest as si; si.check('backstop'); sys.exit('pandas' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -34,6 +34,7 @@ from smart_invest._scenario import (
     Settings,
     VariableSpec,
     as_table,
+    dotted,
     load,
     refused,
 )
@@ -95,7 +96,11 @@ class Problem:
                 for note in each.notes
             ),
             *(note for year in self.years for note in year.aligned.notes),
-            *(note for fleet in fleets.values() for note in fleet.notes),
+            *(
+                f"{dotted('tech', name, 'stack')}: {note}"
+                for name, fleet in fleets.items()
+                for note in fleet.notes
+            ),
         )
         self._prepare(cache.sampled if cache else Kept(0))
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import tzinfo
 
 import numpy as np
-import pandas as pd
 
 from smart_invest._reading.source import Flags, Ints
 from smart_invest._reading.stamps import DAY_S, HOUR_S, Stamps
@@ -34,6 +33,8 @@ def place(stamps: Stamps, zone: tzinfo, ends: bool, has_value: Flags) -> Placed:
 
 
 def _offsets(wall: Ints, zone: tzinfo, summer: bool) -> tuple[Ints, Flags]:
+    import pandas as pd
+
     local = pd.DatetimeIndex(wall.astype("datetime64[s]")).tz_localize(
         zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT"
     )

@@ -1,5 +1,7 @@
 """Opening a user's file, and the limits on its size."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +41,19 @@ def check_file(file: Path, max_bytes: int) -> None:
             f"{file} is too large: {size / 1e6:,.0f} MB, and the limit is "
             f"{max_bytes / 1e6:,.0f} MB. Keep only the rows and columns that you need."
         )
+
+
+@contextmanager
+def refusing_damage(origin: str) -> Iterator[None]:
+    """Each library has many ways to fail on a damaged file."""
+    try:
+        yield
+    except (InputError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{origin} is damaged or locked by a password ({error}). Download or save it again."
+        ) from None
 
 
 def check_cells(count: int, origin: str, rows: int = 0) -> None:

@@ -27,6 +27,8 @@ _FUEL = ("fuel", "fuel_type")
 _PER_TONNE = {"t": 1.0, "kg": 1000.0, "lb": 1000 / 0.45359237}
 _GASES = {"co2": "t", "so2": "kg", "nox": "kg"}  # with the usual unit
 _MAX_HEAT_RATE = 1000  # MMBtu/MWh; a figure in Btu/kWh is at least 3,412
+_OTHER_UNIT = re.compile(r"\b[kg]wh?\b")
+_TOTAL = re.compile(r"(\w+ )?(sub-?)?totals?:?|(sub-?)?total \w+|sum")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,7 @@ def read_fleet(
     units.refuse(_CAPACITY, capacity_mw < 0, "but a capacity cannot be negative. Correct it")
     if not capacity_mw.any():
         raise InputError(f"The chosen units of {table.origin} have no capacity. Check `where`.")
+    _flag_totals(units.table, capacity_mw, remarks)
     units = _Units(units.table.take(capacity_mw > 0), decimal, remarks)
     fuels = units.fuels()
     overrides = {fold(fuel): price for fuel, price in fuel_usd_per_mmbtu.items()}
@@ -84,6 +87,11 @@ class _Units:
         """NaN where a cell, or the whole column, is missing."""
         if (column := self.find(names)) is None:
             return np.full(len(self.table), np.nan)
+        if self.table.units and _OTHER_UNIT.search(fold(self.table.units[column])):
+            raise InputError(
+                f"{self.table.origin} has the column {show(self.table.heading(column))}, but "
+                f"{names[0]} is needed. Convert the values to that unit."
+            )
         return read_numbers(self.table, column, self.decimal)
 
     def refuse(self, names: tuple[str, ...], rows: Flags, reason: str) -> None:
@@ -122,6 +130,20 @@ class _Units:
         if (column := self.find(_FUEL)) is None:
             return [""] * len(self.table)
         return [fold(cell) for cell in self.table.cells[:, column]]
+
+
+def _flag_totals(table: Table, capacity_mw: Floats, remarks: Remarks) -> None:
+    """A row that is called a total, and sums those above or below it, would count them twice."""
+    labels = {cell for cell in set(table.cells.ravel().tolist()) if _TOTAL.fullmatch(fold(cell))}
+    for row, cells in enumerate(table.cells.tolist() if labels else ()):
+        if capacity_mw[row] and not labels.isdisjoint(cells):
+            sums = np.r_[capacity_mw[:row][::-1].cumsum(), capacity_mw[row + 1 :].cumsum()]
+            if np.isclose(sums, capacity_mw[row], rtol=1e-4).any():
+                remarks.warnings.append(
+                    f"{table.place(row)} seems to be a total of other rows, but is read as a "
+                    "unit. If it is a total, remove it."
+                )
+                return
 
 
 def _cost(units: _Units, override: Floats) -> Floats:

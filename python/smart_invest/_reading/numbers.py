@@ -10,6 +10,7 @@ from smart_invest._reading.cells import Cell, fold, is_missing, is_numeric
 from smart_invest._reading.source import Floats
 from smart_invest._reading.table import Table
 
+_LARGEST = 1e15  # the core's limit; some files mark a missing value by a larger number
 _OTHER_MARK = {".": ",", ",": "."}
 _SPELLING = {
     mark: re.compile(
@@ -40,11 +41,10 @@ def read_numbers(table: Table, column: int, decimal: str | None) -> Floats:
                 "leave the cell empty."
             )
         values = np.array([known[cell] for cell in cells], dtype=float)
-    if np.isinf(values).any():
-        row = int(np.isinf(values).argmax())
+    if (huge := np.abs(values) > _LARGEST).any():
         raise InputError(
-            f"{table.quote(row, column)}, which is infinite. Give a finite number, or leave the "
-            "cell empty."
+            f"{table.quote(int(huge.argmax()), column)}, which is infinite or too large. Give a "
+            f"finite number within {_LARGEST:g}, or leave the cell empty."
         )
     return values
 

@@ -9,7 +9,6 @@ import numpy as np
 from smart_invest._errors import InputError
 from smart_invest._reading.bare import bare_rows, check_has_no_times, check_hour_numbers
 from smart_invest._reading.cells import fold, is_missing, show
-from smart_invest._reading.frames import from_values
 from smart_invest._reading.gaps import fill_gaps, find_spikes
 from smart_invest._reading.hours import to_hours
 from smart_invest._reading.source import Floats, Reading, Remarks, SeriesSource
@@ -25,9 +24,11 @@ _LISTED_SPIKES = 3
 
 
 def read_series(name: str, source: SeriesSource, tables: Tables) -> Reading:
-    """Every error and warning begins with the series' key."""
+    """Every error, warning and note begins with the series' key."""
     try:
         if source.file is None:
+            from smart_invest._reading.frames import from_values  # imports pandas
+
             table = from_values(source.values, "`values`")
         else:
             table = tables.get(source.file, source.sheet, source.column)
@@ -37,7 +38,7 @@ def read_series(name: str, source: SeriesSource, tables: Tables) -> Reading:
         raise InputError(f"series.{name}: {error}") from None
     return replace(
         reading,
-        notes=tuple(remarks.notes),
+        notes=tuple(f"series.{name}: {note}" for note in remarks.notes),
         warnings=tuple(f"series.{name}: {warning}" for warning in remarks.warnings),
     )
 

@@ -5,15 +5,14 @@ from pathlib import Path
 
 from smart_invest._errors import InputError
 from smart_invest._reading import workbooks
+from smart_invest._reading.archives import ZIP, unpacked
 from smart_invest._reading.cells import fold, listing, show
-from smart_invest._reading.files import MAX_TABLE_BYTES, check_file
-from smart_invest._reading.frames import read_parquet
+from smart_invest._reading.files import MAX_TABLE_BYTES, check_file, refusing_damage
 from smart_invest._reading.layout import arrange
 from smart_invest._reading.table import Table
 from smart_invest._reading.text import split_text
 
-_XLSX, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
-_COMPRESSED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd")
+_XLSX, _XLS, _PARQUET = ZIP, b"\xd0\xcf\x11\xe0", b"PAR1"
 
 
 class Tables:
@@ -51,8 +50,7 @@ def _parse(file: Path) -> dict[str, Table]:
             f"{file} cannot be read ({error.strerror}). Check its permissions, and close it in "
             "other programs."
         ) from None
-    if data.startswith(_COMPRESSED):
-        raise InputError(f"{file} is compressed. Unpack it first.")
+    data = unpacked(data, str(file))
     if data.startswith((_XLSX, _XLS, _PARQUET)):
         return _parse_binary(data, str(file))
     text = split_text(data, str(file))
@@ -61,17 +59,13 @@ def _parse(file: Path) -> dict[str, Table]:
 
 
 def _parse_binary(data: bytes, origin: str) -> dict[str, Table]:
-    try:
+    with refusing_damage(origin):
         if data.startswith(_PARQUET):
+            from smart_invest._reading.frames import read_parquet  # imports pandas
+
             return {"": read_parquet(data, origin)}
         is_xlsx = data.startswith(_XLSX)
         sheets = workbooks.read_xlsx(data, origin) if is_xlsx else workbooks.read_xls(data)
-    except (InputError, ImportError):
-        raise
-    except Exception as error:  # each library has many ways to fail on a damaged file
-        raise InputError(
-            f"{origin} is damaged or locked by a password ({error}). Download or save it again."
-        ) from None
     tables = {
         name: replace(
             arrange(f"{origin}, sheet {show(name)}", rows, range(1, len(rows) + 1)), row_word="row"

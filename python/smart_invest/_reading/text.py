@@ -2,11 +2,11 @@
 
 import codecs
 import csv
-import io
 import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 
 from smart_invest._errors import InputError
 from smart_invest._reading.files import check_cells
@@ -19,15 +19,18 @@ _MARKS = (
 )
 _STRAY_BYTES = {0xDC00 + i: bytes([i]).decode("cp1252", "replace") for i in range(128, 256)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_NUMBER_WITH_COMMA = re.compile(r"-?[\d. \xa0\u202f]+(,\d+(e[-+]?\d+)?)?|-?\d{1,3}(,\d{3})+\.?\d*")
+_NUMBER_WITH_COMMA = re.compile(
+    r"-?[\d. \xa0\u202f]+(,\d+(e[-+]?\d+)?)?|-?\d{1,3}(,\d{3}){1,4}\.?\d*"
+)
 _SAMPLED_LINES = 300
 _SAMPLED_CHARACTERS = 200_000
 _NO_SEPARATOR = "\x1f"
+_LINE = re.compile(r".*\n|.+")
 
 
 @dataclass(frozen=True)
 class Text:
-    rows: list[list[str]]
+    rows: list[tuple[str, ...]]
     lines: list[int]
     separator: str | None  # None for a lone column that shows none
     notes: tuple[str, ...]
@@ -110,15 +113,19 @@ def _is_lone_column(lines: list[str]) -> bool:
     return not any(leading == [str(i + base) for i in range(len(lines))] for base in (0, 1))
 
 
-def _split(text: str, separator: str, origin: str) -> tuple[list[list[str]], list[int]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows: list[list[str]] = []
+def _split(text: str, separator: str, origin: str) -> tuple[list[tuple[str, ...]], list[int]]:
+    reader = csv.reader(
+        map(itemgetter(0), _LINE.finditer(text)), delimiter=separator, skipinitialspace=True
+    )
+    rows: list[tuple[str, ...]] = []
     lines = [1]
+    # A long table repeats most of its cells, so equal ones share a string.
+    shared: dict[str, str] = {}
     try:
         for row in reader:
             if reader.line_num > lines[-1] and any(_swallowed_rows(c, separator) for c in row):
                 raise csv.Error("a quotation mark is not closed")
-            rows.append(row)
+            rows.append(tuple(map(shared.setdefault, row, row)))
             lines.append(reader.line_num + 1)
     except csv.Error as error:
         raise InputError(

@@ -16,8 +16,12 @@ from smart_invest._reading.zones import UTC_NAMES, zone_in_heading
 
 Label: TypeAlias = Literal["start", "end"]
 
-_END = re.compile(r"\b(end|ends|ending|ended|he|until|ende|bis|hourending)\b|\bto( utc)?$")
-_START = re.compile(r"\b(start|starts|starting|begin|beginning|hb|from|von|anfang|hourbeginning)\b")
+# A label may be run together with other words, as in CAISO's INTERVALENDTIME_GMT.
+_LABEL = r"\b(interval|period|hour|date|time|utc)*({})(date|time|stamp|hour|utc|gmt)*\b"
+_END = re.compile(
+    _LABEL.format("end|ends|ending|ended|he|until|ende|bis|fin de|de fin") + r"|\bto( utc)?$"
+)
+_START = re.compile(_LABEL.format("start|starts|starting|begin|beginning|hb|from|von|anfang|début"))
 _TIME = re.compile(r"\b(date|time|datetime|timestamp|datum|zeit|utc|epoch|unix|snapshot)\b")
 _HOUR = re.compile(
     r"((local|opr|delivery|trading|utc) )?(hour|hr|he|hb|stunde|heure|hora|hourending|time)"
@@ -42,6 +46,9 @@ class TimeColumns:
     @property
     def used(self) -> list[int]:
         return [*self.date, *(i for i in (self.hour, self.minute) if i is not None)]
+
+    def heading(self, table: Table) -> str:
+        return " ".join(table.heading(i) for i in self.used)
 
 
 def label_in(heading: str) -> Label | None:
@@ -166,17 +173,18 @@ def _choose(table: Table, columns: list[int], source: SeriesSource) -> int:
         zone = zone_in_heading(heading, table.preamble, table.names[column])
         exact = bool(stamp and stamp.zone) or zone in UTC_NAMES
         label = label_in(heading)
+        local = "local" in words(heading)
         varies = len(table) == 1 or len(set(table.sample(column))) > 1
         return (
             varies and not _NOT_THE_HOUR.search(" ".join(words(heading))),
-            2 if exact else int(zone is not None),
+            3 if exact else 2 if local and source.timezone else int(zone is not None),
             2 if label == (source.time_label or "start") else int(label is not None),
-            ("local" in words(heading)) == (source.timezone is not None),
+            not local,
         )
 
     best = max(columns, key=merit)
     rivals = [i for i in columns if i != best and merit(i) == merit(best)]
-    if rivals and not all(_agree(table, best, i, merit(best)[1] == 2) for i in rivals):
+    if rivals and not all(_agree(table, best, i, merit(best)[1] == 3) for i in rivals):
         raise InputError(
             f"{table.origin} has several columns of times: "
             f"{listing(table.names[i] for i in (best, *rivals))}. Set `time_column` to one of them."

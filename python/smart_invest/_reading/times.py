@@ -42,6 +42,8 @@ def read_times(
     texts = time_texts(table, columns)
     american = not _AMERICAN_HEADERS.isdisjoint(map(fold, table.names))
     stamps = _tidy(read_stamps(texts, source.day_first, american, table.place), table, remarks)
+    if (source.time_label or label_in(columns.heading(table))) != "start":
+        stamps = _midnight_as_24(stamps, table, remarks)
     if stamps.note:
         remarks.notes.append(stamps.note)
     label = _label(table, columns, kinds, stamps, source, remarks)
@@ -101,6 +103,24 @@ def _tidy(stamps: Stamps, table: Table, remarks: Remarks) -> Stamps:
     return replace(stamps, second=second)
 
 
+def _midnight_as_24(stamps: Stamps, table: Table, remarks: Remarks) -> Stamps:
+    """Some files end each date with 00:00, after its 23:00. Only the rows' order shows it."""
+    moved = replace(stamps, second=np.where(stamps.second == 0, DAY_S, stamps.second))
+    if stamps.intervals or _is_sorted(stamps.wall) or not _is_sorted(moved.wall):
+        return stamps
+    remarks.warnings.append(
+        f"Each date of {table.origin} ends with 00:00, which is taken as 24:00. If it is that "
+        'date\'s first hour, set time_label = "start".'
+    )
+    return moved
+
+
+def _is_sorted(wall: Ints) -> bool:
+    """Oldest or newest first, but for an hour that the clock repeats."""
+    steps = np.diff(wall)
+    return bool((steps > -HOUR_S).all() or (steps < HOUR_S).all())
+
+
 def _is_shuffled(wall: Ints) -> bool:
     return bool(abs(np.sign(np.diff(wall)).sum()) < len(wall) / 2)
 
@@ -115,7 +135,7 @@ def _label(
 ) -> Label:
     if stamps.intervals:
         return "start"
-    heading = " ".join(table.heading(i) for i in columns.used)
+    heading = columns.heading(table)
     shown = label_in(heading) or _label_in_data(table, kinds, stamps)
     if source.time_label and shown and shown != source.time_label:
         remarks.warnings.append(
@@ -190,7 +210,7 @@ def _zone_name(
 ) -> str | None:
     """The user's zone, unless the header fixes the offset; else the zone that the file names."""
     table = rows.table
-    heading = " ".join(table.heading(i) for i in columns.used)
+    heading = columns.heading(table)
     in_cells = (n for n in set(rows.stamps.zones) if n and "/" in n and zones.parse_zone(n))
     named = next(in_cells, None) or zones.zone_in_heading(
         heading, table.preamble, table.names[columns.date[0]]
@@ -202,12 +222,20 @@ def _zone_name(
                 "`timezone`."
             )
         return named
-    if named in ("utc", "z") and zones.given_zone(source.timezone) is not UTC:
+    conflict = named is not None and zones.contradicts(source.timezone, named)
+    # In Britain, "GMT" often stands for the clock on the wall.
+    is_utc = named in ("utc", "z") or (named == "gmt" and conflict)
+    if is_utc and zones.given_zone(source.timezone) is not UTC:
         remarks.warnings.append(
             f'{show(heading)} in {table.origin} is in UTC, so timezone = "{source.timezone}" '
             "is not used."
         )
         return named
+    if named and conflict:
+        remarks.warnings.append(
+            f"{show(heading)} in {table.origin} seems to be in {named.upper()}, but timezone = "
+            f'"{source.timezone}" is used as given.'
+        )
     return source.timezone
 
 

@@ -33,6 +33,19 @@ _WINTER = {name: key for key, (_, names) in _REGIONS.items() for name in names.s
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?")
 _OFFSET_IN_TEXT = re.compile(r"(?<![a-z])(?:utc|gmt) ?[-+]\d\d?(?::?\d\d)?")
 _AREA = re.compile(r"\b(?:africa|america|asia|atlantic|australia|europe|pacific|us|etc)/[\w/+-]+")
+# These are sought before the American zones, whose names they hold.
+_SPELLED_OUT = {
+    "central europe": "cet",
+    "eastern europe": "eet",
+    "western europe": "wet",
+    "australian eastern standard": "aest",
+}
+# Words that only look like a known zone, such as the French "Date et heure".
+_FALSE_FRIENDS = re.compile(
+    r"(?i)date[ _]et[ _]heure|west zone|\b[a-z]+ (region|area|hub)\b"
+    r"|australian? (eastern|central)|(eastern|central) (austral|afric)"
+)
+_JOINED_UTC = re.compile(r"(?<=time|date|hour)(utc|gmt)\b|\b(utc|gmt)(?=time|date|hour)")
 
 
 def parse_zone(name: str) -> tzinfo | None:
@@ -94,14 +107,26 @@ def _zone_in(text: str) -> str | None:
     for pattern in (_AREA, _OFFSET_IN_TEXT):
         if (found := pattern.search(folded)) and parse_zone(found[0]):
             return found[0]
-    if standard := re.search(r"\b([ecmp])(?:astern|entral|ountain|acific) ([sd])[ta]", folded):
+    for spelling, name in _SPELLED_OUT.items():
+        if spelling in folded:
+            return name
+    text = _FALSE_FRIENDS.sub(" ", text)
+    if standard := re.search(r"\b([ecmp])(?:astern|entral|ountain|acific) ([sd])[ta]", fold(text)):
         return f"{standard[1]}{standard[2]}t"
-    if "central europe" in folded:
-        return "cet"
     tokens = [word for word in words(text) if word != "per"]
     pairs = [f"{a}/{b}" for a, b in pairwise(tokens)]
     known = (name for name in (*pairs, *tokens) if name in _PREVAILING or name in _OFFSETS_H)
-    return next(known, None)
+    joined = _JOINED_UTC.search(folded)
+    return next(known, joined[0] if joined else None)
+
+
+def contradicts(given: str, named: str) -> bool:
+    """Whether two zones have no offset in common, in winter or in summer."""
+    ours, theirs = (
+        {datetime(2021, month, 15, tzinfo=given_zone(name)).utcoffset() for month in (1, 7)}
+        for name in (given, named)
+    )
+    return ours.isdisjoint(theirs)
 
 
 @cache

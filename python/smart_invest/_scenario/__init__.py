@@ -1,6 +1,6 @@
 """Scenarios: their keys, and how they are loaded, changed and written."""
 
-from smart_invest._scenario._builtin import BUILT_IN, template
+from smart_invest._scenario._builtin import template
 from smart_invest._scenario._data import Data
 from smart_invest._scenario._export import to_files, to_toml
 from smart_invest._scenario._keys import Refusal, dotted, shown, suggestion
@@ -8,7 +8,6 @@ from smart_invest._scenario._scenario import Scenario, ScenarioSource, load, ref
 from smart_invest._scenario._series import READING_KEYS, SeriesSpec
 from smart_invest._scenario._settings import Settings, as_table
 from smart_invest._scenario._technologies import (
-    FastSpec,
     PlantSpec,
     SizeSpec,
     SlowSpec,
@@ -19,10 +18,8 @@ from smart_invest._scenario._technologies import (
 )
 
 __all__ = [
-    "BUILT_IN",
     "READING_KEYS",
     "Data",
-    "FastSpec",
     "PlantSpec",
     "Refusal",
     "Scenario",
