@@ -16,8 +16,8 @@
 namespace smart_invest {
 namespace {
 
-/// Past this many rows HiGHS is the faster; docs/performance.md has the figures.
-constexpr std::size_t automatic_ring_rows = detail::ring_max_rows;
+/// The ring simplex loses its lead over HiGHS at about 3,000 rows: see docs/performance.md.
+constexpr std::size_t automatic_ring_rows = 2048;
 
 bool uses_ring(Solver solver, const detail::HourlyLp& lp) {
     return solver != Solver::highs &&

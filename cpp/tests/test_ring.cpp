@@ -100,6 +100,16 @@ TEST(hours_past_the_pivot_limit_go_to_highs) {
     CHECK(took_turns);
 }
 
+TEST(a_large_lp_goes_to_highs_whole) {
+    // Four rows an hour.
+    const auto by_highs = [](std::size_t horizon_h) {
+        const Case given = Generator(41).make(48, horizon_h, 1);
+        Stepper stepper(given.system);
+        return step(stepper, given, 0).solved_by_highs;
+    };
+    CHECK(!by_highs(512) && by_highs(513));
+}
+
 #ifndef SMART_INVEST_SANITIZE
 TEST(the_hourly_loop_allocates_nothing) {
     const auto allocations_in = [](std::size_t hours) {
