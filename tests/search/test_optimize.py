@@ -60,7 +60,7 @@ def test_the_history_holds_every_evaluation_once(simulated):
     assert list(history) == [*point, "total_cost_usd", "method", "iteration", "on_path"]
     assert list(map(tuple, history[point].to_numpy())) == simulated
     assert len(set(simulated)) == best.evaluations == states[-1]["evaluations"]
-    assert list(history.method.unique()) == ["stepsize", "trust-region"]
+    assert list(history.method.unique()) == ["stepsize", "quasi-newton", "trust-region"]
     assert history.on_path[:5].tolist() == [True, False, False, False, True]
     assert best.total_cost_usd == pytest.approx(history.total_cost_usd.min(), rel=1e-12)
     assert states[-1]["capacity"] == best.capacity
@@ -259,6 +259,45 @@ def test_the_backstop_optima(shared, start, gas, optimum_usd):
     best = si.optimize(starting_at(scenario, [start] * 3))
     assert best.total_cost_usd == pytest.approx(optimum_usd, rel=1e-4)
     assert best.evaluations <= 150
+
+
+@pytest.mark.parametrize("year", [2019, 2022, 2023, 2024])
+def test_other_years_leave_a_margin_of_evaluations(shared, year):
+    files = {f"series.{n}.file": shared / f"data/pjm_{year}.csv" for n in ("load", "wind", "solar")}
+    scenario = si.load(shared / "cases/backstop.toml").set(
+        files | {"tech.gas.cost_usd_per_mwh": 1500}
+    )
+    near, far = (si.optimize(starting_at(scenario, [start] * 3)) for start in (0, 5e6))
+    assert near.total_cost_usd == pytest.approx(far.total_cost_usd, rel=5e-5)
+    assert max(near.evaluations, far.evaluations) <= 125
+
+
+@pytest.mark.parametrize("method", ["auto", "trust-region"])
+def test_a_store_whose_energy_and_power_both_start_at_zero_is_built(method):
+    power = {"capacity": 0, "optimize": True, "fixed_cost": 30_000}
+    scenario = village().set(
+        {
+            "search.method": method,
+            "tech.wind": {"optimize": False, "capacity": 30},
+            "tech.solar": {"optimize": False, "capacity": 15},
+            "tech.battery": {"fixed_cost": 8000, "power": power},
+        }
+    )
+    best = si.optimize(scenario)
+    plausible = si.simulate(
+        scenario.set({"tech.battery.capacity": 30, "tech.battery.power.capacity": 5})
+    )
+    assert best.total_cost_usd < plausible.total_cost_usd < si.simulate(scenario).total_cost_usd
+
+
+@pytest.mark.parametrize(
+    ("changes", "method"),
+    [({}, "quasi-newton"), ({"tech.gas.ramp_up": 0.1}, "scatter")],
+)
+def test_auto_suits_its_method_to_the_system(changes, method):
+    wind_alone = FIXED | {"tech.wind.optimize": True}
+    history = si.optimize(village(hours=72).set(wind_alone | changes)).history
+    assert set(history.method) & {"quasi-newton", "scatter"} == {method}
 
 
 def test_distant_starts_agree_on_the_real_fleet(shared):

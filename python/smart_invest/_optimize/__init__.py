@@ -3,14 +3,15 @@
 import os
 from concurrent.futures import Executor
 
-from smart_invest._errors import InputError
 from smart_invest._evaluation import Evaluator, Solver
+from smart_invest._optimize.objective import limited_values
 from smart_invest._optimize.search import Progress, Search
+from smart_invest._optimize.variables import require_variables
 from smart_invest._result import Result
 from smart_invest._scenario import ScenarioSource
 from smart_invest._simulate import prepare
 
-__all__ = ["Progress", "Search", "optimize"]
+__all__ = ["Progress", "Search", "limited_values", "optimize", "require_variables"]
 
 
 def optimize(
@@ -30,10 +31,6 @@ def optimize(
     the same call resumes a search that was interrupted or killed. The rest is as for `simulate`.
     """
     problem = prepare(scenario, samples)
-    if not (problem.settings.search.tune_theta or any(size.optimize for size in problem.sizes)):
-        raise InputError(
-            f"{problem.name}: there is nothing to optimise. Set optimize = true on a technology, "
-            "or search.tune_theta = true; or use simulate to run the given capacities."
-        )
+    require_variables(problem, "use simulate to run the given capacities")
     with Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator:
         return Search(evaluator, progress, checkpoint).run()

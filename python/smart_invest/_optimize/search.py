@@ -13,6 +13,7 @@ from smart_invest._errors import InputError
 from smart_invest._evaluation import Evaluator
 from smart_invest._optimize.checkpoint import Checkpoint
 from smart_invest._optimize.objective import Objective
+from smart_invest._optimize.terrain import terrain
 from smart_invest._optimize.unseen import on_unseen_members
 from smart_invest._result import Result
 from smart_invest._search import Evaluation, Floats, Ledger, OutOfEvaluations, Steps, meet, minimize
@@ -85,10 +86,8 @@ class Search:
     def _search(self) -> Status:
         search = self._problem.settings.search
         steps = Steps(search.max_step, search.min_step, search.patience)
-        # Commitments make the cost rugged: a little more wind can turn one day into a shortage.
-        rugged = any(each.kind == "slow" for each in self._problem.technologies)
         try:
-            minimize(self._ledger, search.method, steps, rugged=rugged)
+            minimize(self._ledger, search.method, steps, terrain(self._problem, self.variables))
             self._refuse_endless_fall()
             self._on_limits = True
             self._meet_limits()

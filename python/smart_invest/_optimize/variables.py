@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from smart_invest._errors import InputError
 from smart_invest._problem import Problem, Size
 from smart_invest._search import Floats, Space
 
@@ -31,13 +32,32 @@ class Variables:
             self._start[index] = min(max(start, lower), upper)
         rows = {i: (self._start[i], *row[1:]) for i, row in rows.items() if row[1] < row[2]}
         self.indices = list(rows)
-        self.space = Space(*np.array(list(rows.values())).reshape(-1, 6).T)
+        start, lower, upper, scale, unit, kink = np.array(list(rows.values())).reshape(-1, 6).T
+        self.space = Space(start, lower, upper, scale, unit, kink, _pairs(problem, self.indices))
 
     def point(self, x: Floats) -> Floats:
         """The whole point, with the variables at `x`."""
         point = self._start.copy()
         point[self.indices] = x
         return point
+
+
+def require_variables(problem: Problem, otherwise: str) -> None:
+    if not (problem.settings.search.tune_theta or any(size.optimize for size in problem.sizes)):
+        raise InputError(
+            f"{problem.name}: there is nothing to optimise. Set optimize = true on a technology, "
+            f"or search.tune_theta = true; or {otherwise}."
+        )
+
+
+def _pairs(problem: Problem, indices: list[int]) -> list[tuple[int, int]]:
+    """The positions of each store's energy and power, where both are searched."""
+    at = {size.name: indices.index(i) for i, size in enumerate(problem.sizes) if i in indices}
+    return [
+        (at[tech.name], at[tech.power.name])
+        for tech in problem.technologies
+        if tech.power and tech.name in at and tech.power.name in at
+    ]
 
 
 def _upper(size: Size, mean_load_mw: float) -> float:

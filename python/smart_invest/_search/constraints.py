@@ -37,7 +37,7 @@ def meet(ledger: Ledger, allowed: Floats) -> Floats:
     for left in reversed(range(stages)):
         stage = last + left * STAGE
         trust_region.approach(ledger, cheapest, stage)
-        trust_region.refine(ledger, stage)
+        trust_region.refine(ledger, stage, effort=trust_region.CONSTRAINED)
         cheapest = ledger.best(stage)
     trust_region.approach(ledger, cheapest, allowed)
     return allowed

@@ -12,7 +12,7 @@ Floats: TypeAlias = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Space:
-    """The variables of a search. Each field has one finite entry per variable."""
+    """The variables of a search. Each array has one finite entry per variable."""
 
     start: Floats
     lower: Floats
@@ -20,6 +20,7 @@ class Space:
     scale: Floats  # a large change: the mean load, for a capacity
     unit: Floats  # the change that the stepsize rule counts as 1 MW
     kink: Floats  # where the cost's slope is known to jump; of no effect outside the bounds
+    pairs: Sequence[tuple[int, int]] = ()  # positions of a store's energy and its power
 
     def scale_at(self, x: Floats, lower: Floats, upper: Floats) -> Floats:
         """The scale, grown with `x` but no wider than these bounds."""

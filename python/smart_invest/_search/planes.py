@@ -13,7 +13,7 @@ from smart_invest._search.trust_region import ROUNDING, SETTLED
 METHOD = "cutting-plane"
 
 # Distances are shares of a variable's scale, and slopes are in shares of the cost.
-NEAR = 5e-3
+NEAR = 2e-2
 STEEP = 0.1
 RADIUS = 0.15
 # A gradient is taken this far aside, since steps land on ridges, where differences mix two slopes.

@@ -13,6 +13,7 @@ METHOD = "trust-region"
 # Radii are shares of a variable's scale, or of its value where that is larger.
 FIRST_RADIUS = 0.5
 RESTART_RADIUS = 0.05
+CHECK_RADIUS = 0.02
 # A run that saves less than this share of the cost is the last.
 SETTLED = 5e-5
 MAX_RUNS = 30
@@ -33,6 +34,8 @@ class Effort:
 FREE = Effort(1e-3, 15)
 # The cost is flat at a free optimum, but not against a constraint.
 CONSTRAINED = Effort(1e-5, 40)
+# Enough to tell whether a point that another method found is a minimum.
+CHECK = Effort(1e-2, 15)
 
 
 @dataclass(frozen=True)
@@ -45,12 +48,13 @@ class Region:
     effort: Effort
 
 
-def refine(ledger: Ledger, allowed: Floats, radius: float = FIRST_RADIUS) -> None:
+def refine(
+    ledger: Ledger, allowed: Floats, radius: float = FIRST_RADIUS, effort: Effort = FREE
+) -> None:
     """Improve on the best point so far, keeping each constraint's excess within `allowed`."""
     space = ledger.space
     kinked = (space.lower < space.kink) & (space.kink < space.upper)
     above = kinked & (ledger.best(allowed).x >= space.kink)
-    effort = CONSTRAINED if np.isfinite(allowed).any() else FREE
     tried = set()
     # A quadratic model stalls on a kink, so each is made a bound, and crossed if a run ends on it.
     while above.tobytes() not in tried:
@@ -70,7 +74,10 @@ def _settle(ledger: Ledger, allowed: Floats, region: Region) -> None:
         end = run(ledger, best, region, allowed)
         approach(ledger, end, allowed)
         before, best = best, ledger.best(allowed)
-        if region.radius <= RESTART_RADIUS and before.cost - best.cost <= SETTLED * abs(best.cost):
+        # A gentle slope saves little in one run, but may go on a long way.
+        stayed = np.all(np.abs(best.x - before.x) <= ledger.space.scale)
+        saved_little = before.cost - best.cost <= SETTLED * abs(best.cost)
+        if region.radius <= RESTART_RADIUS and stayed and saved_little:
             return
         region = replace(region, radius=RESTART_RADIUS)
 

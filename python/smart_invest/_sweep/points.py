@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from smart_invest._errors import InputError, SmartInvestError
 from smart_invest._evaluation import Evaluator, Solver
-from smart_invest._optimize import Progress, Search
+from smart_invest._optimize import Progress, Search, require_variables
 from smart_invest._problem import Cache, Problem, build
 from smart_invest._scenario import ScenarioSource, load
 from smart_invest._simulate import result_at
@@ -59,12 +59,8 @@ class Plan:
             full, self._cache = self._cache, Cache()
             self._cache.warned, self._cache.sampled = full.warned, full.sampled
         problem = build(self.scenario.set(self.grid.changes(position)), self._cache)
-        searched = any(size.optimize for size in problem.sizes)
-        if not (self.simulate or searched or problem.settings.search.tune_theta):
-            raise InputError(
-                f"{problem.name}: there is nothing to optimise. Set optimize = true on a "
-                "technology, or add --simulate (in Python, simulate=True)."
-            )
+        if not self.simulate:
+            require_variables(problem, "add --simulate (in Python, simulate=True)")
         return Job(position, problem, self._cache)
 
     def scenario_fingerprint(self) -> str | None:
