@@ -8,8 +8,8 @@ import numpy as np
 
 from smart_invest._evaluation import Evaluator, Solver
 from smart_invest._foresight import foresight
-from smart_invest._metrics import mean_totals
-from smart_invest._optimize import Progress, Search, limited_values
+from smart_invest._metrics import limited_values, mean_totals
+from smart_invest._optimize import Progress, Search
 from smart_invest._result import Result
 from smart_invest._scenario import ScenarioSource
 from smart_invest._simulate import prepare

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
+from statistics import fmean
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
@@ -13,7 +14,7 @@ from smart_invest import _core
 
 if TYPE_CHECKING:
     from smart_invest._core import Totals
-    from smart_invest._problem import Problem
+    from smart_invest._problem import Member, Problem
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -67,14 +68,25 @@ def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
     }
 
 
-def limited_figures(problem: Problem, totals: Totals, years: float) -> dict[str, Floats]:
-    """By key of [limits], the figure that it bounds. For an ensemble, give the means."""
-    load_mwh = totals["load_mwh"]
-    return {
-        "min_renewable_share": renewable_share(problem, totals),
-        "max_co2_t": totals["emissions_t"][:, :, 0].sum(axis=1) / years,
-        "max_unserved_share": totals["unserved_mwh"] / np.where(load_mwh > 0, load_mwh, 1),
+def mean_years(problem: Problem, members: Sequence[Member]) -> float:
+    return fmean(_core.years(problem.hours(member)) for member in members)
+
+
+def stated_limits(problem: Problem) -> dict[str, float]:
+    limits = problem.settings.limits
+    return {key: limit for key in LIMITED if (limit := getattr(limits, key)) is not None}
+
+
+def limited_values(problem: Problem, mean: Totals, members: Sequence[Member]) -> dict[str, float]:
+    """What each stated limit bounds, given the mean totals of some members at one point."""
+    if not (limits := stated_limits(problem)):
+        return {}
+    figures = {
+        "min_renewable_share": renewable_share(problem, mean),
+        "max_co2_t": mean["emissions_t"][:, :, 0].sum(axis=1) / mean_years(problem, members),
+        "max_unserved_share": mean["unserved_mwh"] / (mean["load_mwh"].item() or 1),
     }
+    return {key: figures[key].item() for key in limits}
 
 
 def is_met(key: str, limit: float, value: float) -> bool:

@@ -9,9 +9,8 @@ import numpy as np
 from smart_invest._foresight.formulation import formulate
 from smart_invest._foresight.investment import Choices, Weather, solve
 from smart_invest._foresight.operation import Operation
-from smart_invest._optimize.objective import mean_years
+from smart_invest._metrics import Floats, mean_years
 from smart_invest._problem import Problem
-from smart_invest._search import Floats
 
 # A weather's part of a limit may be this many times its scale, either way: in effect, anything.
 _WIDE = 1e4

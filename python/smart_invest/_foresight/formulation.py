@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from smart_invest._foresight.operation import Activity, Model
+from smart_invest._metrics import Floats
 from smart_invest._problem import Problem, Technology
 from smart_invest._scenario import PlantSpec, StorageSpec, VariableSpec
-from smart_invest._search import Floats
 
 # The link whose value is always 1.
 ONE = -1

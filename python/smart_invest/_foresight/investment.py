@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 
 from smart_invest._errors import SolveError
 from smart_invest._foresight.operation import Operation
-from smart_invest._search import Floats
+from smart_invest._metrics import Floats
 
 # The bound ends within this share of the LP's optimum.
 GAP = 2e-6

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from smart_invest._errors import SolveError
-from smart_invest._search import Floats
+from smart_invest._metrics import Floats
 
 Ints: TypeAlias = NDArray[np.int64]
 

@@ -4,14 +4,13 @@ import os
 from concurrent.futures import Executor
 
 from smart_invest._evaluation import Evaluator, Solver
-from smart_invest._optimize.objective import limited_values
 from smart_invest._optimize.search import Progress, Search
 from smart_invest._optimize.variables import require_variables
 from smart_invest._result import Result
 from smart_invest._scenario import ScenarioSource
 from smart_invest._simulate import prepare
 
-__all__ = ["Progress", "Search", "limited_values", "optimize", "require_variables"]
+__all__ = ["Progress", "Search", "optimize", "require_variables"]
 
 
 def optimize(

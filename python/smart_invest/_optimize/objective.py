@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from smart_invest import _core
 from smart_invest._evaluation import Evaluator
-from smart_invest._metrics import LIMITED, cvar, limited_figures, mean_totals
+from smart_invest._metrics import LIMITED, cvar, limited_values, mean_totals, stated_limits
 from smart_invest._optimize.checkpoint import Checkpoint
 from smart_invest._optimize.variables import Variables
-from smart_invest._problem import Member, Problem
 from smart_invest._search import Floats, Outcome
 
 if TYPE_CHECKING:
@@ -88,23 +85,6 @@ class Objective:
             small *= self.variables.mean_load_mw * 8760  # at a tonne per MWh
         knee = limit / 5 + small
         return math.asinh(value / knee) - math.asinh(limit / knee)
-
-
-def stated_limits(problem: Problem) -> dict[str, float]:
-    limits = problem.settings.limits
-    return {key: limit for key in LIMITED if (limit := getattr(limits, key)) is not None}
-
-
-def limited_values(problem: Problem, mean: Totals, members: Sequence[Member]) -> dict[str, float]:
-    """What each stated limit bounds, given the mean totals of some members at one point."""
-    if not (limits := stated_limits(problem)):
-        return {}
-    figures = limited_figures(problem, mean, mean_years(problem, members))
-    return {key: figures[key].item() for key in limits}
-
-
-def mean_years(problem: Problem, members: Sequence[Member]) -> float:
-    return float(np.mean([_core.years(problem.hours(member)) for member in members]))
 
 
 def _at(totals: Totals, row: int) -> Totals:

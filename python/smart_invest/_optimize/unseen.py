@@ -6,8 +6,13 @@ import numpy as np
 from scipy.special import stdtrit
 
 from smart_invest._evaluation import Evaluator
-from smart_invest._metrics import LIMITED, independent_costs, mean_totals, standard_error
-from smart_invest._optimize.objective import limited_values
+from smart_invest._metrics import (
+    LIMITED,
+    independent_costs,
+    limited_values,
+    mean_totals,
+    standard_error,
+)
 from smart_invest._search import Floats
 
 CONFIDENCE = 0.95

@@ -1,5 +1,7 @@
 """Which entries of a point a search moves, within what bounds and at what scale."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from smart_invest._errors import InputError
@@ -32,8 +34,8 @@ class Variables:
             self._start[index] = min(max(start, lower), upper)
         rows = {i: (self._start[i], *row[1:]) for i, row in rows.items() if row[1] < row[2]}
         self.indices = list(rows)
-        start, lower, upper, scale, unit, kink = np.array(list(rows.values())).reshape(-1, 6).T
-        self.space = Space(start, lower, upper, scale, unit, kink, _pairs(problem, self.indices))
+        space = Space(*np.array(list(rows.values())).reshape(-1, 6).T)
+        self.space = replace(space, pairs=_pairs(problem, self.indices))
 
     def point(self, x: Floats) -> Floats:
         """The whole point, with the variables at `x`."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from smart_invest import _core, _metrics
+from smart_invest import _metrics
 from smart_invest._metrics import Floats
 from smart_invest._result._hourly import hour_text, hourly_table
 from smart_invest._result._plot_data import plot_data
@@ -72,25 +72,25 @@ def assemble(
     first = runs[0]
     totals = _metrics.mean_totals(run.totals for run in runs)
     from_hours = _mean_from_hours(runs)
-    hours = [problem.hours(run.member) for run in runs]
-    years = fmean(map(_core.years, hours))
+    members = [run.member for run in runs]
+    hours = fmean(map(problem.hours, members))
     capacity = dict(zip((size.name for size in problem.sizes), point[:-1].tolist(), strict=True))
     return Result(
         **_figures(problem, totals, from_hours),
         **(_ensemble(problem, runs) if len(runs) > 1 else {}),
         capacity=capacity,
         theta=float(point[-1]),
-        hours=_count(fmean(hours)),
-        years=years,
+        hours=_count(hours),
+        years=_metrics.mean_years(problem, members),
         highs_hours=_count(float(totals["highs_hours"][0])),
         seconds=seconds,
         technologies={
             tech.name: _technology(
-                tech, index, totals, from_hours, _power_mw(tech, capacity) * fmean(hours)
+                tech, index, totals, from_hours, _power_mw(tech, capacity) * hours
             )
             for index, tech in enumerate(problem.technologies)
         },
-        limits=_limits(problem, totals, years) or None,
+        limits=_limits(problem, totals, members) or None,
         synthetic=list(problem.synthetic),
         forecasts=dict(problem.forecasts),
         notes=list(problem.notes),
@@ -174,12 +174,13 @@ def _power_mw(tech: Technology, capacity: Mapping[str, float]) -> float:
     return capacity[tech.name] / (tech.spec.duration_h if tech.spec.kind == "storage" else 1)
 
 
-def _limits(problem: Problem, totals: Totals, years: float) -> dict[str, dict[str, Any]]:
-    values = _numbers(_metrics.limited_figures(problem, totals, years), 0)
+def _limits(
+    problem: Problem, totals: Totals, members: Sequence[Member]
+) -> dict[str, dict[str, Any]]:
+    values = _metrics.limited_values(problem, totals, members)
     return {
         key: {"limit": limit, "value": values[key], "met": _metrics.is_met(key, limit, values[key])}
-        for key, limit in problem.settings.limits
-        if limit is not None
+        for key, limit in _metrics.stated_limits(problem).items()
     }
 
 
