@@ -121,7 +121,7 @@ def test_nine_hours_of_gas_warn_of_shed_load_before_the_plots_that_apply(nine_ho
 
 def test_an_interrupted_search_is_not_called_the_cheapest(interrupted, tmp_path):
     page = saved(interrupted, tmp_path)
-    assert list(page.pictures) == ["costs", "supply_stack", "forecasts", "search"]
+    assert not page.pictures  # they would hold up the exit after Ctrl-C
     assert "The best mix so far" in page.text
     assert "The search was interrupted" in page.text
 

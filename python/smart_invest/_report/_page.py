@@ -28,7 +28,8 @@ def page_html(result: Result) -> str:
     return _TEMPLATES.get_template("page.html").render(
         _answer(result),
         words=sections(result, _MEMBERS_SHOWN),
-        pictures=list(pictures(result)),
+        # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
+        pictures=[] if result.search_status == "interrupted" else list(pictures(result)),
         settings=list(_settings(result)),
         investments=_investments(result),
         command=_command(result),
