@@ -261,6 +261,7 @@ def test_the_backstop_optima(shared, start, gas, optimum_usd):
     assert best.evaluations <= 150
 
 
+@pytest.mark.filterwarnings("ignore:.*spike")  # the eclipse of 2024
 @pytest.mark.parametrize("year", [2019, 2022, 2023, 2024])
 def test_other_years_leave_a_margin_of_evaluations(shared, year):
     files = {f"series.{n}.file": shared / f"data/pjm_{year}.csv" for n in ("load", "wind", "solar")}

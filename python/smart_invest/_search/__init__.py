@@ -51,6 +51,8 @@ def _finish(ledger: Ledger, lifted: Floats, method: str, terrain: Terrain) -> No
     if method == "auto" and terrain == "convex":
         quasi_newton.descend(ledger, ledger.best(lifted))
         trust_region.refine(ledger, lifted, trust_region.CHECK_RADIUS, trust_region.CHECK)
+    elif method == "auto" and terrain == "rugged":
+        trust_region.refine(ledger, lifted, effort=trust_region.ROUGH)
     else:
         trust_region.refine(ledger, lifted)
     if terrain != "rugged":

@@ -5,7 +5,7 @@ A bump misleads a gradient, so this is for a convex cost only.
 """
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+from scipy.optimize import LinearConstraint, minimize
 
 from smart_invest._search.ledger import Evaluation, Floats, Ledger
 from smart_invest._search.trust_region import ROUNDING
@@ -46,6 +46,7 @@ def descend(ledger: Ledger, start: Evaluation) -> None:
         np.arcsinh((start.x - space.lower) / scale),
         jac=gradient,
         method="SLSQP",
-        bounds=Bounds(0, top),
+        # Given as bounds, these would draw a warning whenever rounding oversteps one.
+        constraints=LinearConstraint(np.eye(len(top)), 0, top),
         options={"ftol": STRETCH * TOLERANCE, "maxiter": ITERATIONS_PER_VARIABLE * len(top)},
     )

@@ -42,7 +42,7 @@ def hop(ledger: Ledger, lifted: Floats) -> None:
             trust_region.run(ledger, start, region, lifted)
         if ledger.best(lifted) is centre:
             return
-        trust_region.refine(ledger, lifted, RADIUS / 4)
+        trust_region.refine(ledger, lifted, RADIUS / 4, EFFORT)
         if centre.cost - ledger.best(lifted).cost < WORTHWHILE * abs(centre.cost):
             return
 

@@ -34,6 +34,8 @@ class Effort:
 FREE = Effort(1e-3, 15)
 # The cost is flat at a free optimum, but not against a constraint.
 CONSTRAINED = Effort(1e-5, 40)
+# On a rugged cost, the last digits of one minimum are worth less than a look for another.
+ROUGH = Effort(5e-3, 15)
 # Enough to tell whether a point that another method found is a minimum.
 CHECK = Effort(1e-2, 15)
 
