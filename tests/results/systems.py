@@ -8,6 +8,16 @@ def hourly(values, start="2021-01-01"):
     return pd.Series(values, pd.date_range(start, periods=len(values), freq="h", tz="UTC"), float)
 
 
+def in_files(scenario):
+    """`mixed`, with its series moved to hours.csv in the current folder."""
+    load, wind = scenario["series"].values()
+    hours = pd.DataFrame({"load": load.pop("values"), "wind": wind.pop("values")[0]})
+    hours.to_csv("hours.csv", index_label="time_utc")
+    for name, series in scenario["series"].items():
+        series |= {"file": "hours.csv", "column": name}
+    return scenario
+
+
 def gas_only(load_mw, **gas):
     """100 MW at 10 $/MWh. `load_mw` is a series, or a list of them: a weather year each."""
     plant = {"kind": "fast", "capacity": 100, "cost_usd_per_mwh": 10} | gas

@@ -6,12 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pandas as pd
 import pytest
 import tomli_w
 
 import smart_invest as si
-from results.systems import mixed
+from results.systems import in_files, mixed
 from smart_invest._cli import main
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
@@ -21,13 +20,7 @@ SEARCH = ("--set", "tech.wind.optimize=true")
 @pytest.fixture(autouse=True)
 def _in_a_folder_with_a_scenario(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    scenario = mixed(200)
-    load, wind = scenario["series"].values()
-    hours = pd.DataFrame({"load": load.pop("values"), "wind": wind.pop("values")[0]})
-    hours.to_csv("hours.csv", index_label="time_utc")
-    for name, series in scenario["series"].items():
-        series |= {"file": "hours.csv", "column": name}
-    Path("small.toml").write_text(tomli_w.dumps(scenario))
+    Path("small.toml").write_text(tomli_w.dumps(in_files(mixed(200))))
 
 
 @pytest.fixture

@@ -1,10 +1,9 @@
 from pathlib import Path
 
-import pandas as pd
 import pytest
 import tomli_w
 
-from results.systems import mixed
+from results.systems import in_files, mixed
 from smart_invest._cli import main
 
 
@@ -12,12 +11,7 @@ from smart_invest._cli import main
 def _in_a_folder_with_a_scenario(tmp_path, monkeypatch):
     """small.toml, which reads hours.csv and fleet.csv."""
     monkeypatch.chdir(tmp_path)
-    scenario = mixed(200)
-    load, wind = scenario["series"].values()
-    hours = pd.DataFrame({"load": load.pop("values"), "wind": wind.pop("values")[0]})
-    hours.to_csv("hours.csv", index_label="time_utc")
-    for name, series in scenario["series"].items():
-        series |= {"file": "hours.csv", "column": name}
+    scenario = in_files(mixed(200))
     Path("fleet.csv").write_text(
         "capacity_mw,fuel,heat_rate_mmbtu_per_mwh,fuel_usd_per_mmbtu\n40,gas,8,5\n50,gas,11,5\n"
     )
