@@ -24,6 +24,11 @@ def with_mix(scenario, result):
     return starting_at(scenario, [result.capacity[name] for name in BUILT])
 
 
+def real_backstop(shared, year, gas):
+    files = {f"series.{n}.file": shared / f"data/pjm_{year}.csv" for n in ("load", "wind", "solar")}
+    return si.load(shared / "cases/backstop.toml").set(files | {"tech.gas.cost_usd_per_mwh": gas})
+
+
 def interrupt_after(evaluations):
     def progress(state):
         if state["evaluations"] >= evaluations:
@@ -255,8 +260,7 @@ def test_weight_on_cvar_buys_a_better_worst_year(five_years):
     ],
 )
 def test_the_backstop_optima(shared, start, gas, optimum_usd):
-    scenario = si.load(shared / "cases/backstop.toml").set({"tech.gas.cost_usd_per_mwh": gas})
-    best = si.optimize(starting_at(scenario, [start] * 3))
+    best = si.optimize(starting_at(real_backstop(shared, 2021, gas), [start] * 3))
     assert best.total_cost_usd == pytest.approx(optimum_usd, rel=1e-4)
     assert best.evaluations <= 150
 
@@ -264,10 +268,7 @@ def test_the_backstop_optima(shared, start, gas, optimum_usd):
 @pytest.mark.filterwarnings("ignore:.*spike")  # the eclipse of 2024
 @pytest.mark.parametrize("year", [2019, 2022, 2023, 2024])
 def test_other_years_leave_a_margin_of_evaluations(shared, year):
-    files = {f"series.{n}.file": shared / f"data/pjm_{year}.csv" for n in ("load", "wind", "solar")}
-    scenario = si.load(shared / "cases/backstop.toml").set(
-        files | {"tech.gas.cost_usd_per_mwh": 1500}
-    )
+    scenario = real_backstop(shared, year, gas=1500)
     near, far = (si.optimize(starting_at(scenario, [start] * 3)) for start in (0, 5e6))
     assert near.total_cost_usd == pytest.approx(far.total_cost_usd, rel=5e-5)
     assert max(near.evaluations, far.evaluations) <= 125
@@ -299,6 +300,12 @@ def test_auto_suits_its_method_to_the_system(changes, method):
     wind_alone = FIXED | {"tech.wind.optimize": True}
     history = si.optimize(village(hours=72).set(wind_alone | changes)).history
     assert set(history.method) & {"quasi-newton", "scatter"} == {method}
+
+
+def test_a_share_first_met_by_wind_alone_is_not_left_at_that(shared):
+    scenario = real_backstop(shared, 2019, gas=100).set({"limits.min_renewable_share": 0.9})
+    near, far = (si.optimize(starting_at(scenario, [start] * 3)) for start in (0, 5e5))
+    assert near.total_cost_usd == pytest.approx(far.total_cost_usd, rel=1e-4)
 
 
 def test_distant_starts_agree_on_the_real_fleet(shared):

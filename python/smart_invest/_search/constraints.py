@@ -38,9 +38,27 @@ def meet(ledger: Ledger, allowed: Floats) -> Floats:
         stage = last + left * STAGE
         trust_region.approach(ledger, cheapest, stage)
         trust_region.refine(ledger, stage, effort=trust_region.CONSTRAINED)
+        _retry_off_edges(ledger, stage)
         cheapest = ledger.best(stage)
     trust_region.approach(ledger, cheapest, allowed)
     return allowed
+
+
+def _retry_off_edges(ledger: Ledger, allowed: Floats) -> None:
+    """Against a constraint, COBYQA may never leave a bound or kink that it starts on."""
+    space, best = ledger.space, ledger.best(allowed)
+    inwards = trust_region.RESTART_RADIUS * space.scale_at(best.x, space.lower, space.upper)
+    x = space.snapped(best.x, trust_region.FREE.final_radius)
+    sign = np.where(x == space.upper, -1, (x == space.lower) | (x == space.kink))
+    if not sign.any():
+        return
+    [start] = ledger.evaluate([x + sign * inwards], trust_region.METHOD)
+    region = trust_region.Region(
+        space.lower, space.upper, trust_region.RESTART_RADIUS, trust_region.FREE
+    )
+    trust_region.approach(ledger, trust_region.run(ledger, start, region, allowed), allowed)
+    if best.cost - ledger.best(allowed).cost > trust_region.SETTLED * abs(best.cost):
+        trust_region.refine(ledger, allowed, effort=trust_region.CONSTRAINED)
 
 
 def _reach(ledger: Ledger, allowed: Floats) -> None:
