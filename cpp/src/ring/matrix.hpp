@@ -52,12 +52,16 @@ public:
     /// Calls `visit` with each chunk of rows in a pattern.
     template <typename Visit>
     void for_each_row_chunk(Word pattern, Visit visit) const {
+        // The usual sizes have one chunk to a block, and are a few percent faster without the loop.
+        if (block_ == lanes) {
+            for_each_bit(pattern, [&](std::size_t bit) { visit(bit * lanes); });
+            return;
+        }
         for_each_bit(pattern, [&](std::size_t bit) {
-            std::size_t row = bit * block_;
-            const std::size_t end = std::min(row + block_, rows_);
-            do {  // NOLINT(*-avoid-do-while): a block is never empty
+            const std::size_t end = std::min((bit + 1) * block_, rows_);
+            for (std::size_t row = bit * block_; row < end; row += lanes) {
                 visit(row);
-            } while ((row += lanes) < end);
+            }
         });
     }
 
