@@ -56,7 +56,7 @@ class Evaluator:
             raise InputError(f"solver is {solver!r}; it must be 'auto' or 'highs'.")
         self.problem = problem
         self.solver = solver
-        self.threads = _thread_count(threads)
+        self.threads = thread_count(threads)
         self._executor = None if executor is None else as_executor(executor)
         self._remote = None if self._executor is None else Shared(self._executor, problem)
         self._stop = _core.StopFlag()
@@ -217,7 +217,7 @@ def _joined(parts: Sequence[Any]) -> Totals:
     return cast("Totals", {key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
 
 
-def _thread_count(threads: object) -> int:
+def thread_count(threads: object) -> int:
     if threads is None:
         if hasattr(os, "sched_getaffinity"):
             return len(os.sched_getaffinity(0))

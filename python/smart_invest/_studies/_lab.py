@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import smart_invest as si
-from smart_invest._evaluation import Solver, _thread_count
+from smart_invest._evaluation import Solver, thread_count
 from smart_invest._optimize import Progress
 from smart_invest._scenario import ScenarioSource
 
@@ -21,7 +21,7 @@ class Lab:
     def __init__(
         self, source: ScenarioSource, threads: int | None, solver: Solver, progress: Progress | None
     ) -> None:
-        self.threads, self.solver, self._progress = _thread_count(threads), solver, progress
+        self.threads, self.solver, self._progress = thread_count(threads), solver, progress
         self.scenario = si.load(source)
         self.checked = si.check(self.scenario).to_dict()
         self.synthetic: list[str] = self.checked["synthetic"]
