@@ -81,9 +81,12 @@ def _comparisons(data, effort):
     yield Comparison("units", complete, with_more_bands(complete, factor), ("ring",), True, 3)
     yield Comparison("horizon", base, replace(base, horizon_h=base.horizon_h * factor), BOTH, False)
     yield Comparison("ramped", base, with_more_ramped(base, factor), BOTH, False)
-    # Past the size at which "auto" gives a system to HiGHS.
-    longer = replace(base, horizon_h=4 * base.horizon_h)
-    yield Comparison("144 h, ramped", longer, with_more_ramped(longer, factor), BOTH, False)
+    # With 22 rows an hour, these lie on either side of the size at which "auto" turns to HiGHS.
+    for horizon_h in (120, 240):
+        longer = replace(base, horizon_h=horizon_h)
+        yield Comparison(
+            f"{horizon_h} h ramped", longer, with_more_ramped(longer, factor), BOTH, False
+        )
 
 
 def _measure(system, solver, whole, effort):

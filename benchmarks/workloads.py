@@ -5,14 +5,19 @@ import numpy as np
 import smart_invest as si
 
 from .rows import Row
-from .solvers import simulate_timing, yardstick
-from .timing import best_of, seconds_of
+from .solvers import yardstick
+from .timing import Timing, best_of, seconds_of
 
 
 def two_threads(data, effort):
     for stack in ("aggregated", "complete"):
         scenario = data.scenario(stack).set({"operation.split": "exact"})
-        one, two = (simulate_timing(scenario, effort.repeats, threads=count) for count in (1, 2))
+        # In turns, so that a busy spell on the machine falls on both.
+        rounds = [
+            [si.simulate(scenario, threads=count).seconds for count in (1, 2)]
+            for _ in range(3 * effort.repeats)
+        ]
+        one, two = (Timing(min(each), f"best of {len(each)}") for each in zip(*rounds, strict=True))
         yield Row(stack, "1 thread", one.seconds, "s/year", one.note)
         yield Row(stack, "2 threads", two.seconds, "s/year", two.note)
         yield Row(stack, "1 thread / 2 threads", one.seconds / two.seconds, "×", at_least=1.7)

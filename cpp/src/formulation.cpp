@@ -116,7 +116,7 @@ std::size_t Formulation::add_box(std::string label, std::vector<Entry> entries, 
 /// Ramps [6-13]: ramp = output - the hour before's, and the ramp's bounds are the limits.
 void Formulation::add_plant(const System& system, RampedPlant plant, double tie_usd_per_mwh) {
     const std::string& name = system.technologies()[plant.technology].name;
-    const std::size_t row = add_row_family(name + "_ramping");
+    const std::size_t row = add_row_family(name + "_plant");
     plant.output =
         add_box(name, {{HourlyLp::balance, 1}, {row, -1}, {row, 1, true}}, plant.capacity_mw, 0);
     plant.ramp = add_box(name + "_ramp", {{row, 1}}, 0, 0);

@@ -16,8 +16,8 @@
 namespace smart_invest {
 namespace {
 
-/// The ring simplex loses its lead over HiGHS at about 3,000 rows: see docs/performance.md.
-constexpr std::size_t automatic_ring_rows = 2048;
+/// The ring simplex soon loses its lead over HiGHS past this: see docs/performance.md.
+constexpr std::size_t automatic_ring_rows = 3072;
 
 bool uses_ring(Solver solver, const detail::HourlyLp& lp) {
     return solver != Solver::highs &&

@@ -101,11 +101,14 @@ TEST(hours_past_the_pivot_limit_go_to_highs) {
 }
 
 TEST(a_large_lp_goes_to_highs_whole) {
-    // Four rows an hour.
-    const auto by_highs = [](std::size_t horizon_h) {
-        const Case given = Generator(41).make(48, horizon_h, 1);
-        Stepper stepper(given.system);
-        return step(stepper, given, 0).solved_by_highs;
+    // With five stores there are six rows an hour.
+    std::vector<Technology> technologies{flat_gas(10, 20)};
+    for (const char* name : {"a", "b", "c", "d", "e"}) {
+        technologies.push_back({name, Storage{}, {10}});
+    }
+    const auto by_highs = [&](std::size_t horizon_h) {
+        Stepper stepper(System(technologies, {.horizon_h = horizon_h}));
+        return stepper.step(std::vector(horizon_h, 5.0), {}).solved_by_highs;
     };
     CHECK(!by_highs(512) && by_highs(513));
 }

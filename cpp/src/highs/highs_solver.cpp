@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <span>
 #include <vector>
 
 #include "highs/band_lp.hpp"
@@ -23,7 +21,7 @@ constexpr double least_rate = 1e-9;
 class HighsSolver final : public LpSolver {
 public:
     explicit HighsSolver(const HourlyLp& lp)
-        : lp_(&lp), bands_(lp), basic_(lp.rows()), rates_(lp.rows()) {}
+        : lp_(&lp), bands_(lp), basic_(bands_.row_lower.size()), rates_(basic_.size()) {}
 
     bool solve(bool with_price) override {
         pivots_ = 0;
@@ -34,19 +32,12 @@ public:
             return false;
         }
         values_.assign(model_.column_values(), model_.column_values() + bands_.untied_cost.size());
-        row_values_.assign(model_.row_values(), model_.row_values() + lp_->rows());
+        row_values_.assign(model_.row_values(), model_.row_values() + basic_.size());
         return !with_price || find_price();
     }
 
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
-        const Family& columns = lp_->families[family];
-        if (bands_.is_row_range(family)) {
-            const std::size_t row = columns.entries[0].row_family * lp_->horizon + lead;
-            return columns.lower[lead] + (bands_.row_upper[row] - row_values_[row]) * unit_mw_;
-        }
-        const auto segments =
-            std::span(values_).subspan(bands_.first_column(family, lead), columns.segment_count());
-        return std::accumulate(segments.begin(), segments.end(), 0.0) * unit_mw_;
+        return bands_.value(family, lead, values_, row_values_) * unit_mw_;
     }
 
     [[nodiscard]] double price() const override { return price_; }

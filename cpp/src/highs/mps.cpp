@@ -11,10 +11,17 @@
 namespace smart_invest::detail {
 namespace {
 
-/// `label`, with only characters that every MPS reader takes, then the lead and a unique number.
-std::string name(std::string label, std::size_t lead, std::size_t index) {
-    std::ranges::replace_if(label, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
-    return text(label, "_h", lead, "_", index);
+/// Each label, with only characters that every MPS reader takes, then the lead and a unique number.
+std::vector<std::string> names(const std::vector<BandLp::Origin>& origins,
+                               const std::vector<std::string>& labels) {
+    std::vector<std::string> result;
+    result.reserve(origins.size());
+    for (const BandLp::Origin& origin : origins) {
+        std::string label = labels[origin.label];
+        std::ranges::replace_if(label, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+        result.push_back(text(label, "_h", origin.lead, "_", result.size()));
+    }
+    return result;
 }
 
 std::vector<const char*> pointers(const std::vector<std::string>& names) {
@@ -32,21 +39,8 @@ void write_mps(const HourlyLp& lp, double objective_offset, const std::string& p
     BandLp bands(lp);
     bands.patch(1);
 
-    std::vector<std::string> columns;
-    for (std::size_t f = 0; f < lp.families.size(); ++f) {
-        const Family& family = lp.families[f];
-        for (std::size_t lead = 0; lead < lp.horizon && !bands.is_row_range(f); ++lead) {
-            for (std::size_t i = 0; i < family.segment_count(); ++i) {
-                columns.push_back(name(lp.labels[family.segments[i].label], lead, columns.size()));
-            }
-        }
-    }
-    std::vector<std::string> rows;
-    rows.reserve(lp.rows());
-    for (std::size_t row = 0; row < lp.rows(); ++row) {
-        rows.push_back(name(lp.row_labels[row / lp.horizon], row % lp.horizon, row));
-    }
-
+    const std::vector<std::string> columns = names(bands.column_origins, lp.labels);
+    const std::vector<std::string> rows = names(bands.row_origins, lp.row_labels);
     const std::vector<const char*> column_names = pointers(columns);
     const std::vector<const char*> row_names = pointers(rows);
     LpArrays arrays = bands.arrays();
