@@ -15,7 +15,7 @@ from .timing import best_of, extrapolate, seconds_of
 def measure(system, solver, whole, effort):
     built = core_system(system)
     if not whole:
-        return extrapolate(system, effort, lambda: _core.Stepper(built, solver))
+        return extrapolate(system, effort, lambda: _core.Stepper(built, solver))[0]
     inputs, options = core_inputs(system), _core.Options(solver=solver, split="none")
     return best_of(
         effort.repeats if solver == "ring" else 1,

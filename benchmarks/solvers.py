@@ -27,13 +27,21 @@ def default_year(data, stack, effort):
 
 @cache
 def yardstick(data, stack, effort):
-    """The warm-started reference's time, and its total cost if it ran the whole year."""
-    system = plain_system(data.scenario(stack))
+    """Times of the warm-started reference and of HiGHS, and the former's cost if it ran a year."""
+    scenario = data.scenario(stack)
+    system = plain_system(scenario)
     if stack not in effort.whole_years:
-        return extrapolate(system, effort, lambda: reference.Stepper(system)), None
+        warm, highs = extrapolate(
+            system,
+            effort,
+            lambda: reference.Stepper(system),
+            lambda: _core.Stepper(core_system(system), "highs"),
+        )
+        return warm, highs, None
     started = time.perf_counter()
     cost_usd = reference.simulate(system).total_cost_usd
-    return Timing(time.perf_counter() - started, "one run"), cost_usd
+    warm = Timing(time.perf_counter() - started, "one run")
+    return warm, simulate_timing(scenario, 1, threads=1, solver="highs"), cost_usd
 
 
 def _cold_reference(system, effort):
@@ -41,12 +49,13 @@ def _cold_reference(system, effort):
         return Timing(seconds_of(lambda: reference.simulate(system, warm=False)), "one run")
     # A cold solve does not depend on the hours before it, so a few are enough.
     few = replace(effort, stretch_h=min(effort.stretch_h, 6), lead_in_h=min(effort.lead_in_h, 6))
-    return extrapolate(
+    [timing] = extrapolate(
         system,
         few,
         lambda: reference.Stepper(system),
         before_timing=lambda stepper: setattr(stepper.lp, "warm", False),
     )
+    return timing
 
 
 def _stack_rows(data, stack, effort):
@@ -54,11 +63,7 @@ def _stack_rows(data, stack, effort):
     system = plain_system(scenario)
     default = default_year(data, stack, effort)
     unsplit = simulate_timing(scenario.set({"operation.split": "none"}), effort.repeats, threads=1)
-    if stack in effort.whole_years:
-        highs = simulate_timing(scenario, 1, threads=1, solver="highs")
-    else:
-        highs = extrapolate(system, effort, lambda: _core.Stepper(core_system(system), "highs"))
-    warm, warm_cost_usd = yardstick(data, stack, effort)
+    warm, highs, warm_cost_usd = yardstick(data, stack, effort)
     cold = _cold_reference(system, effort)
 
     yield Row(stack, "bands", sum(len(each.width_mw) for each in system.stacks.values()))

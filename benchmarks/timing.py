@@ -45,26 +45,28 @@ def best_of(repeats, measure):
     return Timing(seconds, f"best of {repeats}" if repeats > 1 else "one run")
 
 
-def extrapolate(system, effort, new_stepper, before_timing=lambda stepper: None):
-    """Time stretches of hours spread evenly over the series, and scale up to the whole.
+def extrapolate(system, effort, *new_steppers, before_timing=lambda stepper: None):
+    """For each kind of stepper, time stretches spread evenly over the series, and scale them up.
 
-    Each stretch has an untimed lead-in, so neither setting up nor a first, cold solve is counted.
+    The kinds take turns, so that a busy spell on the machine falls on all. Each stretch has an
+    untimed lead-in, so neither setting up nor a first, cold solve is counted.
     """
-    seconds = 0
+    seconds = [0.0] * len(new_steppers)
     for stretch in range(effort.stretches):
         start = round((stretch + 0.5) * system.hours / effort.stretches)
-        stepper = new_stepper()
-        for hour in range(start - effort.lead_in_h, start):
-            stepper.step(*system.windows(hour))
-        before_timing(stepper)
         windows = [system.windows(start + hour) for hour in range(effort.stretch_h)]
-        started = time.perf_counter()
-        for window in windows:
-            stepper.step(*window)
-        seconds += time.perf_counter() - started
+        for kind, new_stepper in enumerate(new_steppers):
+            stepper = new_stepper()
+            for hour in range(start - effort.lead_in_h, start):
+                stepper.step(*system.windows(hour))
+            before_timing(stepper)
+            started = time.perf_counter()
+            for window in windows:
+                stepper.step(*window)
+            seconds[kind] += time.perf_counter() - started
     timed_h = effort.stretches * effort.stretch_h
     note = f"extrapolated from {effort.stretches} × {effort.stretch_h} hours"
-    return Timing(seconds * system.hours / timed_h, note)
+    return [Timing(each * system.hours / timed_h, note) for each in seconds]
 
 
 # A child's peak memory starts from its parent's, so a small process stands between the two.

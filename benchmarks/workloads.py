@@ -43,6 +43,6 @@ def cost_map(data, effort):
     )
     what = f"{effort.map_side} × {effort.map_side} map, 1 thread"
     yield Row("backstop", what, timing.seconds, "s", f"wind × battery; {timing.note}")
-    warm, _ = yardstick(data, "aggregated", effort)
+    warm, *_ = yardstick(data, "aggregated", effort)
     yield Row("aggregated", "reference, warm", warm.seconds, "s/year", warm.note)
     yield Row("backstop", "map / that year", timing.seconds / warm.seconds, "×", at_most=1)

@@ -16,7 +16,7 @@
 namespace smart_invest {
 namespace {
 
-/// The ring simplex soon loses its lead over HiGHS past this: see docs/performance.md.
+/// Past this, the ring simplex has little lead over HiGHS and takes hundreds of MB a thread.
 constexpr std::size_t automatic_ring_rows = 3072;
 
 bool uses_ring(Solver solver, const detail::HourlyLp& lp) {
