@@ -7,6 +7,11 @@
 #include "ring/tableau.hpp"
 #include "ties.hpp"
 
+// The sanitizers take minutes over the fully inlined copy, and find the same in the portable one.
+#if defined(__x86_64__) && !defined(SMART_INVEST_SANITIZE)
+#define SMART_INVEST_AVX2
+#endif
+
 namespace smart_invest::detail {
 namespace {
 
@@ -22,7 +27,7 @@ public:
     }
 
     bool solve(bool with_price) override {
-#ifdef __x86_64__
+#ifdef SMART_INVEST_AVX2
         if (!portable_ && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) {
             return solve_with_avx2(with_price);
         }
@@ -38,7 +43,7 @@ public:
     [[nodiscard]] std::size_t pivots() const override { return simplex_.pivots(); }
 
 private:
-#ifdef __x86_64__
+#ifdef SMART_INVEST_AVX2
     /// The whole solver again, compiled for the wider registers.
     [[gnu::target("avx2,bmi"), gnu::flatten]] bool solve_with_avx2(bool with_price) {
         return solve_hour(with_price);
@@ -172,7 +177,7 @@ private:
     std::vector<std::size_t> free_positions_;
     std::size_t leads_ = 0;  ///< The hours in the basis.
     bool solved_ = false;
-    bool portable_;
+    [[maybe_unused]] bool portable_;
 };
 
 }  // namespace
