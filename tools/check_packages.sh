@@ -42,7 +42,7 @@ check_example with-source -DSMART_INVEST_SOURCE="$work/source" -DCMAKE_PREFIX_PA
 
 echo "== cmake --install without Python, then moved, with the sources of HiGHS gone"
 cmake -S source -B core -G Ninja --log-level=WARNING -DCMAKE_PREFIX_PATH="$highs" \
-    -DCMAKE_DISABLE_FIND_PACKAGE_Python=ON --no-warn-unused-cli
+    -DCMAKE_DISABLE_FIND_PACKAGE_Python=ON
 cmake --install core --prefix installed > /dev/null
 mv installed moved
 rm -r "$highs" core
