@@ -34,7 +34,7 @@ _GREEDY_CHUNK = 256
 # Tasks waiting on a user's executor, whose size we do not know. They hold no series.
 _REMOTE_WINDOW = 1024
 # An endless wait would miss Ctrl-C on Windows, and the failure of a later task everywhere.
-_POLL_S = 0.1
+POLL_S = 0.1
 
 
 class Evaluator:
@@ -199,7 +199,7 @@ def _in_order(
     try:
         pending.extend(islice(tasks, window))
         while pending:
-            while not pending[0].done() and not wait([pending[0]], _POLL_S).done:
+            while not pending[0].done() and not wait([pending[0]], POLL_S).done:
                 for task in filter(Future.done, pending):
                     task.result()
                 if is_lost(executor):

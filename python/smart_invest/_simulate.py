@@ -17,7 +17,7 @@ from smart_invest._evaluation import Evaluator, Solver
 from smart_invest._metrics import Floats
 from smart_invest._problem import Member, Problem, build
 from smart_invest._result import Measured, Result, assemble, measure
-from smart_invest._scenario import ScenarioSource, load, suggestion
+from smart_invest._scenario import Scenario, ScenarioSource, load, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,11 +86,15 @@ def evaluate(
     return table
 
 
+def with_samples(source: ScenarioSource, samples: int | None) -> Scenario:
+    """The scenario, with the argument `samples` standing in for its `ensemble.samples`."""
+    scenario = load(source)
+    return scenario if samples is None else scenario.set({"ensemble.samples": samples})
+
+
 def prepare(scenario: ScenarioSource, samples: int | None) -> Problem:
     """The problem with its files read and its sampling compiled, which `seconds` leaves out."""
-    problem = build(
-        scenario if samples is None else load(scenario).set({"ensemble.samples": samples})
-    )
+    problem = build(with_samples(scenario, samples))
     problem.data(problem.members[0])
     return problem
 

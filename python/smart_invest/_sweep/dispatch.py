@@ -10,7 +10,7 @@ from queue import Empty, SimpleQueue
 from typing import NamedTuple, TypeAlias
 
 from smart_invest._errors import InputError
-from smart_invest._evaluation import Evaluator, Solver
+from smart_invest._evaluation import POLL_S, Evaluator, Solver
 from smart_invest._problem import Cache, build
 from smart_invest._remote import Shared, as_executor, dask_client, is_lost
 from smart_invest._sweep.packing import pack, unpack
@@ -23,8 +23,6 @@ Finish: TypeAlias = Callable[[int, str, Outcome], None]
 _LOOK_AHEAD = 1000
 # Tasks on an executor at a time, unless it is known to take more. Dask cancels them one by one.
 _WINDOW = 256
-# An endless wait would miss Ctrl-C on Windows.
-_POLL_S = 0.1
 
 
 class _Task(NamedTuple):
@@ -103,7 +101,7 @@ def _as_finished(
     def wait_until(at_most: int) -> None:
         while len(pending) > at_most or not done.empty():
             try:
-                task = pending.get(done.get(timeout=_POLL_S))
+                task = pending.get(done.get(timeout=POLL_S))
             except Empty:
                 if not is_lost(executor):
                     continue

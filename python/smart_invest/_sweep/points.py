@@ -10,8 +10,8 @@ from smart_invest._errors import InputError, SmartInvestError
 from smart_invest._evaluation import Evaluator, Solver
 from smart_invest._optimize import Progress, Search, require_variables
 from smart_invest._problem import Cache, Problem, build
-from smart_invest._scenario import ScenarioSource, load
-from smart_invest._simulate import result_at
+from smart_invest._scenario import ScenarioSource
+from smart_invest._simulate import result_at, with_samples
 from smart_invest._sweep.grid import Grid
 
 # The JSON of a Result, or {"error": cause}.
@@ -42,9 +42,7 @@ class Plan:
         solver: Solver,
         samples: int | None,
     ) -> None:
-        self.scenario = load(scenario)
-        if samples is not None:
-            self.scenario = self.scenario.set({"ensemble.samples": samples})
+        self.scenario = with_samples(scenario, samples)
         self.grid = Grid(vary)
         self.simulate = simulate
         self.solver = solver
