@@ -1,22 +1,28 @@
 add_library(smart_invest_core STATIC
   src/calendar.cpp
-  src/formulation.cpp
-  src/greedy.cpp
   src/highs/band_lp.cpp
   src/highs/highs_model.cpp
   src/highs/highs_solver.cpp
   src/highs/mps.cpp
-  src/ledger.cpp
-  src/lp_run.cpp
-  src/merit_order.cpp
+  src/model/formulation.cpp
+  src/model/hourly_model.cpp
+  src/model/kinds/fast.cpp
+  src/model/kinds/plant.cpp
+  src/model/kinds/slow.cpp
+  src/model/kinds/storage.cpp
+  src/model/kinds/variable.cpp
+  src/model/merit_order.cpp
+  src/model/series.cpp
+  src/model/settlement.cpp
+  src/model/stack.cpp
+  src/model/system.cpp
+  src/model/validation.cpp
   src/ring/ring_simplex.cpp
-  src/series.cpp
-  src/settlement.cpp
-  src/simulation.cpp
-  src/stack.cpp
-  src/stepper.cpp
-  src/system.cpp
-  src/validation.cpp)
+  src/run/greedy.cpp
+  src/run/ledger.cpp
+  src/run/month.cpp
+  src/run/simulation.cpp
+  src/run/stepper.cpp)
 add_library(smart_invest::core ALIAS smart_invest_core)
 set_target_properties(smart_invest_core PROPERTIES EXPORT_NAME core POSITION_INDEPENDENT_CODE ON)
 target_compile_features(smart_invest_core PUBLIC cxx_std_20)
@@ -32,12 +38,14 @@ set_source_files_properties(src/highs/highs_model.cpp
 if(SMART_INVEST_PYTHON)
   find_package(pybind11 CONFIG REQUIRED)
   pybind11_add_module(_core NO_EXTRAS
+    bindings/formulation.cpp
     bindings/module.cpp
     bindings/series.cpp
     bindings/simulation.cpp
     bindings/stepper.cpp
     bindings/system.cpp
     bindings/technology.cpp)
+  target_include_directories(_core PRIVATE src)
   target_link_libraries(_core PRIVATE smart_invest::core)
   target_compile_definitions(_core PRIVATE SMART_INVEST_VERSION="${PROJECT_VERSION}")
   smart_invest_compile_options(_core)

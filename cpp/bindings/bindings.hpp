@@ -48,6 +48,7 @@ Solver to_solver(const std::string& name);
 
 void bind_technology(py::module_& module);
 void bind_system(py::module_& module);
+void bind_formulation(py::module_& module);
 void bind_series(py::module_& module);
 void bind_stepper(py::module_& module);
 void bind_simulation(py::module_& module);

@@ -82,12 +82,15 @@ PYBIND11_MODULE(_core, module) {
     module.attr("MAX_HORIZON_H") = si::max_horizon_h;
     module.attr("MAX_TECHNOLOGIES") = si::max_technologies;
     module.attr("MAX_BANDS") = si::max_bands;
+    module.attr("MAX_MAGNITUDE") = si::max_magnitude;
+    module.attr("MAX_SHARE") = si::max_share;
     module.def("years", &si::years, pybind11::arg("hours"));
     pybind11::register_local_exception<si::Stopped>(module, "Stopped");
     pybind11::register_local_exception_translator(si::bindings::translate);
 
     si::bindings::bind_technology(module);
     si::bindings::bind_system(module);
+    si::bindings::bind_formulation(module);
     si::bindings::bind_series(module);
     si::bindings::bind_stepper(module);
     si::bindings::bind_simulation(module);

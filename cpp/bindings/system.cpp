@@ -24,6 +24,14 @@ py::array stack_table(const System& system, std::size_t technology) {
     return to_array(cells).reshape({static_cast<py::ssize_t>(cells.size() / 5), py::ssize_t{5}});
 }
 
+py::list entries(const System& system) {
+    py::list found;
+    for (const PointEntry& entry : system.entries()) {
+        found.append(py::make_tuple(entry.name, entry.is_size));
+    }
+    return found;
+}
+
 }  // namespace
 
 void bind_system(py::module_& module) {
@@ -35,6 +43,7 @@ void bind_system(py::module_& module) {
              "warmup_h"_a = operation.warmup_h, "interest_rate"_a = Economics{}.interest_rate,
              "tax_usd_per_t"_a = to_triple({}))
         .def_property_readonly("point", [](const System& self) { return to_array(self.point()); })
+        .def_property_readonly("entries", &entries)
         .def_property_readonly(
             "yearly_usd_per_unit",
             [](const System& self) { return to_array(self.yearly_usd_per_unit()); })

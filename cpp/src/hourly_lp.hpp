@@ -29,7 +29,7 @@ struct Entry {
 
 /// One variable of the model, with a column for each lead.
 struct Family {
-    std::vector<Entry> entries;  ///< At most two in its own hour and one in the next.
+    std::vector<Entry> entries;  ///< Those in its own hour first.
     /// The cost curve, closed by a segment that only marks the end. The bounds cut it short.
     std::vector<Segment> segments;
     bool discounted = true;
@@ -54,6 +54,7 @@ struct HourlyLp {
     std::size_t horizon = 0;
     std::vector<Family> families;
     /// For each row family, the family that has coefficient 1 there and no other in its own hour.
+    /// It is families.size() if there is none.
     std::vector<std::size_t> logical;
     std::vector<double> discount;  ///< By lead.
     std::vector<std::string> labels;

@@ -53,6 +53,8 @@ TEST(a_store_may_have_its_own_power) {
     const Storage store{.power = Size{.capacity = 7, .fixed_cost = 3}};
     const System system({{"store", store, {.capacity = 100, .fixed_cost = 1}}});
     CHECK(std::ranges::equal(system.point(), std::array{100.0, 7.0, 1.0}));
+    CHECK(system.entries()[1].name == "store.power" && system.entries()[1].is_size);
+    CHECK(system.entries()[2].name == "theta" && !system.entries()[2].is_size);
     CHECK(system.store_power_mw(0) == 7);
     CHECK(system.yearly_cost_usd(0) == 121);
 }

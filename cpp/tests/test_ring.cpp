@@ -1,8 +1,9 @@
 // The ring simplex against HiGHS and against itself, and its certificate.
 #include <limits>
 
-#include "formulation.hpp"
 #include "harness.hpp"
+#include "highs/highs_solver.hpp"
+#include "model/hourly_model.hpp"
 #include "ring/dual_simplex.hpp"
 #include "ring/ring_simplex.hpp"
 #include "systems.hpp"
@@ -45,13 +46,13 @@ TEST(agrees_with_highs_when_it_leaps_over_many_bands) {
 TEST(gives_the_same_bits_without_vector_instructions) {
     const Case given = Generator(30).make(200, 36, 40);
     Stepper stepper(given.system);
-    detail::Formulation formulation(given.system);
-    const detail::HourlyLp& lp = formulation.lp();
+    detail::HourlyModel model(given.system);
+    const detail::HourlyLp& lp = model.lp();
     const auto native = detail::make_ring_simplex(lp, std::nullopt);
     const auto portable = detail::make_ring_simplex(lp, std::nullopt, true);
     for (std::ptrdiff_t hour = 0; hour < 200; ++hour) {
         const Window window(given, hour);
-        formulation.patch(stepper.state(), stepper.theta(), window.load_mw, window.variable);
+        model.patch({&stepper.state(), stepper.theta(), window.load_mw, window.variable});
         CHECK(native->solve(true) && portable->solve(true));
         CHECK(native->price() == portable->price());
         for (std::size_t family = 0; family < lp.families.size(); ++family) {
@@ -66,10 +67,10 @@ TEST(gives_the_same_bits_without_vector_instructions) {
 TEST(the_certificate_refuses_each_kind_of_wrong_answer) {
     // One hour: 50 MW of load, served by gas at 20 $/MWh and its tie term.
     const System system({flat_gas(100, 20)}, {.horizon_h = 1});
-    detail::Formulation formulation(system);
-    formulation.patch(Stepper(system).state(), 1, std::array{50.0}, {});
+    detail::HourlyModel model(system);
+    model.patch({&Stepper(system).state(), 1, std::array{50.0}, {}});
     const auto certified = [&](std::size_t segment, double value, double price) {
-        detail::Tableau tableau(formulation.lp());
+        detail::Tableau tableau(model.lp());
         tableau.live[0] = 1;
         tableau.columns.open(0);
         tableau.columns.place(0, 2 * segment + 1);
@@ -85,6 +86,27 @@ TEST(the_certificate_refuses_each_kind_of_wrong_answer) {
     CHECK(!certified(2, 50, 3000));           // The value is not in the segment.
     CHECK(!certified(1, nan, 20.001));
     CHECK(!certified(1, 50, nan));
+}
+
+TEST(a_column_of_one_entry_keeps_its_cost_and_sign) {
+    // Beside 50 MW of load, a buyer takes up to 30 MW at 25 $/MWh from gas that costs 20.
+    const System system({flat_gas(100, 20)}, {.horizon_h = 1});
+    detail::HourlyModel model(system);
+    model.patch({&Stepper(system).state(), 1, std::array{50.0}, {}});
+    detail::HourlyLp lp = model.lp();
+    lp.families.push_back({.entries = {{detail::HourlyLp::balance, -1}},
+                           .segments = {{-detail::infinity, -25, -25}, {detail::infinity}},
+                           .lower = {0},
+                           .upper = {30}});
+    for (const auto& solver :
+         {detail::make_ring_simplex(lp, std::nullopt), detail::make_highs_solver(lp)}) {
+        CHECK(solver->solve(true));
+        CHECK_NEAR(solver->value(1, 0), 30, 1e-9);
+        CHECK_NEAR(solver->value(detail::HourlyLp::merit, 0), 80, 1e-9);
+    }
+    CHECK(detail::fits_ring(lp));
+    lp.families.back().entries.resize(3);
+    CHECK(!detail::fits_ring(lp));
 }
 
 TEST(hours_past_the_pivot_limit_go_to_highs) {

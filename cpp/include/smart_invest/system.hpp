@@ -2,7 +2,9 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "smart_invest/stack.hpp"
@@ -22,6 +24,13 @@ struct Economics {
     Emissions tax_usd_per_t = {};
 };
 
+/// One of the numbers that a search can move.
+struct PointEntry {
+    std::string name;  ///< A technology's name, NAME.power, or theta.
+    bool is_size;      ///< If not, it is part of the operating policy.
+    std::optional<std::size_t> technology;
+};
+
 /// A checked power system with its stacks built. Immutable, cheap to copy, and thread-safe.
 ///
 /// What a search moves is its *point*: each technology's capacity in order, then the power of each
@@ -33,6 +42,9 @@ public:
                     Economics economics = {});
 
     [[nodiscard]] std::span<const double> point() const { return point_; }
+
+    /// What each value of point() is.
+    [[nodiscard]] std::span<const PointEntry> entries() const;
 
     /// The same system at another point. It shares this one's stacks.
     [[nodiscard]] System at(std::span<const double> point) const;
@@ -52,7 +64,7 @@ public:
 
     [[nodiscard]] double yearly_cost_usd(std::size_t technology) const;
 
-    /// The yearly cost of one more unit of each entry of the point but theta.
+    /// The yearly cost of one more unit of each size in the point.
     [[nodiscard]] std::span<const double> yearly_usd_per_unit() const;
 
     [[nodiscard]] Operation operation() const;

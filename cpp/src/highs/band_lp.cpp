@@ -9,6 +9,20 @@ namespace {
 /// With more bands than this, a total's extra row costs less than the entries that it saves.
 constexpr std::size_t most_bands_without_total = 20;
 
+BandLp::Form form_of(const HourlyLp& lp, std::size_t family) {
+    const Family& columns = lp.families[family];
+    if (columns.entries.size() > 1) {
+        return columns.segment_count() > most_bands_without_total ? BandLp::Form::total
+                                                                  : BandLp::Form::segments;
+    }
+    // A row has one range, and a range has no cost or sign of its own.
+    const Segment& first = columns.segments[0];
+    const bool is_slack = family != HourlyLp::merit &&
+                          lp.logical[columns.entries[0].row_family] == family &&
+                          columns.segment_count() == 1 && first.slope == 0 && first.price == 0;
+    return is_slack ? BandLp::Form::row_range : BandLp::Form::segments;
+}
+
 }  // namespace
 
 BandLp::BandLp(const HourlyLp& lp) : lp_(&lp) {
@@ -16,6 +30,7 @@ BandLp::BandLp(const HourlyLp& lp) : lp_(&lp) {
         row_origins.push_back({row / lp.horizon, row % lp.horizon});
     }
     for (std::size_t family = 0; family < lp.families.size(); ++family) {
+        forms_.push_back(form_of(lp, family));
         for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
             first_column_.push_back(cost_.size());
             add_columns(family, lead);
@@ -25,14 +40,6 @@ BandLp::BandLp(const HourlyLp& lp) : lp_(&lp) {
     column_upper.resize(cost_.size());
     row_lower.resize(row_origins.size());
     row_upper.resize(row_origins.size());
-}
-
-BandLp::Form BandLp::form(std::size_t family) const {
-    const Family& columns = lp_->families[family];
-    if (columns.entries.size() == 1) {
-        return family == HourlyLp::merit ? Form::segments : Form::row_range;
-    }
-    return columns.segment_count() > most_bands_without_total ? Form::total : Form::segments;
 }
 
 void BandLp::add_columns(std::size_t family, std::size_t lead) {

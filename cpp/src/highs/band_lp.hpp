@@ -41,7 +41,7 @@ public:
     void patch(double unit_mw);
 
     [[nodiscard]] LpArrays arrays() const;
-    [[nodiscard]] Form form(std::size_t family) const;
+    [[nodiscard]] Form form(std::size_t family) const { return forms_[family]; }
 
     /// The value of an HourlyLp's column, in the unit of the last patch.
     [[nodiscard]] double value(std::size_t family, std::size_t lead,
@@ -69,6 +69,7 @@ private:
 
     const HourlyLp* lp_;
     double per_mw_ = 1;
+    std::vector<Form> forms_;
     std::vector<std::size_t> first_column_;  ///< [family * horizon + lead]
     std::vector<double> cost_;
     std::vector<int> column_start_{0};

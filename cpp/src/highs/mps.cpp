@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cctype>
+#include <filesystem>
+#include <fstream>
+#include <random>
 #include <vector>
 
 #include "checks.hpp"
@@ -30,6 +33,15 @@ std::vector<const char*> pointers(const std::vector<std::string>& names) {
     return result;
 }
 
+/// HiGHS reports no error in writing, so a full disk shows only in a missing last line.
+bool is_complete(const std::string& path) {
+    const std::string last_line = "ENDATA\n";
+    std::string end(last_line.size(), ' ');
+    const auto length = static_cast<std::streamoff>(end.size());
+    std::ifstream file(path);
+    return file.seekg(-length, std::ios::end).read(end.data(), length) && end == last_line;
+}
+
 }  // namespace
 
 void write_mps(const HourlyLp& lp, double objective_offset, const std::string& path) {
@@ -47,10 +59,21 @@ void write_mps(const HourlyLp& lp, double objective_offset, const std::string& p
     arrays.offset = objective_offset;
     arrays.column_names = column_names.data();
     arrays.row_names = row_names.data();
+
+    // Written beside `path` first, so that a failure leaves any earlier file as it was.
+    const std::string draft =
+        std::filesystem::path(path).replace_filename(text(".", std::random_device()(), ".mps"));
     HighsModel model;
-    if (!model.pass(arrays) || !model.write(path.c_str())) {
+    std::error_code failure;
+    const bool drafted = model.pass(arrays) && model.write(draft.c_str()) && is_complete(draft);
+    if (drafted) {
+        std::filesystem::rename(draft, path, failure);
+    }
+    if (!drafted || failure) {
+        std::filesystem::remove(draft, failure);
         throw InputError(path +
-                         ": cannot be written; check that its folder exists and is writable");
+                         ": cannot be written; check that its folder exists, is writable and has "
+                         "room");
     }
 }
 

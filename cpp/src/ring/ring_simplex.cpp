@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <vector>
 
+#include "model/ties.hpp"
 #include "ring/dual_simplex.hpp"
 #include "ring/tableau.hpp"
-#include "ties.hpp"
 
 // The sanitizers take minutes over the fully inlined copy, and find the same in the portable one.
 #if defined(__x86_64__) && !defined(SMART_INVEST_SANITIZE)
@@ -181,6 +181,15 @@ private:
 };
 
 }  // namespace
+
+bool fits_ring(const HourlyLp& lp) {
+    const auto fits = [](const Family& family) {
+        return std::ranges::count(family.entries, false, &Entry::next_hour) <= 2 &&
+               std::ranges::count(family.entries, true, &Entry::next_hour) <= 1;
+    };
+    return std::ranges::all_of(lp.families, fits) &&
+           std::ranges::max(lp.logical) < lp.families.size();
+}
 
 std::unique_ptr<LpSolver> make_ring_simplex(const HourlyLp& lp,
                                             std::optional<std::size_t> pivot_limit, bool portable) {

@@ -1,4 +1,4 @@
-#include "ledger.hpp"
+#include "run/ledger.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 
 #include "smart_invest/series.hpp"
 #include "smart_invest/stepper.hpp"
@@ -9,9 +10,14 @@
 // Each throws InputError for the first fault that it finds.
 namespace smart_invest::detail {
 
+/// How far, as a share of capacity, rounding may have taken a stored state past its limits.
+inline constexpr double state_slack = 1e-7;
+
+void validate(const Size& size, const std::string& place);
 void validate(std::span<const Technology> technologies, const Operation& operation,
               const Economics& economics);
 void validate(const System& system, const Inputs& inputs);
+/// Only the lengths and ranges: each Component checks the rest.
 void validate(const System& system, const State& state);
 
 }  // namespace smart_invest::detail

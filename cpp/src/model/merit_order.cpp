@@ -1,7 +1,6 @@
-#include "merit_order.hpp"
+#include "model/merit_order.hpp"
 
 #include <algorithm>
-#include <utility>
 
 #include "search_sorted.hpp"
 
@@ -12,7 +11,7 @@ struct MeritOrder::Offer {
     double slope;
     double price;
     double width_mw;
-    std::size_t technology;
+    std::size_t flow;
     std::size_t owner;
     bool is_group;
 };
@@ -25,36 +24,54 @@ double MeritOrder::Plant::output_mw(double total_mw) const {
     return std::min(edge_mw[band] + std::max(total_mw - start_mw[band], 0.0), edge_mw[band + 1]);
 }
 
-MeritOrder::MeritOrder(const System& system, std::vector<Source> sources, std::vector<Plant> plants)
-    : penalty_(system.operation().unserved_usd_per_mwh), plants_(std::move(plants)) {
-    std::ranges::stable_sort(sources, {}, &Source::price);
-    for (const Source& source : sources) {
-        if (groups_.empty() || groups_.back().price != source.price) {
-            groups_.push_back({.price = source.price, .sources = {}});
-        }
-        groups_.back().sources.push_back(source);
-    }
-    for (Plant& plant : plants_) {
-        for (const double edge : system.stack(plant.technology).edges()) {
-            plant.edge_mw.push_back(edge * plant.capacity_mw);
-        }
-    }
-    build_curve(offers(system), static_cast<std::uint32_t>(system.technologies().size()));
+bool MeritOrder::takes(const Flow& flow) {
+    const Entry& entry = flow.entries[0];
+    return flow.entries.size() == 1 && entry.row_family == HourlyLp::balance &&
+           entry.coefficient == 1 && flow.least == 0 && flow.most == 1 && !flow.bounds_vary &&
+           flow.series.has_value() == (flow.stack == nullptr);
 }
 
-std::vector<MeritOrder::Offer> MeritOrder::offers(const System& system) const {
+MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows)
+    : penalty_(system.operation().unserved_usd_per_mwh) {
+    std::vector<std::size_t> variable;
+    for (std::size_t i = 0; i < flows.size(); ++i) {
+        const Flow& flow = flows[i];
+        if (!takes(flow) || flow.size.value == 0) {
+            continue;
+        }
+        if (flow.series) {
+            variable.push_back(i);
+            continue;
+        }
+        plants_.push_back({i});
+        for (const double edge : flow.stack->edges()) {
+            plants_.back().edge_mw.push_back(edge * flow.size.value);
+        }
+    }
+    std::ranges::stable_sort(variable, {}, [&](std::size_t i) { return flows[i].usd_per_mwh; });
+    for (const std::size_t i : variable) {
+        if (groups_.empty() || groups_.back().price != flows[i].usd_per_mwh) {
+            groups_.push_back({.price = flows[i].usd_per_mwh, .flows = {}});
+        }
+        groups_.back().flows.push_back(i);
+    }
+    build_curve(offers(flows), static_cast<std::uint32_t>(flows.size()));
+}
+
+std::vector<MeritOrder::Offer> MeritOrder::offers(std::span<const Flow> flows) const {
     std::vector<Offer> result;
     for (std::size_t g = 0; g < groups_.size(); ++g) {
         const Group& group = groups_[g];
-        result.push_back({group.price, group.price, 0, group.sources[0].technology, g, true});
+        result.push_back({group.price, group.price, 0, group.flows[0], g, true});
     }
     for (std::size_t p = 0; p < plants_.size(); ++p) {
         const Plant& plant = plants_[p];
-        const auto bands = system.stack(plant.technology).bands();
+        const auto bands = flows[plant.flow].stack->bands();
+        const double tie_usd_per_mwh = flows[plant.flow].tie_usd_per_mwh;
         const auto sorted = static_cast<std::ptrdiff_t>(result.size());
         for (std::size_t i = 0; i < bands.size(); ++i) {
-            result.push_back({bands[i].usd_per_mwh + plant.tie_usd_per_mwh, bands[i].usd_per_mwh,
-                              plant.edge_mw[i + 1] - plant.edge_mw[i], plant.technology, p, false});
+            result.push_back({bands[i].usd_per_mwh + tie_usd_per_mwh, bands[i].usd_per_mwh,
+                              plant.edge_mw[i + 1] - plant.edge_mw[i], plant.flow, p, false});
         }
         std::ranges::inplace_merge(result, result.begin() + sorted, {}, &Offer::slope);
     }
@@ -71,7 +88,7 @@ void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_
     segments_.push_back({-infinity, -penalty_, -penalty_, 0, spill_label});
     for (const Offer& offer : offers) {
         if (offer.slope >= -penalty_) {
-            add(offer.slope, offer.price, offer.technology);
+            add(offer.slope, offer.price, offer.flow);
         } else {
             must_run_plant_usd_ += (offer.slope + penalty_) * offer.width_mw;
         }

@@ -19,7 +19,8 @@ void add(Totals& totals, const Dispatch& hour);
 void add(Totals& totals, const Totals& part);
 void record(Hourly& hourly, std::size_t hour, const Dispatch& dispatch);
 
-/// Completes the sums of a whole run: investment, emissions and the total cost [25].
+/// Completes the sums of a whole run: investment, emissions and the total cost (the paper's
+/// equation 25).
 void close_books(Totals& totals, const System& system, std::size_t hours);
 
 }  // namespace smart_invest::detail

@@ -1,4 +1,4 @@
-#include "greedy.hpp"
+#include "run/greedy.hpp"
 
 #include <algorithm>
 #include <array>
@@ -6,8 +6,8 @@
 #include <span>
 #include <variant>
 
+#include "model/ties.hpp"
 #include "smart_invest/limits.hpp"
-#include "ties.hpp"
 
 namespace smart_invest::detail {
 namespace {

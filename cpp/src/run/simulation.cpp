@@ -5,10 +5,10 @@
 
 #include "calendar.hpp"
 #include "checks.hpp"
-#include "greedy.hpp"
-#include "ledger.hpp"
-#include "lp_run.hpp"
-#include "validation.hpp"
+#include "model/validation.hpp"
+#include "run/greedy.hpp"
+#include "run/ledger.hpp"
+#include "run/month.hpp"
 
 namespace smart_invest {
 struct Simulation::Impl {
@@ -44,13 +44,13 @@ struct Simulation::Impl {
         }
     }
 
-    detail::LpRun::Context context;
+    detail::Month::Context context;
     std::size_t hours;
     Result result;
     std::optional<detail::Greedy> greedy;
     bool exact = false;
     std::vector<detail::Period> periods;
-    std::vector<detail::LpRun> runs;
+    std::vector<detail::Month> runs;
     std::vector<Part> parts;
     std::atomic<std::size_t> parts_done = 0;
 };

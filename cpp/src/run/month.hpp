@@ -12,8 +12,9 @@ namespace smart_invest::detail {
 /// Throws Stopped if the options' stop flag is set.
 void check_stop(const Options& options);
 
-/// A period stepped through hour by hour, which can be rerun from another starting state.
-class LpRun {
+/// A month, or a whole span that is not split, stepped through hour by hour. It can be rerun from
+/// another starting state.
+class Month {
 public:
     /// What all the periods of a simulation share. Each writes only its own hours of `hourly`.
     struct Context {
@@ -24,7 +25,7 @@ public:
     };
 
     /// `context` must outlive it. Only a `rerunnable` run keeps states along its way.
-    LpRun(const Context& context, Period period, bool rerunnable)
+    Month(const Context& context, Period period, bool rerunnable)
         : context_(&context), period_(period), rerunnable_(rerunnable) {}
 
     /// Runs the period from its own warm-up.

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "hourly_lp.hpp"
-#include "smart_invest/system.hpp"
+#include "model/formulation.hpp"
 
 namespace smart_invest::detail {
 
@@ -14,24 +14,15 @@ namespace smart_invest::detail {
 /// technologies and fast plant by price, then unserved load.
 class MeritOrder {
 public:
-    struct Source {
-        std::size_t technology;
-        std::size_t series;
-        double capacity_mw;
-        double price;
-    };
-
     /// Variable technologies of one price. They are curtailed together.
     struct Group {
         double price;
-        std::vector<Source> sources;
+        std::vector<std::size_t> flows;
         double plant_below_mw = 0;  ///< Fast plant that is cheaper.
     };
 
     struct Plant {
-        std::size_t technology;
-        double capacity_mw;
-        double tie_usd_per_mwh;
+        std::size_t flow;
         std::vector<double> start_mw = {};  ///< Of each of its bands, among all the fast plant.
         std::vector<double> edge_mw = {};   ///< Of each of its bands, within itself.
 
@@ -47,13 +38,18 @@ public:
         double spilled_mw = 0;
     };
 
-    MeritOrder(const System& system, std::vector<Source> sources, std::vector<Plant> plants);
+    /// Whether a flow can be part of the curve: it only supplies the balance, and is either a stack
+    /// or follows a series.
+    [[nodiscard]] static bool takes(const Flow& flow);
+
+    /// Of those among `flows` that it takes, unless they have no capacity.
+    MeritOrder(const System& system, std::span<const Flow> flows);
 
     /// Cheapest first.
     [[nodiscard]] std::span<const Group> groups() const { return groups_; }
     [[nodiscard]] std::span<const Plant> plants() const { return plants_; }
 
-    /// The curve. A segment's tier is the number of groups before it, and its label a technology
+    /// The curve. A segment's tier is the number of groups before it, and its label a flow
     /// or, after the last of those, spill and then unserved load.
     [[nodiscard]] const std::vector<Segment>& segments() const { return segments_; }
 
@@ -68,7 +64,7 @@ public:
 private:
     struct Offer;
 
-    [[nodiscard]] std::vector<Offer> offers(const System& system) const;
+    [[nodiscard]] std::vector<Offer> offers(std::span<const Flow> flows) const;
     void build_curve(std::span<const Offer> offers, std::uint32_t spill_label);
 
     double penalty_;

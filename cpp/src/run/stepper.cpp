@@ -1,17 +1,16 @@
 #include "smart_invest/stepper.hpp"
 
-#include <algorithm>
 #include <limits>
 #include <utility>
-#include <variant>
 
 #include "checks.hpp"
-#include "formulation.hpp"
 #include "highs/highs_solver.hpp"
 #include "highs/mps.hpp"
+#include "model/hourly_model.hpp"
+#include "model/kinds.hpp"
+#include "model/settlement.hpp"
+#include "model/validation.hpp"
 #include "ring/ring_simplex.hpp"
-#include "settlement.hpp"
-#include "validation.hpp"
 
 namespace smart_invest {
 namespace {
@@ -20,7 +19,7 @@ namespace {
 constexpr std::size_t automatic_ring_rows = 3072;
 
 bool uses_ring(Solver solver, const detail::HourlyLp& lp) {
-    return solver != Solver::highs &&
+    return solver != Solver::highs && detail::fits_ring(lp) &&
            lp.rows() <= (solver == Solver::ring ? detail::ring_max_rows : automatic_ring_rows);
 }
 
@@ -30,9 +29,8 @@ State first_state(const System& system) {
                 .output_mw = std::vector(count, 0.0),
                 .committed_mw = std::vector<std::vector<double>>(count)};
     for (std::size_t i = 0; i < count; ++i) {
-        if (const auto* slow = std::get_if<Slow>(&system.technologies()[i].kind)) {
-            state.committed_mw[i].assign(slow->notice_h + 1, system.available(i));
-        }
+        state.committed_mw[i].assign(detail::traits_of(system.technologies()[i]).commitments,
+                                     system.available(i));
     }
     return state;
 }
@@ -48,15 +46,14 @@ void check_window(std::span<const double> values, std::size_t length, const deta
 struct Stepper::Impl {
     Impl(System given, const SolverOptions& options)
         : system(std::move(given)),
-          formulation(system),
-          settlement(system, formulation),
+          model(system),
+          settlement(system, model),
           state(first_state(system)),
           theta(system.operation().theta),
-          prices(options.prices),
-          variable(system.variable_count() * formulation.lp().horizon) {
+          prices(options.prices) {
         dispatch.technologies.resize(system.technologies().size());
-        if (uses_ring(options.solver, formulation.lp())) {
-            ring = detail::make_ring_simplex(formulation.lp(), options.pivot_limit);
+        if (uses_ring(options.solver, model.lp())) {
+            ring = detail::make_ring_simplex(model.lp(), options.pivot_limit);
         }
     }
 
@@ -70,7 +67,7 @@ struct Stepper::Impl {
             return;
         }
         if (!highs) {
-            highs = detail::make_highs_solver(formulation.lp());
+            highs = detail::make_highs_solver(model.lp());
         }
         if (!highs->solve(prices)) {
             throw SolveError(detail::text("HiGHS found no optimum in step ", state.hour + 1,
@@ -88,7 +85,7 @@ struct Stepper::Impl {
     }
 
     System system;
-    detail::Formulation formulation;
+    detail::HourlyModel model;
     detail::Settlement settlement;
     std::unique_ptr<detail::LpSolver> ring;
     std::unique_ptr<detail::LpSolver> highs;
@@ -97,7 +94,6 @@ struct Stepper::Impl {
     Dispatch dispatch;
     double theta;
     bool prices;
-    std::vector<double> variable;  ///< Of the last step.
 };
 
 Stepper::Stepper(const System& system, const SolverOptions& options)
@@ -109,35 +105,36 @@ Stepper::~Stepper() = default;
 
 const Dispatch& Stepper::step(std::span<const double> load_mw, std::span<const double> variable) {
     Impl& self = *impl_;
-    check_window(load_mw, self.formulation.lp().horizon, detail::not_negative, "load_mw");
-    check_window(variable, self.variable.size(), detail::share_of_capacity, "variable");
+    const std::size_t horizon = self.model.lp().horizon;
+    check_window(load_mw, horizon, detail::not_negative, "load_mw");
+    check_window(variable, self.system.variable_count() * horizon, detail::share_of_capacity,
+                 "variable");
 
     self.solution = nullptr;
-    std::ranges::copy(variable, self.variable.begin());
-    self.formulation.patch(self.state, self.theta, load_mw, variable);
+    self.model.patch({&self.state, self.theta, load_mw, variable});
     self.solve();
-    self.settlement.settle(*self.solution, variable, self.dispatch);
+    self.settlement.settle(*self.solution, self.dispatch, self.state);
     self.dispatch.price_usd_per_mwh =
         self.prices ? self.solution->price() : std::numeric_limits<double>::quiet_NaN();
-    self.settlement.advance(self.dispatch, self.state);
     return self.dispatch;
 }
 
 Plan Stepper::plan() const {
     impl_->require_step("plan");
-    return impl_->settlement.plan(*impl_->solution, impl_->variable);
+    return impl_->settlement.plan();
 }
 
 void Stepper::write_mps(const std::string& path) const {
     impl_->require_step("LP");
-    const detail::HourlyLp& lp = impl_->formulation.lp();
-    detail::write_mps(lp, impl_->formulation.merit_order().objective_offset(lp), path);
+    const detail::HourlyLp& lp = impl_->model.lp();
+    detail::write_mps(lp, impl_->model.merit_order().objective_offset(lp), path);
 }
 
 const State& Stepper::state() const { return impl_->state; }
 
 void Stepper::restore(const State& state) {
     detail::validate(impl_->system, state);
+    impl_->model.for_each_part([&](const auto& part) { part.component->check(state); });
     impl_->state = state;
 }
 

@@ -1,10 +1,10 @@
-#include "lp_run.hpp"
+#include "run/month.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "checks.hpp"
-#include "ledger.hpp"
+#include "run/ledger.hpp"
 
 namespace smart_invest::detail {
 namespace {
@@ -39,7 +39,7 @@ void check_stop(const Options& options) {
 }
 
 /// Feeds a Stepper from the series.
-class LpRun::Driver {
+class Month::Driver {
 public:
     explicit Driver(const Context& context)
         : stepper(context.system,
@@ -83,7 +83,7 @@ private:
     std::vector<double> variable_;
 };
 
-void LpRun::run() {
+void Month::run() {
     Driver driver(*context_);
     const Totals zeros = empty_result(context_->system, 0, false).totals;
     const std::size_t length = rerunnable_ ? stage_h : period_.end - period_.begin;
@@ -105,7 +105,7 @@ void LpRun::run() {
     }
 }
 
-void LpRun::carry(const State& start) {
+void Month::carry(const State& start) {
     if (have_met(context_->system, start, start_)) {
         return;
     }
@@ -121,7 +121,7 @@ void LpRun::carry(const State& start) {
     }
 }
 
-void LpRun::add_to(Totals& totals) const {
+void Month::add_to(Totals& totals) const {
     for (const Stage& stage : stages_) {
         add(totals, stage.totals);
     }

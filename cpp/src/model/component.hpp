@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+
+#include "smart_invest/stepper.hpp"
+
+namespace smart_invest::detail {
+
+class HourlyModel;
+class Settlement;
+
+/// What is known when an hour is planned.
+struct Outlook {
+    const State* state;
+    double theta;
+    std::span<const double> load_mw;   ///< By lead.
+    std::span<const double> variable;  ///< A horizon of shares for each series in turn.
+};
+
+/// A technology's part in each hour of a run. One of no capacity is never called.
+class Component {
+public:
+    Component() = default;
+    Component(const Component&) = delete;
+    Component(Component&&) = delete;
+    Component& operator=(const Component&) = delete;
+    Component& operator=(Component&&) = delete;
+    virtual ~Component() = default;
+
+    /// Gives its flows this hour's bounds, and their values in the hour before.
+    virtual void patch(const Outlook& /*outlook*/, HourlyModel& /*model*/) const {}
+
+    /// Says what it did in the hour that was solved.
+    virtual void settle(Settlement& settlement, Dispatch::Entry& entry) const = 0;
+
+    /// Moves its part of the state past that hour.
+    virtual void advance(const Dispatch::Entry& /*entry*/, State& /*state*/) const {}
+
+    /// Throws InputError if it could not go on from a state whose values are each within range.
+    virtual void check(const State& /*state*/) const {}
+};
+
+}  // namespace smart_invest::detail

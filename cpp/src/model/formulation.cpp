@@ -1,0 +1,34 @@
+#include "model/formulation.hpp"
+
+#include <utility>
+#include <variant>
+
+#include "model/kinds.hpp"
+
+namespace smart_invest::detail {
+
+Amount available(const System& system, std::size_t entry) {
+    const std::size_t technology = system.entries()[entry].technology.value_or(0);
+    return Amount{entry, 1, system.point()[entry]} * system.technologies()[technology].availability;
+}
+
+Formulation::Formulation(const System& system) {
+    // The paper's equation 3: all that is given, less all that is taken, meets the load.
+    add(Row{.label = "balance"});
+    for (std::size_t i = 0; i < system.technologies().size(); ++i) {
+        const auto declare_kind = [&](const auto& kind) { return declare(kind, system, i, *this); };
+        components.push_back(std::visit(declare_kind, system.technologies()[i].kind));
+    }
+}
+
+std::size_t Formulation::add(Row row) {
+    rows.push_back(std::move(row));
+    return rows.size() - 1;
+}
+
+std::size_t Formulation::add(Flow flow) {
+    flows.push_back(std::move(flow));
+    return flows.size() - 1;
+}
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "hourly_lp.hpp"
+#include "model/component.hpp"
+#include "smart_invest/system.hpp"
+
+namespace smart_invest::detail {
+
+/// MW or MWh in proportion to one size of the system's point.
+struct Amount {
+    std::size_t entry = 0;  ///< That size's place in the point.
+    double per_unit = 0;    ///< For each unit of it.
+    double value = 0;       ///< At the present point.
+
+    Amount operator*(double factor) const { return {entry, per_unit * factor, value * factor}; }
+    Amount operator/(double divisor) const { return {entry, per_unit / divisor, value / divisor}; }
+};
+
+/// An entry of the point times the availability of its technology.
+Amount available(const System& system, std::size_t entry);
+
+/// One variable of the model, which has a value in every hour.
+struct Flow {
+    /// Where a Plan reports it. A slack only turns an inequality into a row.
+    enum class Role : std::uint8_t { output, charge, level, slack };
+
+    std::string label;
+    std::size_t technology = 0;
+    Role role = Role::output;
+    std::vector<Entry> entries;
+
+    // It lies between `least` and `most` times `size`, and times the hour's value of any series.
+    Amount size;
+    double least = 0;
+    double most = 1;
+    std::optional<std::size_t> series = std::nullopt;  ///< Into Inputs::variable.
+    /// Whether its component narrows those bounds hour by hour.
+    bool bounds_vary = false;
+
+    // It costs its stack's prices, or without a stack `usd_per_mwh`.
+    const Stack* stack = nullptr;
+    double usd_per_mwh = 0;
+    double tie_usd_per_mwh = 0;
+    bool discounted = true;
+
+    /// Whether a run can end up spilling it, rather than turning it down.
+    bool may_spill = false;
+};
+
+/// One equation of the model, which holds in every hour. Its flows sum to 0, or to the load.
+struct Row {
+    std::string label;
+    std::optional<std::size_t> technology = std::nullopt;
+    /// With perfect foresight: whether the span's first hour follows on from its last. If not, a
+    /// row that looks back an hour does not bind in the first.
+    bool cyclic = true;
+};
+
+/// The model of a system, stated once. Both the hourly LP and the perfect-foresight LP are written
+/// from its rows and flows.
+class Formulation {
+public:
+    /// Has each technology's kind declare its part. `system` must outlive it.
+    explicit Formulation(const System& system);
+
+    /// Each returns the index of what it adds.
+    std::size_t add(Row row);
+    std::size_t add(Flow flow);
+    /// The next of Inputs::variable that no technology follows yet.
+    std::size_t next_series() { return series_++; }
+
+    std::vector<Row> rows;  ///< The first is the balance.
+    std::vector<Flow> flows;
+    std::vector<std::unique_ptr<Component>> components;  ///< By technology.
+
+private:
+    std::size_t series_ = 0;
+};
+
+}  // namespace smart_invest::detail

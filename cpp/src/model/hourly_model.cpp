@@ -1,0 +1,145 @@
+#include "model/hourly_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+
+#include "model/ties.hpp"
+
+namespace smart_invest::detail {
+namespace {
+
+/// A flow's cost curve. Its bounds cut the curve short.
+std::vector<Segment> segments_of(const Flow& flow, std::uint32_t label) {
+    if (flow.stack == nullptr) {
+        return {{-infinity, flow.usd_per_mwh + flow.tie_usd_per_mwh, flow.usd_per_mwh, 0, label},
+                {.start = infinity}};
+    }
+    std::vector<Segment> segments;
+    segments.reserve(flow.stack->edges().size());
+    for (std::size_t i = 0; i < flow.stack->bands().size(); ++i) {
+        const double price = flow.stack->bands()[i].usd_per_mwh;
+        segments.push_back({flow.stack->edges()[i] * flow.size.value, price + flow.tie_usd_per_mwh,
+                            price, 0, label});
+    }
+    segments.push_back({.start = flow.size.value});
+    return segments;
+}
+
+/// Whether a family can be a row's logical: see HourlyLp::logical.
+bool is_unit_vector(const Family& family, std::size_t row_family) {
+    const Entry& first = family.entries[0];
+    return first.row_family == row_family && first.coefficient == 1 &&
+           std::ranges::count(family.entries, false, &Entry::next_hour) == 1;
+}
+
+}  // namespace
+
+HourlyModel::HourlyModel(const System& system)
+    : formulation_(system),
+      merit_order_(system, formulation_.flows),
+      family_of_(flow_count(), HourlyLp::merit),
+      offer_mw_(flow_count() * system.operation().horizon_h) {
+    const std::size_t horizon = lp_.horizon = system.operation().horizon_h;
+    for (std::size_t lead = 0; lead < horizon; ++lead) {
+        lp_.discount.push_back(std::pow(ties::hourly_discount, static_cast<double>(lead)));
+    }
+    lp_.price_scale = system.operation().unserved_usd_per_mwh;
+    lp_.demand.resize(horizon);
+    lp_.shift.resize((merit_order_.groups().size() + 1) * horizon);
+    for (const Flow& flow : formulation_.flows) {
+        lp_.labels.push_back(flow.label);
+    }
+    lp_.labels.insert(lp_.labels.end(), {"spilled", "unserved"});
+
+    std::vector<std::size_t> row_family_of;
+    for (const Row& row : formulation_.rows) {
+        row_family_of.push_back(lp_.row_labels.size());
+        if (!row.technology || system.available(*row.technology) > 0) {
+            lp_.row_labels.push_back(row.label);
+        }
+    }
+
+    lp_.families.push_back({.entries = {{HourlyLp::balance, 1}},
+                            .segments = merit_order_.segments(),
+                            .bounds_vary = true,
+                            .lower = std::vector(horizon, 0.0),
+                            .upper = std::vector(horizon, 0.0)});
+    std::vector<bool> has_columns(system.technologies().size());
+    for (std::size_t i = 0; i < flow_count(); ++i) {
+        if (system.available(flow(i).technology) > 0 && !MeritOrder::takes(flow(i))) {
+            add_family(i, row_family_of);
+            has_columns[flow(i).technology] = true;
+        }
+    }
+    for (std::size_t row = 0; row < lp_.row_labels.size(); ++row) {
+        const auto logical = std::ranges::find_if(
+            lp_.families, [=](const Family& family) { return is_unit_vector(family, row); });
+        lp_.logical.push_back(static_cast<std::size_t>(logical - lp_.families.begin()));
+    }
+    for (std::size_t i = 0; i < has_columns.size(); ++i) {
+        if (system.available(i) > 0) {
+            (has_columns[i] ? with_columns_ : in_merit_order_)
+                .push_back({i, formulation_.components[i].get()});
+        }
+    }
+}
+
+void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_family_of) {
+    const Flow& given = formulation_.flows[flow];
+    const double upper = given.most * given.size.value;
+    Family family{.entries = given.entries,
+                  .segments = segments_of(given, static_cast<std::uint32_t>(flow)),
+                  .discounted = given.discounted,
+                  .bounds_vary = given.bounds_vary,
+                  .lower = std::vector(lp_.horizon, given.least * given.size.value),
+                  .upper = std::vector(lp_.horizon, upper)};
+    for (Entry& entry : family.entries) {
+        entry.row_family = row_family_of[entry.row_family];
+        if (entry.row_family == HourlyLp::balance) {
+            (entry.coefficient > 0 ? most_supply_mw_ : most_taken_mw_) +=
+                std::abs(entry.coefficient) * upper;
+        }
+    }
+    largest_size_ = std::max(largest_size_, upper);
+    family_of_[flow] = lp_.families.size();
+    lp_.families.push_back(std::move(family));
+}
+
+void HourlyModel::patch(const Outlook& outlook) {
+    for_each_part([&](const Part& part) { part.component->patch(outlook, *this); });
+    patch_merit_order(outlook);
+}
+
+void HourlyModel::patch_merit_order(const Outlook& outlook) {
+    const std::size_t horizon = lp_.horizon;
+    const double theta = outlook.theta;
+    for (std::size_t lead = 0; lead < horizon; ++lead) {
+        lp_.demand[lead] = theta * outlook.load_mw[lead];
+    }
+    lp_.demand[0] = outlook.load_mw[0];
+    const double largest = std::max(std::ranges::max(lp_.demand), largest_size_);
+    lp_.scale = largest > 0 ? largest : 1;
+
+    // Spill and unserved load have no limit. These bounds lie beyond what the balance allows.
+    Family& merit = lp_.families[HourlyLp::merit];
+    std::ranges::fill(merit.lower, -(most_supply_mw_ + lp_.scale));
+    std::ranges::fill(merit.upper, most_taken_mw_ + 2 * lp_.scale);
+
+    // What each group offers moves all the breakpoints after it.
+    std::span<double> below = std::span(lp_.shift).first(horizon);
+    for (const MeritOrder::Group& group : merit_order_.groups()) {
+        const std::span<double> tier(below.data() + horizon, horizon);
+        std::ranges::copy(below, tier.begin());
+        for (const std::size_t flow : group.flows) {
+            const std::span<const double> offered_mw = offer_mw(flow);
+            for (std::size_t lead = 0; lead < horizon; ++lead) {
+                tier[lead] += offered_mw[lead];
+            }
+        }
+        below = tier;
+    }
+}
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "checks.hpp"
+#include "model/component.hpp"
+#include "model/formulation.hpp"
+#include "smart_invest/system.hpp"
+
+// A kind of technology is a file in kinds/ that defines three functions:
+//
+//   check      throws InputError for a value that cannot be used
+//   traits     says what a System must keep for it
+//   declare    adds its rows and flows, and returns the Component that patches and settles them
+//
+// They are reached only through std::visit, so a kind that lacks one does not compile.
+namespace smart_invest::detail {
+
+/// An entry that a technology has in the point beside its capacity: a size, or part of the policy.
+struct Parameter {
+    std::string_view name = {};
+    double value = 0;
+    Range range = not_negative;
+    std::optional<Size> size = std::nullopt;
+};
+
+struct Traits {
+    std::span<const Unit> units = {};  ///< Of its stack, if it has one.
+    std::size_t bands = 0;
+    bool follows_series = false;
+    std::size_t commitments = 0;  ///< The hours of them that a State holds.
+    std::vector<Parameter> parameters = {};
+};
+
+void check(const Variable& kind, const Technology& technology, const Operation& operation);
+Traits traits(const Variable& kind);
+std::unique_ptr<Component> declare(const Variable& kind, const System& system,
+                                   std::size_t technology, Formulation& formulation);
+
+void check(const Storage& kind, const Technology& technology, const Operation& operation);
+Traits traits(const Storage& kind);
+std::unique_ptr<Component> declare(const Storage& kind, const System& system,
+                                   std::size_t technology, Formulation& formulation);
+
+void check(const Fast& kind, const Technology& technology, const Operation& operation);
+Traits traits(const Fast& kind);
+std::unique_ptr<Component> declare(const Fast& kind, const System& system, std::size_t technology,
+                                   Formulation& formulation);
+
+void check(const Slow& kind, const Technology& technology, const Operation& operation);
+Traits traits(const Slow& kind);
+std::unique_ptr<Component> declare(const Slow& kind, const System& system, std::size_t technology,
+                                   Formulation& formulation);
+
+inline Traits traits_of(const Technology& technology) {
+    return std::visit([](const auto& kind) { return traits(kind); }, technology.kind);
+}
+
+/// A technology's name as the start of a key in a message.
+inline std::string key_of(const Technology& technology) { return "tech." + technology.name; }
+
+/// The place in the point of a technology's parameter, if it has that one.
+std::optional<std::size_t> find_parameter(const System& system, std::size_t technology,
+                                          std::string_view name);
+
+/// The most that a store's level can change in an hour.
+Amount store_power(const Storage& kind, const System& system, std::size_t technology);
+
+}  // namespace smart_invest::detail

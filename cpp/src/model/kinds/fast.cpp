@@ -1,0 +1,21 @@
+// Plant that needs no notice (the paper's equations 6, 7, 10, 11 and 17).
+#include "model/kinds.hpp"
+#include "model/kinds/plant.hpp"
+
+namespace smart_invest::detail {
+
+void check(const Fast& kind, const Technology& technology, const Operation& /*operation*/) {
+    check_plant(kind.units, kind.bands, {kind.ramp_up, kind.ramp_down}, key_of(technology));
+}
+
+Traits traits(const Fast& kind) { return {.units = kind.units, .bands = kind.bands}; }
+
+std::unique_ptr<Component> declare(const Fast& kind, const System& system, std::size_t technology,
+                                   Formulation& formulation) {
+    if (const Ramps ramps{kind.ramp_up, kind.ramp_down}; ramps.bind()) {
+        return std::make_unique<RampedPlant>(ramps, system, technology, formulation);
+    }
+    return std::make_unique<Plant>(system, technology, formulation);
+}
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,61 @@
+// Wind and solar (the paper's equations 14 and 15): up to the capacity times a series.
+#include "model/hourly_model.hpp"
+#include "model/kinds.hpp"
+#include "model/settlement.hpp"
+
+namespace smart_invest::detail {
+namespace {
+
+class VariablePlant final : public Component {
+public:
+    VariablePlant(const Variable& kind, const System& system, std::size_t technology,
+                  Formulation& formulation)
+        : capacity_mw_(system.available(technology)),
+          usd_per_mwh_(kind.cost_usd_per_mwh -
+                       system.technologies()[technology].incentive_usd_per_mwh),
+          series_(formulation.next_series()),
+          output_(formulation.add(
+              Flow{.label = system.technologies()[technology].name,
+                   .technology = technology,
+                   .entries = {{HourlyLp::balance, 1}},
+                   .size = available(system, technology),
+                   .series = series_,
+                   .usd_per_mwh = usd_per_mwh_,
+                   .may_spill = usd_per_mwh_ <= -system.operation().unserved_usd_per_mwh})) {}
+
+    void patch(const Outlook& outlook, HourlyModel& model) const override {
+        const std::span<double> offer_mw = model.offer_mw(output_);
+        const auto shares = outlook.variable.subspan(series_ * offer_mw.size());
+        const double capacity_mw = capacity_mw_;
+        for (std::size_t lead = 0; lead < offer_mw.size(); ++lead) {
+            offer_mw[lead] = capacity_mw * shares[lead];
+        }
+    }
+
+    void settle(Settlement& settlement, Dispatch::Entry& entry) const override {
+        entry.output_mw = settlement.value(output_);
+        entry.curtailed_mw = settlement.model().offer_mw(output_)[0] - entry.output_mw;
+        entry.cost_usd = usd_per_mwh_ * entry.output_mw;
+    }
+
+private:
+    double capacity_mw_;
+    double usd_per_mwh_;
+    std::size_t series_;
+    std::size_t output_;
+};
+
+}  // namespace
+
+void check(const Variable& kind, const Technology& technology, const Operation& /*operation*/) {
+    require(kind.cost_usd_per_mwh, any_number, key_of(technology), ".cost_usd_per_mwh");
+}
+
+Traits traits(const Variable& /*kind*/) { return {.follows_series = true}; }
+
+std::unique_ptr<Component> declare(const Variable& kind, const System& system,
+                                   std::size_t technology, Formulation& formulation) {
+    return std::make_unique<VariablePlant>(kind, system, technology, formulation);
+}
+
+}  // namespace smart_invest::detail

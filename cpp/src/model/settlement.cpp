@@ -1,0 +1,135 @@
+#include "model/settlement.hpp"
+
+#include <ranges>
+#include <span>
+
+namespace smart_invest::detail {
+namespace {
+
+/// Amounts below this share of the LP's scale are a solver's rounding.
+constexpr double noise_share = 1e-11;
+
+/// The cost of a column's value, counted as a column per segment counts it.
+double curve_cost(const HourlyLp& lp, const Family& family, std::size_t lead, double value) {
+    double cost = 0;
+    for (std::size_t i = 0; i < family.segment_count(); ++i) {
+        const double start = lp.breakpoint(family, i, lead);
+        const double reached = std::clamp(value, start, lp.breakpoint(family, i + 1, lead));
+        cost += family.segments[i].slope * (i == 0 ? reached : reached - start);
+    }
+    return lp.weight(family, lead) * cost;
+}
+
+std::vector<std::vector<double>>* table_for(Flow::Role role, Plan& plan) {
+    switch (role) {
+        case Flow::Role::output:
+            return &plan.output_mw;
+        case Flow::Role::charge:
+            return &plan.charge_mw;
+        case Flow::Role::level:
+            return &plan.level_mwh;
+        case Flow::Role::slack:
+            break;
+    }
+    return nullptr;
+}
+
+}  // namespace
+
+double Settlement::noise_mw() const { return noise_share * model_->lp().scale; }
+
+void Settlement::settle(const LpSolver& solution, Dispatch& dispatch, State& state) {
+    const auto settle_parts = [&](std::span<const HourlyModel::Part> parts) {
+        for (const auto& [technology, component] : parts) {
+            component->settle(*this, dispatch.technologies[technology]);
+            component->advance(dispatch.technologies[technology], state);
+        }
+    };
+    solution_ = &solution;
+    surplus_mw_ = 0;
+    // The merit order goes last, since it takes up any surplus that the others leave.
+    settle_parts(model_->parts_with_columns());
+    split(0, parts_);
+    if (surplus_mw_ > noise_mw()) {
+        curtail_surplus();
+    }
+    share_out(parts_, 0, merit_mw_);
+    settle_parts(model_->parts_in_merit_order());
+    ++state.hour;
+
+    dispatch.load_mw = model_->lp().demand[0];
+    dispatch.unserved_mw = parts_.unserved_mw;
+    dispatch.spilled_mw = parts_.spilled_mw;
+    dispatch.cost_usd = system_->operation().unserved_usd_per_mwh * dispatch.unserved_mw;
+    for (const Dispatch::Entry& entry : dispatch.technologies) {
+        dispatch.cost_usd += entry.cost_usd;
+    }
+}
+
+void Settlement::split(std::size_t lead, MeritOrder::Parts& parts) const {
+    model_->merit_order().split(model_->lp(), lead, solution_->value(HourlyLp::merit, lead),
+                                noise_mw(), parts);
+}
+
+/// Takes the surplus from the variable technologies, dearest first, and spills the rest.
+void Settlement::curtail_surplus() {
+    for (double& group_mw : std::views::reverse(parts_.group_mw)) {
+        const double cut_mw = std::min(group_mw, surplus_mw_);
+        group_mw -= cut_mw;
+        surplus_mw_ -= cut_mw;
+    }
+    parts_.spilled_mw += surplus_mw_;
+}
+
+/// Gives each flow of the merit order its part. A group is curtailed in proportion to its offers.
+void Settlement::share_out(const MeritOrder::Parts& parts, std::size_t lead,
+                           std::vector<double>& flow_mw) const {
+    const MeritOrder& merit_order = model_->merit_order();
+    for (std::size_t g = 0; g < parts.group_mw.size(); ++g) {
+        const std::vector<std::size_t>& flows = merit_order.groups()[g].flows;
+        double supply_mw = 0;
+        for (const std::size_t flow : flows) {
+            supply_mw += model_->offer_mw(flow)[lead];
+        }
+        const bool curtailed = supply_mw - parts.group_mw[g] > noise_mw();
+        const double used = curtailed ? parts.group_mw[g] / supply_mw : 1;
+        for (const std::size_t flow : flows) {
+            flow_mw[flow] = used * model_->offer_mw(flow)[lead];
+        }
+    }
+    for (const MeritOrder::Plant& plant : merit_order.plants()) {
+        flow_mw[plant.flow] = plant.output_mw(parts.plant_mw);
+    }
+}
+
+Plan Settlement::plan() const {
+    const HourlyLp& lp = model_->lp();
+    const std::vector zeros(system_->technologies().size(), std::vector(lp.horizon, 0.0));
+    Plan plan{.objective = model_->merit_order().objective_offset(lp),
+              .output_mw = zeros,
+              .charge_mw = zeros,
+              .level_mwh = zeros};
+
+    MeritOrder::Parts parts;
+    std::vector<double> merit_mw(model_->flow_count());
+    for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
+        for (std::size_t family = 0; family < lp.families.size(); ++family) {
+            plan.objective +=
+                curve_cost(lp, lp.families[family], lead, solution_->value(family, lead));
+        }
+        split(lead, parts);
+        share_out(parts, lead, merit_mw);
+        plan.unserved_mw.push_back(parts.unserved_mw);
+        plan.spilled_mw.push_back(parts.spilled_mw);
+        for (std::size_t flow = 0; flow < merit_mw.size(); ++flow) {
+            if (auto* table = table_for(model_->flow(flow).role, plan)) {
+                (*table)[model_->flow(flow).technology][lead] =
+                    model_->family_of(flow) == HourlyLp::merit ? merit_mw[flow]
+                                                               : planned(flow, lead);
+            }
+        }
+    }
+    return plan;
+}
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+#include "hourly_lp.hpp"
+#include "model/hourly_model.hpp"
+#include "model/merit_order.hpp"
+#include "smart_invest/stepper.hpp"
+
+namespace smart_invest::detail {
+
+/// Turns a solved LP back into technologies: the settled hour, and the plan.
+class Settlement {
+public:
+    /// Both must outlive it.
+    Settlement(const System& system, const HourlyModel& model)
+        : system_(&system), model_(&model), merit_mw_(model.flow_count()) {}
+
+    /// Implements lead 0, and moves `state` past it. `solution` must outlive any call of plan().
+    void settle(const LpSolver& solution, Dispatch& dispatch, State& state);
+
+    /// Of the hour that was last settled.
+    [[nodiscard]] Plan plan() const;
+
+    // For components, as they settle.
+
+    [[nodiscard]] const HourlyModel& model() const { return *model_; }
+
+    /// A flow in this hour.
+    [[nodiscard]] double value(std::size_t flow) const {
+        return model_->family_of(flow) == HourlyLp::merit ? merit_mw_[flow] : planned(flow, 0);
+    }
+
+    /// A flow outside the merit order at any lead, brought within the bounds that a solver may miss
+    /// by its tolerance.
+    [[nodiscard]] double planned(std::size_t flow, std::size_t lead) const {
+        const Family& columns = model_->columns(flow);
+        return std::clamp(solved(flow, lead), columns.lower[lead], columns.upper[lead]);
+    }
+
+    /// The same, just as the solver left it in the rows.
+    [[nodiscard]] double solved(std::size_t flow, std::size_t lead = 0) const {
+        return solution_->value(model_->family_of(flow), lead);
+    }
+
+    /// Notes power that a component gives beyond its plan. It is curtailed, or else spilled.
+    void add_surplus(double mw) { surplus_mw_ += mw; }
+
+private:
+    [[nodiscard]] double noise_mw() const;
+    void split(std::size_t lead, MeritOrder::Parts& parts) const;
+    void curtail_surplus();
+    void share_out(const MeritOrder::Parts& parts, std::size_t lead,
+                   std::vector<double>& flow_mw) const;
+
+    const System* system_;
+    const HourlyModel* model_;
+    const LpSolver* solution_ = nullptr;
+    MeritOrder::Parts parts_;
+    std::vector<double> merit_mw_;  ///< By flow.
+    double surplus_mw_ = 0;
+};
+
+}  // namespace smart_invest::detail

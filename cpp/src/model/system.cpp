@@ -1,0 +1,163 @@
+#include "smart_invest/system.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <variant>
+
+#include "checks.hpp"
+#include "model/kinds.hpp"
+#include "model/validation.hpp"
+
+namespace smart_invest {
+namespace {
+
+/// The annuity of the capital cost, plus the fixed cost (the paper's equation 24).
+double yearly_cost_per_unit(const Size& size, double interest_rate) {
+    const double annuity =
+        interest_rate == 0
+            ? 1 / size.life_years
+            : interest_rate / -std::expm1(-size.life_years * std::log1p(interest_rate));
+    return annuity * size.capital_cost + size.fixed_cost;
+}
+
+}  // namespace
+
+struct System::Shared {
+    std::vector<Technology> technologies;
+    std::vector<Stack> stacks;
+    Operation operation;
+    std::size_t variable_count = 0;
+    std::size_t theta_entry = 0;
+
+    // By entry of the point.
+    std::vector<PointEntry> entries;
+    std::vector<std::string> keys;  ///< For messages.
+    std::vector<detail::Range> ranges;
+    // By size: those entries come first.
+    std::vector<double> existing;
+    std::vector<double> yearly_usd_per_unit;
+};
+
+System::System(std::vector<Technology> technologies, Operation operation, Economics economics) {
+    detail::validate(technologies, operation, economics);
+    auto shared = std::make_shared<Shared>();
+    const auto add_entry = [&](const std::string& name, std::optional<std::size_t> technology,
+                               const detail::Parameter& parameter) {
+        point_.push_back(parameter.value);
+        shared->entries.push_back({name, parameter.size.has_value(), technology});
+        shared->keys.push_back((technology ? "tech." : "operation.") + name +
+                               (parameter.size ? ".capacity" : ""));
+        shared->ranges.push_back(parameter.range);
+        if (const auto& size = parameter.size) {
+            shared->existing.push_back(size->existing);
+            shared->yearly_usd_per_unit.push_back(
+                yearly_cost_per_unit(*size, economics.interest_rate));
+        }
+    };
+    const auto add_parameters = [&](bool sizes) {
+        for (std::size_t i = 0; i < technologies.size(); ++i) {
+            for (const detail::Parameter& each : detail::traits_of(technologies[i]).parameters) {
+                if (each.size.has_value() == sizes) {
+                    add_entry(detail::text(technologies[i].name, ".", each.name), i, each);
+                }
+            }
+        }
+    };
+
+    std::size_t bands = 0;
+    for (std::size_t i = 0; i < technologies.size(); ++i) {
+        const Technology& technology = technologies[i];
+        const detail::Traits traits = detail::traits_of(technology);
+        add_entry(technology.name, i, {.value = technology.size.capacity, .size = technology.size});
+        shared->stacks.push_back(traits.units.empty()
+                                     ? Stack()
+                                     : Stack(traits.units, economics.tax_usd_per_t,
+                                             technology.incentive_usd_per_mwh, traits.bands));
+        bands += shared->stacks.back().bands().size();
+        shared->variable_count += traits.follows_series ? 1U : 0U;
+    }
+    detail::require_count(bands * operation.horizon_h, 0, max_lp_columns,
+                          "the number of bands times operation.horizon_h");
+    add_parameters(true);
+    shared->theta_entry = point_.size();
+    add_entry("theta", std::nullopt, {.value = operation.theta, .range = detail::theta_range});
+    add_parameters(false);
+
+    shared->technologies = std::move(technologies);
+    shared->operation = operation;
+    shared_ = std::move(shared);
+}
+
+System System::at(std::span<const double> point) const {
+    detail::require_count(point.size(), point_.size(), point_.size(),
+                          "the length of the point (capacities, store powers, theta)");
+    System moved = *this;
+    moved.point_.assign(point.begin(), point.end());
+    moved.check_point();
+    return moved;
+}
+
+void System::check_point() const {
+    for (std::size_t i = 0; i < point_.size(); ++i) {
+        detail::require(point_[i], shared_->ranges[i], shared_->keys[i]);
+    }
+}
+
+std::span<const PointEntry> System::entries() const { return shared_->entries; }
+
+std::span<const Technology> System::technologies() const { return shared_->technologies; }
+
+std::size_t System::variable_count() const { return shared_->variable_count; }
+
+const Stack& System::stack(std::size_t technology) const { return shared_->stacks.at(technology); }
+
+double System::available(std::size_t technology) const {
+    const double availability = shared_->technologies.at(technology).availability;
+    return point_[technology] * availability;
+}
+
+double System::store_power_mw(std::size_t technology) const {
+    const auto* store = std::get_if<Storage>(&shared_->technologies.at(technology).kind);
+    return store == nullptr ? 0 : detail::store_power(*store, *this, technology).value;
+}
+
+double System::yearly_cost_usd(std::size_t technology) const {
+    if (technology >= shared_->technologies.size()) {
+        throw std::out_of_range("there is no such technology");
+    }
+    double usd = 0;
+    for (std::size_t i = technology; i < shared_->existing.size(); ++i) {
+        if (shared_->entries[i].technology == technology) {
+            usd +=
+                std::max(point_[i] - shared_->existing[i], 0.0) * shared_->yearly_usd_per_unit[i];
+        }
+    }
+    return usd;
+}
+
+std::span<const double> System::yearly_usd_per_unit() const { return shared_->yearly_usd_per_unit; }
+
+Operation System::operation() const {
+    Operation operation = shared_->operation;
+    operation.theta = point_[shared_->theta_entry];
+    return operation;
+}
+
+std::optional<std::size_t> detail::find_parameter(const System& system, std::size_t technology,
+                                                  std::string_view name) {
+    const auto entries = system.entries();
+    const std::size_t prefix = system.technologies()[technology].name.size() + 1;
+    for (std::size_t i = system.technologies().size(); i < entries.size(); ++i) {
+        if (entries[i].technology == technology &&
+            std::string_view(entries[i].name).substr(prefix) == name) {
+            return i;
+        }
+    }
+    return std::nullopt;
+}
+
+}  // namespace smart_invest

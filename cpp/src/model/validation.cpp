@@ -1,0 +1,101 @@
+#include "model/validation.hpp"
+
+#include <set>
+#include <string>
+#include <variant>
+
+#include "checks.hpp"
+#include "model/kinds.hpp"
+
+namespace smart_invest::detail {
+namespace {
+
+constexpr Range zero_to_one{.low = 0, .high = 1};
+
+void check_gases(const Emissions& gases, const Range& range, const std::string& place) {
+    require(gases.co2, range, place, ".co2");
+    require(gases.so2, range, place, ".so2");
+    require(gases.nox, range, place, ".nox");
+}
+
+void check_series(const Series& series, std::size_t hours, std::size_t horizon_h,
+                  const std::string& place) {
+    require_count(series.hours(), hours, hours, "the number of hours in ", place);
+    if (series.leads() < horizon_h) {
+        throw InputError(text("the forecast of ", place, " has ", series.leads(),
+                              " leads; it needs at least operation.horizon_h, which is ",
+                              horizon_h));
+    }
+}
+
+}  // namespace
+
+void validate(const Size& size, const std::string& place) {
+    require(size.capacity, not_negative, place, ".capacity");
+    require(size.existing, not_negative, place, ".existing");
+    require(size.capital_cost, not_negative, place, ".capital_cost");
+    require(size.fixed_cost, not_negative, place, ".fixed_cost");
+    require(size.life_years, positive, place, ".life_years");
+}
+
+void validate(std::span<const Technology> technologies, const Operation& operation,
+              const Economics& economics) {
+    require_count(technologies.size(), 0, max_technologies, "the number of technologies");
+    require_count(operation.horizon_h, 1, max_horizon_h, "operation.horizon_h");
+    require_count(operation.warmup_h, 0, max_hours, "operation.warmup_h");
+    require(operation.theta, theta_range, "operation.theta");
+    require(operation.unserved_usd_per_mwh, positive, "operation.unserved_usd_per_mwh");
+    require(economics.interest_rate, {.low = -1, .high = 1, .above_low = true},
+            "economics.interest_rate");
+    check_gases(economics.tax_usd_per_t, any_number, "economics.tax_usd_per_t");
+    std::set<std::string> names;
+    for (const Technology& technology : technologies) {
+        if (technology.name.empty() || !names.insert(technology.name).second) {
+            throw InputError("the technology name '" + technology.name +
+                             "' is empty or used twice; give each technology its own");
+        }
+        const std::string key = key_of(technology);
+        validate(technology.size, key);
+        require(technology.availability, zero_to_one, key, ".availability");
+        require(technology.incentive_usd_per_mwh, any_number, key, ".incentive_usd_per_mwh");
+        std::visit([&](const auto& kind) { check(kind, technology, operation); }, technology.kind);
+    }
+}
+
+void validate(const System& system, const Inputs& inputs) {
+    const std::size_t hours = inputs.load_mw.hours();
+    const std::size_t horizon_h = system.operation().horizon_h;
+    check_series(inputs.load_mw, hours, horizon_h, "the load");
+    require_count(inputs.variable.size(), system.variable_count(), system.variable_count(),
+                  "the number of variable series (one for each variable technology)");
+    auto series = inputs.variable.begin();
+    for (const Technology& technology : system.technologies()) {
+        if (traits_of(technology).follows_series) {
+            const std::string place = "the series of tech." + technology.name;
+            check_series(*series, hours, horizon_h, place);
+            require(series->peak(), share_of_capacity, "the peak of ", place,
+                    ", a share of capacity,");
+            ++series;
+        }
+    }
+}
+
+void validate(const System& system, const State& state) {
+    const std::size_t count = system.technologies().size();
+    require_count(state.level_mwh.size(), count, count, "the length of state.level_mwh");
+    require_count(state.output_mw.size(), count, count, "the length of state.output_mw");
+    require_count(state.committed_mw.size(), count, count, "the length of state.committed_mw");
+    for (std::size_t i = 0; i < count; ++i) {
+        const Technology& technology = system.technologies()[i];
+        const Range within_capacity{.low = 0, .high = system.available(i) * (1 + state_slack)};
+        require(state.level_mwh[i], within_capacity, "state.level_mwh of ", technology.name);
+        require(state.output_mw[i], within_capacity, "state.output_mw of ", technology.name);
+        const std::size_t length = traits_of(technology).commitments;
+        require_count(state.committed_mw[i].size(), length, length,
+                      "the length of state.committed_mw of ", technology.name);
+        require_each(state.committed_mw[i], within_capacity, "state.committed_mw of ",
+                     technology.name);
+    }
+}
+
+}  // namespace smart_invest::detail
