@@ -38,6 +38,7 @@ lint: install $(VENV)/test-tools $(VENV)/lint-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 	find cpp examples -name '*.[ch]pp' | xargs $(BIN)/clang-format --dry-run --Werror
 	find cpp/src -name '*.cpp' | xargs -n 1 -P "$$(getconf _NPROCESSORS_ONLN)" \
 		$(BIN)/clang-tidy --quiet -p build/package

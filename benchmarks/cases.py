@@ -7,7 +7,7 @@ import numpy as np
 
 import reference
 import smart_invest as si
-from smart_invest._problem import build
+from smart_invest._scenario.arrays import build
 
 STACKS = {"single-price": 1, "aggregated": 5, "complete": "complete"}
 

@@ -1,4 +1,4 @@
-"""Fit the synthetic fleet's statistics to PJM's fleet of 2013, and write _synthetic/fleet.json."""
+"""Fit the synthetic fleet's statistics to PJM's fleet of 2013, and write synthetic/fleet.json."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import pandas as pd
 import real_data
 import statistics_file
 
-from smart_invest._synthetic._fleet import STATISTICS
+from smart_invest._data.synthetic.fleet_model import STATISTICS
 
 CREDIT = (
     "Statistics of PJM's 2013 fleet as reconstructed from EIA-860, EIA SEDS, EPA NEEDS and eGRID "

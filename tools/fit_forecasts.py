@@ -1,12 +1,12 @@
-"""Fit the forecast sampler to real forecasts, and print the table of _forecasts/_fitted.py."""
+"""Fit the forecast sampler to real forecasts, and print the table of forecasts/fitted.py."""
 
 import numpy as np
 import pandas as pd
 import real_data
 from scipy.optimize import brentq
 
-from smart_invest._forecasts._fitted import RMSE_LEAD_H, Kind, Skill
-from smart_invest._forecasts._forecaster import Forecaster
+from smart_invest._data.forecasts.fitted import RMSE_LEAD_H, Kind, Skill
+from smart_invest._data.forecasts.forecaster import Forecaster
 
 # Elia's files give no leads. These are assumed; the day-ahead one is 13 to 36 hours.
 INTRADAY_LEAD_H = 1

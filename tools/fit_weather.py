@@ -1,4 +1,4 @@
-"""Fit the synthetic weather's statistics to five PJM years, and write _synthetic/weather.json."""
+"""Fit the synthetic weather's statistics to five PJM years, and write synthetic/weather.json."""
 
 from datetime import date
 from typing import Any
@@ -8,9 +8,9 @@ import real_data
 import statistics_file
 from scipy.stats import norm
 
-from smart_invest._synthetic import _calendar
-from smart_invest._synthetic._calendar import HOURS, SCORES, SERIES
-from smart_invest._synthetic._weather import STATISTICS
+from smart_invest._data.synthetic import calendar
+from smart_invest._data.synthetic.calendar import HOURS, SCORES, SERIES
+from smart_invest._data.synthetic.weather_model import STATISTICS
 
 CREDIT = (
     "Statistics of PJM's hourly load, wind and solar in 2019 and 2021 to 2024, from U.S. EIA "
@@ -39,7 +39,7 @@ def rounded(values: np.ndarray) -> Any:
 def fit_shape(values: np.ndarray, harmonics: int, weekly: bool) -> tuple[dict, np.ndarray]:
     """Regress each hour of the day on the day's terms. Also gives the fitted values."""
     weekdays = [date(year, 1, 1).weekday() for year in real_data.PJM_YEARS]
-    terms = np.vstack([_calendar.day_terms(harmonics, weekly, first) for first in weekdays])
+    terms = np.vstack([calendar.day_terms(harmonics, weekly, first) for first in weekdays])
     by_hour = np.linalg.lstsq(terms, values.reshape(-1, 24), rcond=None)[0]
     shape = {"harmonics": harmonics, "weekly": weekly, "by_hour": rounded(by_hour)}
     return shape, (terms @ by_hour).reshape(values.shape)
@@ -50,7 +50,7 @@ def fit_distribution(anomaly: np.ndarray, counted: np.ndarray) -> tuple[list, np
     order = np.argsort(anomaly[counted])
     ranked = anomaly[counted][order]
     quantiles, scores = [], np.zeros_like(anomaly)
-    for season in _calendar.season_weights(QUANTILE_SEASONS):
+    for season in calendar.season_weights(QUANTILE_SEASONS):
         weight = np.broadcast_to(season, anomaly.shape)[counted][order]
         below = (np.cumsum(weight) - weight / 2) / weight.sum()
         quantiles.append(np.interp(norm.cdf(SCORES), below, ranked))
@@ -78,7 +78,7 @@ def fit_series(name: str, values: np.ndarray) -> tuple[dict, np.ndarray]:
 def fit_spectra(scores: np.ndarray) -> dict[str, Any]:
     """By season and band, the Cholesky factor of the cross-spectrum of (series, year, hour)."""
     factors = []
-    for season in _calendar.season_weights(SPECTRUM_SEASONS):
+    for season in calendar.season_weights(SPECTRUM_SEASONS):
         waves = np.fft.rfft(scores * season)
         bands = np.split(waves, BAND_EDGES[1:-1], axis=2)
         cross = np.array([np.einsum("iyk,jyk->ij", b, b.conj()) / b[0].size for b in bands])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import real_data
 
-from smart_invest._forecasts import DEFAULT_RMSE, Kind, sample
+from smart_invest._data.forecasts import DEFAULT_RMSE, Kind, sample
 
 SEEDS = range(10)
 ELIA_COLUMNS = {1: "most_recent_mw", 24: "day_ahead_11h_mw", 168: "week_ahead_mw"}

@@ -4,7 +4,7 @@ import fit_weather
 import numpy as np
 import pandas as pd
 
-from smart_invest._synthetic import weather
+from smart_invest._data.synthetic import weather
 
 SEEDS = range(100)
 LULL_SHARE = 0.15

@@ -9,30 +9,51 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from smart_invest._errors import DataWarning, InputError, SmartInvestError, SolveError
+from smart_invest._storage import old_pickles as _old_pickles
 
 if TYPE_CHECKING:
     from smart_invest import plots
-    from smart_invest._check import check
-    from smart_invest._compare import compare
-    from smart_invest._optimize import optimize
-    from smart_invest._result import Result, load_result
+    from smart_invest._api.check import Check, check
+    from smart_invest._api.compare import compare
+    from smart_invest._api.hours import Dispatch, Plan, State
+    from smart_invest._api.optimize import optimize
+    from smart_invest._api.result import Result, load_result
+    from smart_invest._api.simulate import evaluate, simulate
+    from smart_invest._api.stepper import Stepper
+    from smart_invest._api.sweep import sweep
+    from smart_invest._result.records import (
+        LimitFigures,
+        LostLoadEvent,
+        MemberFigures,
+        Reliability,
+        TechnologyFigures,
+        UnseenFigures,
+    )
     from smart_invest._scenario import Scenario, load
-    from smart_invest._simulate import evaluate, simulate
-    from smart_invest._stepper import State, Stepper
-    from smart_invest._studies import study
-    from smart_invest._sweep import sweep
+    from smart_invest._studies import Finding, Study, study
 
     __version__: str
 
 __all__ = [
+    "Check",
     "DataWarning",
+    "Dispatch",
+    "Finding",
     "InputError",
+    "LimitFigures",
+    "LostLoadEvent",
+    "MemberFigures",
+    "Plan",
+    "Reliability",
     "Result",
     "Scenario",
     "SmartInvestError",
     "SolveError",
     "State",
     "Stepper",
+    "Study",
+    "TechnologyFigures",
+    "UnseenFigures",
     "check",
     "compare",
     "evaluate",
@@ -47,21 +68,34 @@ __all__ = [
 
 # Each name is imported on first use, so that importing the package loads no heavy library.
 _HOMES = {
-    "Result": "._result",
+    "Check": "._api.check",
+    "Dispatch": "._api.hours",
+    "Finding": "._studies",
+    "LimitFigures": "._result.records",
+    "LostLoadEvent": "._result.records",
+    "MemberFigures": "._result.records",
+    "Plan": "._api.hours",
+    "Reliability": "._result.records",
+    "Result": "._api.result",
     "Scenario": "._scenario",
-    "State": "._stepper",
-    "Stepper": "._stepper",
+    "State": "._api.hours",
+    "Stepper": "._api.stepper",
+    "Study": "._studies",
+    "TechnologyFigures": "._result.records",
+    "UnseenFigures": "._result.records",
     "__version__": "._core",
-    "check": "._check",
-    "compare": "._compare",
-    "evaluate": "._simulate",
+    "check": "._api.check",
+    "compare": "._api.compare",
+    "evaluate": "._api.simulate",
     "load": "._scenario",
-    "load_result": "._result",
-    "optimize": "._optimize",
-    "simulate": "._simulate",
+    "load_result": "._api.result",
+    "optimize": "._api.optimize",
+    "simulate": "._api.simulate",
     "study": "._studies",
-    "sweep": "._sweep",
+    "sweep": "._api.sweep",
 }
+
+_old_pickles.install()
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:

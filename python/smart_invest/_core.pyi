@@ -1,7 +1,7 @@
 """The C++ core. Bad input raises InputError, a failed solve SolveError.
 
-A *point* is a flat vector: each technology's capacity in order, then the power of each store
-that has its own power size, then θ. Emission triples are CO2, SO2, NOx, in tonnes.
+A *point* is a flat vector, whose entries `System.entries` names.
+Emission triples are CO2, SO2, NOx, in tonnes.
 """
 
 from typing import Literal, TypeAlias, TypedDict
@@ -17,6 +17,8 @@ MAX_HOURS: int
 MAX_HORIZON_H: int
 MAX_TECHNOLOGIES: int
 MAX_BANDS: int
+MAX_MAGNITUDE: float
+MAX_SHARE: float
 
 class Stopped(Exception): ...
 
@@ -67,11 +69,13 @@ class Slow:
         ramp_basis: Literal["committed", "installed"] = "committed",
     ) -> None: ...
 
+Kind: TypeAlias = Variable | Storage | Fast | Slow
+
 class Technology:
     def __init__(
         self,
         name: str,
-        kind: Variable | Storage | Fast | Slow,
+        kind: Kind,
         size: Size,
         *,
         availability: float = 1,
@@ -93,12 +97,36 @@ class System:
     @property
     def point(self) -> _Floats: ...
     @property
+    def entries(self) -> list[tuple[str, bool]]:
+        """The name of each entry of a point, and whether it is a size. The sizes come first."""
+    @property
     def yearly_usd_per_unit(self) -> _Floats:
-        """The yearly cost of one more unit of each size in a point (θ has none)."""
+        """The yearly cost of one more unit of each size in a point."""
     def at(self, point: ArrayLike) -> System:
         """The same system at another point. The stacks are shared, not built again."""
     def stack(self, technology: int) -> _Floats:
         """A row per band, cheapest first: share, $/MWh after taxes and incentive, and t/MWh."""
+
+class Flow(TypedDict):
+    """A variable of the model, with a value in every hour. See cpp/src/model/formulation.hpp."""
+
+    technology: int
+    is_output: bool
+    is_slack: bool
+    entries: list[tuple[int, float, bool]]  # a row, a coefficient, and whether in the next hour
+    size: int  # the entry of the point that the two bounds below are multiples of
+    least: float
+    most: float
+    series: int | None  # multiplies the bounds too
+    bands: _Floats  # a row each: share, $/MWh, and t/MWh of CO2
+    may_spill: bool
+
+class Formulation(TypedDict):
+    cyclic: list[bool]  # by row, the balance first: whether the first hour follows the last
+    flows: list[Flow]
+
+def formulate(system: System) -> Formulation:
+    """The rows and flows that the hourly LP is written from, those of no capacity included."""
 
 class Series:
     """Hourly actuals and their forecasts. The arrays are copied."""

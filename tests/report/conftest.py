@@ -1,7 +1,7 @@
 import pytest
 
 import smart_invest as si
-from results.systems import gas_only, mixed
+from systems import gas_only, mixed
 
 LOAD_MW = [50, 60, 80, 120, 130, 90, 70, 40, 30]
 ODD_NAMES = {"wind": "_my $wind^$", "battery": "<script>電池</script>", "coal": '"><img src=x>'}

@@ -14,8 +14,8 @@ import pytest
 
 import smart_invest as si
 from report.conftest import ODD_NAMES
-from results.systems import gas_only
 from smart_invest import _report
+from systems import gas_only
 
 
 class Page(HTMLParser):
@@ -165,7 +165,7 @@ def test_a_plot_that_fails_costs_only_itself(nine_hours, tmp_path, monkeypatch):
 def test_a_page_that_fails_loses_no_figures_and_leaves_no_old_page(
     nine_hours, tmp_path, monkeypatch
 ):
-    (tmp_path / "report.html").write_text("of an earlier result")
+    nine_hours.save(tmp_path)
     monkeypatch.setattr(_report, "page_html", fail)
     with pytest.raises(ZeroDivisionError):
         nine_hours.save(tmp_path)

@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose
 import smart_invest as si
 from report.conftest import LOAD_MW, ODD_NAMES
 from report.drawn import extents, hour_middles, labelled, legend
-from results.systems import gas_only, hourly, mixed
 from smart_invest import plots
+from systems import gas_only, hourly, mixed
 
 
 def test_dispatch_stacks_each_output_up_to_the_load(simulated):

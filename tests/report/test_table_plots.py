@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose
 import smart_invest as si
 from report.conftest import searchable
 from report.drawn import labelled, legend
-from results.systems import gas_only, mixed
 from smart_invest import plots
 from smart_invest._report import sweep_picture
+from systems import gas_only, mixed
 
 WIND, BATTERY, GAS = "tech.wind.capacity", "tech.battery.capacity", "tech.gas.cost_usd_per_mwh"
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import smart_invest as si
-from smart_invest import _forecasts, _synthetic
-from smart_invest._problem import Cache, _problem, build
+from smart_invest._data import forecasts, synthetic
+from smart_invest._scenario.arrays import Cache, build, fingerprint
 
 SAMPLED = {"series.wind.forecast": {"rmse": 0.05}}
 FLEET = """fuel,capacity_mw,heat_rate_mmbtu_per_mwh,fuel_usd_per_mmbtu,vom_usd_per_mwh,\
@@ -32,13 +32,13 @@ def with_fleet(on_files, tmp_path):
 @pytest.fixture
 def samplings(monkeypatch):
     """The seed of each forecast that is sampled."""
-    seeds, sample = [], _forecasts.sample
+    seeds, sample = [], forecasts.sample
 
     def counted(*args, **keys):
         seeds.append(keys["seed"])
         return sample(*args, **keys)
 
-    monkeypatch.setattr(_forecasts, "sample", counted)
+    monkeypatch.setattr(forecasts, "sample", counted)
     return seeds
 
 
@@ -46,7 +46,7 @@ def test_the_five_kinds_of_forecast(on_files, frame, tmp_path):
     load, leads = frame.load.to_numpy(), np.arange(1, 36)
     table = np.arange(72 * 40.0).reshape(72, 40)
     np.save(tmp_path / "table.npy", table)
-    sampled = _forecasts.sample(load, kind="load", rmse=0.02, horizon_h=36, seed=7, name="load")
+    sampled = forecasts.sample(load, kind="load", rmse=0.02, horizon_h=36, seed=7, name="load")
     for forecast, expected in [
         ("perfect", load[30 + leads]),
         ("persistence", load[30 + leads - 24 * np.ceil(leads / 24).astype(int)]),
@@ -118,7 +118,7 @@ def test_a_stack_that_outgrew_existing_is_pointed_out(small):
     scenario = small.set({"tech.coal": {"existing": 40, "capital_cost": 1, "life_years": 1}})
     with pytest.warns(si.DataWarning, match="totals 50 MW but existing is 40"):
         build(scenario)
-    assert not build(scenario.set({"tech.coal.capacity": 50})).notes
+    assert not build(scenario.set({"tech.coal.capacity": 50})).warnings
 
 
 def test_fuel_prices_are_overridden_by_fuel(with_fleet):
@@ -132,9 +132,9 @@ def test_fuel_prices_are_overridden_by_fuel(with_fleet):
 def test_synthetic_weather_meets_a_real_year_by_calendar(on_files):
     with pytest.warns(si.DataWarning, match="mixed with synthetic"):
         problem = build(on_files.set({"series.wind.synthetic": "wind", "ensemble.samples": 2}))
-    june_first = (31 + 28 + 31 + 30 + 31) * 24 - _synthetic.START.hour
+    june_first = (31 + 28 + 31 + 30 + 31) * 24 - synthetic.START.hour
     for member in problem.members:
-        expected = _synthetic.weather(member.seed)["wind"][june_first:][:72]
+        expected = synthetic.weather(member.seed)["wind"][june_first:][:72]
         np.testing.assert_array_equal(problem.data(member).actuals["wind"], expected)
 
 
@@ -178,7 +178,9 @@ def test_samples_of_nothing_random_are_not_counted_as_members(small):
 def test_members_are_made_once_across_threads_and_kept_within_a_budget(
     small, samplings, monkeypatch
 ):
-    monkeypatch.setattr(_problem, "KEPT_BYTES", 50_000)  # two members, beside the first
+    monkeypatch.setattr(
+        "smart_invest._scenario.arrays.problem.MEMO_BYTES", 50_000
+    )  # two members, beside the first
     problem = build(small.set(SAMPLED | {"ensemble.samples": 5}))
     with ThreadPoolExecutor(4) as pool:
         for member in problem.members:
@@ -206,7 +208,7 @@ def test_a_pickled_problem_or_cache_needs_no_files(with_fleet, tmp_path):
     shutil.rmtree(tmp_path)
     restored, cache = pickle.loads(stored)
     for other in (restored, build(scenario, cache)):
-        assert other.fingerprint == problem.fingerprint
+        assert fingerprint(other) == fingerprint(problem)
         np.testing.assert_array_equal(other.system.stack(3), problem.system.stack(3))
         np.testing.assert_array_equal(window(other, "wind", 5), window(problem, "wind", 5))
 
@@ -214,13 +216,13 @@ def test_a_pickled_problem_or_cache_needs_no_files(with_fleet, tmp_path):
 def test_the_fingerprint_follows_settings_and_data_but_not_paths(with_fleet, frame, tmp_path):
     moved = {"tech.gas.stack.file": shutil.copy(tmp_path / "fleet.csv", tmp_path / "f.csv")}
     moved["series.load.file"] = shutil.copy(tmp_path / "year.csv", tmp_path / "y.csv")
-    prints = [build(with_fleet).fingerprint]
-    assert build(with_fleet.set(moved)).fingerprint == prints[0]
+    prints = [fingerprint(build(with_fleet))]
+    assert fingerprint(build(with_fleet.set(moved))) == prints[0]
 
     for changes in ({"search.patience": 4}, {"series.wind.forecast": "persistence"}, SAMPLED):
-        prints.append(build(with_fleet.set(changes)).fingerprint)
+        prints.append(fingerprint(build(with_fleet.set(changes))))
     (tmp_path / "fleet.csv").write_text(FLEET.replace("100", "101"))
-    prints.append(build(with_fleet).fingerprint)
+    prints.append(fingerprint(build(with_fleet)))
     frame.assign(wind=frame.wind / 2).to_csv(tmp_path / "year.csv")
-    prints.append(build(with_fleet).fingerprint)
+    prints.append(fingerprint(build(with_fleet)))
     assert len(set(prints)) == len(prints)

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import smart_invest as si
-from smart_invest._problem import build
-from smart_invest._scenario import template, to_files, to_toml
+from smart_invest._scenario import array_files, template, to_toml
+from smart_invest._scenario.arrays import build, fingerprint
 
 TEXT = """# Région test
 [series.load]
@@ -136,10 +136,12 @@ def test_written_toml_loads_from_another_folder(tmp_path, monkeypatch, name):
 )
 def test_arrays_are_stored_as_files_that_give_the_same_data(small, frame, tmp_path, keys):
     scenario = small.set({"series.load": keys(frame)})
-    for name, content in to_files(scenario).items():
+    for name, content in (
+        array_files(scenario) | {"scenario.toml": to_toml(scenario).encode()}
+    ).items():
         (tmp_path / name).write_bytes(content)
     stored = build(tmp_path / "scenario.toml", warn=False)
-    assert stored.fingerprint == build(scenario, warn=False).fingerprint
+    assert fingerprint(stored) == fingerprint(build(scenario, warn=False))
 
 
 def test_the_template_runs_as_written_and_with_its_own_file_lines(tmp_path, frame):

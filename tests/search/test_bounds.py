@@ -1,5 +1,5 @@
 import smart_invest as si
-from search.villages import village
+from villages import village
 
 
 def test_a_start_outside_the_bounds_moves_to_the_nearer_one():

@@ -5,7 +5,15 @@ from itertools import takewhile
 import numpy as np
 import pytest
 
-from smart_invest._search import Ledger, Outcome, OutOfEvaluations, Space, Steps, meet, minimize
+from smart_invest._search.methods import (
+    Ledger,
+    OutOfEvaluations,
+    Score,
+    Space,
+    Steps,
+    meet,
+    minimize,
+)
 
 PAPER = Steps(max_step=30_000, min_step=250, patience=3)
 NO_CONSTRAINT = np.zeros(0)
@@ -15,7 +23,7 @@ def ledger_of(cost, start, *, excess=None, max_evaluations=None, batches=None, *
     def outcomes(points):
         if batches is not None:
             batches.append(points.tolist())
-        return [Outcome(cost(x), np.array(excess(x) if excess else [])) for x in points]
+        return [Score(cost(x), np.array(excess(x) if excess else [])) for x in points]
 
     fields = {"start": start, "lower": 0, "upper": 1e8, "scale": 1e5, "unit": 1, "kink": 0} | space
     arrays = {key: np.full(len(start), value, dtype=float) for key, value in fields.items()}

@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 import smart_invest as si
-from search.villages import HOURS, village, weather
-from smart_invest._evaluation import Evaluator
+from smart_invest._run.evaluator import Evaluator
+from smart_invest._scenario.arrays.weather import Year
+from villages import HOURS, village, weather
 
 BUILT = ("wind", "solar", "battery")
 FIXED = {f"tech.{name}.optimize": False for name in BUILT}
@@ -113,12 +114,11 @@ def test_nothing_marked_is_an_error():
         si.optimize(village().set(FIXED))
 
 
-def test_a_cost_that_falls_without_limit_is_reported(tmp_path):
+def test_a_cost_that_falls_without_limit_is_reported():
     free = {"tech.wind.optimize": True, "tech.wind.fixed_cost": 0}
     scenario = village().set(FIXED | free | {"series.wind.values": np.full(HOURS, 1e-5)})
     with pytest.raises(si.InputError, match=r"still falling with tech\.wind.*max_capacity"):
-        si.optimize(scenario, checkpoint=tmp_path)
-    assert not list(tmp_path.iterdir())
+        si.optimize(scenario)
 
 
 def test_ctrl_c_gives_the_best_point_so_far():
@@ -145,20 +145,65 @@ def test_a_resumed_search_equals_an_unbroken_one(tmp_path, simulated):
     resumed = si.optimize(scenario, checkpoint=tmp_path, threads=3)
     pd.testing.assert_frame_equal(resumed.history, unbroken.history, check_exact=True)
     assert resumed.to_dict() | {"seconds": 0} == unbroken.to_dict() | {"seconds": 0}
-    assert len(simulated) == unbroken.evaluations + 1  # the torn one
-    assert not file.exists()
+    assert len(simulated) == unbroken.evaluations + 3  # the torn one, and a check on each resuming
+    assert not list(tmp_path.iterdir())
 
 
-def test_a_checkpoint_of_something_else_is_refused(tmp_path):
+def scale_the_costs(file):
+    """As a release that corrects the model would."""
+    heading, *points = map(json.loads, file.read_text().splitlines())
+    for point in points:
+        point["members"][0]["total_cost_usd"][0] *= 1.000001
+    file.write_text("".join(json.dumps(line) + "\n" for line in [heading, *points]))
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [
+        (village(seed=1), "other data"),
+        (village().set({"tech.battery.charge_efficiency": 0.8}), "another scenario"),
+        (None, "no longer give"),
+    ],
+)
+def test_evaluations_that_do_not_hold_are_set_aside(tmp_path, other, words):
     si.optimize(village(), progress=interrupt_after(5), checkpoint=tmp_path)
-    for other in (village(seed=1), village().set({"tech.gas.cost_usd_per_mwh": 201})):
-        with pytest.raises(si.InputError, match=r"another scenario.*delete the file"):
-            si.optimize(other, checkpoint=tmp_path)
+    if other is None:
+        other = village()
+        scale_the_costs(tmp_path / "search.jsonl")
+    stored = (tmp_path / "search.jsonl").read_bytes()
+    with pytest.warns(UserWarning, match=f"{words}.*kept as search-set-aside.jsonl"):
+        afresh = si.optimize(other, checkpoint=tmp_path)
+    pd.testing.assert_frame_equal(afresh.history, si.optimize(other).history, check_exact=True)
+    assert (tmp_path / "search-set-aside.jsonl").read_bytes() == stored
+
+
+def test_a_checkpoint_outlives_a_release_a_processor_and_a_new_limit(
+    tmp_path, monkeypatch, simulated
+):
+    scenario = village().set({"series.wind": {"synthetic": "wind"}, "search.method": "stepsize"})
+    scenario = scenario.set({"search.max_step": 10, "search.min_step": 1})
+    scenario = scenario.set(
+        {"series.load": {"synthetic": "load"}, "series.solar": {"synthetic": "solar"}}
+    )
+    stored = si.optimize(scenario, progress=interrupt_after(20), checkpoint=tmp_path).evaluations
+    simulated.clear()
+
+    actuals = Year.actuals
+    monkeypatch.setattr("smart_invest._core.__version__", "9.0.0")
+    monkeypatch.setattr(
+        Year, "actuals", lambda *year: {k: v * (1 - 1e-15) for k, v in actuals(*year).items()}
+    )
+    resumed = si.optimize(scenario.set({"search.max_evaluations": 40}), checkpoint=tmp_path)
+    assert len(simulated) == resumed.evaluations - stored + 1
+
+
+def test_a_checkpoint_that_cannot_be_used_is_refused(tmp_path):
+    si.optimize(village(), progress=interrupt_after(5), checkpoint=tmp_path)
     with pytest.raises(si.InputError, match="solver 'auto'"):
         si.optimize(village(), checkpoint=tmp_path, solver="highs")
     file = tmp_path / "search.jsonl"
     header, *lines = file.read_text().splitlines(keepends=True)
-    newer = json.dumps(json.loads(header) | {"format_version": 2}) + "\n"
+    newer = json.dumps(json.loads(header) | {"format_version": 99}) + "\n"
     for start, message in [(newer, "Upgrade"), (header + "{\n", "damaged"), ("x\n", "cannot be")]:
         file.write_text(start + "".join(lines))
         with pytest.raises(si.InputError, match=message):

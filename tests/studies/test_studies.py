@@ -12,7 +12,7 @@ def run(name, scenario, folder):
     expected = {f"{name}.{kind}" for kind in ("csv", "json", "md")}
     expected |= {f"{stem}.png" for stem in found.figures}
     assert found.figures
-    assert {path.name for path in folder.iterdir()} == expected
+    assert {path.name for path in folder.glob("[!.]*")} == expected
     return found
 
 

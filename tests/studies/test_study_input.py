@@ -7,7 +7,7 @@ import pytest
 
 import smart_invest as si
 from smart_invest._cli import main
-from smart_invest._studies._words import onset
+from smart_invest._studies.words import onset
 from studies.systems import backstop, fleet
 
 BRIEF = {"search.max_evaluations": 5}
@@ -42,7 +42,7 @@ def test_a_fleet_under_other_names_gives_the_backstop_study():
     notes = " ".join(found.notes)
     assert "It replaces `gas`, `coal`, `nuclear`." in notes
     assert "`No. 1 farm` is taken for the paper's wind" in notes
-    assert "[limits] are lifted" in notes
+    assert "[limits] are unlimited" in notes
     assert "synthetic" not in str(found)
 
 
@@ -86,7 +86,10 @@ def test_an_interrupted_search_ends_the_study_and_saves_nothing(tmp_path, monkey
         raise KeyboardInterrupt
 
     optimize = si.optimize
-    monkeypatch.setattr(si, "optimize", lambda *a, **k: optimize(*a, **k, progress=interrupt))
+    monkeypatch.setattr(
+        "smart_invest._studies.setup.optimize",
+        lambda *a, **k: optimize(*a, **k, progress=interrupt),
+    )
     with pytest.raises(KeyboardInterrupt):
         si.study("fossil-cost", backstop(), out=tmp_path)
     assert not list(tmp_path.iterdir())

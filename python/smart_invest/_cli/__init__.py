@@ -17,15 +17,18 @@ from typing import Annotated
 import typer
 
 import smart_invest as si
-from smart_invest._cli._check import check
-from smart_invest._cli._init import init
-from smart_invest._cli._output import say
-from smart_invest._cli._search import compare, optimize
-from smart_invest._cli._simulate import simulate
-from smart_invest._cli._study import study
-from smart_invest._cli._sweep import sweep
+from smart_invest._cli import check, init, search, simulate, study, sweep
+from smart_invest._cli.output import give_up_output, say, write
 
-_COMMANDS = (simulate, optimize, compare, sweep, study, init, check)
+_COMMANDS = (
+    simulate.simulate,
+    search.optimize,
+    search.compare,
+    sweep.sweep,
+    study.study,
+    init.init,
+    check.check,
+)
 
 _app = typer.Typer(
     add_completion=False,
@@ -41,7 +44,7 @@ for _command in _COMMANDS:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"smart-invest {si.__version__}")
+        write(f"smart-invest {si.__version__}\n")
         raise typer.Exit
 
 
@@ -49,7 +52,7 @@ def _print_cmake_dir(wanted: bool) -> None:
     if wanted:
         # Beside the extension, which an editable install keeps apart from the Python sources.
         extension = Path(import_module("smart_invest._core").__file__ or "")
-        print(extension.parent / "_native" / "lib" / "cmake" / "smart_invest")
+        write(f"{extension.parent / '_native/lib/cmake/smart_invest'}\n")
         raise typer.Exit
 
 
@@ -88,4 +91,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             sys.exit(2 if isinstance(error, si.InputError) else 1)
         except MemoryError:
             say("error: out of memory. Use fewer hours, a shorter horizon or fewer threads.")
+            sys.exit(1)
+        except OSError as error:  # Typer prints the help itself
+            give_up_output()
+            say(f"error: {error}")
             sys.exit(1)

@@ -1,24 +1,38 @@
 """Scenarios: their keys, and how they are loaded, changed and written."""
 
-from smart_invest._scenario._builtin import template
-from smart_invest._scenario._data import Data
-from smart_invest._scenario._export import to_files, to_toml
-from smart_invest._scenario._keys import Refusal, dotted, shown, suggestion
-from smart_invest._scenario._scenario import Scenario, ScenarioSource, load, refused
-from smart_invest._scenario._series import READING_KEYS, SeriesSpec
-from smart_invest._scenario._settings import Settings, as_table
-from smart_invest._scenario._technologies import (
+from smart_invest._scenario.built_in import template
+from smart_invest._scenario.data import Data
+from smart_invest._scenario.export import array_files, input_files, to_toml
+from smart_invest._scenario.fields import THETA_WANTED, is_theta
+from smart_invest._scenario.keys import Refusal, dotted, shown, suggestion
+from smart_invest._scenario.scenario import (
+    Scenario,
+    ScenarioSource,
+    from_parts,
+    load,
+    load_text,
+    parts_of,
+    refused,
+    settings_of,
+    unreadable,
+)
+from smart_invest._scenario.series import READING_KEYS, SeriesSpec
+from smart_invest._scenario.settings import Settings, as_table
+from smart_invest._scenario.technologies import (
     PlantSpec,
     SizeSpec,
-    SlowSpec,
+    SizeUnit,
     StackSpec,
     StorageSpec,
     TechnologySpec,
+    Traits,
     VariableSpec,
+    traits_of,
 )
 
 __all__ = [
     "READING_KEYS",
+    "THETA_WANTED",
     "Data",
     "PlantSpec",
     "Refusal",
@@ -27,18 +41,27 @@ __all__ = [
     "SeriesSpec",
     "Settings",
     "SizeSpec",
-    "SlowSpec",
+    "SizeUnit",
     "StackSpec",
     "StorageSpec",
     "TechnologySpec",
+    "Traits",
     "VariableSpec",
+    "array_files",
     "as_table",
     "dotted",
+    "from_parts",
+    "input_files",
+    "is_theta",
     "load",
+    "load_text",
+    "parts_of",
     "refused",
+    "settings_of",
     "shown",
     "suggestion",
     "template",
-    "to_files",
     "to_toml",
+    "traits_of",
+    "unreadable",
 ]

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from smart_invest._errors import DataWarning, InputError
-from smart_invest._evaluation import Solver
-from smart_invest._files import writable_folder
-from smart_invest._optimize import Progress
+from smart_invest._run.evaluator import Solver
 from smart_invest._scenario import ScenarioSource, suggestion
+from smart_invest._search.search import Progress
+from smart_invest._storage.files import writable_folder
 from smart_invest._studies import (
     capital_cost,
     carbon_tax,
@@ -19,14 +19,14 @@ from smart_invest._studies import (
     reserve,
     search,
 )
-from smart_invest._studies._lab import Lab
-from smart_invest._studies._study import Outcome, Study
+from smart_invest._studies.findings import Finding, Found, Study
+from smart_invest._studies.setup import Setup
 
-__all__ = ["experiment", "study"]
+__all__ = ["Finding", "Study", "experiment", "study"]
 
 
 class Experiment(NamedTuple):
-    run: Callable[[Lab], Outcome]
+    run: Callable[[Setup], Found]
     default_scenario: str
     title: str
 
@@ -66,16 +66,16 @@ def study(
     >>> print(study("fossil-cost", "mine.toml"))
     """
     run, default_scenario, title = experiment(name)
-    lab = Lab(default_scenario if scenario is None else scenario, threads, solver, progress)
+    setup = Setup(default_scenario if scenario is None else scenario, threads, solver, progress)
     if out is not None:
         writable_folder(out)
-    for warning in lab.warnings:
+    for warning in setup.warnings:
         warnings.warn(warning, DataWarning, stacklevel=2)
     with warnings.catch_warnings():
         # Every step reads the same data, and would warn of it again.
         warnings.simplefilter("ignore", DataWarning)
-        table, figures, findings = run(lab)
-    found = Study(name, title, table, figures, findings, lab.notes, lab.synthetic)
+        table, figures, findings = run(setup)
+    found = Study(name, title, table, figures, findings, setup.notes, setup.synthetic)
     if out is not None:
         found.save(out)
     return found

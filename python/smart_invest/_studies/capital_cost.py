@@ -5,41 +5,41 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-from smart_invest._studies import _charts as charts
-from smart_invest._studies._lab import Lab, mix
-from smart_invest._studies._study import Finding, Outcome
-from smart_invest._studies._systems import backstop, capital_times
-from smart_invest._studies._words import size, sizes
+from smart_invest._studies import charts
+from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.setup import Setup, mix
+from smart_invest._studies.systems import backstop, capital_times
+from smart_invest._studies.words import size, sizes
 
 _FOSSIL_USD_PER_MWH = 400
 _FACTORS = (0.25, 0.5, 0.75, 1.0, 1.5)
 
 
-def run(lab: Lab) -> Outcome:
-    scenario = backstop(lab, _FOSSIL_USD_PER_MWH)
+def run(setup: Setup) -> Found:
+    scenario = backstop(setup, _FOSSIL_USD_PER_MWH)
     scenario = scenario.set({"tech.gas.cost_usd_per_mwh": _FOSSIL_USD_PER_MWH})
-    lab.notes.append(
+    setup.notes.append(
         f"Gas costs {_FOSSIL_USD_PER_MWH} $/MWh. Capital costs are scaled by "
         f"{', '.join(f'{factor:g}' for factor in _FACTORS)}: factors of our own choosing."
     )
     points = [point for point in product(_FACTORS, repeat=3) if 1 in point[1:]]
     rows = []
-    for point in lab.steps(points, "optimising"):
+    for point in setup.steps(points, "optimising"):
         factors = dict(zip(("wind", "solar", "battery"), point, strict=True))
         changed = scenario
         for name, factor in factors.items():
             changed = changed.set(capital_times(scenario, name, factor))
         columns = {f"{name}_capital_factor": factor for name, factor in factors.items()}
-        rows.append(columns | mix(lab.optimize(changed)))
+        rows.append(columns | mix(setup.optimize(changed)))
     table = pd.DataFrame(rows)
     grids = {
         "battery": table[table["solar_capital_factor"] == 1],
         "solar": table[table["battery_capital_factor"] == 1],
     }
     figures = {
-        f"capital-cost-{name}": _figure(grid, name, lab.synthetic) for name, grid in grids.items()
+        f"capital-cost-{name}": _figure(grid, name, setup.synthetic) for name, grid in grids.items()
     }
-    return Outcome(table, figures, _findings(table, grids))
+    return Found(table, figures, _findings(table, grids))
 
 
 def _findings(table: pd.DataFrame, grids: dict[str, pd.DataFrame]) -> list[Finding]:

@@ -5,27 +5,27 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-import smart_invest as si
-from smart_invest._studies import _charts as charts
-from smart_invest._studies._lab import Lab, mix, share
-from smart_invest._studies._study import Finding, Outcome
-from smart_invest._studies._systems import AS_IT_IS, fleets
-from smart_invest._studies._words import built, onset
+from smart_invest._errors import InputError
+from smart_invest._studies import charts
+from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.setup import Setup, mix, share
+from smart_invest._studies.systems import AS_IT_IS, fleets
+from smart_invest._studies.words import built, onset
 
 _TAXES = (0, 25, 50, 70, 100, 125, 150)
 
 
-def run(lab: Lab) -> Outcome:
-    systems = fleets(lab)
-    technologies = lab.scenario.to_dict()["tech"].values()
+def run(setup: Setup) -> Found:
+    systems = fleets(setup)
+    technologies = setup.scenario.to_dict()["tech"].values()
     if not any("stack" in tech or tech.get("co2_t_per_mwh") for tech in technologies):
-        raise si.InputError(
-            f"{lab.checked['scenario']}: no plant emits CO2, so a tax would change nothing. "
+        raise InputError(
+            f"{setup.checked['scenario']}: no plant emits CO2, so a tax would change nothing. "
             "Give the fossil plant a co2_t_per_mwh."
         )
     rows = []
-    for (label, scenario, plant), tax in lab.steps(product(systems, _TAXES), "optimising"):
-        best = lab.optimize(scenario.set({"economics.co2_usd_per_t": tax}))
+    for (label, scenario, plant), tax in setup.steps(product(systems, _TAXES), "optimising"):
+        best = setup.optimize(scenario.set({"economics.co2_usd_per_t": tax}))
         rows.append(
             {"fleet": label, "co2_usd_per_t": tax, **mix(best)}
             | {f"{each}_share": share(best, names) for each, names in plant.items()}
@@ -37,9 +37,9 @@ def run(lab: Lab) -> Outcome:
     for fleet in systems:
         by_tax = table[table["fleet"] == fleet.label].set_index("co2_usd_per_t")
         stem = "carbon-tax" if fleet.label == AS_IT_IS else "carbon-tax-enough"
-        figures[stem] = _figure(by_tax, fleet.label, lab.synthetic)
+        figures[stem] = _figure(by_tax, fleet.label, setup.synthetic)
         findings += [Finding(f"**The fleet {fleet.label}**", "", ""), *_findings(by_tax)]
-    return Outcome(table, figures, findings)
+    return Found(table, figures, findings)
 
 
 def _findings(table: pd.DataFrame) -> list[Finding]:

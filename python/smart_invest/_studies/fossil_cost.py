@@ -3,35 +3,36 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-import smart_invest as si
-from smart_invest._studies import _charts as charts
-from smart_invest._studies._lab import Lab, mix, share
-from smart_invest._studies._study import Finding, Outcome
-from smart_invest._studies._systems import backstop
-from smart_invest._studies._words import built, onset
+from smart_invest import plots
+from smart_invest._api.result import Result
+from smart_invest._studies import charts
+from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.setup import Setup, mix, share
+from smart_invest._studies.systems import backstop
+from smart_invest._studies.words import built, onset
 
 _PRICES = (50, 60, 80, 100, 150, 200, 300, 400, 500, 750, 1000, 1500, 2000, 3000)
 # Within this share of its ends, a battery counts as empty or full.
 _MARGIN = 0.001
 
 
-def run(lab: Lab) -> Outcome:
-    scenario = backstop(lab, max(_PRICES))
+def run(setup: Setup) -> Found:
+    scenario = backstop(setup, max(_PRICES))
     rows = []
-    for price in lab.steps(_PRICES, "optimising"):
-        best = lab.optimize(scenario.set({"tech.gas.cost_usd_per_mwh": price}))
+    for price in setup.steps(_PRICES, "optimising"):
+        best = setup.optimize(scenario.set({"tech.gas.cost_usd_per_mwh": price}))
         row = {"fossil_usd_per_mwh": price, **mix(best), "gas_share": share(best, ["gas"])}
         rows.append(row | _battery_hours(best))
     table = pd.DataFrame(rows)
     by_price = table.set_index("fossil_usd_per_mwh")
     figures = {
-        "fossil-cost": _mix_figure(by_price, lab.synthetic),
-        "fossil-cost-battery": _battery_figure(by_price, lab.synthetic),
+        "fossil-cost": _mix_figure(by_price, setup.synthetic),
+        "fossil-cost-battery": _battery_figure(by_price, setup.synthetic),
     }
-    return Outcome(table, figures, _findings(by_price))
+    return Found(table, figures, _findings(by_price))
 
 
-def _battery_hours(best: si.Result) -> dict[str, float]:
+def _battery_hours(best: Result) -> dict[str, float]:
     """Shares of the hours. They are missing where no battery is built."""
     assert best.hourly is not None
     level_mwh = best.hourly["battery_level_mwh"]
@@ -86,7 +87,7 @@ def _mix_figure(table: pd.DataFrame, synthetic: list[str]) -> Figure:
 
 def _battery_figure(table: pd.DataFrame, synthetic: list[str]) -> Figure:
     figure, [top, bottom] = charts.canvas([1.9, 1.5])
-    color = si.plots.colors(["battery"])["battery"]
+    color = plots.colors(["battery"])["battery"]
     [full] = top.plot(100 * table["battery_full_share"], "o-", color=color, ms=4)
     [empty] = top.plot(100 * table["battery_empty_share"], "s--", color=color, ms=4, mfc="white")
     top.set(ylabel="Hours (%)", ylim=(0, 100))

@@ -4,29 +4,29 @@ from itertools import product
 
 import pandas as pd
 
-from smart_invest._studies import _charts as charts
-from smart_invest._studies._lab import Lab, mix
-from smart_invest._studies._study import Finding, Outcome
-from smart_invest._studies._systems import backstop, capital_times
-from smart_invest._studies._words import onset
+from smart_invest._studies import charts
+from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.setup import Setup, mix
+from smart_invest._studies.systems import backstop, capital_times
+from smart_invest._studies.words import onset
 
 _PRICES = (50, 100, 150, 200, 300, 400, 500, 1000, 3000)
 _GOAL = 0.8
 
 
-def run(lab: Lab) -> Outcome:
-    scenario = backstop(lab, max(_PRICES))
+def run(setup: Setup) -> Found:
+    scenario = backstop(setup, max(_PRICES))
     incentives = {
         "no incentive": {},
         "wind capital × 0.75": capital_times(scenario, "wind", 0.75),
         "wind capital × 0.5": capital_times(scenario, "wind", 0.5),
         "solar credit 100 $/MWh": {"tech.solar.incentive_usd_per_mwh": 100},
     }
-    lab.notes.append("Costs are the investor's: what an incentive costs its payer is left out.")
+    setup.notes.append("Costs are the investor's: what an incentive costs its payer is left out.")
     rows = []
-    for incentive, price in lab.steps(product(incentives, _PRICES), "optimising"):
+    for incentive, price in setup.steps(product(incentives, _PRICES), "optimising"):
         changes = incentives[incentive] | {"tech.gas.cost_usd_per_mwh": price}
-        best = lab.optimize(scenario.set(changes))
+        best = setup.optimize(scenario.set(changes))
         rows.append({"incentive": incentive, "fossil_usd_per_mwh": price, **mix(best)})
     table = pd.DataFrame(rows)
 
@@ -36,9 +36,9 @@ def run(lab: Lab) -> Outcome:
     panels[0].axhline(100 * _GOAL, color=charts.INK, linestyle=":", linewidth=0.8)
     panels[0].set_yticks(range(0, 101, 20))
     charts.price_axis(panels[-1])
-    charts.finish(figure, "The cheapest mix under incentives", legend, synthetic=lab.synthetic)
+    charts.finish(figure, "The cheapest mix under incentives", legend, synthetic=setup.synthetic)
     findings = [_finding(name, case["renewable_share"]) for name, case in cases.items()]
-    return Outcome(table, {"incentives": figure}, findings)
+    return Found(table, {"incentives": figure}, findings)
 
 
 def _finding(incentive: str, shares: "pd.Series[float]") -> Finding:

@@ -9,11 +9,13 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-import smart_invest as si
-from smart_invest._studies import _charts as charts
-from smart_invest._studies._lab import Lab, mix
-from smart_invest._studies._study import Finding, Outcome
-from smart_invest._studies._systems import by_stack, fleet
+from smart_invest._api.simulate import simulate
+from smart_invest._api.stepper import Stepper
+from smart_invest._scenario import Scenario
+from smart_invest._studies import charts
+from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.setup import Setup, mix
+from smart_invest._studies.systems import by_stack, fleet
 
 _SPLITS = {"none": "serial", "months": "by months", "exact": "by months, exact"}
 _PAPER_SECONDS = {
@@ -27,38 +29,38 @@ _REPEATS = 3
 _HIGHS_HOURS = 336
 
 
-def run(lab: Lab) -> Outcome:
-    stacks = by_stack(fleet(lab).scenario)
+def run(setup: Setup) -> Found:
+    stacks = by_stack(fleet(setup).scenario)
     fastest = list(stacks)[-1]
-    lab.notes += [
-        f"Serial runs have one thread, the others {lab.threads}. A year's time is the best of "
+    setup.notes += [
+        f"Serial runs have one thread, the others {setup.threads}. A year's time is the best of "
         f"{_REPEATS}. HiGHS's is extrapolated from the first {_HIGHS_HOURS} hours.",
         f"The searches run on the {fastest} stack. Sizes are wind MW; solar MW; battery MWh.",
         "The paper's times are from other hardware: 16 CPUs, with Cplex.",
     ]
     rows = []
-    for stack, split in lab.steps(product(stacks, _SPLITS), "timing a year"):
-        scenario, threads = _split(stacks[stack], split, lab.threads)
-        runs = [si.simulate(scenario, threads=threads, solver=lab.solver) for _ in range(_REPEATS)]
+    for stack, split in setup.steps(product(stacks, _SPLITS), "timing a year"):
+        scenario, threads = _split(stacks[stack], split, setup.threads)
+        runs = [simulate(scenario, threads=threads, solver=setup.solver) for _ in range(_REPEATS)]
         timed = {"seconds": min(run.seconds for run in runs), "extrapolated": False}
-        row = _row("simulate", stack, split, lab.solver, threads) | timed
+        row = _row("simulate", stack, split, setup.solver, threads) | timed
         rows.append(row | {"total_cost_usd": runs[0].total_cost_usd})
-    for stack in lab.steps(stacks, "timing HiGHS"):
-        seconds = _highs_seconds(stacks[stack]) * lab.checked["members"]
+    for stack in setup.steps(stacks, "timing HiGHS"):
+        seconds = _highs_seconds(stacks[stack]) * setup.checked["members"]
         timed = {"seconds": seconds, "extrapolated": True}
         rows.append(_row("simulate", stack, "none", "highs", 1) | timed)
-    for split in lab.steps(_SPLITS, "optimising"):
-        scenario, threads = _split(stacks[fastest], split, lab.threads)
-        best = lab.optimize(scenario, threads)
+    for split in setup.steps(_SPLITS, "optimising"):
+        scenario, threads = _split(stacks[fastest], split, setup.threads)
+        best = setup.optimize(scenario, threads)
         timed = {"seconds": best.seconds, "extrapolated": False}
-        rows.append(_row("optimize", fastest, split, lab.solver, threads) | timed | mix(best))
+        rows.append(_row("optimize", fastest, split, setup.solver, threads) | timed | mix(best))
     table = pd.DataFrame(rows).astype({"evaluations": "Int64"})
     years = table[table["task"] == "simulate"].sort_values("stack", ascending=False, kind="stable")
     findings = _findings(years, table[table["task"] == "optimize"])
-    return Outcome(table, {"parallel": _figure(years, lab.synthetic)}, findings)
+    return Found(table, {"parallel": _figure(years, setup.synthetic)}, findings)
 
 
-def _split(scenario: si.Scenario, split: str, threads: int) -> tuple[si.Scenario, int]:
+def _split(scenario: Scenario, split: str, threads: int) -> tuple[Scenario, int]:
     return scenario.set({"operation.split": split}), 1 if split == "none" else threads
 
 
@@ -66,9 +68,9 @@ def _row(task: str, stack: str, split: str, solver: str, threads: int) -> dict[s
     return {"task": task, "stack": stack, "split": split, "solver": solver, "threads": threads}
 
 
-def _highs_seconds(scenario: si.Scenario) -> float:
+def _highs_seconds(scenario: Scenario) -> float:
     """Of the whole span, at the pace of its first hours."""
-    stepper = si.Stepper(scenario, solver="highs")
+    stepper = Stepper(scenario, solver="highs")
     stepper.warm_up()
     forecasts = [stepper.forecasts(hour) for hour in range(min(_HIGHS_HOURS, stepper.hours))]
     began = time.perf_counter()

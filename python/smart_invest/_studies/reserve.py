@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-import smart_invest as si
-from smart_invest._studies import _charts as charts
-from smart_invest._studies._lab import Lab
-from smart_invest._studies._study import Finding, Outcome
-from smart_invest._studies._systems import BUILT, fleets
+from smart_invest._scenario import Scenario
+from smart_invest._studies import charts
+from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.setup import Setup
+from smart_invest._studies.systems import BUILT, fleets
 
 # By wind MW, solar MW and battery MWh: the paper's best θ at each tax.
 _TABLE_6 = {
@@ -26,17 +26,17 @@ _SCAN = np.linspace(0.7, 1.5, 9)
 _CLOSER = (0.025 * np.array([-3, -2, -1, 1, 2, 3]), 0.005 * np.array([-4, -2, -1, 1, 2, 4]))
 
 
-def run(lab: Lab) -> Outcome:
-    systems, factor = fleets(lab), lab.size_factor()
-    lab.notes.append(
+def run(setup: Setup) -> Found:
+    systems, factor = fleets(setup), setup.size_factor()
+    setup.notes.append(
         f"θ is scanned from {_SCAN[0]:g} to {_SCAN[-1]:g}, and then around the best to within "
         "about 0.005. In brackets is how much more the paper's θ costs here."
     )
     rows = []
-    for fleet, (sizes, tax, paper_theta) in lab.steps(product(systems, _ROWS), "scanning θ"):
+    for fleet, (sizes, tax, paper_theta) in setup.steps(product(systems, _ROWS), "scanning θ"):
         point = dict(zip(BUILT, factor * np.array(sizes), strict=True))
         scenario = fleet.scenario.set({"economics.co2_usd_per_t": tax})
-        tried = _scan(lab, scenario, point, paper_theta)
+        tried = _scan(setup, scenario, point, paper_theta)
         at_papers, best = tried.iloc[0], _cheapest(tried)
         rows.append(
             {
@@ -53,14 +53,14 @@ def run(lab: Lab) -> Outcome:
             }
         )
     table = pd.DataFrame(rows)
-    return Outcome(table, {"reserve": _figure(table, lab.synthetic)}, _findings(table))
+    return Found(table, {"reserve": _figure(table, setup.synthetic)}, _findings(table))
 
 
-def _scan(lab: Lab, scenario: si.Scenario, point: dict[str, float], first: float) -> pd.DataFrame:
-    tried = lab.evaluate(scenario, {**point, "theta": np.r_[first, _SCAN].round(3)})
+def _scan(setup: Setup, scenario: Scenario, point: dict[str, float], first: float) -> pd.DataFrame:
+    tried = setup.evaluate(scenario, {**point, "theta": np.r_[first, _SCAN].round(3)})
     for offsets in _CLOSER:
         thetas = (_cheapest(tried)["theta"] + offsets).round(3)
-        tried = pd.concat([tried, lab.evaluate(scenario, {**point, "theta": thetas})])
+        tried = pd.concat([tried, setup.evaluate(scenario, {**point, "theta": thetas})])
     return tried
 
 

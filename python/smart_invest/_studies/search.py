@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-import smart_invest as si
-from smart_invest._studies._lab import Lab
-from smart_invest._studies._study import Finding, Outcome
-from smart_invest._studies._systems import BUILT, backstop
-from smart_invest._studies._words import size
+from smart_invest import plots
+from smart_invest._api.result import Result
+from smart_invest._api.simulate import evaluate
+from smart_invest._errors import InputError
+from smart_invest._scenario import Scenario, load
+from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.setup import Setup
+from smart_invest._studies.systems import BUILT, backstop
+from smart_invest._studies.words import size
 
 # By what is sized beside the battery: the one that is fixed, and its MW.
 _MAPS = {"solar": ("wind", 600_000), "wind": ("solar", 157_901)}
@@ -20,64 +24,66 @@ _STARTS = ((0, 0), (570_000, 30_000), (30_000, 570_000), (570_000, 570_000), (30
 _METHODS = {"stepsize": "the paper's rule", "auto": "our default"}
 
 
-def run(lab: Lab) -> Outcome:
-    factor = lab.size_factor()
-    scenario = _unbounded(backstop(lab), factor)
+def run(setup: Setup) -> Found:
+    factor = setup.size_factor()
+    scenario = _unbounded(backstop(setup), factor)
     price = scenario.to_dict()["tech"]["gas"]["cost_usd_per_mwh"]
-    lab.notes.append(f"Gas costs {price:,g} $/MWh. The figures show the paths of the paper's rule.")
-    grid = factor * _grid(lab, scenario)
+    setup.notes.append(
+        f"Gas costs {price:,g} $/MWh. The figures show the paths of the paper's rule."
+    )
+    grid = factor * _grid(setup, scenario)
     rows, figures = [], {}
     for free, (fixed, fixed_mw) in _MAPS.items():
         name = f"{free} × battery"
         held = {f"tech.{fixed}.capacity": factor * fixed_mw, f"tech.{fixed}.optimize": False}
         plane = scenario.set(held)
-        paths: dict[str, si.Result] = {}
-        for method, start in lab.steps(product(_METHODS, _STARTS), name):
+        paths: dict[str, Result] = {}
+        for method, start in setup.steps(product(_METHODS, _STARTS), name):
             mw, mwh = factor * start[0], factor * start[1]
             begun = {f"tech.{free}.capacity": mw, "tech.battery.capacity": mwh}
-            best = lab.optimize(plane.set(begun | {"search.method": method}))
+            best = setup.optimize(plane.set(begun | {"search.method": method}))
             rows.append({"map": name, "method": method, "start_mw": mw, "start_mwh": mwh})
             rows[-1] |= _end(best.capacity, best.total_cost_usd) | _effort(best, method)
             if method == "stepsize":
                 paths[f"start {len(paths) + 1}"] = best
         across, up = np.meshgrid(grid, grid)
         # Always on the fastest solver: HiGHS would take days over a map.
-        costs = si.evaluate(
-            plane, {free: across.ravel(), "battery": up.ravel()}, threads=lab.threads
+        costs = evaluate(
+            plane, {free: across.ravel(), "battery": up.ravel()}, threads=setup.threads
         )
         lowest = costs.iloc[int(costs["total_cost_usd"].argmin())]
         end = _end({fixed: factor * fixed_mw, **lowest.to_dict()}, lowest["total_cost_usd"])
         rows.append({"map": name, "method": "grid", **end, "evaluations": len(costs)})
-        figure = si.plots.cost_map(costs, free, "battery", paths)
+        figure = plots.cost_map(costs, free, "battery", paths)
         figure.axes[0].set_title(f"With {size(factor * fixed_mw)} of {fixed}", loc="left", size=10)
         figures[f"search-{free}"] = figure
     table = pd.DataFrame(rows).astype({"iterations": "Int64"})
-    return Outcome(table, figures, _findings(table))
+    return Found(table, figures, _findings(table))
 
 
-def _unbounded(scenario: si.Scenario, factor: float) -> si.Scenario:
+def _unbounded(scenario: Scenario, factor: float) -> Scenario:
     """With every size of the maps allowed, and steps to suit them."""
     keys = scenario.to_dict()
     for name in BUILT:
         keys["tech"][name] |= {"min_capacity": 0, "max_capacity": None}
         keys["tech"][name].setdefault("capacity", 0)
     if "power" in keys["tech"]["battery"]:
-        raise si.InputError(
+        raise InputError(
             "The maps need a battery of one size, but this one has a `power` table. Remove it, "
             "and count the cost of its power in capital_cost."
         )
     if factor != 1:
         keys["search"] |= {"max_step": 30_000 * factor, "min_step": 250 * factor}
-    return si.load(keys)
+    return load(keys)
 
 
-def _grid(lab: Lab, scenario: si.Scenario) -> NDArray[np.floating[Any]]:
+def _grid(setup: Setup, scenario: Scenario) -> NDArray[np.floating[Any]]:
     """With a price on wind, solar or the battery's flows, each year needs its 8,760 LPs."""
     technologies = scenario.to_dict()["tech"]
     keys = [key for name in BUILT for key, value in technologies[name].items() if value]
     if not any(key.endswith("_usd_per_mwh") for key in keys):
         return _GRID
-    lab.notes.append(
+    setup.notes.append(
         "Wind, solar or the battery has a price per MWh, which makes a year far slower to run. "
         "So the maps have only every tenth point each way."
     )
@@ -91,7 +97,7 @@ def _end(capacity: dict[Any, float], cost_usd: float) -> dict[str, float]:
     return dict(sizes) | {"total_cost_usd": cost_usd}
 
 
-def _effort(best: si.Result, method: str) -> dict[str, Any]:
+def _effort(best: Result, method: str) -> dict[str, Any]:
     assert best.history is not None
     iterations = best.history["iteration"].max() if method == "stepsize" else None
     return {"evaluations": best.evaluations, "iterations": iterations}

@@ -13,7 +13,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from smart_invest._metrics import Floats
+from smart_invest._types import Floats
 
 INK = "#1A1A1A"
 MUTED = "#666666"
@@ -40,7 +40,7 @@ _UNITS = {
 Legend = Sequence[tuple[Artist, str]]
 
 
-class Unit(NamedTuple):
+class Scale(NamedTuple):
     """Divide by `size` to get numbers in the unit `name`."""
 
     size: float
@@ -117,13 +117,13 @@ def name_rows(axes: Axes, names: Sequence[str]) -> Floats:
     return rows
 
 
-def unit_for(base: str, *values: ArrayLike) -> Unit:
+def unit_for(base: str, *values: ArrayLike) -> Scale:
     """The multiple of "MW", "MWh", "t" or "$" in which the largest value is 2 to 2,000."""
     sizes = np.abs(np.concatenate([np.ravel(np.asarray(each, float)) for each in values]))
     largest = sizes[np.isfinite(sizes)].max(initial=0) or 2
     units = _UNITS[base]
     size = max((size for size in units if 2 * size <= largest), default=min(units))
-    return Unit(size, units[size])
+    return Scale(size, units[size])
 
 
 def dollars(usd: float) -> str:

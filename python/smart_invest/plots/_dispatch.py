@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from datetime import date
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,20 +14,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from smart_invest._errors import InputError
-from smart_invest._metrics import Floats
+from smart_invest._result.result_data import ResultData, traits_by_name
+from smart_invest._scenario import Traits
+from smart_invest._types import Floats
 from smart_invest.plots._canvas import ALARM, INK, MUTED, canvas, finish, hatched, unit_for
 from smart_invest.plots._colors import colors
 from smart_invest.plots._hours import band, held, hours_of, start_of, time_axis
 
-if TYPE_CHECKING:
-    from smart_invest._result import Result
-
-_FROM_THE_BOTTOM = ("slow", "fast", "variable", "storage")
 # Less than this share of the peak load is a solver's rounding.
 _NEGLIGIBLE = 1e-7
 
 
-def dispatch(result: Result, start: int | str | date | None = None, hours: int = 168) -> Figure:
+def dispatch(result: ResultData, start: int | str | date | None = None, hours: int = 168) -> Figure:
     """Each technology's output under the load, with commitments, charging, curtailment and shed.
 
     `start` is an hour of the run, from 0, or a time such as "2021-07-12" (UTC unless it has a
@@ -48,10 +46,10 @@ def dispatch(result: Result, start: int | str | date | None = None, hours: int =
 
 
 def _draw(
-    axes: Axes, edges: Floats, power: pd.DataFrame, result: Result
+    axes: Axes, edges: Floats, power: pd.DataFrame, result: ResultData
 ) -> Iterator[tuple[Artist, str]]:
     """Supply is stacked upwards from zero, and what is taken besides the load downwards."""
-    palette, kinds = colors(result.technologies), _kinds(result)
+    palette, layers = colors(result.technologies), _from_the_bottom(result)
     negligible = _NEGLIGIBLE * power["load_mw"].max()
     reached = {1: np.zeros(len(power)), -1: np.zeros(len(power))}
 
@@ -69,13 +67,13 @@ def _draw(
 
     load = power["load_mw"].to_numpy()
     lines = [line("Load", load, color=INK, linewidth=1.2, zorder=3)]
-    for name, kind in kinds.items():
-        if kind == "slow" and power[f"{name}_committed_mw"].max() > negligible:
+    for name, traits in layers.items():
+        if traits.has_commitments and power[f"{name}_committed_mw"].max() > negligible:
             ceiling = reached[1] + power[f"{name}_committed_mw"].to_numpy()
             look = {"color": palette[name], "dashes": (3, 2), "gapcolor": "white", "linewidth": 1.1}
             lines.append(line(f"{name} committed", ceiling, **look))
         yield from stack(name, power[f"{name}_mw"], {"facecolor": palette[name]})
-    for name in (name for name, kind in kinds.items() if kind == "storage"):
+    for name in (name for name, traits in layers.items() if traits.has_level):
         look = {"facecolor": palette[name], "alpha": 0.5}
         yield from stack(f"{name} charging", -power[f"{name}_mw"], look, side=-1)
     yield from stack("Shed load", power["unserved_mw"], hatched(ALARM, "xxxxxxx"))
@@ -88,19 +86,23 @@ def _draw(
         axes.set_ylim(bottom=0)
 
 
-def _kinds(result: Result) -> dict[str, str]:
-    kinds = {name: tech["kind"] for name, tech in result.technologies.items()}
-    return dict(sorted(kinds.items(), key=lambda item: _FROM_THE_BOTTOM.index(item[1])))
+def _from_the_bottom(result: ResultData) -> dict[str, Traits]:
+    """Slow plant, other plant, variable plant, and then stores."""
+
+    def height(item: tuple[str, Traits]) -> tuple[bool, ...]:
+        return item[1].has_level, item[1].is_curtailed, not item[1].has_commitments
+
+    return dict(sorted(traits_by_name(result).items(), key=height))
 
 
-def net_load_mw(result: Result) -> pd.Series[float]:
+def net_load_mw(result: ResultData) -> pd.Series[float]:
     """The load less all that variable plant could have given."""
     hourly = hours_of(result)
-    variable = [f"{name}_mw" for name, kind in _kinds(result).items() if kind == "variable"]
+    variable = [f"{name}_mw" for name, each in traits_by_name(result).items() if each.is_curtailed]
     return hourly["load_mw"] - hourly[[*variable, "curtailed_mw"]].sum(axis=1)
 
 
-def _telling_start(result: Result, hours: int) -> int:
+def _telling_start(result: ResultData, hours: int) -> int:
     hourly = hours_of(result)
     last = len(hourly) - hours
     if last <= 0:

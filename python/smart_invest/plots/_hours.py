@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from datetime import UTC
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,11 @@ from matplotlib.ticker import Locator, MaxNLocator, MultipleLocator
 from numpy.typing import ArrayLike
 
 from smart_invest._errors import InputError
-from smart_invest._metrics import Floats
-
-if TYPE_CHECKING:
-    from smart_invest._result import Result
+from smart_invest._result.result_data import ResultData
+from smart_invest._types import Floats
 
 
-def hours_of(result: Result) -> pd.DataFrame:
+def hours_of(result: ResultData) -> pd.DataFrame:
     if result.hourly is None:
         raise InputError(
             "This result has no hourly table, because its search was interrupted. Let the search "
@@ -36,7 +34,7 @@ def start_of(hourly: pd.DataFrame | None) -> pd.Timestamp | None:
     return start if isinstance(start, pd.Timestamp) else None
 
 
-def time_axis(axes: Axes, result: Result, hours: ArrayLike) -> Floats:
+def time_axis(axes: Axes, result: ResultData, hours: ArrayLike) -> Floats:
     """Fit the x axis to `hours`, counted from the run's start, and give their places on it."""
     places = np.asarray(hours, dtype=float)
     if start := start_of(result.hourly):
@@ -65,7 +63,7 @@ def _date_ticks(days: float) -> dict[str, Any]:
     return {"major_locator": locator, "major_formatter": formatter}
 
 
-def whose_hours(result: Result) -> str:
+def whose_hours(result: ResultData) -> str:
     return f", {result.members[0]['label']}" if result.members else ""
 
 

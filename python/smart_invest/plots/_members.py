@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from smart_invest._errors import InputError
+from smart_invest._result.result_data import ResultData
 from smart_invest.plots._canvas import ACCENT, INK, canvas, finish, name_rows, unit_for
-
-if TYPE_CHECKING:
-    from smart_invest._result import Result
 
 _MOST_NAMED = 20
 _UNSEEN = "#D55E00"
 
 
-def members(result: Result) -> Figure:
+def members(result: ResultData) -> Figure:
     """Each member's total cost, with the mean and CVaR, and the members a search did not see."""
     if not (result.members or result.unseen):
         raise InputError(

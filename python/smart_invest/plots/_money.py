@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
 from smart_invest._errors import InputError
-from smart_invest._metrics import Floats
+from smart_invest._result.result_data import ResultData
+from smart_invest._types import Flags, Floats
 from smart_invest.plots._canvas import (
     ACCENT,
     ALARM,
@@ -32,15 +33,12 @@ from smart_invest.plots._colors import colors
 from smart_invest.plots._dispatch import net_load_mw
 from smart_invest.plots._hours import held, hours_of, whose_hours
 
-if TYPE_CHECKING:
-    from smart_invest._result import Result
-
 # More bands than this are finer than any screen, and would only swell a vector file.
 _MOST_VECTOR_BANDS = 3000
 _HATCH: dict[str, Any] = {"hatch": "/////", "edgecolor": "white", "linewidth": 0}
 
 
-def supply_stack(result: Result) -> Figure:
+def supply_stack(result: ResultData) -> Figure:
     """The bands of all slow and fast plant, cheapest first, after taxes and incentives."""
     stacks = {name: s for name, s in result._plot_data["stacks"].items() if sum(s["width_mw"]) > 0}
     if not stacks:
@@ -90,7 +88,7 @@ def _mark_net_load(axes: Axes, net: pd.Series[float], edges: Floats) -> Legend:
     ]
 
 
-def _outlines(edges: Floats, heights: Floats, mine: np.typing.NDArray[np.bool_]) -> list[Floats]:
+def _outlines(edges: Floats, heights: Floats, mine: Flags) -> list[Floats]:
     """A polygon for each unbroken run of one technology's bands."""
     cuts = [0, *(np.flatnonzero(np.diff(mine)) + 1), len(mine)]
     return [
@@ -100,14 +98,14 @@ def _outlines(edges: Floats, heights: Floats, mine: np.typing.NDArray[np.bool_])
     ]
 
 
-def costs(result: Result) -> Figure:
+def costs(result: ResultData) -> Figure:
     """Investment and operation by technology, and the charge for shed load: the total cost."""
     techs = result.technologies
     names, palette = list(techs), list(colors(techs).values())
     rows_usd = [
         [tech["investment_cost_usd"], tech["operating_cost_usd"]] for tech in techs.values()
     ]
-    shed_usd = result.unserved_mwh * result.scenario._settings.operation.unserved_usd_per_mwh
+    shed_usd = result.operating_cost_usd - sum(operating_usd for _, operating_usd in rows_usd)
     if shed_usd > 1e-9 * abs(result.total_cost_usd) or not techs:
         names, palette = [*names, "Shed load"], [*palette, ALARM]
         rows_usd.append([0.0, shed_usd])
@@ -132,7 +130,7 @@ def costs(result: Result) -> Figure:
     return finish(figure, "Costs", legend, synthetic=result.synthetic)
 
 
-def prices(result: Result) -> Figure:
+def prices(result: ResultData) -> Figure:
     """The price duration curve: the hourly marginal prices from the highest to the lowest."""
     usd_per_mwh = np.sort(hours_of(result)["price_usd_per_mwh"])[::-1]
     figure, [axes] = canvas()

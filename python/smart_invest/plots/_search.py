@@ -16,15 +16,15 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from smart_invest._errors import InputError
-from smart_invest._metrics import Floats
-from smart_invest._result import Result
+from smart_invest._result.result_data import ResultData, size_units
+from smart_invest._types import Floats
 from smart_invest.plots._canvas import (
     ACCENT,
     FAINT,
     INK,
     PLAIN,
     Legend,
-    Unit,
+    Scale,
     canvas,
     dollars,
     finish,
@@ -37,7 +37,7 @@ _PATH_COLORS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 _CONTOURS = 9
 
 
-def search(result: Result) -> Figure:
+def search(result: ResultData) -> Figure:
     """The cost at each evaluation of a search, and the sizes along the path that it took."""
     history = _history(result).reset_index(drop=True)
     history.index += 1
@@ -47,7 +47,7 @@ def search(result: Result) -> Figure:
     figure, panels = canvas([2.0, *[1.6] * (bool(sizes) + tuned)])
     legend = list(_draw_costs(panels[0], history, result))
     if sizes:
-        unit = size_unit(path[sizes], _units(result))
+        unit = size_unit(path[sizes], size_units(result))
         palette = colors([*result.technologies, *sizes])
         for name in sizes:
             style = "--" if name.endswith(".power") else "-"
@@ -64,7 +64,7 @@ def search(result: Result) -> Figure:
     return finish(figure, "Search", legend, synthetic=result.synthetic)
 
 
-def _draw_costs(axes: Axes, history: pd.DataFrame, result: Result) -> Legend:
+def _draw_costs(axes: Axes, history: pd.DataFrame, result: ResultData) -> Legend:
     blended = result.objective_usd is not None
     chosen_usd = result.objective_usd or result.total_cost_usd
     unit = unit_for("$", chosen_usd)
@@ -86,7 +86,7 @@ def _draw_costs(axes: Axes, history: pd.DataFrame, result: Result) -> Legend:
 
 
 def cost_map(
-    table: pd.DataFrame, x: str, y: str, paths: Iterable[Result] | Mapping[str, Result] = ()
+    table: pd.DataFrame, x: str, y: str, paths: Iterable[ResultData] | Mapping[str, ResultData] = ()
 ) -> Figure:
     """Contours of total cost over the columns `x` and `y` of a table from `evaluate`.
 
@@ -99,7 +99,7 @@ def cost_map(
     points = points.dropna().groupby([x, y], as_index=False).min()
     searches = _labelled(paths)
     units = table.attrs.get("units", {}) | {
-        name: unit for result in searches.values() for name, unit in _units(result).items()
+        name: unit for result in searches.values() for name, unit in size_units(result).items()
     }
     figure, [axes] = canvas([4.4])
     axes.grid(visible=False)
@@ -148,23 +148,18 @@ def _levels(highest: float) -> Floats:
     return np.append(0, rounds[: rounds.searchsorted(highest) + 1][-_CONTOURS:])
 
 
-def _map_axis(points: pd.DataFrame, name: str, units: Mapping[str, str]) -> Unit:
-    return Unit(1, "reserve factor") if name == "theta" else size_unit(points[[name]], units)
+def _map_axis(points: pd.DataFrame, name: str, units: Mapping[str, str]) -> Scale:
+    return Scale(1, "reserve factor") if name == "theta" else size_unit(points[[name]], units)
 
 
-def _labelled(paths: Iterable[Result] | Mapping[str, Result]) -> Mapping[str, Result]:
+def _labelled(paths: Iterable[ResultData] | Mapping[str, ResultData]) -> Mapping[str, ResultData]:
     if isinstance(paths, Mapping):
         return {str(label): result for label, result in paths.items()}
-    listed = [paths] if isinstance(paths, Result) else paths
+    listed = [paths] if isinstance(paths, ResultData) else paths
     return {f"Search {number}": result for number, result in enumerate(listed, 1)}
 
 
-def _history(result: Result) -> pd.DataFrame:
+def _history(result: ResultData) -> pd.DataFrame:
     if result.history is None:
         raise InputError("This result has no search history. Give one from optimize or compare.")
     return result.history
-
-
-def _units(result: Result) -> dict[str, str]:
-    stores = {name for name, tech in result.technologies.items() if tech["kind"] == "storage"}
-    return {name: "MWh" if name in stores else "MW" for name in result.capacity}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from smart_invest._data.units import SeriesUnit
 from smart_invest._errors import InputError
-from smart_invest._metrics import Floats
-from smart_invest._scenario import VariableSpec
+from smart_invest._result.result_data import ResultData, traits_by_name
+from smart_invest._types import Floats
 from smart_invest.plots._canvas import (
     FAINT,
     INK,
     MUTED,
-    Unit,
+    Scale,
     canvas,
     finish,
     panel_title,
@@ -27,19 +28,16 @@ from smart_invest.plots._canvas import (
 from smart_invest.plots._colors import colors
 from smart_invest.plots._hours import band, hours_of, time_axis
 
-if TYPE_CHECKING:
-    from smart_invest._result import Result
-
 _MOST_PANELS = 6
 # Beyond this many, single hours would blur into a block.
 _MOST_HOURS = 31 * 24
 _RANGE_ALPHA = 0.25
 
 
-def storage(result: Result) -> Figure:
+def storage(result: ResultData) -> Figure:
     """Each store's level over the whole run: hour by hour, or past a month by day and week."""
     hourly = hours_of(result)
-    stores = [name for name, tech in result.technologies.items() if tech["kind"] == "storage"]
+    stores = [name for name, traits in traits_by_name(result).items() if traits.has_level]
     stores = [name for name in stores if result.capacity[name] > 0]
     if not stores:
         raise InputError("This result has no store with any capacity. Add one, or give it some.")
@@ -78,7 +76,7 @@ def _draw_by_day(axes: Axes, ends: Floats, levels: pd.Series[float], color: str)
     axes.plot(middles, levels.groupby(weeks).mean(), color=color, linewidth=1.6)
 
 
-def forecasts(result: Result) -> Figure:
+def forecasts(result: ResultData) -> Figure:
     """Two weeks around the peak of load: each series, and what had been forecast for it.
 
     Series that are forecast perfectly are left out.
@@ -98,7 +96,8 @@ def forecasts(result: Result) -> Figure:
         hours = result._plot_data["first_hour"] + np.arange(len(sample["actual"]) + 1)
         edges = time_axis(panels[-1], result, hours)
         middles = (edges[1:] + edges[:-1]) / 2
-        unit = unit_for("MW", sample["actual"]) if name == "load" else Unit(0.01, "% of capacity")
+        is_share = sample["unit"] == SeriesUnit.SHARE.value
+        unit = Scale(0.01, "% of capacity") if is_share else unit_for("MW", sample["actual"])
         actual = np.divide(sample["actual"], unit.size)
         axes.fill_between(middles, actual, facecolor=palette.get(name, FAINT), label=name)
         lead_h = max(sample["by_lead_h"], key=int)
@@ -111,13 +110,15 @@ def forecasts(result: Result) -> Figure:
     return finish(figure, _title("Forecasts", list(samples)), legend, synthetic=result.synthetic)
 
 
-def _series_colors(result: Result) -> dict[str, str]:
+def _series_colors(result: ResultData) -> dict[str, str]:
     """A series takes the colour of the first technology that uses it."""
-    palette, specs = colors(result.technologies), result.scenario._settings.tech
+    palette, keys = colors(result.technologies), {}
+    with suppress(InputError):  # the scenario of a stored result may be lost
+        keys = result.scenario.to_dict()["tech"]
     return {
-        spec.series: palette[name]
-        for name, spec in reversed(specs.items())
-        if isinstance(spec, VariableSpec) and name in palette
+        tech["series"]: palette[name]
+        for name, tech in reversed(keys.items())
+        if "series" in tech and name in palette
     }
 
 

@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
 from smart_invest._errors import InputError
+from smart_invest._result.result_data import sweep_size_units
 from smart_invest._scenario import Settings
 from smart_invest.plots._canvas import INK, PLAIN, canvas, finish, short, unit_for
 from smart_invest.plots._colors import colors
@@ -111,7 +112,7 @@ def _panels(table: pd.DataFrame, *, several: bool) -> Iterator[_Panel]:
     yield _Panel("Levelised cost\n($/MWh)", numbers(table, "lcoe_usd_per_mwh").to_frame(""))
     capacity, generation = _family(table, "capacity"), _family(table, "generation_mwh")
     changing = [name for name in capacity.columns if capacity[name].nunique() > 1]
-    units = _units(table, changing)
+    units = sweep_size_units(table)
     stores = [name for name in changing if units.get(name) == "MWh"]
     for names in filter(None, ([name for name in changing if name not in stores], stores)):
         unit = size_unit(capacity[names], units)
@@ -121,15 +122,6 @@ def _panels(table: pd.DataFrame, *, several: bool) -> Iterator[_Panel]:
     else:
         unit = unit_for("MWh", generation)
         yield _Panel(f"Net output\n({unit.name})", generation / unit.size)
-
-
-def _units(table: pd.DataFrame, sizes: list[str]) -> dict[str, str]:
-    kinds = {name: table.get(f"technologies.{name}.kind") for name in sizes}
-    return {
-        name: "MWh" if kind is not None and (kind == "storage").any() else "MW"
-        for name, kind in kinds.items()
-        if kind is not None or name.endswith(".power")
-    }
 
 
 def _family(table: pd.DataFrame, figure: str) -> pd.DataFrame:

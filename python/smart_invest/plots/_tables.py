@@ -8,7 +8,7 @@ import pandas as pd
 
 from smart_invest._errors import InputError
 from smart_invest._scenario import suggestion
-from smart_invest.plots._canvas import Unit, unit_for
+from smart_invest.plots._canvas import Scale, unit_for
 
 MARKERS = "os^Dv<>PXh"
 
@@ -24,9 +24,9 @@ def numbers(table: pd.DataFrame, name: str) -> pd.Series[float]:
     return pd.to_numeric(column(table, name), errors="coerce").astype(float)
 
 
-def size_unit(sizes: pd.DataFrame, units: Mapping[str, str]) -> Unit:
+def size_unit(sizes: pd.DataFrame, units: Mapping[str, str]) -> Scale:
     """One scale for some sizes. `units` has "MW" or "MWh" by name, where that is known."""
     size, power = unit_for("MW", sizes)
     names = {"MW": power, "MWh": f"{power}h"}
     found = {units.get(name) for name in sizes.columns}
-    return Unit(size, " or ".join(name for unit, name in names.items() if found & {unit, None}))
+    return Scale(size, " or ".join(name for unit, name in names.items() if found & {unit, None}))

@@ -1,0 +1,1 @@
+"""What users call and receive. The package exports these names."""

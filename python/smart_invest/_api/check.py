@@ -1,0 +1,217 @@
+"""How a scenario and its files were read."""
+
+import copy
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+from smart_invest import _core
+from smart_invest._scenario import ScenarioSource
+from smart_invest._scenario.arrays import Problem, Size, Technology, build
+from smart_invest._storage.formats import Record
+from smart_invest._storage.pickles import Pickled
+
+
+class Check(Pickled, stored_as="Check"):
+    """What `check` found. `str` gives it as text."""
+
+    def __init__(self, found: dict[str, Any]) -> None:
+        self._found = found
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same as plain JSON types."""
+        return copy.deepcopy(self._found)
+
+    def __repr__(self) -> str:
+        return "\n".join(_lines(self._found))
+
+    def _to_fields(self) -> Record:
+        return {"found": self._found}
+
+    def _from_fields(self, fields: Record) -> None:
+        self._found = fields["found"]
+
+
+def check(scenario: ScenarioSource = "pjm") -> Check:
+    """Read a scenario and all its data, without running it, and say what was found.
+
+    Whatever would stop a run raises InputError. Warnings are part of the answer.
+    """
+    problem = build(scenario, warn=False)
+    # Sampling can refuse an RMSE that a year's series cannot have.
+    one_a_year = {each.year: each for each in reversed(problem.members + problem.unseen_members)}
+    for member in one_a_year.values():
+        problem.data(member)
+    years = [_year(problem, year) for year in range(1, len(problem.years) + 1)]
+    flows = _core.formulate(problem.system)["flows"]
+    bands = {flow["technology"]: flow["bands"] for flow in reversed(flows)}
+    technologies = {
+        each.name: _technology(problem, each, bands[index][:, 1].tolist())
+        for index, each in enumerate(problem.technologies)
+    }
+    peak_mw = max(float(year.aligned.values["load"].max()) for year in problem.years)
+    firm_mw = float(
+        sum(
+            each.size.start * each.spec.availability
+            for each in problem.technologies
+            if each.traits.has_stack
+        )
+    )
+    return Check(
+        {
+            "scenario": problem.name,
+            "synthetic": list(problem.synthetic),
+            **years[0],
+            "later_years": years[1:],
+            "members": len(problem.members),
+            "technologies": technologies,
+            "peak_load_mw": peak_mw,
+            "firm_capacity_mw": firm_mw,
+            "firm_covers_peak": firm_mw >= peak_mw,
+            "notes": list(problem.notes),
+            "warnings": list(problem.warnings),
+        }
+    )
+
+
+def _year(problem: Problem, year: int) -> dict[str, Any]:
+    aligned = problem.years[year - 1].aligned
+    series = {name: _series(problem, name, year) for name in problem.forecasts}
+    return {**_span(aligned.start, aligned.hours), "series": series}
+
+
+def _span(start: datetime | None, hours: int) -> dict[str, Any]:
+    """The starts of the first and last hours."""
+    if start is None:
+        return {"hours": hours, "first_hour_utc": None, "last_hour_utc": None}
+    first, last = (f"{start + timedelta(hours=h):%Y-%m-%dT%H:%M:%SZ}" for h in (0, hours - 1))
+    return {"hours": hours, "first_hour_utc": first, "last_hour_utc": last}
+
+
+def _series(problem: Problem, name: str, year: int) -> dict[str, Any]:
+    """The series as it was read, before it was cut to the hours that all have."""
+    reading = problem.years[year - 1].readings[name]
+    origin = problem.settings.series[name].origin(year)
+    return {
+        "source": "synthetic" if origin is None else str(origin),
+        "column": reading.column,
+        "time_column": reading.time_column,
+        "timezone": reading.zone,
+        "time_label": reading.time_label,
+        **_span(reading.start, len(reading.values)),
+        "filled_h": int(reading.filled_h),
+        "unit": problem.settings.series_units[name].value,
+        "min": float(reading.values.min()),
+        "mean": float(reading.values.mean()),
+        "peak": float(reading.values.max()),
+        "forecast": problem.forecasts[name].description,
+    }
+
+
+def _technology(problem: Problem, each: Technology, prices: list[float]) -> dict[str, Any]:
+    """`prices` are those of its first flow."""
+    found = {
+        "kind": each.spec.kind,
+        **_size(problem, each.size),
+        "availability": each.spec.availability,
+    }
+    if each.traits.has_level:
+        power = _size(problem, each.power) if each.power else None
+        return found | {"power_mw": each.power_mw(problem.point), "power": power}
+    return found | {
+        "bands": len(prices),
+        "min_price_usd_per_mwh": min(prices),
+        "max_price_usd_per_mwh": max(prices),
+    }
+
+
+def _size(problem: Problem, size: Size) -> dict[str, Any]:
+    yearly_usd = problem.system.yearly_usd_per_unit[problem.sizes.index(size)]
+    return {
+        "capacity": size.start,
+        "unit": size.unit,
+        "existing": size.existing,
+        "optimize": size.optimize,
+        "yearly_usd_per_unit": float(yearly_usd),
+    }
+
+
+def _lines(found: dict[str, Any]) -> Iterator[str]:
+    yield f"Scenario: {found['scenario']}"
+    if found["synthetic"]:
+        yield f"Synthetic, not real data: {', '.join(found['synthetic'])}"
+    years = [found, *found["later_years"]]
+    for number, year in enumerate(years, 1):
+        yield ""
+        yield f"Weather year {number}" if len(years) > 1 else "Series"
+        for name, series in year["series"].items():
+            yield from _series_lines(name, series)
+        yield f"  Simulated: {_span_text(year)}"
+    yield "\nTechnologies (prices are after taxes and incentives)"
+    for name, technology in found["technologies"].items():
+        yield from _technology_lines(name, technology)
+    yield ""
+    if found["members"] > 1:
+        yield f"An ensemble of {found['members']} members."
+    yield _firm_text(found["firm_capacity_mw"], found["peak_load_mw"])
+    yield from (f"Note: {note}" for note in found["notes"])
+    yield from (f"Warning: {warning}" for warning in found["warnings"])
+
+
+def _span_text(span: dict[str, Any]) -> str:
+    if span["first_hour_utc"] is None:
+        return f"{span['hours']:,} hours, with no times"
+    first, last = (span[key][:16].replace("T", " ") for key in ("first_hour_utc", "last_hour_utc"))
+    return f"{span['hours']:,} hours, {first} to {last} UTC"
+
+
+def _series_lines(name: str, series: dict[str, Any]) -> Iterator[str]:
+    column = f', column "{series["column"]}"' if series["column"] else ""
+    yield f"  {name}: {series['source']}{column}"
+    if series["timezone"]:
+        times = f'"{series["time_column"]}", ' if series["time_column"] else ""
+        label = f", marking the hour's {series['time_label']}" if series["time_label"] else ""
+        yield f"    times     {times}zone {series['timezone']}{label}"
+    yield f"    span      {_span_text(series)}"
+    gaps = f"{series['filled_h']} h filled" if series["filled_h"] else "none"
+    yield f"    gaps      {gaps}"
+    digits = ",.0f" if series["peak"] >= 1000 else ".4g"
+    low, mean, peak = (format(series[key], digits) for key in ("min", "mean", "peak"))
+    yield f"    values    minimum {low}, mean {mean}, peak {peak} ({series['unit']})"
+    yield f"    forecast  {series['forecast']}"
+
+
+def _technology_lines(name: str, found: dict[str, Any]) -> Iterator[str]:
+    parts = [found["kind"], _amount(found["capacity"], found["unit"])]
+    if found["availability"] < 1:
+        parts.append(f"{found['availability']:.0%} available")
+    if "power_mw" in found:
+        parts.append(_amount(found["power_mw"], "MW"))
+    elif found["bands"] == 1:
+        parts.append(f"{found['min_price_usd_per_mwh']:,.2f} $/MWh")
+    else:
+        low, high = found["min_price_usd_per_mwh"], found["max_price_usd_per_mwh"]
+        parts.append(f"{low:,.2f} to {high:,.2f} $/MWh in {found['bands']:,} bands")
+    yield f"  {name}: {', '.join(parts)}"
+    for size in filter(None, (found, found.get("power"))):
+        if size["optimize"] or size["yearly_usd_per_unit"]:
+            above = f" above {_amount(size['existing'], size['unit'])}" if size["existing"] else ""
+            yield (
+                f"    {'optimised' if size['optimize'] else 'fixed'}; "
+                f"{size['yearly_usd_per_unit']:,.0f} $ a year for each {size['unit']}{above}"
+            )
+
+
+def _amount(value: float, unit: str) -> str:
+    return f"{value:,.0f} {unit}" if value >= 1000 else f"{value:.4g} {unit}"
+
+
+def _firm_text(firm_mw: float, peak_mw: float) -> str:
+    firm = f"Firm capacity (available slow and fast plant), {_amount(firm_mw, 'MW')},"
+    peak = f"the peak load, {_amount(peak_mw, 'MW')}"
+    if firm_mw >= peak_mw:
+        return f"{firm} covers {peak}."
+    return (
+        f"{firm} does not cover {peak}: it is {_amount(peak_mw - firm_mw, 'MW')} short. Load is "
+        "shed whenever wind, solar and stores do not make that up."
+    )

@@ -1,0 +1,102 @@
+"""`Result`: a run's figures with all that a user can do with them, and `load_result`."""
+
+import os
+from dataclasses import MISSING, dataclass, fields
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+from smart_invest._errors import InputError
+from smart_invest._result.result_data import ResultData
+from smart_invest._result.summary import summary
+from smart_invest._scenario import (
+    Scenario,
+    array_files,
+    input_files,
+    load,
+    load_text,
+    to_toml,
+    unreadable,
+)
+from smart_invest._storage.formats import FIGURES, PLOT_DATA, Record
+from smart_invest._storage.pickles import Pickled
+from smart_invest._storage.result_folder import SUMMARY, ResultFolder, StoredResult, read_result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(ResultData, Pickled, stored_as="Result"):
+    """What `simulate`, `optimize` or `compare` found. Print it for a summary.
+
+    Each key of the JSON is an attribute. Costs, energies and emissions are sums over the hours
+    simulated. For an ensemble they are means over its members, and `hourly` is the first member's.
+    """
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the result and its report in `folder`, for `load_result` to read.
+
+        It takes the place of an earlier result. A file that is yours, or that you changed, stays:
+        ours then gets another name, and a warning says which.
+        """
+        stored, scenario = self._to_fields(), self.scenario
+        destination = ResultFolder(folder, input_files(scenario))
+        destination.write(
+            stored["figures"],
+            stored["tables"],
+            stored["plot_data"],
+            array_files(scenario),
+            partial(to_toml, scenario),
+        )
+        # Only now, so that nothing that goes wrong in drawing can lose the figures.
+        from smart_invest._report import page_html
+
+        destination.write_report(page_html(self))
+
+    def __repr__(self) -> str:
+        return summary(self)
+
+    def _repr_html_(self) -> str:
+        from smart_invest._report import notebook_html
+
+        return notebook_html(self)
+
+    @classmethod
+    def _of(cls, data: ResultData) -> Self:
+        return cls(**vars(data))
+
+    def _to_fields(self) -> Record:
+        tables = {"hourly": self.hourly, "history": self.history}
+        return {
+            "figures": self.to_dict(),
+            "scenario": self.scenario,
+            "tables": {name: table for name, table in tables.items() if table is not None},
+            "plot_data": PLOT_DATA.stamped(dict(self._plot_data)),
+        }
+
+    def _from_fields(self, stored: Record) -> None:
+        given: dict[str, Any] = FIGURES.upgraded(stored["figures"], "the result")
+        given |= {"scenario": stored["scenario"], **stored["tables"]}
+        given["_plot_data"] = PLOT_DATA.upgraded(stored["plot_data"], "the result")
+        # A later release may add keys within one format, and an earlier one lacks those since.
+        for field in fields(self):
+            is_required = field.default is MISSING
+            vars(self)[field.name] = given[field.name] if is_required else given.get(field.name)
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """The result that `Result.save` or `--out` wrote. It needs none of the scenario's files."""
+    stored = read_result(folder)
+    result = object.__new__(Result)
+    try:
+        result._from_fields(stored._asdict() | {"scenario": _scenario(stored)})
+    except (KeyError, TypeError):
+        raise InputError(f"{Path(folder, SUMMARY)} lacks figures. Save the result again.") from None
+    return result
+
+
+def _scenario(stored: StoredResult) -> Scenario:
+    if stored.scenario_text is not None:
+        return load_text(stored.scenario_text, stored.scenario_path)
+    try:
+        return load(stored.scenario_path)
+    except InputError as error:
+        return unreadable(f"{error} Mend that file, and load the result again.")

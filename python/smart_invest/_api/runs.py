@@ -1,0 +1,33 @@
+"""The steps that the verbs share: reading a scenario, and running one point of it in full."""
+
+import time
+from functools import partial
+
+from smart_invest._api.result import Result
+from smart_invest._result.assembly import assemble, measure
+from smart_invest._run.evaluator import Evaluator
+from smart_invest._scenario import Scenario, ScenarioSource, load
+from smart_invest._scenario.arrays import Point, Problem, build
+
+
+def with_samples(source: ScenarioSource, samples: int | None) -> Scenario:
+    """The scenario, with the argument `samples` standing in for its `ensemble.samples`."""
+    scenario = load(source)
+    return scenario if samples is None else scenario.set({"ensemble.samples": samples})
+
+
+def prepare(scenario: ScenarioSource, samples: int | None) -> Problem:
+    """The problem with its files read and its sampling compiled, which `seconds` leaves out."""
+    problem = build(with_samples(scenario, samples))
+    problem.data(problem.members[0])
+    return problem
+
+
+def result_at(evaluator: Evaluator, point: Point, *, figures_only: bool = False) -> Result:
+    """`figures_only` leaves out what pictures need, which takes longer than a greedy year."""
+    problem = evaluator.problem
+    began = time.perf_counter()
+    digest = partial(measure, keep_hours_of=None if figures_only else problem.members[0])
+    runs = list(evaluator.each_digest(point.array, problem.members, digest))
+    seconds = time.perf_counter() - began
+    return Result._of(assemble(problem, point, runs, seconds, figures_only=figures_only))

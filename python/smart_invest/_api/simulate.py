@@ -1,0 +1,109 @@
+"""`simulate` and `evaluate`: running capacities that are given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smart_invest._api.result import Result
+from smart_invest._api.runs import prepare, result_at
+from smart_invest._errors import InputError
+from smart_invest._run import metrics
+from smart_invest._run.evaluator import Evaluator, Solver
+from smart_invest._scenario import THETA_WANTED, ScenarioSource, is_theta, suggestion
+from smart_invest._scenario.arrays import Problem
+from smart_invest._types import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from smart_invest._core import Totals
+
+
+def simulate(
+    scenario: ScenarioSource = "pjm",
+    *,
+    threads: int | None = None,
+    solver: Solver = "auto",
+    samples: int | None = None,
+    executor: Executor | None = None,
+) -> Result:
+    """Run the scenario's capacities hour by hour, on each member of its ensemble.
+
+    `threads` defaults to every usable core, and never changes the result. `solver="highs"` gives
+    every hour to HiGHS. `samples` stands in for `ensemble.samples`. With an `executor`, such as a
+    Dask client's, the members run there instead of on threads.
+    """
+    problem = prepare(scenario, samples)
+    with Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator:
+        return result_at(evaluator, problem.point)
+
+
+def evaluate(
+    scenario: ScenarioSource,
+    points: pd.DataFrame | Mapping[str, ArrayLike],
+    *,
+    threads: int | None = None,
+    solver: Solver = "auto",
+    samples: int | None = None,
+    executor: Executor | None = None,
+) -> pd.DataFrame:
+    """The totals at many points: the columns of `points`, then those of a Result's totals.
+
+    `points` has a column for each size that varies, named as in `Result.capacity`, or "theta".
+    The rest keep the scenario's values. The other arguments are those of `simulate`.
+
+    >>> evaluate("backstop", {"wind": [0, 1e5, 2e5], "battery": 5e4})
+    """
+    import pandas as pd
+
+    problem = prepare(scenario, samples)
+    given = _given_columns(problem, points)
+    rows = problem.point.rows({name: given[name].to_numpy() for name in given.columns})
+    costs: list[Floats] = []
+
+    def noting_costs(each_member: Iterator[Totals]) -> Iterator[Totals]:
+        for totals in each_member:
+            costs.append(totals["total_cost_usd"])
+            yield totals
+
+    with Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator:
+        totals = metrics.mean_totals(noting_costs(evaluator.each_totals(rows)))
+    figures = metrics.system_figures(problem, totals)
+    if len(costs) > 1:
+        figures["cvar_usd"] = metrics.cvar(costs, problem.settings.ensemble.cvar_level)
+    for tech, energy_mwh in zip(problem.technologies, totals["generation_mwh"].T, strict=True):
+        figures[f"generation_mwh.{tech.name}"] = energy_mwh
+    table = pd.concat([given, pd.DataFrame(figures, index=given.index)], axis=1)
+    units = {size.name: size.unit for size in problem.sizes}
+    table.attrs = {"synthetic": list(problem.synthetic), "units": units}
+    return table
+
+
+def _given_columns(problem: Problem, points: Any) -> pd.DataFrame:
+    import pandas as pd
+
+    mend = 'Give a DataFrame, or columns of numbers of one length: {"wind": [0, 50000]}.'
+    try:
+        given = pd.DataFrame(dict(points) if isinstance(points, Mapping) else points).astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"points cannot be read ({error}). {mend}") from None
+    if given.empty or given.columns.has_duplicates:
+        raise InputError(f"points is empty, or names a column twice. {mend}")
+    names = problem.point.names
+    for name, column in given.items():
+        if name not in names:
+            raise InputError(f"points has a column {name!r}. {suggestion(str(name), names)}")
+        if name == "theta":
+            fits, wanted = column.map(is_theta), THETA_WANTED
+        else:
+            fits, wanted = (column >= 0) & (column < np.inf), "a finite number, 0 or more"
+        if len(bad := column[~fits]):
+            raise InputError(
+                f"points[{name!r}] is {bad.iloc[0]} in row {bad.index[0]}. Give {wanted}."
+            )
+    return given

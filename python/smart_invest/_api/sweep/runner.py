@@ -1,0 +1,145 @@
+"""One run of a sweep: what is stored, then what is missing."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, suppress
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from smart_invest import _core
+from smart_invest._api.sweep.points import Job, PointResult, Sweep, failure, solve
+from smart_invest._api.sweep.reuse import reusable_points
+from smart_invest._api.sweep.table import SweepTable
+from smart_invest._api.sweep.tasks import run_on_executor, simulate_on_threads
+from smart_invest._errors import InputError
+from smart_invest._run.evaluator import Evaluator
+from smart_invest._scenario.arrays import fingerprint
+from smart_invest._search.search import Progress
+from smart_invest._storage.checkpoint import checkpoint_in
+from smart_invest._storage.files import writable_folder
+from smart_invest._storage.lock import locked
+from smart_invest._storage.spreadsheet import to_csv
+from smart_invest._storage.sweep_folder import SweepFolder
+
+
+class Runner:
+    """`listener` hears each point's position and whole result, which the table does not keep."""
+
+    def __init__(
+        self,
+        sweep: Sweep,
+        out: str | os.PathLike[str] | None,
+        progress: Progress | None,
+        listener: Callable[[int, PointResult], object] | None = None,
+    ) -> None:
+        self._sweep, self._out, self._progress, self._listener = sweep, out, progress, listener
+        self._folder: SweepFolder | None = None
+        self._table = SweepTable(sweep.grid)
+        self._counts = {"done": 0, "total": len(sweep.grid), "failed": 0, "reused": 0}
+
+    def complete(self, threads: int | None, executor: Executor | None) -> pd.DataFrame:
+        """The whole table. After Ctrl-C, as much of it as is done."""
+        sweep = self._sweep
+        # Bad arguments are refused once, and not at every point.
+        with Evaluator(sweep.sound_problem, threads=threads, solver=sweep.solver) as evaluator:
+            threads = evaluator.threads
+        with ExitStack() as held:
+            if self._out is not None:
+                path = writable_folder(self._out)
+                held.enter_context(locked(path))
+                mode = "simulate" if sweep.simulate else "optimize"
+                self._folder = SweepFolder(path, mode, sweep.solver)
+            self._run(self._reuse_stored(threads), threads, executor)
+            table = self._table.frame()
+            if self._folder:
+                self._store_table(self._folder, table)
+        return table
+
+    def _reuse_stored(self, threads: int) -> list[int]:
+        """Gives the positions that are still to do."""
+        missing = dict.fromkeys(range(len(self._sweep.grid)))
+        if self._folder:
+            for position, stored in reusable_points(self._sweep, self._folder, threads):
+                self._counts["reused"] += 1
+                self._record(position, stored)
+                # A kill may have come between storing the point and removing this.
+                self._folder.drop_checkpoint(self._sweep.grid.name(position))
+                del missing[position]
+        return list(missing)
+
+    def _run(self, positions: list[int], threads: int, executor: Executor | None) -> None:
+        with suppress(KeyboardInterrupt):
+            self._report()
+            jobs = self._jobs(positions)
+            if executor is not None:
+                run_on_executor(self._sweep, jobs, executor, self._finish)
+            elif self._sweep.simulate:
+                simulate_on_threads(self._sweep, jobs, len(positions), threads, self._finish)
+            else:
+                self._search_in_turn(jobs, threads)
+
+    def _store_table(self, folder: SweepFolder, table: pd.DataFrame) -> None:
+        folder.put_table(to_csv(table))
+        # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
+        if self._counts["done"] == len(table):
+            with suppress(KeyboardInterrupt):
+                from smart_invest._report import sweep_picture
+
+                if picture := sweep_picture(table):
+                    folder.put_picture(picture)
+        folder.tell_of_other_names()
+
+    def _jobs(self, positions: list[int]) -> Iterator[Job]:
+        for position in positions:
+            try:
+                job = self._sweep.job(position)
+            except InputError as error:
+                self._record(position, failure(error))
+                self._report(position)
+            else:
+                yield job._replace(fingerprint=fingerprint(job.problem)) if self._folder else job
+
+    def _search_in_turn(self, jobs: Iterator[Job], threads: int) -> None:
+        """Each has all the threads, since only one trust-region search can run at a time."""
+        folder = self._folder
+        for position, problem, _, its_fingerprint in jobs:
+            name = self._sweep.grid.name(position)
+            with (
+                checkpoint_in(folder.checkpoint(name) if folder else None) as checkpoint,
+                Evaluator(problem, threads=threads, solver=self._sweep.solver) as evaluator,
+            ):
+                progress = partial(self._report, position)
+                result = solve(evaluator, simulate=False, progress=progress, checkpoint=checkpoint)
+                self._keep(position, its_fingerprint, result)
+            if folder and "error" not in result:
+                folder.drop_checkpoint(name)
+            self._report(position)
+
+    def _keep(self, position: int, fingerprint: str, result: PointResult) -> None:
+        """In the table first, so that after Ctrl-C it shows every point that the folder has."""
+        self._record(position, result)
+        if self._folder and "error" not in result:
+            grid = self._sweep.grid
+            record = {"release": _core.__version__, "fingerprint": fingerprint}
+            self._folder.put(
+                grid.name(position), record | {"varied": grid.varied(position), "result": result}
+            )
+
+    def _finish(self, position: int, fingerprint: str, result: PointResult) -> None:
+        self._keep(position, fingerprint, result)
+        self._report(position)
+
+    def _record(self, position: int, result: PointResult) -> None:
+        if self._listener:
+            self._listener(position, result)
+        self._table.add(position, result)
+        self._counts["done"] += 1
+        self._counts["failed"] += "error" in result
+
+    def _report(self, position: int | None = None, search: dict[str, Any] | None = None) -> None:
+        if self._progress:
+            varied = None if position is None else self._sweep.grid.varied(position)
+            self._progress(self._counts | {"varied": varied, "search": search})

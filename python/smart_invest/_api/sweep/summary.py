@@ -1,0 +1,66 @@
+"""A sweep's table in plain text: the few columns that a reader looks for first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from smart_invest._api.sweep.points import INTERRUPTED, Sweep
+from smart_invest._result.result_data import sweep_size_units
+
+
+def summary_text(table: pd.DataFrame, sweep: Sweep) -> str:
+    table = table[table["error"] != INTERRUPTED]
+    if table.empty:
+        return "No point was finished."
+    varied = table[sweep.grid.keys].map(str)
+    figures = {
+        heading: table[name].map(pattern.format, na_action="ignore").astype(object).fillna("-")
+        for name, heading, pattern in _columns(table, sweep)
+        if name in table
+    }
+    shown = pd.concat([varied, pd.DataFrame(figures | {"": _remarks(table)})], axis=1)
+    lines = shown.to_string(index=False).splitlines()
+    if "synthetic" in table and table["synthetic"].any():
+        lines.append("\nThese results rest on synthetic data.")
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _columns(table: pd.DataFrame, sweep: Sweep) -> Iterator[tuple[str, str, str]]:
+    """Each column's name, heading and format."""
+    yield "total_cost_usd", "Total cost $", "{:,.0f}"
+    yield "total_cost_stderr_usd", "Std. error $", "{:,.0f}"
+    yield "lcoe_usd_per_mwh", "$/MWh", "{:,.2f}"
+    yield "renewable_share", "Renewable", "{:.1%}"
+    yield "co2_t", "CO2 t", "{:,.0f}"
+    if sweep.simulate:
+        return
+    problem = sweep.sound_problem
+    units = sweep_size_units(table)
+    searched = {size.name for size in problem.sizes if size.optimize}
+    for name in table.columns:
+        group, _, size = name.partition(".")
+        if (
+            group == "capacity"
+            and size in units
+            and (size in searched or table[name].nunique() > 1)
+        ):
+            yield name, f"{size} {units[size]}", "{:,.0f}" if table[name].max() >= 100 else "{:.3g}"
+    if problem.settings.search.tune_theta:
+        yield "theta", "theta", "{:.4g}"
+
+
+def _remarks(table: pd.DataFrame) -> pd.Series[str]:
+    """What a reader must not miss. The load counts as shed by the threshold of `reliability`."""
+    seen = table.reindex(columns=["reliability.lost_load_hours_per_year", "search_status"])
+    lost_hours, status = (column for _, column in seen.items())
+    flags = pd.DataFrame(
+        {
+            "FAILED": table["error"].notna(),
+            "load shed": lost_hours > 0,
+            "limit missed": ~table.filter(regex=r"^limits\.\w+\.met$").all(axis=1),
+            "not converged": status == "max_evaluations",
+        }
+    )
+    return pd.Series([", ".join(flags.columns[row]) for row in flags.to_numpy(bool)], table.index)

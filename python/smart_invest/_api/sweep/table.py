@@ -1,0 +1,73 @@
+"""The tidy table of a sweep."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from smart_invest._api.sweep.grid import Grid
+from smart_invest._api.sweep.points import INTERRUPTED, PointResult
+
+
+class SweepTable:
+    """Takes the points in any order, and keeps only their cells."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._errors: list[str | None] = [INTERRUPTED] * len(grid)
+        self._cells: dict[str, list[Any]] = {}
+        # Where each column first appears in grid order, whichever point finished first.
+        self._first_seen: dict[str, tuple[int, int]] = {}
+
+    def add(self, position: int, result: PointResult) -> None:
+        for place, (name, value) in enumerate(_figures(result)):
+            here = (position, place)
+            self._first_seen[name] = min(here, self._first_seen.get(name, here))
+            if name not in self._cells:
+                self._cells[name] = [None] * len(self._grid)
+            self._cells[name][position] = value
+        self._errors[position] = result.get("error")
+
+    def frame(self) -> pd.DataFrame:
+        varied = [self._grid.varied(position) for position in range(len(self._grid))]
+        columns: dict[str, Any] = {
+            key: [_cell(row[key]) for row in varied] for key in self._grid.keys
+        }
+        for name in sorted(self._cells, key=self._first_seen.__getitem__):
+            columns[name] = _column(self._cells[name])
+        columns.setdefault("total_cost_usd", float("nan"))
+        return pd.DataFrame(columns | {"error": pd.Series(self._errors, dtype=object)})
+
+
+def _figures(result: PointResult) -> Iterator[tuple[str, Any]]:
+    """Each scalar of a result's JSON, under its dotted path."""
+    for key, value in result.items():
+        if key == "synthetic":
+            yield key, bool(value)
+        elif key not in ("error", "format_version", "forecasts"):
+            yield from _scalars(key, value)
+
+
+def _scalars(path: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if path == "unseen.interval_usd":
+        value = dict(zip(("low", "high"), value or (None, None), strict=True))
+    if path == "unseen.member_costs_usd" or (path == "reliability.worst_event" and not value):
+        return
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _scalars(f"{path}.{key}", item)
+    elif not isinstance(value, list):
+        yield path, value
+
+
+def _cell(value: Any) -> Any:
+    """Tables and lists become text, by which rows can be grouped."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
+
+
+def _column(cells: list[Any]) -> Any:
+    kinds = set(map(type, cells))
+    if kinds == {bool, type(None)}:
+        return pd.array(cells, dtype="boolean")
+    return float("nan") if kinds == {type(None)} else cells

@@ -1,0 +1,26 @@
+"""`smart-invest simulate`."""
+
+import smart_invest as si
+from smart_invest._cli import options
+from smart_invest._cli.output import deliver, result_folder
+from smart_invest._run.executors import connect
+
+
+def simulate(
+    source: options.Source = "pjm",
+    changes: options.Changes = None,
+    threads: options.Threads = None,
+    solver: options.Solver = "auto",
+    samples: options.Samples = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run the given capacities, hour by hour."""
+    scenario = options.load_scenario(source, changes)
+    with result_folder(out):
+        with connect(scheduler) as executor:
+            result = si.simulate(
+                scenario, threads=threads, solver=solver, samples=samples, executor=executor
+            )
+        deliver(result, out, as_json=as_json)

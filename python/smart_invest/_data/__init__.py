@@ -1,0 +1,1 @@
+"""Arrays from outside the model: users' files, synthetic years, and sampled forecasts."""

@@ -1,0 +1,119 @@
+"""The sampler's loops. They stay in one file because Numba's cache watches only this one."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from smart_invest._types import Floats
+
+Waves: TypeAlias = NDArray[np.complex128]
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+# Days on each side that set an hour's usual value: enough to hold a clear day.
+_NEARBY_DAYS = 15
+# `_load_directly` uses Numba's insides, so only in the releases that it has been tested with.
+_DIRECT_LOAD_RELEASES = ("0.68.",)
+
+
+def _kernel(function: _Function) -> _Function:
+    try:
+        kernel = numba.njit(nogil=True, cache=True)(function)
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return cast(_Function, numba.njit(nogil=True)(function))
+    # With NUMBA_DISABLE_JIT set, the kernel is the plain function.
+    if kernel is not function and numba.__version__.startswith(_DIRECT_LOAD_RELEASES):
+        _load_directly(cast(Any, kernel)._cache)
+    return cast(_Function, kernel)
+
+
+def _load_directly(cache: Any) -> None:
+    """Numba imports its whole compiler, and SciPy, to load cached code that needs neither."""
+    from numba.core.runtime import rtsys
+
+    def load(signature: object, context: object) -> object:
+        cast(Any, rtsys).initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
+
+
+@_kernel
+def nearby_days(values: Floats, lit: NDArray[np.bool_], out: Floats) -> None:
+    """Fill `out`'s rows with the maximum, mean and deviation of lit hours at each time of day."""
+    for hour in range(len(values)):
+        count, highest, total, squares = 0, 0.0, 0.0, 0.0
+        for other in range(hour - 24 * _NEARBY_DAYS, hour + 24 * _NEARBY_DAYS + 1, 24):
+            if 0 <= other < len(values) and lit[other]:
+                # Measured from this hour's value, so that equal days give exactly 0.
+                offset = values[other] - values[hour]
+                count += 1
+                highest = max(highest, values[other])
+                total += offset
+                squares += offset * offset
+        count = max(count, 1)
+        out[0, hour] = highest
+        out[1, hour] = values[hour] + total / count
+        out[2, hour] = math.sqrt(max(squares / count - (total / count) ** 2, 0.0))
+
+
+@_kernel
+def estimate(signal: Waves, blur: Floats, noise: Floats, level: float, out: Waves) -> float:
+    """Wiener-filter signal + noise into `out`, by frequency, and return the power left unknown.
+
+    `noise` has the variance `level` and is coloured here by the spectrum `blur`. It is put a
+    quarter turn from the signal, so that the two are uncorrelated even in a short sample.
+    """
+    unknown = 0.0
+    for k in range(len(signal)):
+        power = signal[k].real ** 2 + signal[k].imag ** 2
+        seen = power + level * blur[k]
+        out[k] = signal[k] * complex(power / seen, noise[k] * math.sqrt(blur[k] * power) / seen)
+        unknown += power * level * blur[k] / seen
+    return unknown
+
+
+@_kernel
+def expected_value(
+    anomaly: Floats, variance: float, ceiling: Floats, centre: Floats, spread: Floats, out: Floats
+) -> None:
+    """Fill `out` with the mean of ceiling × sin²(centre + spread × N(anomaly, variance))."""
+    for i in range(len(out)):
+        damping = math.exp(-2 * variance * spread[i] ** 2)
+        out[i] = ceiling[i] * (1 - damping * math.cos(2 * (centre[i] + spread[i] * anomaly[i]))) / 2
+
+
+@_kernel
+def error_moments(
+    forecast: Floats, actual: Floats, ceiling: Floats, gram: Floats, moment: Floats
+) -> None:
+    """Add the normal equations of the error as a piecewise-linear curve in the forecast."""
+    for i in range(len(forecast)):
+        knot, along = _segment(forecast[i] / ceiling[i], len(moment))
+        left, right = ceiling[i] * (1 - along), ceiling[i] * along
+        gram[knot, knot] += left * left
+        gram[knot, knot + 1] += left * right
+        gram[knot + 1, knot] += left * right
+        gram[knot + 1, knot + 1] += right * right
+        moment[knot] += left * (actual[i] - forecast[i])
+        moment[knot + 1] += right * (actual[i] - forecast[i])
+
+
+@_kernel
+def add_curve(forecast: Floats, ceiling: Floats, curve: Floats) -> None:
+    """Add the piecewise-linear `curve` to each forecast, within 0 and the ceiling."""
+    for i in range(len(forecast)):
+        knot, along = _segment(forecast[i] / ceiling[i], len(curve))
+        shift = ceiling[i] * (curve[knot] * (1 - along) + curve[knot + 1] * along)
+        forecast[i] = min(max(forecast[i] + shift, 0.0), ceiling[i])
+
+
+@_kernel
+def _segment(share: float, knots: int) -> tuple[int, float]:
+    position = share * (knots - 1)
+    knot = min(int(position), knots - 2)
+    return knot, position - knot

@@ -1,0 +1,187 @@
+"""A supply stack from a table with a row per unit."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from smart_invest._data.reading.cells import fold, listing, show
+from smart_invest._data.reading.numbers import read_numbers
+from smart_invest._data.reading.parsed_files import ParsedFiles
+from smart_invest._data.reading.source import Remarks
+from smart_invest._data.reading.table import Table
+from smart_invest._errors import InputError
+from smart_invest._types import Flags, Floats
+
+# The names of each column; messages use the first.
+_CAPACITY = ("capacity_mw", "capacity", "mw")
+_COST = (
+    "cost_usd_per_mwh", "marginal_cost_usd_per_mwh", "price_usd_per_mwh", "usd_per_mwh",
+    "cost_per_mwh", "marginal_cost", "cost",
+)  # fmt: skip
+_HEAT_RATE = ("heat_rate_mmbtu_per_mwh", "heat_rate")
+_FUEL_PRICE = ("fuel_usd_per_mmbtu", "fuel_price_usd_per_mmbtu", "fuel_price")
+_VOM = ("vom_usd_per_mwh", "variable_om_usd_per_mwh", "vom")
+_FUEL = ("fuel", "fuel_type")
+_PER_TONNE = {"t": 1.0, "kg": 1000.0, "lb": 1000 / 0.45359237}
+_GASES = {"co2": "t", "so2": "kg", "nox": "kg"}  # with the usual unit
+_MAX_HEAT_RATE = 1000  # MMBtu/MWh; a figure in Btu/kWh is at least 3,412
+_OTHER_UNIT = re.compile(r"\b[kg]wh?\b")
+_TOTAL = re.compile(r"(\w+ )?(sub-?)?totals?:?|(sub-?)?total \w+|sum")
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    units: Floats  # a row per unit: MW, $/MWh before taxes, and t/MWh of CO2, SO2 and NOx
+    fuels: frozenset[str]  # in lower case; and each matching key of the overrides as it was given
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_fleet(
+    file: Path,
+    where: Mapping[str, object],
+    fuel_usd_per_mmbtu: Mapping[str, float],
+    tables: ParsedFiles,
+    *,
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> Fleet:
+    table = tables.get(file, sheet, _CAPACITY[0])
+    if table.blank.all():
+        raise InputError(f"{table.origin} has no rows of data. Give a row for each unit.")
+    remarks = Remarks(notes=list(table.notes))
+    units = _Units(table.take(~table.blank).where(where), decimal, remarks)
+    capacity_mw = units.required(_CAPACITY)
+    units.refuse(_CAPACITY, capacity_mw < 0, "but a capacity cannot be negative. Correct it")
+    if not capacity_mw.any():
+        raise InputError(f"The chosen units of {table.origin} have no capacity. Check `where`.")
+    _flag_totals(units.table, capacity_mw, remarks)
+    units = _Units(units.table.take(capacity_mw > 0), decimal, remarks)
+    fuels = units.fuels()
+    overrides = {fold(fuel): price for fuel, price in fuel_usd_per_mmbtu.items()}
+    cost = _cost(units, np.array([overrides.get(fuel, np.nan) for fuel in fuels]))
+    rates = [_emission_rate(units, gas) for gas in _GASES]
+    seen = set(fuels) - {""}
+    return Fleet(
+        units=np.column_stack([capacity_mw[capacity_mw > 0], cost, *rates]),
+        fuels=frozenset(seen | {key for key in fuel_usd_per_mmbtu if fold(key) in seen}),
+        notes=tuple(remarks.notes),
+        warnings=tuple(remarks.warnings),
+    )
+
+
+@dataclass(frozen=True)
+class _Units:
+    """The chosen rows, read by the names that a column may have."""
+
+    table: Table
+    decimal: str | None
+    remarks: Remarks
+
+    def find(self, names: tuple[str, ...]) -> int | None:
+        return next((i for name in names if (i := self.table.find(name)) is not None), None)
+
+    def numbers(self, names: tuple[str, ...]) -> Floats:
+        """NaN where a cell, or the whole column, is missing."""
+        if (column := self.find(names)) is None:
+            return np.full(len(self.table), np.nan)
+        if self.table.units and _OTHER_UNIT.search(fold(self.table.units[column])):
+            raise InputError(
+                f"{self.table.origin} has the column {show(self.table.heading(column))}, but "
+                f"{names[0]} is needed. Convert the values to that unit."
+            )
+        return read_numbers(self.table, column, self.decimal)
+
+    def refuse(self, names: tuple[str, ...], rows: Flags, reason: str) -> None:
+        if not rows.any():
+            return
+        if (column := self.find(names)) is None:
+            raise InputError(
+                f"{self.table.origin} has no column {show(names[0])}, only "
+                f"{listing(self.table.names)}. A fleet needs {_CAPACITY[0]}, and either "
+                f"{_COST[0]} or both {_HEAT_RATE[0]} and {_FUEL_PRICE[0]}."
+            )
+        raise InputError(f"{self.table.quote(int(rows.argmax()), column)}, {reason}.")
+
+    def required(self, names: tuple[str, ...]) -> Floats:
+        values = self.numbers(names)
+        self.refuse(names, np.isnan(values), "but a number is needed. Fill it in or remove the row")
+        return values
+
+    def optional(self, names: tuple[str, ...], resembling: str) -> Floats:
+        """0 where it is missing, with a warning if that may not be meant."""
+        values, table = self.numbers(names), self.table
+        if (column := self.find(names)) is None:
+            if near := [name for name in table.names if re.search(resembling, fold(name))]:
+                self.remarks.warnings.append(
+                    f"Column {show(near[0])} of {table.origin} is not used. If it should be, "
+                    f"name it {names[0]} and give it in that unit."
+                )
+        elif (empty := np.isnan(values)).any():
+            self.remarks.warnings.append(
+                f"{table.quote(int(empty.argmax()), column)}; it is taken as 0, as are all "
+                f"{empty.sum()} empty cells of the column."
+            )
+        return np.nan_to_num(values)
+
+    def fuels(self) -> list[str]:
+        if (column := self.find(_FUEL)) is None:
+            return [""] * len(self.table)
+        return [fold(cell) for cell in self.table.cells[:, column]]
+
+
+def _flag_totals(table: Table, capacity_mw: Floats, remarks: Remarks) -> None:
+    """A row that is called a total, and sums those above or below it, would count them twice."""
+    labels = {cell for cell in set(table.cells.ravel().tolist()) if _TOTAL.fullmatch(fold(cell))}
+    for row, cells in enumerate(table.cells.tolist() if labels else ()):
+        if capacity_mw[row] and not labels.isdisjoint(cells):
+            sums = np.r_[capacity_mw[:row][::-1].cumsum(), capacity_mw[row + 1 :].cumsum()]
+            if np.isclose(sums, capacity_mw[row], rtol=1e-4).any():
+                remarks.warnings.append(
+                    f"{table.place(row)} seems to be a total of other rows, but is read as a "
+                    "unit. If it is a total, remove it."
+                )
+                return
+
+
+def _cost(units: _Units, override: Floats) -> Floats:
+    """The plain cost, or else heat rate × fuel price; then variable O&M on top of either."""
+    plain, heat_rate = units.numbers(_COST), units.numbers(_HEAT_RATE)
+    overridden = ~np.isnan(override)
+    fuel_price = np.where(overridden, override, units.numbers(_FUEL_PRICE))
+    if (lacking := overridden & np.isnan(heat_rate)).any():
+        raise InputError(
+            f"{units.table.place(int(lacking.argmax()))} has no {_HEAT_RATE[0]}, so the scenario's "
+            "price of its fuel cannot apply. Add it, or remove the fuel from fuel_usd_per_mmbtu."
+        )
+    by_fuel = np.isnan(plain) | overridden
+    needed = "but a number is needed for the unit's cost. Fill it in or remove the row"
+    priced_by = _COST if units.find(_HEAT_RATE) is None else _HEAT_RATE
+    units.refuse(priced_by, by_fuel & np.isnan(heat_rate), needed)
+    units.refuse(_FUEL_PRICE, by_fuel & np.isnan(fuel_price) & (heat_rate != 0), needed)
+    units.refuse(_HEAT_RATE, heat_rate < 0, "but a heat rate cannot be negative. Correct it")
+    units.refuse(
+        _HEAT_RATE,
+        by_fuel & (heat_rate > _MAX_HEAT_RATE),
+        "which looks like Btu/kWh. Divide by 1,000 to get MMBtu/MWh",
+    )
+    if (~by_fuel & ~np.isnan(heat_rate * fuel_price)).any():
+        units.remarks.warnings.append(
+            f"{units.table.origin} has units with both a plain cost and a heat rate and fuel "
+            "price. The plain cost is used."
+        )
+    vom = units.optional(_VOM, r"vom|o ?& ?m|var.*om")
+    return np.where(by_fuel, heat_rate * np.nan_to_num(fuel_price), plain) + vom
+
+
+def _emission_rate(units: _Units, gas: str) -> Floats:
+    """Tonnes per MWh, from a column in tonnes, kilograms or pounds."""
+    given = (unit for unit in _PER_TONNE if units.find((f"{gas}_{unit}_per_mwh",)) is not None)
+    unit = next(given, _GASES[gas])
+    names = (f"{gas}_{unit}_per_mwh",)
+    rate = units.optional(names, gas)
+    units.refuse(names, rate < 0, "but an emission rate cannot be negative. Correct it")
+    return rate / _PER_TONNE[unit]

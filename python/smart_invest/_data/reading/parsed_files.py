@@ -1,0 +1,93 @@
+"""Files to tables. The kind of a file is told by its first bytes, not by its name."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from smart_invest._data.reading import workbooks
+from smart_invest._data.reading.archives import ZIP, unpacked
+from smart_invest._data.reading.cells import fold, listing, show
+from smart_invest._data.reading.files import MAX_TABLE_BYTES, check_file, refusing_damage
+from smart_invest._data.reading.layout import arrange
+from smart_invest._data.reading.table import Table
+from smart_invest._data.reading.text import split_text
+from smart_invest._errors import InputError
+
+_XLSX, _XLS, _PARQUET = ZIP, b"\xd0\xcf\x11\xe0", b"PAR1"
+
+
+class ParsedFiles:
+    """Parses each file once, however many series and stacks come from it.
+
+    A Parquet file is the exception: its columns can be read singly, so only those needed are.
+    """
+
+    def __init__(self) -> None:
+        self._sheets: dict[Path, dict[str, Table]] = {}
+
+    def get(
+        self,
+        file: Path,
+        sheet: str | None = None,
+        column: str | None = None,
+        needed: Collection[str] | None = None,
+    ) -> Table:
+        """The file's table; of several sheets, the one named, or the only one with `column`."""
+        if file not in self._sheets:
+            data = _content(file)
+            if data.startswith(_PARQUET):
+                from smart_invest._data.reading.parquet import read_parquet  # imports pandas
+
+                with refusing_damage(str(file)):
+                    return read_parquet(data, str(file), needed)
+            self._sheets[file] = _parse(data, str(file))
+        sheets = self._sheets[file]
+        if sheet is not None and "" not in sheets:
+            found = [table for name, table in sheets.items() if fold(name) == fold(sheet)]
+        elif len(sheets) == 1:
+            found = list(sheets.values())
+        else:
+            found = [table for table in sheets.values() if not table.blank.all()]
+            if column is not None and len(found) > 1:
+                found = [table for table in found if table.find(column) is not None]
+        if len(found) != 1:
+            lacking = f"no sheet {show(sheet)} with data" if sheet else "several sheets"
+            raise InputError(f"{file} has {lacking}. Set `sheet` to one of {listing(sheets)}.")
+        return found[0]
+
+
+def _content(file: Path) -> bytes:
+    check_file(file, MAX_TABLE_BYTES)
+    try:
+        data = file.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{file} cannot be read ({error.strerror}). Check its permissions, and close it in "
+            "other programs."
+        ) from None
+    return unpacked(data, str(file))
+
+
+def _parse(data: bytes, origin: str) -> dict[str, Table]:
+    """The tables by sheet; a file without sheets has one, named ""."""
+    if data.startswith((_XLSX, _XLS)):
+        return _parse_workbook(data, origin)
+    text = split_text(data, origin)
+    table = arrange(origin, text.rows, text.lines, text.separator)
+    return {"": replace(table, notes=text.notes + table.notes)}
+
+
+def _parse_workbook(data: bytes, origin: str) -> dict[str, Table]:
+    with refusing_damage(origin):
+        is_xlsx = data.startswith(_XLSX)
+        sheets = workbooks.read_xlsx(data, origin) if is_xlsx else workbooks.read_xls(data)
+    tables = {
+        name: replace(
+            arrange(f"{origin}, sheet {show(name)}", rows, range(1, len(rows) + 1)), row_word="row"
+        )
+        for name, rows in sheets.items()
+        if any(fold(cell) for row in rows for cell in row)
+    }
+    if not tables:
+        raise InputError(f"{origin} is empty. Download or save it again.")
+    return tables

@@ -1,0 +1,152 @@
+"""One hourly series, from a file or from Python values."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from smart_invest._data.reading.bare import bare_rows, check_has_no_times, check_hour_numbers
+from smart_invest._data.reading.cells import fold, is_missing, show
+from smart_invest._data.reading.gaps import fill_gaps, find_spikes
+from smart_invest._data.reading.hours import to_hours
+from smart_invest._data.reading.parsed_files import ParsedFiles
+from smart_invest._data.reading.source import Reading, Remarks, SeriesSource
+from smart_invest._data.reading.stamps import HOUR_S
+from smart_invest._data.reading.table import Table
+from smart_invest._data.reading.time_columns import TimeColumns, find_time_columns, time_kinds
+from smart_invest._data.reading.times import read_times
+from smart_invest._data.reading.values import find_value_column, read_values
+from smart_invest._data.units import SeriesUnit
+from smart_invest._errors import InputError
+from smart_invest._types import Floats
+
+_ASSUMED_UTC = "UTC (assumed: the times name no zone)"
+_LISTED_SPIKES = 3
+
+
+def read_series(key: str, source: SeriesSource, tables: ParsedFiles) -> Reading:
+    """Every warning and note begins with the series' `key`."""
+    if source.file is None:
+        from smart_invest._data.reading.frames import from_values  # imports pandas
+
+        table = from_values(source.values, "`values`")
+    else:
+        table = tables.get(source.file, source.sheet, source.column, source.named_columns)
+    remarks = Remarks(notes=list(table.notes))
+    reading = _read(table, source, remarks)
+    return replace(
+        reading,
+        notes=tuple(f"{key}: {note}" for note in remarks.notes),
+        warnings=tuple(f"{key}: {warning}" for warning in remarks.warnings),
+    )
+
+
+def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
+    if table.blank.all():
+        raise InputError(f"{table.origin} has no rows of data. Supply a value for each hour.")
+    table = table.where(source.where)
+    filled = table.take(~table.blank) if table.blank.any() else table
+    kinds = time_kinds(filled)
+    columns = [find_value_column(filled, source, list(kinds))]
+    if source.forecast_column is not None:
+        columns.append(table.column(source.forecast_column, "the forecast's `column`"))
+    kinds = {i: kind for i, kind in kinds.items() if i not in columns}
+    if time_columns := find_time_columns(filled, kinds, source):
+        return _read_timed(filled, columns, time_columns, kinds, source, remarks)
+    check_has_no_times(filled, kinds, columns, source)
+    table = bare_rows(table, remarks)
+    for column in (i for i in kinds if kinds[i] == "hour"):
+        check_hour_numbers(table, column)
+    values = np.column_stack([read_values(table, i, source, remarks) for i in columns])
+    return _complete(
+        table, columns, values, source, lambda i: f"{table.row_word} {table.lines[i]}", remarks
+    )
+
+
+def _read_timed(
+    table: Table,
+    columns: list[int],
+    time_columns: TimeColumns,
+    kinds: dict[int, str],
+    source: SeriesSource,
+    remarks: Remarks,
+) -> Reading:
+    table = _without_footer(table, time_columns.date[0], remarks)
+    rows = np.column_stack([read_values(table, i, source, remarks) for i in columns])
+    times = read_times(table, time_columns, kinds, source, ~np.isnan(rows[:, 0]), remarks)
+    start, values, step_s = to_hours(table, times, rows, [*kinds, *columns], remarks)
+    if step_s < HOUR_S and "wh" in fold(table.heading(columns[0])) and source.divide_by is None:
+        remarks.warnings.append(
+            f"{show(table.heading(columns[0]))} in {table.origin} is averaged as power. If it is "
+            f"the energy of each {step_s / 60:g} minutes, set divide_by = {step_s / HOUR_S:.6g}."
+        )
+    start, values = _without_empty_ends(table, start, values, source.fill_gaps_h, remarks)
+
+    def when(hour: int) -> str:
+        return f"{start + timedelta(hours=hour):%Y-%m-%d %H:%M} UTC"
+
+    return replace(
+        _complete(table, columns, values, source, when, remarks),
+        start=start,
+        time_column=" + ".join(table.names[i] for i in time_columns.used),
+        zone=times.zone or _ASSUMED_UTC,
+        time_label=times.label,
+    )
+
+
+def _without_footer(table: Table, column: int, remarks: Remarks) -> Table:
+    """Last rows whose time has no digit, such as a sum without a label."""
+    end = len(table)
+    while end > 1 and not any(map(str.isdigit, fold(table.cells[end - 1, column]))):
+        end -= 1
+    if end == len(table):
+        return table
+    if not all(map(is_missing, table.cells[end:].ravel())):
+        remarks.warnings.append(f"From {table.place(end)} on, rows have no time and are left out.")
+    return table.take(slice(end))
+
+
+def _without_empty_ends(
+    table: Table, start: datetime, values: Floats, limit_h: int, remarks: Remarks
+) -> tuple[datetime, Floats]:
+    """Downloads list hours that are still to come. Too many to fill, they shorten the span."""
+    known = ~np.isnan(values[:, 0])
+    before, after = (int(n) if n > limit_h else 0 for n in (known.argmax(), known[::-1].argmax()))
+    for count, side in ((before, "first"), (after, "last")):
+        if count:
+            remarks.warnings.append(
+                f"The {side} {count} hours of {table.origin} are empty and are left out."
+            )
+    return start + timedelta(hours=before), values[before : len(values) - after]
+
+
+def _complete(
+    table: Table,
+    columns: list[int],
+    values: Floats,
+    source: SeriesSource,
+    when: Callable[[int], str],
+    remarks: Remarks,
+) -> Reading:
+    """Fill the gaps of the actuals and of their forecast, and flag spikes."""
+    is_load = source.unit is SeriesUnit.MW
+    complete = []
+    for column, hourly in zip(columns, values.T, strict=True):
+        what = f"column {show(table.names[column])} of {table.origin}"
+        filled = fill_gaps(hourly, source.fill_gaps_h, what, when, remarks)
+        complete.append(np.minimum(filled, np.inf if is_load else 1.0))
+        if len(spikes := find_spikes(filled, is_load)):
+            listed = "; ".join(
+                f"{filled[i]:g} at {when(i)}" for i in spikes[:_LISTED_SPIKES].tolist()
+            )
+            remarks.warnings.append(
+                f"{what} has {len(spikes)} spike{'s' * (len(spikes) > 1)}, left unchanged: "
+                f"{listed}. Empty a cell to have it filled."
+            )
+    return Reading(
+        values=complete[0],
+        forecast=complete[1] if len(complete) > 1 else None,
+        column=table.names[columns[0]],
+        filled_h=int(np.isnan(values[:, 0]).sum()),
+    )

@@ -1,0 +1,63 @@
+"""What a scenario says about one series, and what reading it gave."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from smart_invest._data.units import SeriesUnit
+from smart_invest._types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesSource:
+    """The keys of `[series.NAME]`. None means "find out from the data"."""
+
+    unit: SeriesUnit
+    file: Path | None = None
+    values: object = None  # in place of a file: a list, an array, a pandas Series or DataFrame
+    column: str | None = None
+    forecast_column: str | None = None
+    time_column: str | Sequence[str] | None = None  # several for, say, a date and an hour
+    timezone: str | None = None
+    time_label: Literal["start", "end"] | None = None
+    where: Mapping[str, object] = field(default_factory=dict)  # a value, or a list of them
+    divide_by: float | str | None = None
+    fill_gaps_h: int = 3
+    day_first: bool | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+
+    @property
+    def named_columns(self) -> list[str] | None:
+        """Every column that the keys name. None if that of the values is still to be found."""
+        if self.column is None:
+            return None
+        times = [self.time_column] if isinstance(self.time_column, str) else self.time_column
+        names = [self.column, self.forecast_column, self.divide_by, *self.where, *(times or ())]
+        return [name for name in names if isinstance(name, str)]
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A series with a finite value for every hour, in its source's unit."""
+
+    values: Floats
+    forecast: Floats | None = None
+    start: datetime | None = None  # the start of the first hour, in UTC; None without times
+    column: str | None = None
+    time_column: str | None = None
+    zone: str | None = None  # in words, such as "UTC (assumed: the times name no zone)"
+    time_label: Literal["start", "end"] | None = None
+    filled_h: int = 0
+    notes: tuple[str, ...] = ()  # how it was read, for `check`
+    warnings: tuple[str, ...] = ()  # what was filled or looks wrong; each names the series
+
+
+@dataclass
+class Remarks:
+    """What the steps of one reading have to say."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)

@@ -1,0 +1,116 @@
+"""A table of cells that remembers where each row came from."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smart_invest._data.reading.cells import Cell, Cells, fold, listing, show, to_cell, words
+from smart_invest._errors import InputError
+from smart_invest._types import Flags, Ints
+
+_SAMPLED_ROWS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    origin: str  # the file, and the sheet
+    names: list[str]
+    cells: Cells  # (rows, columns)
+    lines: Ints
+    blank: Flags  # rows with nothing in them
+    row_word: str = "line"
+    separator: str | None = None
+    units: tuple[str, ...] = ()  # by column, if a row of units follows the header
+    preamble: str = ""  # the text above the header
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def take(self, rows: Flags | Ints | slice) -> "Table":
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows], blank=self.blank[rows])
+
+    def heading(self, column: int) -> str:
+        """The name with its unit."""
+        return f"{self.names[column]} {self.units[column]}" if self.units else self.names[column]
+
+    def sample(self, column: int) -> list[Cell]:
+        """A few cells from all along the column, enough to tell what it holds."""
+        rows = np.linspace(0, len(self) - 1, min(len(self), _SAMPLED_ROWS)).astype(int)
+        return list(self.cells[rows, column])
+
+    def place(self, row: int) -> str:
+        return f"{self.origin}, {self.row_word} {self.lines[row]}"
+
+    def quote(self, row: int, column: int) -> str:
+        """The opening of a message about one cell."""
+        cell = self.cells[row, column]
+        return f"{self.place(row)}, column {show(self.names[column])} has {show(cell)}"
+
+    def find(self, name: str) -> int | None:
+        """The column of that name, at the strictest level of likeness that has one."""
+        for key in (str.strip, fold, _letters, _without_area):
+            wanted = key(name)
+            found = [i for i, each in enumerate(self.names) if wanted and key(each) == wanted]
+            if key is _without_area and wanted != _letters(name):
+                return None
+            if any((self.cells[:, i] != self.cells[:, found[0]]).any() for i in found[1:]):
+                raise InputError(
+                    f"{self.origin} has {len(found)} columns named like {show(name)} (numbers "
+                    f"{', '.join(str(i + 1) for i in found)}). Give the full name, or rename one."
+                )
+            if found:
+                return found[0]
+        return None
+
+    def column(self, name: str, key: str) -> int:
+        """The column that the scenario's `key` names."""
+        found = self.find(name)
+        if found is not None:
+            return found
+        by_fold = {fold(each): each for each in self.names}
+        near = difflib.get_close_matches(fold(name), by_fold, n=1)
+        guess = f" Did you mean {show(by_fold[near[0]])}?" if near else ""
+        raise InputError(
+            f"{self.origin} has no column {show(name)}.{guess} Set {key} to one of "
+            f"{listing(self.names)}. {' '.join(self.notes)}".strip()
+        )
+
+    def where(self, conditions: Mapping[str, object]) -> "Table":
+        """The rows in which each named column has the given value, or one of a list."""
+        table = self
+        for name, wanted in conditions.items():
+            column = table.column(name, "the key in `where`")
+            choices = wanted if isinstance(wanted, list | tuple) else [wanted]
+            accepted = [to_cell(each) for each in choices]
+            cells = table.cells[:, column].tolist()
+            matching = {cell for cell in set(cells) if any(_same(cell, one) for one in accepted)}
+            if not matching:
+                present = listing(cell for cell in cells if cell != "") or "(the column is empty)"
+                raise InputError(
+                    f"{table.origin} has no row where {name} is {listing(accepted)}. Set `where` "
+                    f"to one of {present}. "
+                    f"{' '.join(self.notes)}".strip()
+                )
+            table = table.take(np.array([cell in matching for cell in cells]))
+        return table
+
+
+def _letters(name: str) -> str:
+    return "".join(words(name))
+
+
+def _without_area(name: str) -> str:
+    """ENTSO-E ends each header with the area: "Actual Total Load [MW] - BZN|BE"."""
+    return _letters(name.partition(" - ")[0])
+
+
+def _same(cell: Cell, wanted: Cell) -> bool:
+    if isinstance(wanted, float):
+        try:
+            return float(cell) == wanted
+        except ValueError:
+            return False
+    return fold(cell) == fold(wanted)

@@ -1,0 +1,273 @@
+"""The instant of each row: its zone, and whether it labels the start or the end of its period."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import UTC, timezone, tzinfo
+from itertools import repeat
+
+import numpy as np
+
+from smart_invest._data.reading import zones
+from smart_invest._data.reading.cells import fold, show, words
+from smart_invest._data.reading.clock_changes import Placed, place
+from smart_invest._data.reading.source import Remarks, SeriesSource
+from smart_invest._data.reading.stamps import DAY_S, HOUR_S, Stamps, read_stamps, split_stamp
+from smart_invest._data.reading.table import Table
+from smart_invest._data.reading.time_columns import Label, TimeColumns, label_in, time_texts
+from smart_invest._errors import InputError
+from smart_invest._types import Flags, Ints
+
+_MAX_DISTINCT_OFFSETS = 4
+# By these, EIA's and PJM's downloads are known.
+_AMERICAN_HEADERS = frozenset(["balancing authority", "ba code", "datetime_beginning_ept"])
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    utc: Ints  # seconds since 1970
+    exists: Flags  # false for empty rows at a time that the clock skips
+    phase: int  # seconds past the UTC hour at which local hours begin
+    texts: list[str]
+    label: Label
+    zone: str | None  # None if UTC is only assumed
+
+
+def read_times(
+    table: Table,
+    columns: TimeColumns,
+    kinds: dict[int, str],
+    source: SeriesSource,
+    has_value: Flags,
+    remarks: Remarks,
+) -> Times:
+    texts = time_texts(table, columns)
+    american = not _AMERICAN_HEADERS.isdisjoint(map(fold, table.names))
+    stamps = _tidy(read_stamps(texts, source.day_first, american, table.place), table, remarks)
+    if (source.time_label or label_in(columns.heading(table))) != "start":
+        stamps = _midnight_as_24(stamps, table, remarks)
+    if stamps.note:
+        remarks.notes.append(stamps.note)
+    label = _label(table, columns, kinds, stamps, source, remarks)
+    rows = _Rows(table, texts, stamps, label == "end", has_value)
+    offset, stated = _stated_offsets(rows, source)
+    exists = np.ones(len(table), dtype=bool)
+    zone: str | None = _describe_stated(stamps)
+    if not stated.all():
+        placed, zone = _place_in_zone(rows, _zone_name(rows, columns, source, remarks))
+        offset, exists = np.where(stated, offset, placed.offset), stated | ~placed.skipped
+        _check_skipped(rows, exists, zone)
+        if zone is None and stated.any():
+            raise InputError(
+                f"{rows.quote(int(stated.argmin()))}, with no zone, though other rows have one. "
+                "Set `timezone`."
+            )
+        if (placed.repeated & ~stated).any() and _is_shuffled(stamps.wall):
+            remarks.warnings.append(
+                f"{rows.quote(int(placed.repeated.argmax()))}, which the clock passes twice. The "
+                "rows are in no order, so the two were taken in the order of the file."
+            )
+    utc = stamps.wall - offset
+    phase = int(-offset[exists.argmax()] % HOUR_S) if (utc % HOUR_S).any() else 0
+    return Times(utc, exists, phase, texts, label, zone)
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    table: Table
+    texts: list[str]
+    stamps: Stamps
+    ends: bool
+    has_value: Flags
+
+    def quote(self, row: int) -> str:
+        return f"{self.table.place(row)} has the time {show(self.texts[row])}"
+
+    def place(self, zone: tzinfo) -> Placed:
+        if not isinstance(zone, timezone):
+            return place(self.stamps, zone, self.ends, self.has_value)
+        none = np.zeros(len(self.texts), dtype=bool)
+        return Placed(np.full(len(none), int(zone.utcoffset(None).total_seconds())), none, none)
+
+
+def _tidy(stamps: Stamps, table: Table, remarks: Remarks) -> Stamps:
+    second = stamps.second.copy()
+    # Filling a spreadsheet's column downwards lets 03:00:00 drift to 02:59:59.
+    if (second % 60 == 0).any():
+        second += (second % 60 == 59) & np.isin(second % 60, (0, 59)).all()
+    # Some markets call the repeated hour 25, and list it where it happens: 1, 2, 25, 3.
+    for row in np.flatnonzero(second[1:-1] == 25 * HOUR_S) + 1:
+        if {second[row - 1], second[row + 1]} == {2 * HOUR_S, 3 * HOUR_S}:
+            second[row] = 2 * HOUR_S
+    if (second == 25 * HOUR_S).any():
+        where = table.place(int((second == 25 * HOUR_S).argmax()))
+        remarks.notes.append(f"{where} has hour 25, which is taken as the last hour of its day.")
+    return replace(stamps, second=second)
+
+
+def _midnight_as_24(stamps: Stamps, table: Table, remarks: Remarks) -> Stamps:
+    """Some files end each date with 00:00, after its 23:00. Only the rows' order shows it."""
+    moved = replace(stamps, second=np.where(stamps.second == 0, DAY_S, stamps.second))
+    if stamps.intervals or _is_sorted(stamps.wall) or not _is_sorted(moved.wall):
+        return stamps
+    remarks.warnings.append(
+        f"Each date of {table.origin} ends with 00:00, which is taken as 24:00. If it is that "
+        'date\'s first hour, set time_label = "start".'
+    )
+    return moved
+
+
+def _is_sorted(wall: Ints) -> bool:
+    """Oldest or newest first, but for an hour that the clock repeats."""
+    steps = np.diff(wall)
+    return bool((steps > -HOUR_S).all() or (steps < HOUR_S).all())
+
+
+def _is_shuffled(wall: Ints) -> bool:
+    return bool(abs(np.sign(np.diff(wall)).sum()) < len(wall) / 2)
+
+
+def _label(
+    table: Table,
+    columns: TimeColumns,
+    kinds: dict[int, str],
+    stamps: Stamps,
+    source: SeriesSource,
+    remarks: Remarks,
+) -> Label:
+    if stamps.intervals:
+        return "start"
+    heading = columns.heading(table)
+    shown = label_in(heading) or _label_in_data(table, kinds, stamps)
+    if source.time_label and shown and shown != source.time_label:
+        remarks.warnings.append(
+            f"{table.origin} seems to label each period by its {shown}, but time_label = "
+            f'"{source.time_label}" is used as given.'
+        )
+    if label := source.time_label or shown:
+        return label
+    if ending := [i for i in kinds if label_in(table.heading(i)) == "end"]:
+        raise InputError(
+            f"{table.origin} has the column {show(table.names[ending[0]])}, but does not say "
+            f'whether {show(heading)} is the start or the end. Set time_label = "start" or "end".'
+        )
+    first, last = stamps.wall.min() % DAY_S, stamps.wall.max() % DAY_S
+    if (last == 0 and 0 < first <= HOUR_S) or (columns.hour is not None and stamps.second.min()):
+        remarks.warnings.append(
+            f"The times in {table.origin} begin just after midnight, as labels of a period's end "
+            'do. They are taken as starts; set time_label = "end", or "start" to confirm.'
+        )
+    return "start"
+
+
+def _label_in_data(table: Table, kinds: dict[int, str], stamps: Stamps) -> Label | None:
+    if stamps.second.max() >= DAY_S and stamps.second.min() > 0:
+        return "end"
+    if re.search(r"(hour|interval|period)[- ]ending|end of (the )?hour", fold(table.preamble)):
+        return "end"
+    if {"period", "respondent"} <= set(map(fold, table.names)):  # EIA's API, which does not say so
+        return "end"
+    # An hour number beside a local time, as in EIA's workbooks: hour 24 at midnight is an end.
+    for hour in (i for i in kinds if kinds[i] == "hour"):
+        cells = table.cells[:100, hour].tolist()
+        row = next((i for i, cell in enumerate(cells) if fold(cell) == "24"), None)
+        for stamp in (i for i in kinds if kinds[i] == "stamp" and row is not None):
+            if (parts := split_stamp(table.cells[row or 0, stamp])) and not parts.second:
+                return "end"
+    return None
+
+
+def _stated_offsets(rows: _Rows, source: SeriesSource) -> tuple[Ints, Flags]:
+    """The offsets that the cells themselves give, and which rows give one."""
+    own = zones.given_zone(source.timezone) if source.timezone else None
+    year = 1970 + int(rows.stamps.day[0] / 365.25)
+    known = {}
+    for name in filter(None, dict.fromkeys(rows.stamps.zones)):
+        offset = zones.abbreviation_offset(name, own, year)
+        if offset is not None:
+            known[name] = offset.total_seconds()
+        elif own is None and zones.parse_zone(name) is None:
+            raise InputError(
+                f"{rows.quote(rows.stamps.zones.index(name))}, whose zone is not known or has "
+                'several meanings. Set `timezone` to an IANA name, such as "Asia/Kolkata".'
+            )
+    if len(set(known.values())) > _MAX_DISTINCT_OFFSETS:
+        raise InputError(
+            f"{rows.quote(0)}, and what looks like its offset from UTC changes from row to row. "
+            'Write an interval with spaces, as "00:00 - 01:00".'
+        )
+    offsets = np.fromiter(map(known.get, rows.stamps.zones, repeat(np.nan)), dtype=float)
+    return np.nan_to_num(offsets).astype(np.int64), ~np.isnan(offsets)
+
+
+def _describe_stated(stamps: Stamps) -> str:
+    names = sorted(set(stamps.zones))
+    if all(name in zones.UTC_NAMES for name in names):
+        return "UTC"
+    return f"{', '.join(names).upper()} (as each row states)"
+
+
+def _zone_name(
+    rows: _Rows, columns: TimeColumns, source: SeriesSource, remarks: Remarks
+) -> str | None:
+    """The user's zone, unless the header fixes the offset; else the zone that the file names."""
+    table = rows.table
+    heading = columns.heading(table)
+    in_cells = (n for n in set(rows.stamps.zones) if n and "/" in n and zones.parse_zone(n))
+    named = next(in_cells, None) or zones.zone_in_heading(
+        heading, table.preamble, table.names[columns.date[0]]
+    )
+    if source.timezone is None:
+        if named is None and "local" in words(heading):
+            remarks.warnings.append(
+                f"{show(heading)} in {table.origin} names no zone and is taken as UTC. Set "
+                "`timezone`."
+            )
+        return named
+    conflict = named is not None and zones.contradicts(source.timezone, named)
+    # In Britain, "GMT" often stands for the clock on the wall.
+    is_utc = named in ("utc", "z") or (named == "gmt" and conflict)
+    if is_utc and zones.given_zone(source.timezone) is not UTC:
+        remarks.warnings.append(
+            f'{show(heading)} in {table.origin} is in UTC, so timezone = "{source.timezone}" '
+            "is not used."
+        )
+        return named
+    if named and conflict:
+        remarks.warnings.append(
+            f"{show(heading)} in {table.origin} seems to be in {named.upper()}, but timezone = "
+            f'"{source.timezone}" is used as given.'
+        )
+    return source.timezone
+
+
+def _place_in_zone(rows: _Rows, name: str | None) -> tuple[Placed, str | None]:
+    """A name such as "CET" may mean winter time all year, or the clock on the wall."""
+    if name is None:
+        return rows.place(UTC), None
+    zone = zones.given_zone(name)
+    literal = rows.place(zone)
+    loose = zones.zone_with_summer_time(name)
+    if loose is None:
+        return literal, str(zone)
+    local = rows.place(loose)
+    differing = local.offset != literal.offset
+    if not differing.any() or (local.skipped & rows.has_value).any():
+        return literal, f"{name.upper()} ({zone})"
+    order = np.argsort(rows.stamps.wall)
+    in_order = local.offset[order[~local.skipped[order]]]
+    if local.repeated.any() or (np.diff(in_order) > 0).any():
+        return local, f"{loose} ({name.upper()} with summer time, as the rows show)"
+    raise InputError(
+        f"{rows.quote(int(differing.argmax()))}, in summer, and {name.upper()} may or may not "
+        f'include summer time. Set timezone = "{loose}" if it does, else "{zone}".'
+    )
+
+
+def _check_skipped(rows: _Rows, exists: Flags, zone: str | None) -> None:
+    if (impossible := ~exists & rows.has_value).any():
+        other_label = "" if rows.ends else ' If it is the end of its hour, set time_label = "end".'
+        raise InputError(
+            f"{rows.quote(int(impossible.argmax()))}, which does not exist in {zone}: the clock "
+            f"skips it.{other_label} If the file ignores summer time, set `timezone` to a fixed "
+            'offset, such as "UTC-05:00".'
+        )

@@ -1,0 +1,108 @@
+"""A series' values row by row: which column, in what unit, and within what range."""
+
+import re
+
+import numpy as np
+
+from smart_invest._data.reading.cells import fold, is_missing, is_numeric, listing, show, words
+from smart_invest._data.reading.numbers import read_numbers
+from smart_invest._data.reading.source import Remarks, SeriesSource
+from smart_invest._data.reading.table import Table
+from smart_invest._data.units import SeriesUnit
+from smart_invest._errors import InputError
+from smart_invest._types import Floats
+
+# Meters read a little below zero at night, and output may pass the nameplate by a little.
+_SHARE_TOLERANCE = 0.05
+
+
+def find_value_column(table: Table, source: SeriesSource, time_columns: list[int]) -> int:
+    if source.column is not None:
+        return table.column(source.column, "`column`")
+    named = [source.forecast_column, source.divide_by, *source.where]
+    taken = {*time_columns, *(table.find(name) for name in named if isinstance(name, str))}
+    free = [i for i in range(len(table.names)) if i not in taken]
+    numeric = [i for i in free if any(map(is_numeric, table.sample(i)))]
+    if len(numeric) > 1:
+        numeric = [i for i in numeric if not _is_row_number(table, i)]
+    if len(found := numeric or free) == 1:
+        return found[0]
+    if not numeric:
+        raise InputError(
+            f"{table.origin} has no column of numbers beside its times, only "
+            f"{listing(table.names)}. Separate the columns by commas, semicolons or tabs."
+        )
+    raise InputError(
+        f"{table.origin} has several columns of numbers. Set `column` to one of "
+        f"{listing(table.names[i] for i in numeric)}."
+    )
+
+
+def read_values(table: Table, column: int, source: SeriesSource, remarks: Remarks) -> Floats:
+    """In the source's unit; NaN where a row has none."""
+    values = read_numbers(table, column, source.decimal)
+    values = values / _divisor(table, values, source)
+    if source.unit is SeriesUnit.SHARE:
+        return _to_shares(table, column, values, source, remarks)
+    if (values < 0).any():
+        raise InputError(
+            f"{table.quote(int((values < 0).argmax()), column)}, but load cannot be negative. "
+            "Correct it, or leave the cell empty."
+        )
+    units = re.search(r"(?<![a-z])([kg])wh?(?![a-z])", fold(table.heading(column)))
+    if units and source.divide_by is None:
+        remarks.warnings.append(
+            f"{show(table.heading(column))} in {table.origin} is read as MW. To convert it, set "
+            f"divide_by = {1000 if units[1] == 'k' else 0.001}."
+        )
+    return values
+
+
+def _is_row_number(table: Table, column: int) -> bool:
+    cells = [fold(cell) for cell in table.cells[:50, column] if not is_missing(cell)]
+    counts = any(cells == [str(i + base) for i in range(len(cells))] for base in (0, 1))
+    return counts and words(table.names[column])[:1] in (["column"], ["unnamed"], ["index"], ["t"])
+
+
+def _divisor(table: Table, values: Floats, source: SeriesSource) -> Floats | float:
+    if not isinstance(source.divide_by, str):
+        number = 1.0 if source.divide_by is None else source.divide_by
+        if not 0 < number < np.inf:
+            raise InputError(f"divide_by = {number} must be above 0 and finite, or name a column.")
+        return number
+    column = table.column(source.divide_by, "`divide_by`")
+    divisor = read_numbers(table, column, source.decimal)
+    if (unusable := (divisor <= 0) & ~np.isnan(values)).any():
+        raise InputError(
+            f"{table.quote(int(unusable.argmax()), column)}, but `divide_by` needs a number above "
+            "0. Correct it, or leave the cell empty."
+        )
+    return np.where(divisor > 0, divisor, np.nan)
+
+
+def _to_shares(
+    table: Table, column: int, values: Floats, source: SeriesSource, remarks: Remarks
+) -> Floats:
+    if (values > 1 + _SHARE_TOLERANCE).any():
+        row = int(np.nanargmax(values))
+        divided = "" if source.divide_by is None else f", or {values[row]:.4g} once divided"
+        raise InputError(
+            f"{table.quote(row, column)}{divided}, but a share of capacity from 0 to 1 is needed. "
+            "For MW, set `divide_by` to the installed MW or to the column that holds it; for "
+            "percent, to 100."
+        )
+    if (values < -_SHARE_TOLERANCE).any():
+        raise InputError(
+            f"{table.quote(int(np.nanargmin(values)), column)}, which is negative by more than "
+            f"{_SHARE_TOLERANCE:.0%} of capacity. Correct it, leave the cell empty, or set "
+            "`divide_by` if it is MW."
+        )
+    name = show(table.names[column])
+    if below := np.count_nonzero(values < 0):
+        remarks.notes.append(f"{below} slightly negative values of {name} are taken as 0.")
+    if above := np.count_nonzero(values > 1):
+        remarks.warnings.append(
+            f"{above} values of {name} in {table.origin} are slightly above capacity and are "
+            "taken as 1."
+        )
+    return np.clip(values, 0, 1)

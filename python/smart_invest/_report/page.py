@@ -1,0 +1,124 @@
+"""What the templates are filled with. The words and tables are the summary's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import jinja2
+
+from smart_invest import _core
+from smart_invest._report.pictures import pictures
+from smart_invest._result.result_data import ResultData, size_units
+from smart_invest._result.summary import TextTable, sections
+from smart_invest._scenario import to_toml
+from smart_invest.plots import colors
+from smart_invest.plots._canvas import dollars, unit_for
+
+_MEMBERS_SHOWN = 100
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("smart_invest._report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def page_html(result: ResultData) -> str:
+    return _TEMPLATES.get_template("page.html").render(
+        _answer(result),
+        words=sections(result, _MEMBERS_SHOWN),
+        # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
+        pictures=[] if result.search_status == "interrupted" else list(pictures(result)),
+        settings=list(_settings(result)),
+        investments=_investments(result),
+        command=_command(result),
+        scenario=to_toml(result.scenario),
+        version=_core.__version__,
+    )
+
+
+def notebook_html(result: ResultData) -> str:
+    return _TEMPLATES.get_template("notebook.html").render(_answer(result), words=sections(result))
+
+
+def _answer(result: ResultData) -> dict[str, Any]:
+    return {
+        "title": _title(result),
+        "tiles": list(_tiles(result)),
+        "colors": colors(result.capacity),
+        "synthetic": result.synthetic,
+    }
+
+
+def _title(result: ResultData) -> str:
+    if result.search_status is None:
+        return "The cost of this mix"
+    if result.search_status != "converged":
+        return "The best mix so far"
+    if not result.limits:
+        return "The cheapest mix found"
+    met = all(limit["met"] for limit in result.limits.values())
+    return "The cheapest mix found within the limits" if met else "The mix nearest to the limits"
+
+
+def _tiles(result: ResultData) -> Iterator[tuple[str, str, str]]:
+    """A label, a figure, and its unit or meaning."""
+    mean = f", mean of {len(result.members):,} members" if result.members else ""
+    yield "Total cost", dollars(result.total_cost_usd), f"over {result.hours:,.0f} hours{mean}"
+    if result.lcoe_usd_per_mwh is not None:
+        yield "Levelised cost", f"{result.lcoe_usd_per_mwh:,.2f}", "$/MWh served"
+    yield "Renewable share", f"{result.renewable_share:.1%}", "of the load served"
+    unit = unit_for("t", result.co2_t)
+    yield "CO2", f"{result.co2_t / unit.size:z,.1f}", unit.name
+    if result.unconstrained_cost_usd is not None:
+        yield "Without limits", dollars(result.unconstrained_cost_usd), "at its own best mix"
+    if result.unseen:
+        members = f"mean of {result.unseen['members']:,} members"
+        yield "On unseen members", dollars(result.unseen["total_cost_usd"]), members
+    if result.lower_bound_usd is not None and result.foresight_mix_cost_usd is not None:
+        yield "Perfect foresight", dollars(result.lower_bound_usd), "a lower bound"
+        yield "Its mix", dollars(result.foresight_mix_cost_usd), "when run on forecasts"
+
+
+def _settings(result: ResultData) -> Iterator[tuple[str, str]]:
+    keys = result.scenario.to_dict()
+    economics, operation = keys["economics"], keys["operation"]
+    yield "Interest rate", f"{100 * economics['interest_rate']:.4g}% a year"
+    taxes = {gas: economics[f"{gas.lower()}_usd_per_t"] for gas in ("CO2", "SO2", "NOx")}
+    taxed = ", ".join(f"{usd:,.10g} $/t {gas}" for gas, usd in taxes.items() if usd)
+    yield "Emission taxes", taxed or "none"
+    yield "Shed load", f"charged at {operation['unserved_usd_per_mwh']:,.10g} $/MWh"
+    yield "Planning", f"every hour, over the next {operation['horizon_h']} hours"
+
+
+def _investments(result: ResultData) -> TextTable:
+    units = size_units(result)
+
+    def row(name: str, size: dict[str, Any]) -> list[str]:
+        unit, life_years = units.get(name, ""), size.get("life_years")
+        return [
+            name,
+            "searched" if size["optimize"] and result.search_status else "given",
+            f"{size['capital_cost']:,.10g} $/{unit}",
+            f"{size['fixed_cost']:,.10g} $/{unit}",
+            f"{life_years:g} years" if life_years else "-",
+            f"{size['existing']:,.10g} {unit}",
+        ]
+
+    rows = []
+    for name, tech in result.scenario.to_dict()["tech"].items():
+        rows.append(row(name, tech))
+        if "power" in tech:
+            rows.append(
+                row(f"{name}.power", {"life_years": tech.get("life_years")} | tech["power"])
+            )
+    header = ["", "Size", "Capital cost", "Fixed cost a year", "Life", "Already built"]
+    return TextTable(header, rows)
+
+
+def _command(result: ResultData) -> str:
+    if result.lower_bound_usd is not None:
+        return "compare"
+    return "optimize" if result.search_status else "simulate"

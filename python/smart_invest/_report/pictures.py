@@ -1,0 +1,116 @@
+"""Plots as files. One that cannot be drawn is a warning, so that it costs no other output."""
+
+from __future__ import annotations
+
+import base64
+import io
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import matplotlib.style
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from smart_invest import plots
+from smart_invest._errors import InputError
+from smart_invest._storage.sweep_folder import PICTURE_DPI
+from smart_invest.plots._canvas import Sheet
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from smart_invest._result.result_data import ResultData
+
+_CAPTIONS = {
+    "dispatch": "Output adds up to the load, plus any charging. The hours are "
+    "those around the deepest loss of load or, if none was lost, those in which net load varies "
+    "most. A commitment is drawn from the foot of its plant's layer.",
+    "costs": "The bars add up to the total cost. Operation includes taxes and incentives.",
+    "supply_stack": "Slow and fast plant, cheapest first, after taxes and incentives. Net load is "
+    "the load less all that variable plant could give.",
+    "storage": "The energy held in each store, against its capacity.",
+    "forecasts": "Up to two weeks around the peak of load, for each series that is not foreseen "
+    "perfectly.",
+    "prices": "The marginal price of each hour, from the highest to the lowest.",
+    "search": "Every point that the search tried, and the path of those that it moved to. "
+    "The dots at the right are the sizes that it chose.",
+    "members": "What the same mix costs in each weather year and forecast sample.",
+}
+# At this width the text is legible on a phone, and two plots stand side by side on a desk.
+_NARROW_IN = 4.5
+# The one plot that gains from the page's whole width. It is drawn a second time for phones.
+_FULL_WIDTH = "dispatch"
+_FULL_WIDTH_IN = 9.6
+
+# A user's own settings must not change the page. Text stays text, which is smaller and sharper.
+_STYLE: list[Any] = ["default", {"svg.fonttype": "none", "svg.hashsalt": "smart-invest"}]
+# Matplotlib's settings and Python's warning filters belong to the whole process.
+_LOCK = threading.Lock()
+
+
+class Picture(NamedTuple):
+    """`narrow` and `wide` are data addresses. Neither is there if the drawing failed."""
+
+    name: str
+    caption: str
+    narrow: str | None = None
+    wide: str | None = None
+
+
+def pictures(result: ResultData) -> Iterator[Picture]:
+    """Each plot that applies to the result."""
+    for name, caption in _CAPTIONS.items():
+        try:
+            with _own_style():
+                picture = Picture(name, caption, *_addresses(name, result))
+        except InputError:
+            continue
+        except Exception as error:
+            picture = Picture(name, _warn_not_drawn(name, error))
+        yield picture
+
+
+def sweep_picture(table: pd.DataFrame) -> bytes | None:
+    """A sweep's plot as PNG, if there is one to draw."""
+    buffer = io.BytesIO()
+    try:
+        with _own_style():
+            plots.sweep(table).savefig(buffer, format="png", dpi=PICTURE_DPI)
+    except InputError:
+        return None
+    except Exception as error:
+        _warn_not_drawn("sweep", error)
+        return None
+    return buffer.getvalue()
+
+
+def _addresses(name: str, result: ResultData) -> list[str]:
+    figure = getattr(plots, name)(result)
+    widths_in = [_NARROW_IN, _FULL_WIDTH_IN] if name == _FULL_WIDTH else [_NARROW_IN]
+    return [_address(figure, width_in) for width_in in widths_in]
+
+
+def _address(figure: Sheet, width_in: float) -> str:
+    buffer = io.BytesIO()
+    figure.fit(width_in)
+    # Laid out here, the figure is drawn once. savefig would draw it a second time to do so.
+    figure.set_layout_engine(None)
+    ConstrainedLayoutEngine().execute(figure)
+    figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+@contextmanager
+def _own_style() -> Iterator[None]:
+    with _LOCK, matplotlib.style.context(_STYLE), warnings.catch_warnings():
+        # A browser has fonts for scripts that Matplotlib's lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _warn_not_drawn(name: str, error: Exception) -> str:
+    message = f"The {name} plot could not be drawn ({error!r}). The results are not affected."
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return message

@@ -1,0 +1,174 @@
+"""From the members' runs at one point to a result's figures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from statistics import fmean
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
+
+import numpy as np
+
+from smart_invest._result.hourly import hour_text, hourly_table
+from smart_invest._result.plot_data import plot_data
+from smart_invest._result.records import LimitFigures, PlotData, Reliability, TechnologyFigures
+from smart_invest._result.reliability import mean_reliability, reliability
+from smart_invest._result.result_data import ResultData
+from smart_invest._run import metrics
+from smart_invest._types import Floats
+
+if TYPE_CHECKING:
+    from smart_invest._core import Hourly, Totals
+    from smart_invest._scenario.arrays import Member, Point, Problem, Technology
+
+_NO_PLOTS: PlotData = {"stacks": {}, "first_hour": 0, "forecasts": {}}
+
+
+class FromHours(NamedTuple):
+    """What only a run's hours can tell. The arrays are by technology."""
+
+    mean_price_usd_per_mwh: float
+    revenue_usd: Floats
+    delivered_mwh: Floats
+    reliability: Reliability
+
+
+class Measured(NamedTuple):
+    """One member's run, small enough to keep for every member."""
+
+    member: Member
+    totals: Totals
+    from_hours: FromHours | None = None
+    hourly: Hourly | None = None
+
+
+def measure(
+    problem: Problem,
+    member: Member,
+    totals: Totals,
+    hourly: Hourly,
+    *,
+    keep_hours_of: Member | None,
+) -> Measured:
+    price, output_mw = hourly["price_usd_per_mwh"], hourly["output_mw"]
+    time_of = partial(hour_text, problem, member)
+    from_hours = FromHours(
+        mean_price_usd_per_mwh=float(price.mean()),
+        # Not a matrix product, whose rounding depends on the threads of the BLAS library.
+        revenue_usd=(output_mw * price).sum(axis=1),
+        delivered_mwh=output_mw.clip(min=0).sum(axis=1),
+        reliability=reliability(hourly["load_mw"], hourly["unserved_mw"], time_of),
+    )
+    return Measured(member, totals, from_hours, hourly if member == keep_hours_of else None)
+
+
+def assemble(
+    problem: Problem,
+    point: Point,
+    runs: Sequence[Measured],
+    seconds: float,
+    *,
+    figures_only: bool = False,
+) -> ResultData:
+    first = runs[0]
+    totals = metrics.mean_totals(run.totals for run in runs)
+    from_hours = _mean_from_hours(runs)
+    members = [run.member for run in runs]
+    hours = fmean(map(problem.hours, members))
+    capacity = point.capacity
+    return ResultData(
+        **_figures(problem, totals, from_hours),
+        **(_ensemble(problem, runs) if len(runs) > 1 else {}),
+        capacity=capacity,
+        theta=point["theta"],
+        hours=_count(hours),
+        years=metrics.mean_years(problem, members),
+        highs_hours=_count(float(totals["highs_hours"][0])),
+        seconds=seconds,
+        technologies={
+            tech.name: _technology(tech, index, totals, from_hours, tech.power_mw(capacity) * hours)
+            for index, tech in enumerate(problem.technologies)
+        },
+        limits=_limits(problem, totals, members) or None,
+        synthetic=list(problem.synthetic),
+        forecasts={name: how.description for name, how in problem.forecasts.items()},
+        notes=list(problem.warnings),
+        scenario=problem.scenario,
+        hourly=hourly_table(problem, first.member, first.hourly) if first.hourly else None,
+        _plot_data=_NO_PLOTS if figures_only else plot_data(problem, point, first.member),
+    )
+
+
+def _figures(problem: Problem, totals: Totals, from_hours: FromHours | None) -> dict[str, Any]:
+    """What a result and each of its members both report."""
+    figures = _numbers(metrics.system_figures(problem, totals), 0)
+    names = (tech.name for tech in problem.technologies)
+    figures["generation_mwh"] = dict(zip(names, totals["generation_mwh"][0].tolist(), strict=True))
+    if from_hours:
+        figures["mean_price_usd_per_mwh"] = from_hours.mean_price_usd_per_mwh
+        figures["reliability"] = from_hours.reliability
+    return figures
+
+
+def _ensemble(problem: Problem, runs: Sequence[Measured]) -> dict[str, Any]:
+    costs = [float(run.totals["total_cost_usd"][0]) for run in runs]
+    independent = metrics.independent_costs(costs, [run.member.year for run in runs])
+    level = problem.settings.ensemble.cvar_level
+    return {
+        "total_cost_stderr_usd": metrics.standard_error(independent),
+        "cvar_usd": float(metrics.cvar(costs, level)),
+        "cvar_level": level,
+        "members": [
+            {"label": member.label, "year": member.year, "seed": member.seed}
+            | {"hours": problem.hours(member)}
+            | _figures(problem, totals, from_hours)
+            for member, totals, from_hours, _ in runs
+        ],
+    }
+
+
+def _mean_from_hours(runs: Sequence[Measured]) -> FromHours | None:
+    each = {run.member.label: run.from_hours for run in runs if run.from_hours}
+    if len(each) < 2:
+        return runs[0].from_hours
+    prices, revenues, deliveries, reliabilities = zip(*each.values(), strict=True)
+    lost_load = mean_reliability(dict(zip(each, reliabilities, strict=True)))
+    return FromHours(fmean(prices), np.mean(revenues, 0), np.mean(deliveries, 0), lost_load)
+
+
+def _technology(
+    tech: Technology, index: int, totals: Totals, from_hours: FromHours | None, full_mwh: float
+) -> TechnologyFigures:
+    """`full_mwh` is what it would give at full power in every hour."""
+    investment_usd, operating_usd = totals["capacity_cost_usd"][0], totals["running_cost_usd"][0]
+    figures = {
+        "generation_mwh": totals["generation_mwh"][0],
+        "curtailed_mwh": totals["curtailed_mwh"][0],
+        **dict(zip(metrics.GASES, totals["emissions_t"][0].T, strict=True)),
+        "investment_cost_usd": investment_usd,
+        "operating_cost_usd": operating_usd,
+    }
+    if from_hours:
+        figures["revenue_usd"] = from_hours.revenue_usd
+        figures["profit_usd"] = from_hours.revenue_usd - operating_usd - investment_usd
+        figures["capacity_factor"] = from_hours.delivered_mwh / (full_mwh or math.nan)
+    described = {"kind": tech.spec.kind, "renewable": tech.spec.renewable}
+    return cast(TechnologyFigures, described | _numbers(figures, index))
+
+
+def _limits(problem: Problem, totals: Totals, members: Sequence[Member]) -> dict[str, LimitFigures]:
+    values = metrics.limited_values(problem, totals, members)
+    return {
+        key: {"limit": limit, "value": values[key], "met": metrics.is_met(key, limit, values[key])}
+        for key, limit in metrics.stated_limits(problem).items()
+    }
+
+
+def _numbers(arrays: Mapping[str, Floats], index: int) -> dict[str, Any]:
+    """One entry of each array, as JSON has it: None in place of NaN."""
+    return {key: None if math.isnan(a[index]) else float(a[index]) for key, a in arrays.items()}
+
+
+def _count(mean: float) -> float:
+    return int(mean) if mean.is_integer() else mean

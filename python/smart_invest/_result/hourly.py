@@ -1,0 +1,50 @@
+"""The table of hours."""
+
+from __future__ import annotations
+
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any
+
+from smart_invest._storage.spreadsheet import TIME_FORMAT
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from smart_invest._core import Hourly
+    from smart_invest._scenario.arrays import Member, Problem
+
+
+def hourly_table(problem: Problem, member: Member, hourly: Hourly) -> pd.DataFrame:
+    """A row for each hour. Series that came without times are given none."""
+    import pandas as pd
+
+    start, hours = _start(problem, member), problem.hours(member)
+    times = pd.date_range(start, periods=hours, freq="h") if start else [None] * hours
+    columns: dict[str, Any] = {
+        "time_utc": pd.Series(times, dtype="datetime64[us, UTC]"),
+        "load_mw": hourly["load_mw"],
+    }
+    traits = [tech.traits for tech in problem.technologies]
+    for suffix, values, applies in (
+        ("mw", hourly["output_mw"], [True for _ in traits]),
+        ("level_mwh", hourly["level_mwh"], [each.has_level for each in traits]),
+        ("committed_mw", hourly["committed_mw"], [each.has_commitments for each in traits]),
+    ):
+        for tech, row, has_it in zip(problem.technologies, values, applies, strict=True):
+            if has_it:
+                columns[f"{tech.name}_{suffix}"] = row
+    columns["curtailed_mw"] = hourly["curtailed_mw"].sum(axis=0)
+    columns["unserved_mw"] = hourly["unserved_mw"]
+    columns["spilled_mw"] = hourly["spilled_mw"]
+    columns["price_usd_per_mwh"] = hourly["price_usd_per_mwh"]
+    return pd.DataFrame(columns)
+
+
+def hour_text(problem: Problem, member: Member, hour: int) -> str | None:
+    """When an hour of the run begins, as hourly.csv writes it."""
+    start = _start(problem, member)
+    return (start + timedelta(hours=hour)).strftime(TIME_FORMAT) if start else None
+
+
+def _start(problem: Problem, member: Member) -> datetime | None:
+    return problem.years[member.year - 1].aligned.start

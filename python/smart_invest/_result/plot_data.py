@@ -1,0 +1,47 @@
+"""What pictures need beyond a result's figures and hours, so that they need no input files."""
+
+import numpy as np
+
+from smart_invest._result.records import ForecastSample, PlotData, StackBands
+from smart_invest._scenario.arrays import Member, Point, Problem
+
+_SAMPLE_H = 14 * 24
+_LEADS_H = (1, 6, 24)
+
+
+def plot_data(problem: Problem, point: Point, member: Member) -> PlotData:
+    """The forecasts are those of two weeks around the peak of load."""
+    load_mw = problem.data(member).actuals["load"]
+    length = min(_SAMPLE_H, len(load_mw))
+    first = int(np.clip(load_mw.argmax() - length // 2, 0, len(load_mw) - length))
+    return {
+        "stacks": _stacks(problem, point),
+        "first_hour": first,
+        "forecasts": _forecast_samples(problem, member, range(first, first + length)),
+    }
+
+
+def _stacks(problem: Problem, point: Point) -> dict[str, StackBands]:
+    stacks: dict[str, StackBands] = {}
+    for index, tech in enumerate(problem.technologies):
+        if tech.traits.has_stack:
+            shares, prices = problem.system.stack(index).T[:2]
+            widths_mw = shares * point[tech.name] * tech.spec.availability
+            stacks[tech.name] = {"width_mw": widths_mw.tolist(), "usd_per_mwh": prices.tolist()}
+    return stacks
+
+
+def _forecast_samples(problem: Problem, member: Member, hours: range) -> dict[str, ForecastSample]:
+    data, units = problem.data(member), problem.settings.series_units
+    leads = [lead for lead in _LEADS_H if lead < problem.settings.operation.horizon_h]
+    return {
+        name: {
+            "unit": units[name].value,
+            "actual": data.actuals[name][hours].tolist(),
+            "by_lead_h": {
+                str(lead): [float(series.window(hour - lead, lead + 1)[lead]) for hour in hours]
+                for lead in leads
+            },
+        }
+        for name, series in data.series.items()
+    }

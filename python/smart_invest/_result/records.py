@@ -1,0 +1,111 @@
+"""The nested parts of a result. At run time each is a plain dict, as in the JSON."""
+
+from typing import Literal, NotRequired, TypeAlias, TypedDict
+
+SearchStatus: TypeAlias = Literal["converged", "max_evaluations", "interrupted"]
+
+
+class TechnologyFigures(TypedDict):
+    """One technology's part. The last three need the hours, which an interrupted search lacks."""
+
+    kind: str
+    renewable: bool
+    generation_mwh: float
+    curtailed_mwh: float
+    co2_t: float
+    so2_t: float
+    nox_t: float
+    investment_cost_usd: float
+    operating_cost_usd: float
+    revenue_usd: NotRequired[float]
+    profit_usd: NotRequired[float]
+    capacity_factor: NotRequired[float | None]
+
+
+class LostLoadEvent(TypedDict):
+    """An unbroken run of hours with lost load. `member` is there for an ensemble."""
+
+    first_hour: int
+    hours: int
+    unserved_mwh: float
+    peak_mw: float
+    start_utc: str | None
+    member: NotRequired[str]
+
+
+class Reliability(TypedDict):
+    threshold_share_of_load: float
+    lost_load_hours_per_year: float
+    lost_load_days_per_year: float
+    unserved_mwh_per_year: float
+    worst_event: LostLoadEvent | None
+
+
+class LimitFigures(TypedDict):
+    """A key of [limits]. A search adds `cost_usd`, and `compare` adds `foresight_mix_value`."""
+
+    limit: float
+    value: float
+    met: bool
+    cost_usd: NotRequired[float | None]
+    foresight_mix_value: NotRequired[float]
+
+
+class MemberFigures(TypedDict):
+    """One member of an ensemble. The figures mean what those of a Result do."""
+
+    label: str
+    year: int
+    seed: int
+    hours: int
+    total_cost_usd: float
+    investment_cost_usd: float
+    operating_cost_usd: float
+    load_mwh: float
+    unserved_mwh: float
+    spilled_mwh: float
+    curtailed_mwh: float
+    co2_t: float
+    so2_t: float
+    nox_t: float
+    lcoe_usd_per_mwh: float | None
+    renewable_share: float
+    generation_mwh: dict[str, float]
+    mean_price_usd_per_mwh: NotRequired[float]
+    reliability: NotRequired[Reliability]
+
+
+class UnseenFigures(TypedDict):
+    """The chosen mix on members that the search did not see, with each figure that is limited."""
+
+    members: int
+    total_cost_usd: float
+    total_cost_stderr_usd: float | None
+    interval_usd: list[float] | None
+    member_costs_usd: dict[str, float]
+    renewable_share: NotRequired[float]
+    co2_t_per_year: NotRequired[float]
+    unserved_share: NotRequired[float]
+
+
+class StackBands(TypedDict):
+    """Cheapest first, derated by availability, after taxes and incentive."""
+
+    width_mw: list[float]
+    usd_per_mwh: list[float]
+
+
+class ForecastSample(TypedDict):
+    """Each hour's actual, and what was forecast for it so many hours before."""
+
+    unit: str
+    actual: list[float]
+    by_lead_h: dict[str, list[float]]
+
+
+class PlotData(TypedDict):
+    """What pictures need of the user's files. The samples begin at row `first_hour` of `hourly`."""
+
+    stacks: dict[str, StackBands]
+    first_hour: int
+    forecasts: dict[str, ForecastSample]

@@ -1,0 +1,115 @@
+"""The figures and tables of a result, which its summary, plots and report are made from."""
+
+from __future__ import annotations
+
+from copy import deepcopy
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+from smart_invest._result.records import (
+    LimitFigures,
+    MemberFigures,
+    PlotData,
+    Reliability,
+    SearchStatus,
+    TechnologyFigures,
+    UnseenFigures,
+)
+from smart_invest._scenario import Scenario, SizeUnit, Traits, traits_of
+from smart_invest._storage.formats import FIGURES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NOT_IN_JSON = ("scenario", "hourly", "history", "_plot_data")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ResultData:
+    """The fields of a Result. A new one needs the default None, since stored results lack it."""
+
+    total_cost_usd: float
+    investment_cost_usd: float
+    operating_cost_usd: float
+    load_mwh: float
+    unserved_mwh: float
+    spilled_mwh: float
+    curtailed_mwh: float
+    co2_t: float
+    so2_t: float
+    nox_t: float
+    generation_mwh: dict[str, float]
+    capacity: dict[str, float]
+    theta: float
+    lcoe_usd_per_mwh: float | None
+    renewable_share: float
+    hours: float
+    years: float
+    highs_hours: float
+    seconds: float
+    technologies: dict[str, TechnologyFigures]
+    synthetic: list[str]
+    forecasts: dict[str, str]
+    notes: list[str]
+
+    # A field whose default is None is left out of the JSON where it does not apply.
+    # These two need the hours, which an interrupted search does not have.
+    mean_price_usd_per_mwh: float | None = None
+    reliability: Reliability | None = None
+    limits: dict[str, LimitFigures] | None = None
+
+    # Of an ensemble.
+    total_cost_stderr_usd: float | None = None
+    cvar_usd: float | None = None
+    cvar_level: float | None = None
+    members: list[MemberFigures] | None = None
+
+    # Of a search.
+    evaluations: int | None = None
+    search_status: SearchStatus | None = None
+    objective_usd: float | None = None
+    unconstrained_cost_usd: float | None = None
+    unseen: UnseenFigures | None = None
+
+    # Of a comparison with perfect foresight.
+    lower_bound_usd: float | None = None
+    foresight_mix_cost_usd: float | None = None
+    foresight_capacity: dict[str, float] | None = None
+
+    scenario: Scenario
+    hourly: pd.DataFrame | None = None
+    history: pd.DataFrame | None = None
+    _plot_data: PlotData
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as plain JSON types: what `--json` prints and summary.json holds."""
+        figures = {
+            field.name: deepcopy(getattr(self, field.name))
+            for field in fields(self)
+            if field.name not in _NOT_IN_JSON
+            and not (field.default is None and getattr(self, field.name) is None)
+        }
+        return FIGURES.stamped(figures)
+
+
+def traits_by_name(result: ResultData) -> dict[str, Traits]:
+    return {name: traits_of(tech["kind"]) for name, tech in result.technologies.items()}
+
+
+def size_units(result: ResultData) -> dict[str, SizeUnit]:
+    """By name in `capacity`. A size that is no technology is a store's power."""
+    traits = traits_by_name(result)
+    return {name: traits[name].unit if name in traits else "MW" for name in result.capacity}
+
+
+def sweep_size_units(table: pd.DataFrame) -> dict[str, SizeUnit]:
+    """The same from the columns of a sweep's table, for those sizes that they tell of."""
+    units: dict[str, SizeUnit] = {}
+    for column in map(str, table):
+        group, _, name = column.partition(".")
+        kinds = table.get(f"technologies.{name}.kind")
+        if group == "capacity" and kinds is not None and kinds.notna().any():
+            units[name] = traits_of(kinds.dropna().iloc[0]).unit
+        elif group == "capacity" and name.endswith(".power"):
+            units[name] = "MW"
+    return units

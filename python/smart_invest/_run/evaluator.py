@@ -1,0 +1,235 @@
+"""The thread pool of months: running a problem at many points, on many members."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from itertools import islice
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypeVar, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smart_invest import _core
+from smart_invest._errors import InputError, SmartInvestError
+from smart_invest._run.executors import Shared, as_executor, is_lost
+from smart_invest._types import Floats
+
+if TYPE_CHECKING:
+    from smart_invest._core import Hourly, Totals
+    from smart_invest._scenario.arrays import Member, MemberData, Problem
+
+_T = TypeVar("_T")
+Solver: TypeAlias = Literal["auto", "highs"]
+# Reduces one member's run to what is worth keeping, where that run was made.
+Digest: TypeAlias = Callable[["Problem", "Member", "Totals", "Hourly"], _T]
+
+MAX_THREADS = 1024
+# Greedy points to a task: enough to hide its overhead, few enough to keep every thread busy.
+_GREEDY_CHUNK = 256
+# Tasks waiting on a user's executor, whose size we do not know. They hold no series.
+_REMOTE_WINDOW = 1024
+# An endless wait would miss Ctrl-C on Windows, and the failure of a later task everywhere.
+POLL_S = 0.1
+
+
+class Evaluator:
+    """Runs one problem. Use it in a `with` block, which owns the threads.
+
+    The calling thread only waits, so it always hears Ctrl-C. That, or a failed solve, stops all
+    the work in hand, and the evaluator is of no further use.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        threads: int | None = None,
+        solver: Solver = "auto",
+        executor: Executor | None = None,
+    ) -> None:
+        if solver not in ("auto", "highs"):
+            raise InputError(f"solver is {solver!r}; it must be 'auto' or 'highs'.")
+        self.problem = problem
+        self.solver = solver
+        self.threads = thread_count(threads)
+        self._executor = None if executor is None else as_executor(executor)
+        self._remote = None if self._executor is None else Shared(self._executor, problem)
+        self._stop = _core.StopFlag()
+        # Workers compute. A waiter only waits for one point's months, so that those of the
+        # next point fill the threads that its last ones leave idle.
+        self._workers = ThreadPoolExecutor(self.threads, "smart-invest-worker")
+        self._waiters = ThreadPoolExecutor(self.threads + 1, "smart-invest-waiter")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop.set()
+        self._waiters.shutdown(cancel_futures=True)
+        self._workers.shutdown(cancel_futures=True)
+
+    def totals(self, points: ArrayLike, members: Sequence[Member] | None = None) -> list[Totals]:
+        """For each member (by default the problem's), the totals at every row of `points`."""
+        return list(self.each_totals(points, members))
+
+    def totals_by_point(self, points: Floats) -> list[list[Totals]]:
+        """For each row of `points`, each member's totals."""
+        by_member = cast("list[dict[str, Floats]]", self.totals(points))
+        return [
+            [cast("Totals", {key: of[key][row : row + 1] for key in of}) for of in by_member]
+            for row in range(len(points))
+        ]
+
+    def each_totals(
+        self, points: ArrayLike, members: Sequence[Member] | None = None
+    ) -> Iterator[Totals]:
+        """`totals`, a member at a time."""
+        members = self.problem.members if members is None else members
+        rows = np.atleast_2d(np.asarray(points, dtype=float))
+        size = self._chunk_size(rows, members)
+        chunks = [rows[first : first + size] for first in range(0, len(rows), size)]
+        with self._stopping_on_error():
+            answers = self._chunk_totals(chunks, members, by_months=size == 1)
+            for _ in members:
+                yield _joined(list(islice(answers, len(chunks))))
+
+    def each_digest(
+        self, point: ArrayLike, members: Sequence[Member], digest: Digest[_T]
+    ) -> Iterator[_T]:
+        """Run each member at one point with its hours recorded, and give `digest` of that run."""
+        with self._stopping_on_error():
+            if remote := self._remote:
+                tasks = (
+                    remote.submit(_remote_digest, self.solver, point, member, digest)
+                    for member in members
+                )
+                yield from in_order(tasks, _REMOTE_WINDOW, self._executor)
+            else:
+                tasks = (
+                    self._waiters.submit(self._digest, point, member, data, digest)
+                    for member, data in zip(members, self._each_data(members), strict=True)
+                )
+                yield from in_order(tasks, self.threads + 1)
+
+    @contextmanager
+    def _stopping_on_error(self) -> Iterator[None]:
+        try:
+            yield
+        except (Exception, KeyboardInterrupt):
+            self._stop.set()
+            raise
+
+    def _chunk_size(self, points: Floats, members: Sequence[Member]) -> int:
+        """Points to a task. Whether they are greedy is a guess; a wrong one costs only time."""
+        inputs = self.problem.data(self.problem.members[0]).inputs
+        if self.solver == "auto" and all(
+            _core.is_greedy(self.problem.system.at(corner), inputs)
+            for corner in (points.min(axis=0), points.max(axis=0))
+        ):
+            return _GREEDY_CHUNK
+        # A remote task may have to sample its member again, so with members enough to go round,
+        # points share one.
+        return min(1 + len(members) // 16, 8) if self._remote else 1
+
+    def _chunk_totals(
+        self, chunks: list[Floats], members: Sequence[Member], *, by_months: bool
+    ) -> Iterator[Totals]:
+        if remote := self._remote:
+            tasks = (
+                remote.submit(_remote_totals, self.solver, chunk, member)
+                for member in members
+                for chunk in chunks
+            )
+            return in_order(tasks, _REMOTE_WINDOW, self._executor)
+        system, options = self.problem.system, self._options(hourly=False)
+        tasks = (
+            self._waiters.submit(self._point_totals, chunk[0], data.inputs)
+            if by_months
+            else self._workers.submit(_core.evaluate, system, data.inputs, chunk, options)
+            for data in self._each_data(members)
+            for chunk in chunks
+        )
+        return in_order(tasks, 2 * self.threads)
+
+    def _each_data(self, members: Sequence[Member]) -> Iterator[MemberData]:
+        # The first is made on this thread: it may have to compile, which only here can be stopped.
+        yield self.problem.data(members[0])
+        tasks = (self._workers.submit(self.problem.data, member) for member in members[1:])
+        yield from in_order(tasks, self.threads)
+
+    def _options(self, *, hourly: bool) -> _core.Options:
+        split = self.problem.settings.operation.split
+        return _core.Options(solver=self.solver, split=split, hourly=hourly, stop=self._stop)
+
+    def _run(
+        self, point: ArrayLike, inputs: _core.Inputs, *, hourly: bool
+    ) -> tuple[Totals, Hourly | None]:
+        run = _core.Simulation(self.problem.system.at(point), inputs, self._options(hourly=hourly))
+        list(self._workers.map(run.run, range(run.parts)))
+        return self._workers.submit(run.finish).result()
+
+    def _point_totals(self, point: ArrayLike, inputs: _core.Inputs) -> Totals:
+        return self._run(point, inputs, hourly=False)[0]
+
+    def _digest(self, point: ArrayLike, member: Member, data: MemberData, digest: Digest[_T]) -> _T:
+        totals, hourly = self._run(point, data.inputs, hourly=True)
+        assert hourly is not None
+        return digest(self.problem, member, totals, hourly)
+
+
+def _remote_totals(problem: Problem, solver: Solver, points: Floats, member: Member) -> Totals:
+    with Evaluator(problem, threads=1, solver=solver) as evaluator:
+        return evaluator.totals(points, [member])[0]
+
+
+def _remote_digest(
+    problem: Problem, solver: Solver, point: ArrayLike, member: Member, digest: Digest[_T]
+) -> _T:
+    with Evaluator(problem, threads=1, solver=solver) as evaluator:
+        [answer] = evaluator.each_digest(point, [member], digest)
+    return answer
+
+
+def in_order(
+    tasks: Iterable[Future[_T]], window: int, executor: Executor | None = None
+) -> Iterator[_T]:
+    """The tasks' answers in order, with at most `window` started and not yet taken.
+
+    A failure is raised without waiting for the tasks before it, and cancels those not begun.
+    """
+    tasks = iter(tasks)
+    pending: deque[Future[_T]] = deque()
+    try:
+        pending.extend(islice(tasks, window))
+        while pending:
+            while not pending[0].done() and not wait([pending[0]], POLL_S).done:
+                for task in filter(Future.done, pending):
+                    task.result()
+                if is_lost(executor):
+                    raise SmartInvestError("the Dask scheduler is gone. Start it, and run again.")
+            yield pending.popleft().result()
+            pending.extend(islice(tasks, 1))
+    finally:
+        for task in pending:
+            task.cancel()
+
+
+def _joined(parts: Sequence[Any]) -> Totals:
+    if len(parts) == 1:
+        return cast("Totals", parts[0])
+    return cast("Totals", {key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
+
+
+def thread_count(threads: object) -> int:
+    if threads is None:
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+    if isinstance(threads, Integral) and 1 <= int(threads) <= MAX_THREADS:
+        return int(threads)
+    raise InputError(f"threads is {threads!r}; give a whole number from 1 to {MAX_THREADS}.")

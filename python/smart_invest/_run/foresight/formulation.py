@@ -1,0 +1,140 @@
+"""One weather's perfect-foresight operation: the core's rows and flows, repeated over the span.
+
+It allows whatever the simulation can do, so its cost is a lower bound. It takes each flow's widest
+bounds, so there are no commitments; and it has no tie terms, and free spill.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from smart_invest import _core
+from smart_invest._run.foresight.span_lp import Activity, Model
+from smart_invest._scenario.arrays import Problem
+from smart_invest._types import Floats
+
+# The multiplier whose value is always 1.
+ONE = -1
+# A budget may be overspent at this many times the price of lost load, so every mix has a cost.
+OVERSPENDING = 1e3
+_BALANCE = 0
+
+
+def formulate(problem: Problem, actuals: Mapping[str, Floats], limits: dict[str, float]) -> Model:
+    """The multipliers are the problem's sizes, then a budget for each of `limits`, then 1."""
+    return _Span(problem, actuals, limits).model()
+
+
+class _Span:
+    """Rows come in numbered families, the core's first. Terms are coefficients, by family."""
+
+    def __init__(
+        self, problem: Problem, actuals: Mapping[str, Floats], limits: dict[str, float]
+    ) -> None:
+        self._problem, self._limits = problem, limits
+        self._load_mw = actuals["load"]
+        self._series = [actuals[name] for name, _ in problem.settings.followed_series]
+        self._hours = len(self._load_mw)
+        self._each_hour = sparse.identity(self._hours, format="csr")
+        self._multipliers = len(problem.sizes) + len(limits) + 1
+        self._rows: list[tuple[Any, ...]] = []
+        self._activities: list[tuple[dict[int, Any], int, Floats, Floats]] = []
+        self._core = _core.formulate(problem.system)
+        self._add_core_rows()
+        self._spill: int | None = None
+        self._budgets = {
+            key: self._add_rows(1, len(problem.sizes) + index, -np.inf, 1)
+            for index, key in enumerate(limits)
+        }
+
+    def model(self) -> Model:
+        self._add_shortfalls()
+        for flow in self._core["flows"]:
+            if not flow["is_slack"]:
+                self._add_flow(flow)
+        activities = [
+            Activity(self._stacked(terms, self._hours), multiplier, reach, *bands.T)
+            for terms, multiplier, reach, bands in self._activities
+        ]
+        rows = (np.concatenate(column) for column in zip(*self._rows, strict=True))
+        multiplier, lower, upper = rows
+        co2 = {self._budgets["max_co2_t"]: np.ones((1, 1))} if "max_co2_t" in self._budgets else {}
+        mw = float(self._load_mw.mean()) / 100 or 1.0
+        return Model(activities, multiplier, lower, upper, self._stacked(co2, 1), mw)
+
+    def _add_core_rows(self) -> None:
+        """A row's slack is written as its range."""
+        ranges: dict[int, tuple[int, Any, Any]] = {_BALANCE: (ONE, self._load_mw, self._load_mw)}
+        for flow in self._core["flows"]:
+            if flow["is_slack"]:
+                [(row, _, _)] = flow["entries"]
+                ranges[row] = flow["size"], -flow["most"], -flow["least"]
+        for row, is_cyclic in enumerate(self._core["cyclic"]):
+            self._add_rows(self._hours - (not is_cyclic), *ranges.get(row, (ONE, 0, 0)))
+
+    def _add_flow(self, flow: _core.Flow) -> None:
+        hour_before = self._each_hour[np.roll(np.arange(self._hours), 1)]
+        terms: dict[int, Any] = {}
+        for row, coefficient, in_next_hour in flow["entries"]:
+            block = coefficient * (hour_before if in_next_hour else self._each_hour)
+            terms[row] = terms.get(row, 0) + (block if self._core["cyclic"][row] else block[1:])
+        reach = np.full(self._hours, flow["most"])
+        if flow["series"] is not None:
+            reach = reach * self._series[flow["series"]]
+        if flow["is_output"] and self._problem.technologies[flow["technology"]].is_non_renewable:
+            terms |= self._spending("min_renewable_share", 1)
+        if flow["may_spill"]:
+            terms |= self._spillable(flow["size"], reach)
+        self._activities.append((terms, flow["size"], reach, flow["bands"]))
+
+    def _add_shortfalls(self) -> None:
+        """Unserved load, and overspending each budget."""
+        usd_per_mwh = self._problem.settings.operation.unserved_usd_per_mwh
+        terms = {_BALANCE: self._each_hour} | self._spending("max_unserved_share", 1)
+        # The share is of served load, so shedding shrinks what other plant may give.
+        terms |= self._spending(
+            "min_renewable_share", 1 - self._limits.get("min_renewable_share", 0)
+        )
+        self._add(terms, ONE, self._load_mw, usd_per_mwh)
+        once = np.zeros(self._hours)
+        once[0] = 1e4 * (self._load_mw.sum() or 1)
+        for key in self._budgets:
+            self._add(self._spending(key, -1), ONE, once, OVERSPENDING * usd_per_mwh)
+
+    def _spillable(self, multiplier: int, reach: Floats) -> dict[int, Any]:
+        """Adds free spill for a source, and gives the terms by which its output permits that.
+
+        A run spills only what it cannot or will not curtail. Were all output free to spill,
+        an incentive would be earned on energy that nobody uses.
+        """
+        if self._spill is None:
+            self._spill = self._add_rows(self._hours, ONE, -np.inf, 0)
+        terms = {_BALANCE: -self._each_hour, self._spill: self._each_hour}
+        self._add(terms | self._spending("min_renewable_share", -1), multiplier, reach, 0)
+        return {self._spill: -self._each_hour}
+
+    def _spending(self, limit: str, per_mwh: float) -> dict[int, Any]:
+        if limit not in self._budgets:
+            return {}
+        return {self._budgets[limit]: np.full((1, self._hours), per_mwh)}
+
+    def _add(self, terms: dict[int, Any], multiplier: int, reach: Floats, price: float) -> None:
+        self._activities.append((terms, multiplier, reach, np.array([[1.0, price, 0.0]])))
+
+    def _add_rows(
+        self, count: int, multiplier: int, lower: Floats | float, upper: Floats | float
+    ) -> int:
+        bounds = (np.full(count, bound, dtype=float) for bound in (lower, upper))
+        self._rows.append((np.full(count, multiplier % self._multipliers), *bounds))
+        return len(self._rows) - 1
+
+    def _stacked(self, terms: dict[int, Any], columns: int) -> Any:
+        blocks = [
+            sparse.csr_array(terms.get(family, (len(rows[0]), columns)), dtype=float)
+            for family, rows in enumerate(self._rows)
+        ]
+        return sparse.csc_array(sparse.vstack(blocks))

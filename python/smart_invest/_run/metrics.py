@@ -1,0 +1,139 @@
+"""Figures derived from the core's totals and hours. Results and searches share each definition."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from statistics import fmean
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smart_invest import _core
+from smart_invest._types import Floats
+
+if TYPE_CHECKING:
+    from smart_invest._core import Totals
+    from smart_invest._scenario.arrays import Member, Problem
+
+
+GASES = ("co2_t", "so2_t", "nox_t")
+# Stored totals that differ by less than this share are the same but for rounding.
+_SAME = 1e-9
+
+# The name of the figure that each key of [limits] bounds.
+LIMITED = {
+    "min_renewable_share": "renewable_share",
+    "max_co2_t": "co2_t_per_year",
+    "max_unserved_share": "unserved_share",
+}
+
+
+def mean_totals(each_member: Iterable[Totals]) -> Totals:
+    """The members' mean, taken one at a time."""
+    sums: dict[str, Any] = {}
+    count = 0
+    for totals in each_member:
+        sums = {key: sums.get(key, 0) + values for key, values in totals.items()}
+        count += 1
+    return cast("Totals", {key: values / count for key, values in sums.items()})
+
+
+def same_totals(fresh: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
+    """Whether stored costs, energies and emissions are those that a simulation gives now."""
+    cost_usd = np.abs([fresh["total_cost_usd"], fresh["operating_cost_usd"]]).max()
+    scales = {"usd": cost_usd, "mwh": np.max(fresh["load_mwh"]), "t": np.max(fresh["load_mwh"])}
+    return all(
+        np.shape(stored.get(key, ())) == np.shape(values)
+        and np.allclose(stored[key], values, rtol=_SAME, atol=_SAME * scales[unit])
+        for key, values in fresh.items()
+        if (unit := key.rpartition("_")[2]) in scales
+    )
+
+
+def renewable_share(problem: Problem, totals: Totals) -> Floats:
+    """At each point, the share of served load that non-renewable generation did not have to meet.
+
+    So a store's losses count against renewables, and spill against the other plant.
+    """
+    burning = [tech.is_non_renewable for tech in problem.technologies]
+    other_mwh = totals["generation_mwh"][:, np.array(burning, dtype=bool)].sum(axis=1)
+    share = 1 - _per_served_mwh(other_mwh - totals["spilled_mwh"], totals)
+    return np.clip(np.nan_to_num(share), 0, 1)
+
+
+def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
+    """The whole system's figures at each point. The levelised cost of serving nothing is NaN."""
+    return {
+        "total_cost_usd": totals["total_cost_usd"],
+        "investment_cost_usd": totals["investment_cost_usd"],
+        "operating_cost_usd": totals["operating_cost_usd"],
+        "load_mwh": totals["load_mwh"],
+        "unserved_mwh": totals["unserved_mwh"],
+        "spilled_mwh": totals["spilled_mwh"],
+        "curtailed_mwh": totals["curtailed_mwh"].sum(axis=1),
+        **dict(zip(GASES, totals["emissions_t"].sum(axis=1).T, strict=True)),
+        "lcoe_usd_per_mwh": _per_served_mwh(totals["total_cost_usd"], totals),
+        "renewable_share": renewable_share(problem, totals),
+    }
+
+
+def mean_years(problem: Problem, members: Sequence[Member]) -> float:
+    return fmean(_core.years(problem.hours(member)) for member in members)
+
+
+def stated_limits(problem: Problem) -> dict[str, float]:
+    limits = problem.settings.limits
+    return {key: limit for key in LIMITED if (limit := getattr(limits, key)) is not None}
+
+
+def limited_values(problem: Problem, mean: Totals, members: Sequence[Member]) -> dict[str, float]:
+    """What each stated limit bounds, given the mean totals of some members at one point."""
+    if not (limits := stated_limits(problem)):
+        return {}
+    figures = {
+        "min_renewable_share": renewable_share(problem, mean),
+        "max_co2_t": mean["emissions_t"][:, :, 0].sum(axis=1) / mean_years(problem, members),
+        "max_unserved_share": mean["unserved_mwh"] / (mean["load_mwh"].item() or 1),
+    }
+    return {key: figures[key].item() for key in limits}
+
+
+def is_met(key: str, limit: float, value: float) -> bool:
+    """Whether a figure keeps to its key of [limits], but for rounding."""
+    within = value >= limit if key.startswith("min_") else value <= limit
+    return bool(within) or math.isclose(value, limit, rel_tol=1e-9, abs_tol=1e-12)
+
+
+def cvar(costs: ArrayLike, level: float) -> Any:
+    """The mean of the dearest 1 − `level` of equally likely costs, along the first axis.
+
+    A member that straddles the border counts for its part inside it.
+    """
+    dearest_first = np.sort(costs, axis=0)[::-1]
+    tail = (1 - level) * len(dearest_first)
+    weights = np.clip(tail - np.arange(len(dearest_first)), 0, 1)
+    return weights @ dearest_first / tail
+
+
+def independent_costs(costs: Sequence[float], weather_years: Sequence[Hashable]) -> Floats:
+    """The costs whose spread gives the error of their mean.
+
+    Samples of one weather year share its weather, so with several years each counts once.
+    """
+    by_year: dict[Hashable, list[float]] = {}
+    for year, cost in zip(weather_years, costs, strict=True):
+        by_year.setdefault(year, []).append(cost)
+    return np.array([np.mean(year) for year in by_year.values()] if len(by_year) > 1 else costs)
+
+
+def standard_error(costs: Floats) -> float:
+    """Of the mean of two or more independent costs."""
+    return float(np.std(costs, ddof=1) / math.sqrt(len(costs)))
+
+
+def _per_served_mwh(amount: Floats, totals: Totals) -> Floats:
+    served_mwh = totals["load_mwh"] - totals["unserved_mwh"]
+    some_served = served_mwh > 1e-12 * totals["load_mwh"]
+    return amount / np.where(some_served, served_mwh, np.nan)

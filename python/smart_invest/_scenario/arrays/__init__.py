@@ -1,0 +1,29 @@
+"""From a scenario to arrays and the core's objects."""
+
+from smart_invest._scenario.arrays.cache import Cache, Memo
+from smart_invest._scenario.arrays.fingerprints import Match, fingerprint, match
+from smart_invest._scenario.arrays.members import Member
+from smart_invest._scenario.arrays.point import Point
+from smart_invest._scenario.arrays.problem import MemberData, Problem, build
+from smart_invest._scenario.arrays.series import Forecast, Series, out_of_range
+from smart_invest._scenario.arrays.technologies import Size, Technology, core_system, technology
+
+__all__ = [
+    "Cache",
+    "Forecast",
+    "Match",
+    "Member",
+    "MemberData",
+    "Memo",
+    "Point",
+    "Problem",
+    "Series",
+    "Size",
+    "Technology",
+    "build",
+    "core_system",
+    "fingerprint",
+    "match",
+    "out_of_range",
+    "technology",
+]

@@ -1,0 +1,55 @@
+"""The numbers that a search can move, by name."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smart_invest import _core
+from smart_invest._types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Point(Mapping[str, float]):
+    """Each size, then the operating policy. `array` has them in the order that the core takes."""
+
+    names: tuple[str, ...]
+    size_count: int
+    array: Floats
+
+    @classmethod
+    def of(cls, system: _core.System) -> Self:
+        names, are_sizes = zip(*system.entries, strict=True)
+        return cls(names, sum(are_sizes), system.point)
+
+    def __getitem__(self, name: str) -> float:
+        if name not in self.names:
+            raise KeyError(name)
+        return float(self.array[self.names.index(name)])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def capacity(self) -> dict[str, float]:
+        return dict(zip(self.names[: self.size_count], self.array.tolist(), strict=False))
+
+    @property
+    def policy(self) -> dict[str, float]:
+        return {name: self[name] for name in self.names[self.size_count :]}
+
+    def changed(self, values: Mapping[str, float]) -> Self:
+        return replace(self, array=self.rows(values)[0])
+
+    def rows(self, columns: Mapping[str, ArrayLike]) -> Floats:
+        """Many points as rows for the core: this one, but for `columns` of equal length."""
+        count = max((np.size(column) for column in columns.values()), default=1)
+        rows = np.tile(self.array, (count, 1))
+        for name, column in columns.items():
+            rows[:, self.names.index(name)] = column
+        return rows

@@ -1,0 +1,77 @@
+"""Reads the files and arrays that a scenario names, each once."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from smart_invest._data import reading, synthetic
+from smart_invest._data.units import SeriesUnit
+from smart_invest._errors import InputError
+from smart_invest._scenario import READING_KEYS, Data, SeriesSpec, StackSpec, dotted
+from smart_invest._scenario.arrays.cache import Cache
+from smart_invest._types import Floats
+
+T = TypeVar("T")
+
+
+class Sources:
+    """A cache's view of the files, for the time it takes to build one Problem."""
+
+    def __init__(self, cache: Cache) -> None:
+        self._cache = cache
+        self._tables = reading.ParsedFiles()
+
+    def forget_tables(self) -> None:
+        """Frees the parsed files. What was taken from them stays."""
+        self._tables = reading.ParsedFiles()
+
+    def series(self, name: str, spec: SeriesSpec, unit: SeriesUnit, year: int) -> reading.Reading:
+        keys: dict[str, Any] = {key: getattr(spec, key) for key in READING_KEYS}
+        keys = {key: value for key, value in keys.items() if value is not None}
+        keys |= {"unit": unit, "forecast_column": spec.forecast_column}
+        place, origin = dotted("series", name), spec.origin(year)
+
+        def read() -> reading.Reading:
+            if isinstance(origin, Data):
+                source = reading.SeriesSource(values=origin.content.copy(), **keys)
+            else:
+                source = reading.SeriesSource(file=Path(str(origin)), **keys)
+            return reading.read_series(place, source, self._tables)
+
+        return self._once(place, (origin, keys), read)
+
+    def forecast_table(self, name: str, origin: str | Data) -> Floats:
+        if isinstance(origin, Data):
+            return np.asarray(origin.content)
+        place = dotted("series", name, "forecast")
+        return self._once(place, origin, lambda: reading.read_forecast_table(Path(origin)))
+
+    def fleet(self, name: str, spec: StackSpec, fuels: Mapping[str, float]) -> reading.Fleet:
+        def read() -> reading.Fleet:
+            if spec.synthetic is not None:
+                return self._synthetic_fleet(spec.synthetic, fuels)
+            return reading.read_fleet(
+                Path(str(spec.file)),
+                spec.where or {},
+                fuels,
+                self._tables,
+                sheet=spec.sheet,
+                decimal=spec.decimal,
+            )
+
+        how = (spec.file, spec.synthetic, spec.where, spec.sheet, spec.decimal, fuels)
+        return self._once(dotted("tech", name, "stack"), how, read)
+
+    def _synthetic_fleet(self, kind: str, fuels: Mapping[str, float]) -> reading.Fleet:
+        prices = {fuel.casefold(): price for fuel, price in fuels.items()}
+        classes = self._once("the synthetic fleet", prices, lambda: synthetic.fleet(prices))
+        given = (fuel for fuel in fuels if fuel.casefold() in synthetic.FUELS)
+        return reading.Fleet(classes[kind], frozenset((*synthetic.FUELS, *given)))
+
+    def _once(self, place: str, how: object, read: Callable[[], T]) -> T:
+        try:
+            return self._cache.read.get(repr((place, how)), read)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None

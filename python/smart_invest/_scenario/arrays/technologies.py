@@ -1,0 +1,185 @@
+"""Technologies with their units and sizes worked out, and the core's System made of them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from smart_invest import _core
+from smart_invest._data.reading import Fleet
+from smart_invest._scenario import (
+    PlantSpec,
+    Refusal,
+    Settings,
+    SizeSpec,
+    SizeUnit,
+    StorageSpec,
+    TechnologySpec,
+    Traits,
+    dotted,
+    suggestion,
+)
+from smart_invest._scenario.arrays.sources import Sources
+from smart_invest._types import Floats
+
+
+@dataclass(frozen=True)
+class Size:
+    """One entry of a point: a technology's capacity, or the power of a store."""
+
+    name: str
+    unit: SizeUnit
+    start: float
+    lower: float
+    upper: float  # inf where there is no bound
+    optimize: bool
+    existing: float
+    capital_cost: float
+    fixed_cost: float
+    life_years: float
+
+
+@dataclass(frozen=True, eq=False)
+class Technology:
+    """`spec` has every key of the scenario's table; its capacity may be None, unlike `size`'s."""
+
+    name: str
+    spec: TechnologySpec
+    size: Size
+    power: Size | None  # of a store whose power is sized separately
+    units: Floats | None  # of plant, as `_core.Fast` takes them
+
+    @property
+    def traits(self) -> Traits:
+        return self.spec.traits
+
+    @property
+    def is_non_renewable(self) -> bool:
+        """A store is neither: it only passes energy on."""
+        return not (self.spec.renewable or self.traits.has_level)
+
+    @property
+    def is_synthetic(self) -> bool:
+        spec = self.spec
+        return bool(isinstance(spec, PlantSpec) and spec.stack and spec.stack.synthetic)
+
+    def power_mw(self, capacity: Mapping[str, float]) -> float:
+        """Its rated power at these sizes. For a store, the most that its level changes by."""
+        if self.power:
+            return capacity[self.power.name]
+        hours = self.spec.duration_h if isinstance(self.spec, StorageSpec) else 1
+        return capacity[self.name] / hours
+
+
+def read_fleets(settings: Settings, sources: Sources) -> dict[str, Fleet]:
+    """The fleet of each technology that has a stack."""
+    prices = settings.economics.fuel_usd_per_mmbtu
+    fleets = {
+        name: sources.fleet(name, spec.stack, prices)
+        for name, spec in settings.tech.items()
+        if isinstance(spec, PlantSpec) and spec.stack is not None
+    }
+    fuels = sorted({fuel for fleet in fleets.values() for fuel in fleet.fuels})
+    for fuel in prices:
+        if fuel not in fuels:
+            hint = suggestion(fuel, fuels) if fuels else "Only a stack with a fuel column has any."
+            reason = f"prices a fuel that no stack has. {hint}"
+            raise Refusal(reason, "economics", "fuel_usd_per_mmbtu", fuel)
+    return fleets
+
+
+def technology(name: str, spec: TechnologySpec, fleet_units: Floats | None) -> Technology:
+    """`fleet_units` are those that were read for its `stack`."""
+    units, default = None, spec.min_capacity
+    if isinstance(spec, PlantSpec):
+        units = _stated_units(spec) if fleet_units is None else fleet_units
+        # Rounded to the watt, so that a bound typed as the stack's total holds.
+        default = round(math.fsum(units[:, 0]), 6)
+    size = _size(name, spec.traits.unit, spec, default, spec.life_years)
+    power = _power(name, spec, size.start) if isinstance(spec, StorageSpec) else None
+    return Technology(name, spec, size, power, units)
+
+
+def stale_existing(technologies: tuple[Technology, ...]) -> list[str]:
+    """Warns where a stack was swapped for a larger one but `existing` is still the old one's."""
+    return [
+        f"{dotted('tech', each.name)}: its stack totals {size.start:,.0f} MW but existing is "
+        f"{size.existing:,.0f} MW, so the rest is charged as new plant. Set existing, or state "
+        "the capacity if that is meant."
+        for each in technologies
+        if (size := each.size).capital_cost > 0
+        and each.units is not None
+        and each.spec.capacity is None
+        and 0 < size.existing < size.start - 1
+    ]
+
+
+def core_system(settings: Settings, technologies: tuple[Technology, ...]) -> _core.System:
+    operation, economics = settings.operation, settings.economics
+    return _core.System(
+        [
+            _core.Technology(
+                each.name,
+                each.spec.for_core(each.units, _core_size(each.power) if each.power else None),
+                _core_size(each.size),
+                availability=each.spec.availability,
+                incentive_usd_per_mwh=each.spec.incentive_usd_per_mwh,
+            )
+            for each in technologies
+        ],
+        horizon_h=operation.horizon_h,
+        theta=operation.theta,
+        unserved_usd_per_mwh=operation.unserved_usd_per_mwh,
+        warmup_h=operation.warmup_h,
+        interest_rate=economics.interest_rate,
+        tax_usd_per_t=(economics.co2_usd_per_t, economics.so2_usd_per_t, economics.nox_usd_per_t),
+    )
+
+
+def _stated_units(spec: PlantSpec) -> Floats:
+    rates = [rate or 0.0 for rate in (spec.co2_t_per_mwh, spec.so2_t_per_mwh, spec.nox_t_per_mwh)]
+    bands = spec.bands or [(1.0, spec.cost_usd_per_mwh or 0.0)]
+    return np.array([[*band, *rates] for band in bands])
+
+
+def _power(name: str, store: StorageSpec, energy_mwh: float) -> Size | None:
+    spec = store.power
+    if spec is None:
+        return None
+    start = energy_mwh / store.duration_h
+    if spec.optimize:
+        start = min(max(start, spec.min_capacity), _upper(spec))
+    return _size(f"{name}.power", "MW", spec, start, spec.life_years or store.life_years)
+
+
+def _upper(spec: SizeSpec) -> float:
+    return math.inf if spec.max_capacity is None else spec.max_capacity
+
+
+def _size(
+    name: str, unit: SizeUnit, spec: SizeSpec, default: float, life_years: float | None
+) -> Size:
+    return Size(
+        name=name,
+        unit=unit,
+        start=default if spec.capacity is None else spec.capacity,
+        lower=spec.min_capacity,
+        upper=_upper(spec),
+        optimize=spec.optimize,
+        existing=spec.existing,
+        capital_cost=spec.capital_cost,
+        fixed_cost=spec.fixed_cost,
+        # Only a size with no capital cost can lack a life.
+        life_years=life_years or 1.0,
+    )
+
+
+def _core_size(size: Size) -> _core.Size:
+    return _core.Size(
+        size.start,
+        existing=size.existing,
+        capital_cost=size.capital_cost,
+        fixed_cost=size.fixed_cost,
+        life_years=size.life_years,
+    )

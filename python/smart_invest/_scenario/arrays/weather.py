@@ -1,0 +1,93 @@
+"""A weather year: the series that a scenario uses, on the same hours."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from smart_invest._data import synthetic
+from smart_invest._data.reading import Aligned, Reading, align
+from smart_invest._data.units import SeriesUnit
+from smart_invest._scenario import Refusal, SeriesSpec, Settings, dotted
+from smart_invest._scenario.arrays.series import out_of_range
+from smart_invest._scenario.arrays.sources import Sources
+from smart_invest._types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """The values of a synthetic series are those of the scenario's own seed."""
+
+    readings: dict[str, Reading]
+    aligned: Aligned
+    forecast_tables: dict[str, Floats]  # (aligned hours, horizon)
+    synthetic: dict[str, str]  # the generator's name for each synthetic series
+
+    def actuals(self, seed: int) -> dict[str, Floats]:
+        generated = {
+            name: _synthetic_weather(seed)[kind][self.aligned.rows[name]]
+            for name, kind in self.synthetic.items()
+        }
+        return self.aligned.values | generated
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [warning for each in self.readings.values() for warning in each.warnings]
+        if 0 < len(self.synthetic) < len(self.readings):
+            names = " and ".join(dotted("series", name) for name in self.synthetic)
+            found.append(
+                f"Your series are mixed with synthetic ones ({names}), which are PJM-like, on US "
+                "Eastern time, and share no weather with yours. Give each a file to replace it."
+            )
+        return [*found, *self.aligned.warnings]
+
+
+def read_year(settings: Settings, year: int, sources: Sources) -> Year:
+    """Weather year `year`, counted from 1."""
+    specs, units = settings.used_series, settings.series_units
+    generated: dict[str, str] = {
+        name: spec.synthetic for name, spec in specs.items() if spec.synthetic
+    }
+    readings = {
+        name: Reading(_synthetic_weather(settings.seed)[generated[name]], start=synthetic.START)
+        if name in generated
+        else sources.series(name, spec, units[name], year)
+        for name, spec in specs.items()
+    }
+    aligned = align(readings, _by_calendar(specs))
+    tables = {}
+    for name, spec in specs.items():
+        if (origin := spec.forecast_origin(year)) is not None:
+            table = sources.forecast_table(name, origin)
+            horizon_h = settings.operation.horizon_h
+            _check_table(name, units[name], table, len(readings[name].values), horizon_h)
+            tables[name] = table[aligned.rows[name], :horizon_h]
+    return Year(readings, aligned, tables, generated)
+
+
+@lru_cache(maxsize=4)
+def _synthetic_weather(seed: int) -> dict[str, Floats]:
+    weather = synthetic.weather(seed)
+    for values in weather.values():
+        values.flags.writeable = False
+    return weather
+
+
+def _by_calendar(specs: dict[str, SeriesSpec]) -> set[str]:
+    """A synthetic year has dates but is no real year, so it meets real ones by calendar."""
+    load_is_synthetic = specs["load"].synthetic is not None
+    return {
+        name
+        for name, spec in specs.items()
+        if spec.align == "calendar" or (spec.synthetic is not None) != load_is_synthetic
+    }
+
+
+def _check_table(name: str, unit: SeriesUnit, table: Floats, hours: int, horizon_h: int) -> None:
+    key = ("series", name, "forecast")
+    if len(table) != hours or table.shape[1] < horizon_h:
+        raise Refusal(
+            f"has the shape {table.shape}. Give ({hours}, {horizon_h}) or wider: a row for each "
+            "hour of the series, and a column for each lead up to operation.horizon_h.",
+            *key,
+        )
+    if fault := out_of_range(table[:, :horizon_h], unit):
+        raise Refusal(f"{fault} A table is not divided by divide_by.", *key)

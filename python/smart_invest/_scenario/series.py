@@ -1,0 +1,166 @@
+"""The keys of [series.NAME]."""
+
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import PlainValidator, model_validator
+
+from smart_invest import _core
+from smart_invest._scenario.data import Data
+from smart_invest._scenario.fields import (
+    Flag,
+    Share,
+    Text,
+    TomlTable,
+    Where,
+    checked,
+    is_number,
+    is_text,
+    one_or_more,
+    whole,
+)
+from smart_invest._scenario.keys import Refusal, shown, suggestion
+
+SOURCES = ("file", "values", "synthetic")
+# These say how to read a source, so they go with it.
+READING_KEYS = (
+    "column",
+    "time_column",
+    "timezone",
+    "time_label",
+    "where",
+    "divide_by",
+    "fill_gaps_h",
+    "day_first",
+    "decimal",
+    "sheet",
+)
+FORECAST_SOURCES = ("column", "file", "rmse")
+_NAMED_FORECASTS = ("perfect", "persistence", "sampled")
+
+Kind: TypeAlias = Literal["load", "wind", "solar"]
+_Origins: TypeAlias = str | Data | list[str] | list[Data] | list[str | Data] | None
+
+
+def _is_series(value: object) -> bool:
+    if not isinstance(value, Data):
+        return False
+    content = value.content
+    return content.ndim == 1 or hasattr(content, "columns")
+
+
+def _is_forecast_table(value: object) -> bool:
+    return is_text(value) or (isinstance(value, Data) and value.content.ndim == 2)
+
+
+def _is_divisor(value: Any) -> bool:
+    return is_text(value) or (is_number(value) and 0 < value < float("inf"))
+
+
+_TABLE = "the path of a .npy file, or in Python an array of shape (hours, operation.horizon_h)"
+
+
+class ForecastSpec(TomlTable):
+    column: Text | None = None
+    file: Annotated[_Origins, one_or_more(_TABLE, _is_forecast_table)] = None
+    rmse: Share | None = None
+    kind: Kind | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.kind is None:
+            self._require_one_of(*FORECAST_SOURCES)
+        elif stated := self._stated("column", "file"):
+            raise Refusal(f"is for sampled forecasts. Remove it, or {stated[0]}.", "kind")
+        return self
+
+
+def _forecast(value: Any) -> str | ForecastSpec:
+    if isinstance(value, dict):
+        return ForecastSpec.model_validate(value)
+    if isinstance(value, Data | list):
+        # The fault is named here, since the user wrote no `file`.
+        if not all(map(_is_forecast_table, value if isinstance(value, list) else [value])):
+            raise Refusal(f"is {shown(value)}. Give {_TABLE}.")
+        return ForecastSpec.model_validate({"file": value})
+    if value not in _NAMED_FORECASTS:
+        raise Refusal(
+            f"is {shown(value)}. {suggestion(str(value), _NAMED_FORECASTS)} Or give a table: "
+            '{ rmse = 0.05 }, { column = "NAME" } or { file = "NAME.npy" }.'
+        )
+    return str(value)
+
+
+class SeriesSpec(TomlTable):
+    file: Annotated[
+        str | list[str] | None,
+        one_or_more("a path in quotes (arrays and pandas objects go in `values`)", is_text),
+    ] = None
+    values: Annotated[
+        Data | list[Data] | None,
+        one_or_more("one value an hour: a 1-D array, a list, a Series or a DataFrame", _is_series),
+    ] = None
+    synthetic: Kind | None = None
+    column: Text | None = None
+    time_column: Annotated[
+        str | list[str] | None, one_or_more("a column's name, or a list of them", is_text)
+    ] = None
+    timezone: Text | None = None
+    time_label: Literal["start", "end"] | None = None
+    where: Where | None = None
+    divide_by: Annotated[
+        float | str | None, checked("a number above 0, or a column's name", _is_divisor)
+    ] = None
+    fill_gaps_h: Annotated[int | None, whole(0, _core.MAX_HOURS)] = None
+    day_first: Flag | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: Text | None = None
+    align: Literal["instant", "calendar"] = "instant"
+    forecast: Annotated[str | ForecastSpec, PlainValidator(_forecast)] = "perfect"
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self._require_one_of(*SOURCES)
+        if self.synthetic is None:
+            return self
+        if stated := self._stated(*READING_KEYS):
+            reason = "is for a series from a file, but this one is synthetic. Give `file` too."
+            raise Refusal(reason, stated[0])
+        if self.forecast_column is not None:
+            reason = 'needs a file, but this series is synthetic. Use forecast = "sampled".'
+            raise Refusal(reason, "forecast", "column")
+        return self
+
+    @property
+    def forecast_column(self) -> str | None:
+        return None if isinstance(self.forecast, str) else self.forecast.column
+
+    @property
+    def forecast_tables(self) -> _Origins:
+        return None if isinstance(self.forecast, str) else self.forecast.file
+
+    def origin(self, year: int) -> str | Data | None:
+        """The file or array of a weather year's values; None if they are synthetic."""
+        return _of_year(self.file or self.values, year)
+
+    def forecast_origin(self, year: int) -> str | Data | None:
+        return _of_year(self.forecast_tables, year)
+
+    @property
+    def is_sampled(self) -> bool:
+        if isinstance(self.forecast, str):
+            return self.forecast == "sampled"
+        return self.forecast.column is None and self.forecast.file is None
+
+    def year_lists(self) -> dict[tuple[str, ...], int]:
+        """The length of each list that has an item for every weather year, by its key."""
+        given: dict[tuple[str, ...], object] = {
+            ("file",): self.file,
+            ("values",): self.values,
+            ("forecast", "file"): self.forecast_tables,
+        }
+        return {key: len(value) for key, value in given.items() if isinstance(value, list)}
+
+
+def _of_year(given: _Origins, year: int) -> str | Data | None:
+    """The item for a weather year, counted from 1. A single item serves every year."""
+    return given[year - 1] if isinstance(given, list) else given

@@ -1,0 +1,251 @@
+"""The whole of a scenario's keys, and the rules that span its tables."""
+
+from collections.abc import Container
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainValidator, model_validator
+from pydantic.fields import FieldInfo
+
+from smart_invest import _core
+from smart_invest._data.units import SeriesUnit
+from smart_invest._scenario.fields import (
+    Flag,
+    NotNegative,
+    Number,
+    Positive,
+    Share,
+    Theta,
+    TomlTable,
+    checked,
+    number,
+    whole,
+)
+from smart_invest._scenario.keys import Refusal, shown, suggestion
+from smart_invest._scenario.series import SeriesSpec
+from smart_invest._scenario.technologies import (
+    SlowSpec,
+    TechnologySpec,
+    technology,
+)
+from smart_invest._storage.formats import SCENARIO
+
+_MAX_SAMPLES = 100_000
+_MAX_COUNT = 10**9
+
+# Results have columns of these names beside those named after technologies.
+_HOURLY_COLUMNS = ("load_mw", "curtailed_mw", "unserved_mw", "spilled_mw")
+_COLUMNS_BESIDE_SIZES = (
+    "theta",
+    "method",
+    "iteration",
+    "on_path",
+    "total_cost_usd",
+    "objective_usd",
+)
+
+
+class OperationSpec(TomlTable):
+    horizon_h: Annotated[int, whole(1, _core.MAX_HORIZON_H)] = 36
+    theta: Theta = 1.0
+    unserved_usd_per_mwh: Positive = 3000.0
+    warmup_h: Annotated[int, whole(0, _core.MAX_HOURS)] = 24
+    split: Literal["none", "months", "exact"] = "exact"
+
+
+class EconomicsSpec(TomlTable):
+    interest_rate: Annotated[
+        float, number("a yearly rate from 0 to below 1 (2% is 0.02)", lambda x: 0 <= x < 1)
+    ] = 0.02
+    co2_usd_per_t: Number = 0.0
+    so2_usd_per_t: Number = 0.0
+    nox_usd_per_t: Number = 0.0
+    fuel_usd_per_mmbtu: dict[str, Number] = Field(default_factory=dict)
+
+
+class SearchSpec(TomlTable):
+    method: Literal["auto", "stepsize", "trust-region"] = "auto"
+    tune_theta: Flag = False
+    min_theta: Theta = 0.5
+    max_theta: Theta = 2.0
+    max_evaluations: Annotated[int | None, whole(1, _MAX_COUNT)] = None
+    max_step: Positive = 30000.0
+    min_step: Positive = 250.0
+    patience: Annotated[int, whole(1, _MAX_COUNT)] = 3
+
+    @model_validator(mode="after")
+    def _ranges_are_in_order(self) -> Self:
+        for name in ("theta", "step"):
+            low, high = getattr(self, f"min_{name}"), getattr(self, f"max_{name}")
+            if low > high:
+                raise Refusal(
+                    f"is {shown(low)}, above max_{name}, {shown(high)}. "
+                    "Lower the one or raise the other.",
+                    f"min_{name}",
+                )
+        return self
+
+
+class EnsembleSpec(TomlTable):
+    samples: Annotated[int, whole(1, _MAX_SAMPLES)] = 1
+    cvar_weight: Share = 0.0
+    cvar_level: Annotated[
+        float, number("a share from 0 to below 1, such as 0.9", lambda x: 0 <= x < 1)
+    ] = 0.9
+    held_out: list[Annotated[int, whole(1, _MAX_COUNT)]] = Field(default_factory=list)
+
+
+class LimitsSpec(TomlTable):
+    min_renewable_share: Share | None = None
+    max_co2_t: NotNegative | None = None
+    max_unserved_share: Share | None = None
+
+
+class Settings(TomlTable):
+    """A checked scenario, with its defaults filled in. `tech` is in the scenario's order."""
+
+    format_version: Annotated[
+        int,
+        checked(
+            f"{SCENARIO.version}; a scenario in a later format needs a later smart-invest",
+            lambda x: type(x) is int and x == SCENARIO.version,
+        ),
+    ] = SCENARIO.version
+    seed: Annotated[int, whole(0, 2**63 - 1)] = 0
+    series: dict[str, SeriesSpec] = Field(default_factory=dict)
+    operation: OperationSpec = Field(default_factory=OperationSpec)
+    economics: EconomicsSpec = Field(default_factory=EconomicsSpec)
+    search: SearchSpec = Field(default_factory=SearchSpec)
+    ensemble: EnsembleSpec = Field(default_factory=EnsembleSpec)
+    limits: LimitsSpec = Field(default_factory=LimitsSpec)
+    tech: dict[str, Annotated[TechnologySpec, PlainValidator(technology)]] = Field(
+        default_factory=dict
+    )
+
+    @model_validator(mode="after")
+    def _tables_agree(self) -> Self:
+        self._check_series()
+        self._check_years()
+        self._check_names()
+        self._check_notices()
+        return self
+
+    @property
+    def followed_series(self) -> list[tuple[str, SeriesUnit]]:
+        """The name and unit of each series that a technology follows, in the core's order."""
+        return [
+            (getattr(spec, key), unit)
+            for spec in self.tech.values()
+            for key, unit in spec.followed_series.items()
+        ]
+
+    @property
+    def series_units(self) -> dict[str, SeriesUnit]:
+        """The load, then each series that a technology follows."""
+        return {"load": SeriesUnit.MW, **dict(self.followed_series)}
+
+    @property
+    def used_series(self) -> dict[str, SeriesSpec]:
+        return {name: self.series[name] for name in self.series_units}
+
+    @property
+    def weather_years(self) -> int:
+        lengths = (n for spec in self.used_series.values() for n in spec.year_lists().values())
+        return max(lengths, default=1)
+
+    def _check_series(self) -> None:
+        if "load" not in self.series:
+            raise Refusal(
+                "is missing. Add [series.load], in lower case, with the load in MW, or start "
+                'from base = "pjm".',
+                *("series", "load"),
+            )
+        shares = [name for name in self.series if name != "load"]
+        for name, spec in self.tech.items():
+            for key in spec.followed_series:
+                if (named := getattr(spec, key)) not in shares:
+                    hint = suggestion(named, shares) if shares else "Add its [series.NAME]."
+                    reason = f"is {shown(named)}, but no series of output has that name. {hint}"
+                    raise Refusal(reason, "tech", name, key)
+        for name, unit in self.series_units.items():
+            series, is_mw = self.series[name], unit is SeriesUnit.MW
+            if series.synthetic and (series.synthetic == "load") != is_mw:
+                wanted = '"load"' if is_mw else '"wind" or "solar"'
+                reason = f"is {shown(series.synthetic)}. For this series give {wanted}."
+                raise Refusal(reason, "series", name, "synthetic")
+
+    def _check_years(self) -> None:
+        years = self.weather_years
+        for name, spec in self.used_series.items():
+            for key, length in spec.year_lists().items():
+                if length != years:
+                    raise Refusal(
+                        f"lists {length}, but another list has {years} weather years. Give as "
+                        "many, or one without brackets to serve every year.",
+                        *("series", name, *key),
+                    )
+        held_out = set(self.ensemble.held_out)
+        if held_out and (max(held_out) > years or len(held_out) == years):
+            raise Refusal(
+                f"is {self.ensemble.held_out}, but the series list {years} weather year(s). Give "
+                "positions in the lists of files, from 1, and leave at least one year out of it.",
+                *("ensemble", "held_out"),
+            )
+
+    def _check_names(self) -> None:
+        if len(self.tech) > _core.MAX_TECHNOLOGIES:
+            reason = f"has {len(self.tech)} technologies. Merge them into at most "
+            raise Refusal(f"{reason}{_core.MAX_TECHNOLOGIES}, as stacks.", "tech")
+        taken = {*_HOURLY_COLUMNS, *_COLUMNS_BESIDE_SIZES}
+        for name, spec in self.tech.items():
+            if not name.strip() or not name.isprintable():
+                raise Refusal("has a blank or unprintable name. Rename it.", "tech", name)
+            for column in _columns(name, spec):
+                if column in taken:
+                    reason = f"would give results a second column named {column}. Rename it."
+                    raise Refusal(reason, "tech", name)
+                taken.add(column)
+
+    def _check_notices(self) -> None:
+        horizon_h = self.operation.horizon_h
+        for name, spec in self.tech.items():
+            if isinstance(spec, SlowSpec) and spec.notice_h >= horizon_h:
+                raise Refusal(
+                    f"is {spec.notice_h}, but must be below operation.horizon_h, {horizon_h}. "
+                    "Shorten the notice or lengthen the horizon.",
+                    *("tech", name, "notice_h"),
+                )
+
+
+def _columns(name: str, spec: TechnologySpec) -> list[str]:
+    """The columns that results name after a technology."""
+    columns = [name, f"{name}_mw"]
+    if spec.traits.has_commitments:
+        columns.append(f"{name}_committed_mw")
+    if spec.traits.has_level:
+        columns += [f"{name}_level_mwh", f"{name}.power"]
+    return columns
+
+
+def as_table(value: Any, defaults: Container[str] | None = None) -> Any:
+    """Settings, or a part of them, as nested dicts without the keys that have no value.
+
+    With `defaults`, only those keys are kept where they are at their default.
+    """
+    if isinstance(value, TomlTable):
+        fields = type(value).model_fields
+        # A technology is easier to read with its kind first.
+        return {
+            key: as_table(item, defaults)
+            for key, item in sorted(value, key=lambda item: item[0] != "kind")
+            if item is not None
+            and (defaults is None or key in defaults or not _is_default(item, fields[key]))
+        }
+    if isinstance(value, dict):
+        return {key: as_table(item, defaults) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_table(item, defaults) for item in value]
+    return value
+
+
+def _is_default(value: object, field: FieldInfo) -> bool:
+    return bool(as_table(value) == as_table(field.get_default(call_default_factory=True)))

@@ -1,0 +1,110 @@
+"""A checkpoint as a cache of evaluations. Replaying them resumes a deterministic search."""
+
+from __future__ import annotations
+
+import warnings
+from collections import deque
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from smart_invest._errors import InputError
+from smart_invest._run.evaluator import Evaluator
+from smart_invest._run.metrics import same_totals
+from smart_invest._scenario.arrays import Match, fingerprint, match
+from smart_invest._storage.checkpoint import Checkpoint
+from smart_invest._storage.formats import Record
+from smart_invest._types import Floats
+
+if TYPE_CHECKING:
+    from smart_invest._core import Totals
+
+
+class Replay:
+    """Stored evaluations are used only if simulating some of them again gives the same totals."""
+
+    def __init__(self, checkpoint: Checkpoint, evaluator: Evaluator) -> None:
+        self._checkpoint, self._evaluator = checkpoint, evaluator
+        self._heading = {
+            "fingerprint": fingerprint(evaluator.problem, of_search=False),
+            "solver": evaluator.solver,
+        }
+        # Lines are kept as they are: parsed, a large ensemble's would take far more memory.
+        self._lines: dict[str, deque[bytes]] = {}
+        heading, lines = checkpoint.read()
+        if heading is None:
+            return
+        if heading["solver"] != evaluator.solver:
+            raise checkpoint.refusal(
+                f"holds an unfinished search with the solver {heading['solver']!r}",
+                "Use that solver to resume it. Or move",
+            )
+        if fault := self._fault(heading, lines):
+            message = (
+                f"{checkpoint.path} {fault}, so the search starts afresh. The file is kept as "
+                f"{checkpoint.set_aside().name}."
+            )
+            warnings.warn(message, stacklevel=1)
+            return
+        for line in lines:
+            self._lines.setdefault(_key(checkpoint.parse(line)[0]), deque()).append(line)
+
+    def totals(self, rows: Floats) -> list[list[Totals]]:
+        """For each point, each member's totals. What is not stored is simulated, and then is."""
+        found = [self._take(row) for row in rows.tolist()]
+        if missing := [index for index, members in enumerate(found) if not members]:
+            fresh = self._evaluator.totals_by_point(rows[missing])
+            self._checkpoint.append(self._heading, list(zip(rows[missing], fresh, strict=True)))
+            for index, members in zip(missing, fresh, strict=True):
+                found[index] = members
+        return found
+
+    def _take(self, point: list[float]) -> list[Totals]:
+        lines = self._lines.get(_key(point))
+        return self._parse(lines.popleft())[1] if lines else []
+
+    def _fault(self, heading: Record, lines: list[bytes]) -> str | None:
+        matched = match(self._evaluator.problem, heading, of_search=False)
+        if matched is Match.CHANGED:
+            return "is of another scenario or other data"
+        if lines and not all(self._holds(lines[i]) for i in self._to_try(lines, matched)):
+            return "has evaluations that this scenario and release no longer give"
+        return None
+
+    def _to_try(self, lines: list[bytes], matched: Match) -> list[int]:
+        """One with as much as possible in use. Where the scenario itself is in doubt, a change may
+        show only at some points, so those where each size and each total is largest."""
+        figures = [
+            np.concatenate([point, *map(np.ravel, members[0].values())])  # type: ignore[arg-type]
+            for point, members in map(self._parse, lines)
+        ]
+        if len(set(map(len, figures))) > 1:
+            raise self._checkpoint.refusal("is damaged")
+        if matched is Match.SAME:
+            return [int(np.count_nonzero(figures, axis=1).argmax())]
+        return sorted(set(np.argmax(figures, axis=0).tolist()))
+
+    def _holds(self, line: bytes) -> bool:
+        point, stored = self._parse(line)
+        try:
+            self._evaluator.problem.system.at(point)
+        except InputError:
+            return False
+        [fresh] = self._evaluator.totals_by_point(np.array([point]))
+        return len(fresh) == len(stored) and all(map(same_totals, fresh, stored))
+
+    def _parse(self, line: bytes) -> tuple[list[float], list[Totals]]:
+        point, members = self._checkpoint.parse(line)
+        try:
+            arrays = [{key: np.array(each[key], dtype=float) for key in each} for each in members]
+        except (ValueError, TypeError):
+            arrays = []
+        if not arrays:
+            raise self._checkpoint.refusal("is damaged")
+        return point, cast("list[Totals]", arrays)
+
+
+def _key(point: Iterable[float]) -> str:
+    """Another processor or NumPy takes the same steps, but for the last digits."""
+    return " ".join(f"{value:z.11g}" for value in point)

@@ -1,0 +1,1 @@
+"""Every stored format. It knows bytes, tables and plain records, and nothing of the model."""

@@ -1,0 +1,100 @@
+"""The file of a search's evaluations: a line of JSON that says whose it is, then one a point."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from smart_invest._errors import InputError
+from smart_invest._storage.files import cannot_write, unused_path, writable_folder
+from smart_invest._storage.formats import CHECKPOINT, Record
+from smart_invest._storage.lock import locked
+
+_FILE = "search.jsonl"
+_START = b'{"format_version": '
+
+
+class Checkpoint:
+    """Get one from `checkpoint_in`. Set `is_finished` once the search has nothing more to do."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / _FILE
+        self.is_finished = False
+        self._whole_bytes = 0
+
+    def __fspath__(self) -> str:
+        return str(self.path.parent)
+
+    def read(self) -> tuple[Record | None, list[bytes]]:
+        """The heading, if anything is stored, and each point's line for `parse`."""
+        if not os.path.lexists(self.path):
+            return None, []
+        try:
+            # What follows the last newline was torn by a kill.
+            *lines, torn = self.path.read_bytes().split(b"\n")
+            if not lines and _START.startswith(torn[: len(_START)]):
+                return None, []
+            heading = CHECKPOINT.upgraded(dict(json.loads(lines[0])), self.path)
+            if {"fingerprint", "solver"} - heading.keys():
+                raise KeyError
+        except InputError:
+            raise
+        except (OSError, ValueError, TypeError, LookupError, RecursionError):
+            raise self.refusal("cannot be read as a search's checkpoint") from None
+        self._whole_bytes = sum(len(line) + 1 for line in lines)
+        return heading, lines[1:]
+
+    def parse(self, line: bytes) -> tuple[list[float], list[Record]]:
+        """A point, and each member's totals there."""
+        try:
+            record = json.loads(line)
+            return list(map(float, record["point"])), list(map(dict, record["members"]))
+        except (ValueError, TypeError, KeyError, RecursionError):
+            raise self.refusal("is damaged") from None
+
+    def append(self, heading: Record, points: list[tuple[Any, list[Any]]]) -> None:
+        """`heading` is written only to a new file. Arrays are written as lists."""
+        records = [] if self._whole_bytes else [CHECKPOINT.stamped(heading)]
+        records += [{"point": point, "members": members} for point, members in points]
+        text = "".join(json.dumps(each, default=lambda a: a.tolist()) + "\n" for each in records)
+        try:
+            with self.path.open("ab") as file:
+                file.truncate(self._whole_bytes)
+                self._whole_bytes += file.write(text.encode())
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise cannot_write(self.path, error) from None
+
+    def set_aside(self) -> Path:
+        aside = unused_path(self.path.with_stem("search-set-aside"))
+        try:
+            self.path.rename(aside)
+        except OSError as error:
+            raise cannot_write(aside, error) from None
+        self._whole_bytes = 0
+        return aside
+
+    def refusal(self, fault: str, mend: str = "Move") -> InputError:
+        return InputError(
+            f"{self.path} {fault}. {mend} the file away, or choose another folder, to start afresh."
+        )
+
+
+@contextmanager
+def checkpoint_in(folder: str | os.PathLike[str] | None) -> Iterator[Checkpoint | None]:
+    """Locks the folder. A finished search's file is removed only if the whole block succeeds.
+
+    So save the result inside the block. A Checkpoint that is open already is left to its own block.
+    """
+    if folder is None or isinstance(folder, Checkpoint):
+        yield folder
+        return
+    checkpoint = Checkpoint(writable_folder(folder))
+    with locked(checkpoint.path.parent):
+        yield checkpoint
+        if checkpoint.is_finished:
+            with suppress(OSError):
+                checkpoint.path.unlink()

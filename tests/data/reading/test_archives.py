@@ -1,0 +1,41 @@
+"""Compressed tables."""
+
+import bz2
+import gzip
+import io
+import lzma
+import tarfile
+import zipfile
+
+import pytest
+
+from data.reading.helpers import read_text, refusal
+from smart_invest._data.reading import archives
+
+TABLE = b"mw\n10\n11\n12\n"
+
+
+def zipped(content, names=("folder/load.csv", "__MACOSX/folder/._load.csv")):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in names:
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
+def test_a_packed_table_is_read_up_to_the_limit(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr(archives, "MAX_TABLE_BYTES", len(TABLE))
+    assert read_text(tmp_path, pack(TABLE)).values.tolist() == [10, 11, 12]
+    assert "too large" in refusal(read_text, tmp_path, pack(TABLE + b"13\n"))
+
+
+def test_no_file_is_chosen_from_several(tmp_path):
+    assert '"a.csv", "b.csv"' in refusal(read_text, tmp_path, zipped(TABLE, ["a.csv", "b.csv"]))
+
+
+def test_a_tar_archive_is_not_taken_for_text(tmp_path):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w:gz") as archive:
+        archive.addfile(tarfile.TarInfo("load.csv"))
+    assert "Unpack it" in refusal(read_text, tmp_path, buffer.getvalue())

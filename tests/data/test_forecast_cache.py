@@ -1,0 +1,67 @@
+"""The kernels run, and are cached if they can be, wherever the package is installed."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numba
+import pytest
+
+from smart_invest._data.forecasts import kernels
+
+# Several threads make the first call together. Prints how often the cache was used.
+SCRIPT = """
+from concurrent.futures import ThreadPoolExecutor
+from kernels import _segment
+
+with ThreadPoolExecutor(4) as pool:
+    assert set(pool.map(_segment, [0.75] * 4, [3] * 4)) == {(1, 0.5)}
+print(sum(_segment.stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture
+def install(tmp_path):
+    """A copy of the kernels. A file in place of __pycache__ makes it read-only even to root."""
+    folder = tmp_path / "install"
+    folder.mkdir()
+    shutil.copy(kernels.__file__, folder)
+    (folder / "__pycache__").touch()
+    return folder
+
+
+def cache_hits(install, home):
+    env = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA")}
+    env |= {"HOME": str(home), "XDG_CACHE_HOME": str(home)}
+    done = subprocess.run(
+        [sys.executable, "-c", SCRIPT], cwd=install, env=env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return int(done.stdout)
+
+
+def test_a_read_only_install_caches_in_the_users_folder(install, tmp_path):
+    assert [cache_hits(install, tmp_path / "home") for _ in range(2)] == [0, 1]
+
+
+def test_the_kernels_run_with_nowhere_to_cache(install):
+    assert cache_hits(install, install / "__pycache__" / "home") == 0
+
+
+def test_numba_is_imported_only_to_sample():
+    script = "import sys, smart_invest._data.forecasts; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.skipif(
+    not numba.__version__.startswith(kernels._DIRECT_LOAD_RELEASES), reason="another Numba"
+)
+def test_cached_kernels_load_without_scipys_linear_algebra():
+    script = (
+        "import sys, numpy; from smart_invest._data.forecasts import sample;"
+        "sample(numpy.arange(99) / 99, kind='wind', rmse=0.1, horizon_h=3, seed=0, name='');"
+        "sys.exit('scipy.linalg' in sys.modules)"
+    )
+    # The first run may have to compile.
+    assert any(subprocess.run([sys.executable, "-c", script]).returncode == 0 for _ in range(2))
