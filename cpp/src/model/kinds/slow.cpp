@@ -56,7 +56,7 @@ public:
         }
     }
 
-private:
+protected:
     void limit_ramp(const State& state, const Family& output, Family& ramp) const override {
         if (!ramps_on_committed_) {
             RampedPlant::limit_ramp(state, output, ramp);
@@ -72,6 +72,7 @@ private:
         }
     }
 
+private:
     /// A commitment is often exactly the least that the plant can come down to. Rounding must not
     /// put it out of reach, so the ramp gives way by that much.
     void reach_commitments(const Family& output, Family& ramp) const {
