@@ -16,6 +16,7 @@ SECTIONS = {
     "solvers": solvers.compare_solvers,
     "pypsa": rolling_horizon.compare_pypsa,
     "threads": workloads.two_threads,
+    "cyclic": workloads.cyclic_start,
     "search": workloads.whole_search,
     "map": workloads.cost_map,
     "process": commands.whole_process,

@@ -23,6 +23,17 @@ def two_threads(data, effort):
         yield Row(stack, "1 thread / 2 threads", one.seconds / two.seconds, "×", at_least=1.7)
 
 
+def cyclic_start(data, effort):
+    starts = [data.scenario("aggregated").set({"operation.start": s}) for s in ("empty", "cyclic")]
+    rounds = [
+        [si.simulate(scenario, threads=1).seconds for scenario in starts]
+        for _ in range(3 * effort.repeats)
+    ]
+    empty_s, cyclic_s = map(min, zip(*rounds, strict=True))
+    yield Row("aggregated", "cyclic start", cyclic_s, "s/year", f"best of {len(rounds)}")
+    yield Row("aggregated", "cyclic start / empty start", cyclic_s / empty_s, "×", at_most=1.3)
+
+
 def whole_search(data, effort):
     for case, source in {"backstop": data.backstop, "complete": data.fleet}.items():
         scenario = si.load(source)

@@ -29,7 +29,8 @@ py::dict to_dict(const detail::Flow& flow) {
                     "is_slack"_a = flow.role == detail::Flow::Role::slack, "entries"_a = entries,
                     "size"_a = flow.size.entry, "least"_a = flow.least * flow.size.per_unit,
                     "most"_a = flow.most * flow.size.per_unit, "series"_a = flow.series,
-                    "bands"_a = bands_of(flow), "may_spill"_a = flow.may_spill);
+                    "bands"_a = bands_of(flow), "least_stack_mw"_a = flow.least_stack_mw,
+                    "may_spill"_a = flow.may_spill);
 }
 
 py::dict formulate(const System& system) {

@@ -75,6 +75,9 @@ py::dict to_dict(std::span<const Totals> batch, std::size_t technologies) {
                     "curtailed_mwh"_a = by_technology(&Totals::Entry::curtailed_mwh),
                     "running_cost_usd"_a = by_technology(&Totals::Entry::running_cost_usd),
                     "capacity_cost_usd"_a = by_technology(&Totals::Entry::capacity_cost_usd),
+                    "upkeep_cost_usd"_a = by_technology(&Totals::Entry::upkeep_cost_usd),
+                    "own_spill_mwh"_a = by_technology(&Totals::Entry::spilled_mwh),
+                    "level_rise_mwh"_a = by_technology(&Totals::Entry::level_rise_mwh),
                     "emissions_t"_a = emissions);
 }
 

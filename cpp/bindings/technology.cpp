@@ -40,9 +40,10 @@ Slow make_slow(const py::handle& units, const py::handle& bands, double up, doub
 void bind_technology(py::module_& module) {
     const Size size;
     py::class_<Size>(module, "Size")
-        .def(py::init<double, double, double, double, double>(), "capacity"_a, py::kw_only(),
+        .def(py::init<double, double, double, double, double, bool>(), "capacity"_a, py::kw_only(),
              "existing"_a = size.existing, "capital_cost"_a = size.capital_cost,
-             "fixed_cost"_a = size.fixed_cost, "life_years"_a = size.life_years);
+             "fixed_cost"_a = size.fixed_cost, "life_years"_a = size.life_years,
+             "retire"_a = size.retire);
 
     py::class_<Variable>(module, "Variable")
         .def(py::init<double>(), py::kw_only(), "cost_usd_per_mwh"_a = Variable{}.cost_usd_per_mwh);

@@ -15,7 +15,7 @@ inline constexpr double infinity = std::numeric_limits<double>::infinity();
 struct Segment {
     double start = 0;
     double slope = 0;         ///< With the tie terms, before the discount.
-    double price = 0;         ///< Without them.
+    double price = 0;         ///< Without them: what is reported.
     std::uint32_t tier = 0;   ///< The row of HourlyLp::shift that is added to the start.
     std::uint32_t label = 0;  ///< Into HourlyLp::labels.
 };
@@ -59,6 +59,7 @@ struct HourlyLp {
     std::vector<double> discount;  ///< By lead.
     std::vector<std::string> labels;
     std::vector<std::string> row_labels;
+    std::uint32_t unserved_label = 0;  ///< Of the merit order's last segment.
     double price_scale = 1;
 
     // Patched each hour.
@@ -96,7 +97,7 @@ public:
 
     [[nodiscard]] virtual double value(std::size_t family, std::size_t lead) const = 0;
 
-    /// The cost, without the tie terms, of one more MWh of demand at lead 0.
+    /// See find_price.
     [[nodiscard]] virtual double price() const = 0;
 
     /// Of the last solve.

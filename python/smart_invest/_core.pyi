@@ -33,6 +33,7 @@ class Size:
         capital_cost: float = 0,
         fixed_cost: float = 0,
         life_years: float = 1,
+        retire: bool = False,
     ) -> None: ...
 
 class Variable:
@@ -93,6 +94,8 @@ class System:
         warmup_h: int = 24,
         interest_rate: float = 0.02,
         tax_usd_per_t: tuple[float, float, float] = (0, 0, 0),
+        cyclic: bool = False,
+        spill_usd_per_mwh: float | None = None,
     ) -> None: ...
     @property
     def point(self) -> _Floats: ...
@@ -101,7 +104,7 @@ class System:
         """The name of each entry of a point, and whether it is a size. The sizes come first."""
     @property
     def yearly_usd_per_unit(self) -> _Floats:
-        """The yearly cost of one more unit of each size in a point."""
+        """The yearly cost of one more unit of each size in a point, above what exists."""
     def at(self, point: ArrayLike) -> System:
         """The same system at another point. The stacks are shared, not built again."""
     def stack(self, technology: int) -> _Floats:
@@ -119,6 +122,7 @@ class Flow(TypedDict):
     most: float
     series: int | None  # multiplies the bounds too
     bands: _Floats  # a row each: share, $/MWh, and t/MWh of CO2
+    least_stack_mw: float  # the bands are spread over no less: a smaller flow loses the dearest
     may_spill: bool
 
 class Formulation(TypedDict):
@@ -179,6 +183,9 @@ class Totals(TypedDict):
     curtailed_mwh: _Floats
     running_cost_usd: _Floats
     capacity_cost_usd: _Floats
+    upkeep_cost_usd: _Floats  # the part of that which is fixed cost
+    own_spill_mwh: _Floats
+    level_rise_mwh: _Floats
     emissions_t: _Floats
 
 class Hourly(TypedDict):

@@ -19,7 +19,8 @@ def core_system(system):
         for tech in system.technologies
     ]
     settings = "horizon_h theta unserved_usd_per_mwh warmup_h interest_rate tax_usd_per_t"
-    return _core.System(technologies, **_fields(system, settings))
+    keys = _fields(system, f"{settings} spill_usd_per_mwh")
+    return _core.System(technologies, cyclic=system.start == "cyclic", **keys)
 
 
 def core_inputs(system):

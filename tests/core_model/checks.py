@@ -73,6 +73,11 @@ def check_run(system, expected, solver, **options):
     }
     for name, values in sums.items():
         assert_close(totals[name], values.sum(axis=-1), scale, f"{solver}: {name}")
+    assert_close(totals["own_spill_mwh"].sum(), totals["spilled_mwh"], scale, "shares of spill")
+    for i, tech in system.of("storage"):
+        output = settled.output_mw[i]
+        gain = -output * np.where(output < 0, tech.charge_efficiency, 1 / tech.discharge_efficiency)
+        assert_close(totals["level_rise_mwh"][i], gain.sum(), scale, f"{solver}: rise of level")
     costs = {
         "running_cost_usd": settled.running_cost_usd.sum(axis=-1),
         "operating_cost_usd": expected.operating_cost_usd,
@@ -117,7 +122,9 @@ def check_feasible(system, state, load_mw, shares, plan):
 
 def objective_usd(system, plan):
     """What a plan costs with the tie terms, from its quantities alone."""
-    by_lead = system.unserved_usd_per_mwh * (plan.unserved_mw + plan.spilled_mw)
+    by_lead = (
+        system.unserved_usd_per_mwh * plan.unserved_mw + system.spill_penalty * plan.spilled_mw
+    )
     for i, tech in system.of("variable"):
         by_lead += tech.net_usd_per_mwh * plan.output_mw[i]
     for k, (i, stack) in enumerate(system.stacks.items(), start=1):
@@ -134,7 +141,7 @@ def in_step(system, solver):
     """Yields each hour of the core, with a reference in the state that the core's plans led to."""
     core = _core.Stepper(core_system(system), solver)
     judge = reference.Stepper(system, **PRECISE)
-    for hour in range(-system.warmup_h, system.hours):
+    for hour in range(system.first_hour, system.hours):
         dispatch = core.step(*system.windows(hour))
         plan = reference.Plan(**core.plan())
         yield hour, dispatch, plan, judge
@@ -165,28 +172,35 @@ def check_every_plan(system, solver):
         assert_close(dispatch["cost_usd"], settled.cost_usd[0], scale * system.unserved_usd_per_mwh)
 
 
-def marginal_costs(system, judge, hour):
-    """The reference's untied cost per MWh of a little less, and a little more, load at lead 0."""
+def expected_price(system, judge, hour):
+    """By the reference, from small steps of load at lead 0. None if a step passes a breakpoint."""
     load_mw, shares = system.windows(hour)
     step_mw = 1e-5 * size_mw(system)
-    costs = []
-    for change_mw in (-step_mw, 0, step_mw):
-        judge.lp.solve(judge.state, np.r_[load_mw[0] + change_mw, load_mw[1:]], shares)
-        costs.append(judge.lp.untied_usd())
-    return np.diff(costs) / step_mw
+
+    def solved(steps):
+        plan = judge.lp.solve(judge.state, np.r_[load_mw[0] + steps * step_mw, load_mw[1:]], shares)
+        return judge.lp.untied_usd() / step_mw, plan.unserved_mw / step_mw
+
+    usd, unserved = solved(0)
+    for direction in (1, -1):
+        (near_usd, near), (far_usd, far) = solved(direction), solved(2 * direction)
+        if abs(far_usd - 2 * near_usd + usd) > 1e-5 or abs(far - 2 * near + unserved).max() > 1e-6:
+            return None
+        if abs(near - unserved).max() < 1e-6 or (direction == 1 and unserved.max() > 1e-6):
+            return direction * (near_usd - usd)
+    return 0
 
 
 def check_prices(system, solver):
-    """Compares prices in the hours away from a breakpoint, and returns those prices."""
+    """Compares prices in all the hours that the reference can judge, and returns those prices."""
     _, hourly = run_core(replace(system, split="none"), solver)
     checked = []
     for hour, dispatch, _, judge in in_step(system, solver):
         if hour < 0:
             continue
-        less, more = marginal_costs(system, judge, hour)
-        if abs(more - less) < 1e-5:
+        if (price := expected_price(system, judge, hour)) is not None:
             prices = [dispatch["price_usd_per_mwh"], hourly["price_usd_per_mwh"][hour]]
             # A tenth of the smallest addition to a stack's prices.
-            np.testing.assert_allclose(prices, more, rtol=0, atol=1e-4, err_msg=f"hour {hour}")
-            checked.append(more)
+            np.testing.assert_allclose(prices, price, rtol=0, atol=1e-4, err_msg=f"hour {hour}")
+            checked.append(price)
     return np.array(checked)

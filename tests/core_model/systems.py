@@ -95,7 +95,9 @@ class _Random:
     def size(self, usual):
         capacity = usual * self.pick(self.rng.uniform(0.1, 1), 0.5, 0.0, 3.0, 1e-3)
         existing = self.pick(0.0, 0.3 * usual)
-        return Size(capacity, existing, *self.rng.uniform([0, 0, 1], [1e6, 1e4, 40]))
+        return Size(
+            capacity, existing, *self.rng.uniform([0, 0, 1], [1e6, 1e4, 40]), self.pick(False, True)
+        )
 
     def variable(self):
         return {
@@ -117,7 +119,7 @@ class _Random:
 
     def fast(self):
         count = self.pick(1, 2, 3, 8)
-        widths = self.rng.uniform(1, 100, count)
+        widths = self.scale_mw * self.rng.uniform(0.01, 1, count)
         rates = self.rng.uniform(0, [1, 0.002, 0.001], (count, 3))
         ramps = (1, 0.038, self.rng.uniform(0.05, 0.9), 0.5)
         return {
@@ -160,4 +162,6 @@ def systems(draw, *, ties):
         warmup_h=random.pick(0, 3, 24),
         interest_rate=random.pick(0.02, 0),
         tax_usd_per_t=random.pick((0, 0, 0), (80, 1500, 900)),
+        start=random.pick("empty", "empty", "cyclic"),
+        spill_usd_per_mwh=random.pick(None, None, 1.37, 5e4),
     )

@@ -96,7 +96,8 @@ class HourlyLP:
         matrix = _Matrix(system.horizon_h)
         self.balance_rows = matrix.rows()
         self.unserved = self._supply(matrix, 1, np.inf, system.unserved_usd_per_mwh)
-        self.spilled = self._supply(matrix, -1, np.inf, system.unserved_usd_per_mwh)
+        # The penalty on spill only steers, as the tie terms do.
+        self.spilled = self._supply(matrix, -1, np.inf, 0, tie=system.spill_penalty)
         for i, tech in system.of("variable"):
             self.output[i] = self._supply(matrix, 1, 0, tech.net_usd_per_mwh)[None]
         for k, (i, tech) in enumerate(system.of("slow", "fast"), start=1):

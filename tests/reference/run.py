@@ -66,7 +66,7 @@ def simulate(system, *, hours=None, **lp_options):
     plans = []
     for start, end in pairwise(month_borders(hours) if system.split == "months" else [0, hours]):
         stepper = Stepper(system, **lp_options)
-        for hour in range(start - system.warmup_h, end):
+        for hour in range(start + system.first_hour, end):
             plan = stepper.step(*system.windows(hour))
             if hour >= start:
                 plans.append(plan)

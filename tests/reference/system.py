@@ -35,6 +35,7 @@ class Size:
     capital_cost: float = 0
     fixed_cost: float = 0
     life_years: float = 1
+    retire: bool = False
 
     def yearly_usd(self, interest_rate):
         if interest_rate:
@@ -42,7 +43,8 @@ class Size:
         else:
             annuity = 1 / self.life_years
         built = max(self.capacity - self.existing, 0)
-        return built * (annuity * self.capital_cost + self.fixed_cost)
+        kept_up = self.capacity if self.retire else built
+        return built * annuity * self.capital_cost + kept_up * self.fixed_cost
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,9 @@ def build_stack(tech, tax_usd_per_t):
     if tech.bands:
         cuts = Stack(width, rates).integral(np.linspace(0, 1, tech.bands + 1))
         width, rates = np.full(tech.bands, 1 / tech.bands), np.diff(cuts).T * tech.bands
+    whole_mw = units[:, 0].sum() * tech.availability
+    if tech.size.retire and tech.usable < whole_mw:
+        return Stack(np.diff(np.minimum(width.cumsum() * whole_mw, tech.usable), prepend=0), rates)
     return Stack(width * tech.usable, rates)
 
 
@@ -130,6 +135,17 @@ class System:
     split: str = "none"
     interest_rate: float = 0.02
     tax_usd_per_t: tuple[float, float, float] = (0, 0, 0)
+    start: str = "empty"
+    spill_usd_per_mwh: float | None = None
+
+    @property
+    def spill_penalty(self):
+        return self.spill_usd_per_mwh or self.unserved_usd_per_mwh
+
+    @property
+    def first_hour(self):
+        """Of the warm-up."""
+        return -self.warmup_h - (self.hours if self.start == "cyclic" else 0)
 
     @property
     def hours(self):

@@ -198,6 +198,24 @@ def test_the_sweep_resumes(simulated):
     assert pd.read_csv("sweep/sweep.csv")["error"].isna().all()
 
 
+def test_the_sweeps_points_take_the_corrected_figures():
+    taxes = {"economics.co2_usd_per_t": [0, 50]}
+    stored_usd = pd.read_csv("sweep/sweep.csv")["lcoe_usd_per_mwh"][1]
+    reused, fresh = (si.sweep("scenario.toml", taxes, out=out) for out in ("sweep", None))
+    assert reused["lcoe_usd_per_mwh"][1] < stored_usd - 0.1
+    pd.testing.assert_frame_equal(
+        reused.drop(columns="seconds"), fresh.drop(columns="seconds"), check_like=True
+    )
+
+
+def test_a_search_stopped_while_it_replays_the_checkpoint_has_every_figure():
+    def stop(state):
+        raise KeyboardInterrupt
+
+    stopped = si.optimize("scenario.toml", checkpoint="checkpoint", progress=stop)
+    assert stopped.renewable_share == si.simulate("scenario.toml").renewable_share > 0
+
+
 def test_the_sweep_on_synthetic_data_grows_on_another_processor():
     as_on_another_processor("sweep-synthetic")
     states, vary = [], {"tech.wind.capacity": [0, 1e5, 2e5]}

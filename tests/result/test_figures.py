@@ -9,7 +9,6 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import smart_invest as si
-from smart_invest._run.metrics import cvar
 from systems import figures, gas_only, hourly, mixed
 
 
@@ -107,7 +106,9 @@ def test_an_ensemble_has_mean_reliability_and_the_worst_event_of_all():
     ("level", "expected"), [(0, 25), (0.5, 35), (0.6, (40 + 0.6 * 30) / 1.6), (0.75, 40), (0.9, 40)]
 )
 def test_cvar(level, expected):
-    assert cvar([30, 10, 40, 20], level) == approx(expected)
+    years = [hourly([load_mw] * 100) for load_mw in (30, 10, 40, 20)]
+    result = si.simulate(gas_only(years) | {"ensemble": {"cvar_level": level}})
+    assert result.cvar_usd == approx(1000 * expected)
 
 
 def test_an_ensembles_mean_error_and_cvar():

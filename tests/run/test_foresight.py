@@ -133,6 +133,64 @@ def test_an_incentive_is_not_earned_on_energy_that_nobody_uses():
     assert result.lower_bound_usd == pytest.approx(result.total_cost_usd, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("load_mw", "keys", "best_mw"),
+    [(30, {"max_capacity": 100}, 30), (60, {}, 60), (150, {}, 150), (60, {"capital_cost": 0}, 150)],
+)
+def test_the_bound_lets_a_stack_retire_or_grow(load_mw, keys, best_mw):
+    """Below its 100 MW the stack loses its dear band. Above them, the cheap one widens too."""
+    fleet = {"kind": "fast", "bands": [[40, 10], [60, 100]], "existing": 100, "retire": True}
+    fleet |= {"optimize": True, "fixed_cost": 1e5, "capital_cost": 2e7, "life_years": 20}
+    result = si.compare(
+        {"series": {"load": {"values": [load_mw] * 24}}, "tech": {"old": fleet | keys}}
+    )
+    assert result.capacity["old"] == pytest.approx(best_mw, rel=1e-4)
+    assert result.lower_bound_usd == pytest.approx(result.total_cost_usd, rel=1e-5)
+
+
+def test_the_bound_keeps_a_power_that_is_only_priced_in_step_with_its_energy():
+    result = si.compare(village().set({"tech.battery.power": {"fixed_cost": 3e4}}))
+    for mix in (result.capacity, result.foresight_capacity):
+        assert mix["battery.power"] == pytest.approx(mix["battery"] / 6)
+        assert mix["battery"] > 1
+    assert result.lower_bound_usd == pytest.approx(result.total_cost_usd, rel=1e-3)
+
+
+def test_the_distance_from_the_bound_is_split_in_two():
+    coal = {"kind": "slow", "capacity": 12, "cost_usd_per_mwh": 90, "notice_h": 6}
+    perfect = village().set({"tech.coal": coal, "tech.battery": None})
+    result, best = (
+        si.compare(perfect.set({"series.wind.forecast": "persistence"})),
+        si.compare(perfect),
+    )
+    assert best.perfect_forecast_cost_usd == best.total_cost_usd
+    assert result.perfect_forecast_cost_usd == pytest.approx(best.total_cost_usd, rel=1e-4)
+    assert result.total_cost_usd > 1.01 * result.perfect_forecast_cost_usd
+    error_usd = result.total_cost_usd - result.perfect_forecast_cost_usd
+    assert f"forecast error    adds ${error_usd:,.0f}" in str(result)
+    assert "Our mix  Foresight's mix" in str(result)
+
+
+def test_the_search_goes_on_from_a_cheaper_mix_of_the_lp():
+    stalling = village().set({"search": {"method": "stepsize", "max_step": 0.5, "min_step": 0.5}})
+    stalling = stalling.set({"tech.battery.power": {"optimize": True, "fixed_cost": 1e4}})
+    stalled, result = si.optimize(stalling), si.compare(stalling)
+    assert stalled.total_cost_usd > 1.01 * result.foresight_mix_cost_usd
+    assert result.total_cost_usd <= result.foresight_mix_cost_usd
+    assert result.history["method"].iloc[-1] == "stepsize"
+
+
+def test_the_installed_rule_on_perfect_forecasts_reaches_the_bound(shared):
+    changes = {f"tech.{name}.ramp_basis": "installed" for name in ("other_slow", "slow_fossil")}
+    changes |= {f"series.{name}.forecast": "perfect" for name in ("wind", "solar")}
+    result = si.compare(
+        si.load(shared / "cases/aggregated.toml").set(changes | {"operation.theta": 1})
+    )
+    assert result.unserved_mwh == 0
+    assert result.total_cost_usd == pytest.approx(36.33e9, abs=0.005e9)
+    assert result.total_cost_usd == pytest.approx(result.lower_bound_usd, rel=1e-3)
+
+
 def test_a_limit_out_of_reach_does_not_spoil_the_bound():
     bounds = {"tech.wind.max_capacity": 3, "tech.solar.max_capacity": 2}
     result = si.compare(village().set(bounds | {"limits.min_renewable_share": 0.9}))

@@ -75,33 +75,50 @@ def test_capital_cost(tmp_path):
     assert row["total_cost_usd"] == pytest.approx(cost_usd(scenario.set(changes), row))
 
 
+def sampled(scenario):
+    return scenario.set({f"series.{name}.forecast": "sampled" for name in ("wind", "solar")})
+
+
 def test_carbon_tax(tmp_path):
     found = run("carbon-tax", fleet().set({"search.max_evaluations": 15}), tmp_path)
     table = found.table.set_index(["fleet", "co2_usd_per_t"])
-    taxed = fleet().set({"economics.co2_usd_per_t": 100})
-    as_it_is, enough = table.loc["as it is"], table.loc["with enough fast plant"]
-    assert as_it_is["total_cost_usd"][100] == pytest.approx(cost_usd(taxed, as_it_is.loc[100]))
-    assert enough["total_cost_usd"][100] == pytest.approx(
-        cost_usd(taxed, enough.loc[100], gas=LOAD_MW.max())
-    )
+    taxed = sampled(fleet()).set({"economics.co2_usd_per_t": 100})
+    labels = ["as it is", "with installed ramps", "with enough fast plant"]
+    as_it_is, installed, enough = (table.loc[label] for label in labels)
+    for rows, scenario, more in [
+        (as_it_is, taxed, {}),
+        (
+            installed,
+            taxed.set({f"tech.{n}.ramp_basis": "installed" for n in ("coal", "nuclear")}),
+            {},
+        ),
+        (enough, taxed, {"gas": LOAD_MW.max()}),
+    ]:
+        row = rows.loc[100]
+        expected_usd = cost_usd(scenario, row, theta=row["theta"], **more)
+        assert row["total_cost_usd"] == pytest.approx(expected_usd)
     assert enough["unserved_share"].max() < 1e-9
     assert enough["slow_fossil_share"][0] > 0.5 > 0.1 > enough["slow_fossil_share"][150]
     assert enough["other_slow_share"][0] == pytest.approx(200 / 900)
-    assert ours(found, "Wind at 70") == [f"{t['wind_share'][70]:.0%}" for t in (as_it_is, enough)]
+    assert ours(found, "Wind at 70") == [
+        f"{t['wind_share'][70]:.0%}" for t in (as_it_is, installed, enough)
+    ]
 
 
 def test_reserve(tmp_path):
     found = run("reserve", fleet(), tmp_path)
     table = found.table
-    assert len(table) == 2 * 11
+    assert len(table) == 3 * 11
     assert (table["total_cost_usd"] <= table["cost_at_paper_theta_usd"] * (1 + 1e-9)).all()
     # With no renewables and no tax, nothing is uncertain and no reserve pays.
     assert table["theta"][0] == 1
     # The load is a hundredth of PJM's.
     row = table.loc[6]
     assert (row["wind_mw"], row["co2_usd_per_t"]) == (pytest.approx(1202.51), 0)
-    scanned = [cost_usd(fleet(), row, theta=theta) for theta in np.linspace(0.8, 1.4, 13)]
-    assert row["total_cost_usd"] == pytest.approx(cost_usd(fleet(), row, theta=row["theta"]))
+    scanned = [cost_usd(sampled(fleet()), row, theta=theta) for theta in np.linspace(0.8, 1.4, 13)]
+    assert row["total_cost_usd"] == pytest.approx(
+        cost_usd(sampled(fleet()), row, theta=row["theta"])
+    )
     assert row["total_cost_usd"] <= min(scanned) * (1 + 1e-9)
 
 

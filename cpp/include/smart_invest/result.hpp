@@ -16,6 +16,9 @@ struct Totals {
         double running_cost_usd = 0;
         double capacity_cost_usd = 0;  ///< Its yearly cost, times the years simulated.
         Emissions emissions_t = {};
+        double upkeep_cost_usd = 0;  ///< The part of capacity_cost_usd that is fixed cost.
+        double spilled_mwh = 0;      ///< Each hour's spill is shared among all that gave power.
+        double level_rise_mwh = 0;   ///< A store's last level, less its first.
     };
 
     std::vector<Entry> technologies = {};

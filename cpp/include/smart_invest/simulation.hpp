@@ -16,7 +16,7 @@ namespace smart_invest {
 
 enum class Split : unsigned char {
     none,    ///< One run.
-    months,  ///< A run per month, each with its own warm-up.
+    months,  ///< A run per month, each with its own warm-up. With a cyclic start, as `exact`.
     exact,   ///< The result of `none`, worked out month by month so that threads can share it.
 };
 

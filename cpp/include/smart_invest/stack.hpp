@@ -28,6 +28,9 @@ public:
     /// Where each band begins, and lastly 1.
     [[nodiscard]] std::span<const double> edges() const { return edges_; }
 
+    /// Of the units that it was made from.
+    [[nodiscard]] double total_mw() const { return total_mw_; }
+
     /// Running the cheapest `share` of the stack.
     [[nodiscard]] Use use(double share) const;
 
@@ -44,6 +47,7 @@ private:
     std::vector<Band> bands_;
     std::vector<double> edges_;
     std::vector<Use> use_at_edge_;
+    double total_mw_ = 0;
 };
 
 }  // namespace smart_invest

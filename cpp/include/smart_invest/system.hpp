@@ -12,11 +12,19 @@
 
 namespace smart_invest {
 
+enum class Start : unsigned char {
+    empty,   ///< Stores are empty when the warm-up begins.
+    cyclic,  ///< The warm-up is longer by the whole span, so stores start about as they end.
+};
+
 struct Operation {
     std::size_t horizon_h = 36;
     double theta = 1;  ///< Multiplies the forecast load of every hour but the present one.
     double unserved_usd_per_mwh = 3000;
     std::size_t warmup_h = 24;
+    Start start = Start::empty;
+    /// Steers the plan away from spill, and is never charged. By default, unserved_usd_per_mwh.
+    std::optional<double> spill_usd_per_mwh = std::nullopt;
 };
 
 struct Economics {
@@ -64,7 +72,10 @@ public:
 
     [[nodiscard]] double yearly_cost_usd(std::size_t technology) const;
 
-    /// The yearly cost of one more unit of each size in the point.
+    /// The part of that which is fixed cost, rather than the annuity of capital.
+    [[nodiscard]] double yearly_upkeep_usd(std::size_t technology) const;
+
+    /// The yearly cost of one more unit of each size in the point, above what exists.
     [[nodiscard]] std::span<const double> yearly_usd_per_unit() const;
 
     [[nodiscard]] Operation operation() const;
@@ -73,6 +84,8 @@ private:
     struct Shared;
 
     void check_point() const;
+    template <typename Cost>
+    [[nodiscard]] double sum_over_sizes(std::size_t technology, Cost cost) const;
 
     std::shared_ptr<const Shared> shared_;
     std::vector<double> point_;

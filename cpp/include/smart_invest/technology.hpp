@@ -32,9 +32,12 @@ struct Size {
     double capital_cost = 0;
     double fixed_cost = 0;  ///< Each year.
     double life_years = 1;
+    /// The fixed cost is paid on existing capacity too, so that closing it saves something. Below
+    /// the total of its units, a stack then loses its dearest bands first.
+    bool retire = false;
 };
 
-/// A generating unit. Only its share of its technology's total width matters.
+/// A generating unit. Unless it can retire, only its share of the total width matters.
 struct Unit {
     double capacity_mw = 1;
     double cost_usd_per_mwh = 0;  ///< Before taxes and incentive.

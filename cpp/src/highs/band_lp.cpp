@@ -79,7 +79,7 @@ void BandLp::add_entry(std::size_t row, double coefficient) {
 
 void BandLp::close_column(const Family& family, const Segment& segment, std::size_t lead) {
     cost_.push_back(segment.slope * lp_->weight(family, lead));
-    untied_cost.push_back(segment.price);
+    column_segments.push_back(segment);
     column_origins.push_back({segment.label, lead});
     column_start_.push_back(static_cast<int>(entry_row_.size()));
 }

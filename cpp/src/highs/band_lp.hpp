@@ -50,7 +50,7 @@ public:
 
     std::vector<Origin> column_origins;
     std::vector<Origin> row_origins;
-    std::vector<double> untied_cost;
+    std::vector<Segment> column_segments;
     std::vector<double> column_lower;
     std::vector<double> column_upper;
     std::vector<double> row_lower;

@@ -6,6 +6,7 @@
 
 #include "highs/band_lp.hpp"
 #include "highs/highs_model.hpp"
+#include "price.hpp"
 
 namespace smart_invest::detail {
 namespace {
@@ -31,9 +32,9 @@ public:
         if (!passed_ || !run()) {
             return false;
         }
-        values_.assign(model_.column_values(), model_.column_values() + bands_.untied_cost.size());
+        values_.assign(model_.column_values(), model_.column_values() + bands_.column_lower.size());
         row_values_.assign(model_.row_values(), model_.row_values() + basic_.size());
-        return !with_price || find_price();
+        return !with_price || price_hour();
     }
 
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
@@ -58,29 +59,39 @@ private:
         return solved;
     }
 
-    /// Prices a little more demand at lead 0. If this basis could not serve it, solves for one that
-    /// can.
-    bool find_price() {
-        if (!model_.basis_response(0, basic_.data(), rates_.data())) {
-            return false;
-        }
-        if (blocked()) {
-            bands_.row_lower[0] += more_demand;
-            bands_.row_upper[0] += more_demand;
-            if (!model_.set_row_bounds(bands_.row_lower.data(), bands_.row_upper.data()) ||
-                !run() || !model_.basis_response(0, basic_.data(), rates_.data())) {
-                return false;
-            }
-        }
-        price_ = 0;
-        for (std::size_t i = 0; i < basic_.size(); ++i) {
-            if (basic_[i] >= 0) {
-                price_ += rates_[i] * bands_.untied_cost[static_cast<std::size_t>(basic_[i])];
-            }
-        }
-        return true;
+    bool price_hour() {
+        const double demand = bands_.row_lower[0];
+        const auto price = find_price(
+            *lp_, [&](double direction) { return respond(demand, direction); },
+            [&](std::size_t lead) { return value(HourlyLp::merit, lead); });
+        price_ = price.value_or(0);
+        return price.has_value();
     }
 
+    /// Follows a little more or less than `demand` at lead 0. If this basis may not be able to,
+    /// solves for one that can.
+    std::optional<Response> respond(double demand, double direction) {
+        if (!model_.basis_response(0, basic_.data(), rates_.data())) {
+            return std::nullopt;
+        }
+        if (direction < 0 || blocked()) {
+            bands_.row_lower[0] = bands_.row_upper[0] = demand + direction * more_demand;
+            if (!model_.set_row_bounds(bands_.row_lower.data(), bands_.row_upper.data()) ||
+                !run() || !model_.basis_response(0, basic_.data(), rates_.data())) {
+                return std::nullopt;
+            }
+        }
+        Response response;
+        for (std::size_t i = 0; i < basic_.size(); ++i) {
+            if (basic_[i] >= 0) {
+                response.add(*lp_, bands_.column_segments[static_cast<std::size_t>(basic_[i])],
+                             rates_[i]);
+            }
+        }
+        return response;
+    }
+
+    /// Whether this basis cannot serve more demand.
     [[nodiscard]] bool blocked() const {
         for (std::size_t i = 0; i < basic_.size(); ++i) {
             const bool is_row = basic_[i] < 0;

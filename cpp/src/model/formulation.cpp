@@ -12,6 +12,23 @@ Amount available(const System& system, std::size_t entry) {
     return Amount{entry, 1, system.point()[entry]} * system.technologies()[technology].availability;
 }
 
+double spill_usd_per_mwh(const System& system) {
+    const Operation operation = system.operation();
+    return operation.spill_usd_per_mwh.value_or(operation.unserved_usd_per_mwh);
+}
+
+std::vector<double> Flow::edges_mw() const {
+    std::vector<double> edges;
+    edges.reserve(stack->edges().size());
+    for (const double edge : stack->edges()) {
+        if (edge * stack_mw() < size.value) {
+            edges.push_back(edge * stack_mw());
+        }
+    }
+    edges.push_back(size.value);
+    return edges;
+}
+
 Formulation::Formulation(const System& system) {
     // The paper's equation 3: all that is given, less all that is taken, meets the load.
     add(Row{.label = "balance"});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -26,6 +27,9 @@ struct Amount {
 /// An entry of the point times the availability of its technology.
 Amount available(const System& system, std::size_t entry);
 
+/// The plan's penalty on spill.
+double spill_usd_per_mwh(const System& system);
+
 /// One variable of the model, which has a value in every hour.
 struct Flow {
     /// Where a Plan reports it. A slack only turns an inequality into a row.
@@ -46,12 +50,19 @@ struct Flow {
 
     // It costs its stack's prices, or without a stack `usd_per_mwh`.
     const Stack* stack = nullptr;
+    /// The stack is spread over `size`, but over no less than this: a smaller size cuts it short.
+    double least_stack_mw = 0;
     double usd_per_mwh = 0;
     double tie_usd_per_mwh = 0;
     bool discounted = true;
 
     /// Whether a run can end up spilling it, rather than turning it down.
     bool may_spill = false;
+
+    [[nodiscard]] double stack_mw() const { return std::max(size.value, least_stack_mw); }
+
+    /// Where each band that is left of the stack begins, and lastly the size.
+    [[nodiscard]] std::vector<double> edges_mw() const;
 };
 
 /// One equation of the model, which holds in every hour. Its flows sum to 0, or to the load.

@@ -17,11 +17,11 @@ std::vector<Segment> segments_of(const Flow& flow, std::uint32_t label) {
                 {.start = infinity}};
     }
     std::vector<Segment> segments;
-    segments.reserve(flow.stack->edges().size());
-    for (std::size_t i = 0; i < flow.stack->bands().size(); ++i) {
+    const std::vector<double> edges_mw = flow.edges_mw();
+    segments.reserve(edges_mw.size());
+    for (std::size_t i = 0; i + 1 < edges_mw.size(); ++i) {
         const double price = flow.stack->bands()[i].usd_per_mwh;
-        segments.push_back({flow.stack->edges()[i] * flow.size.value, price + flow.tie_usd_per_mwh,
-                            price, 0, label});
+        segments.push_back({edges_mw[i], price + flow.tie_usd_per_mwh, price, 0, label});
     }
     segments.push_back({.start = flow.size.value});
     return segments;
@@ -45,13 +45,14 @@ HourlyModel::HourlyModel(const System& system)
     for (std::size_t lead = 0; lead < horizon; ++lead) {
         lp_.discount.push_back(std::pow(ties::hourly_discount, static_cast<double>(lead)));
     }
-    lp_.price_scale = system.operation().unserved_usd_per_mwh;
+    lp_.price_scale = std::max(system.operation().unserved_usd_per_mwh, spill_usd_per_mwh(system));
     lp_.demand.resize(horizon);
     lp_.shift.resize((merit_order_.groups().size() + 1) * horizon);
     for (const Flow& flow : formulation_.flows) {
         lp_.labels.push_back(flow.label);
     }
     lp_.labels.insert(lp_.labels.end(), {"spilled", "unserved"});
+    lp_.unserved_label = static_cast<std::uint32_t>(lp_.labels.size() - 1);
 
     std::vector<std::size_t> row_family_of;
     for (const Row& row : formulation_.rows) {

@@ -32,7 +32,8 @@ bool MeritOrder::takes(const Flow& flow) {
 }
 
 MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows)
-    : penalty_(system.operation().unserved_usd_per_mwh) {
+    : unserved_usd_per_mwh_(system.operation().unserved_usd_per_mwh),
+      spill_usd_per_mwh_(spill_usd_per_mwh(system)) {
     std::vector<std::size_t> variable;
     for (std::size_t i = 0; i < flows.size(); ++i) {
         const Flow& flow = flows[i];
@@ -41,11 +42,8 @@ MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows)
         }
         if (flow.series) {
             variable.push_back(i);
-            continue;
-        }
-        plants_.push_back({i});
-        for (const double edge : flow.stack->edges()) {
-            plants_.back().edge_mw.push_back(edge * flow.size.value);
+        } else {
+            plants_.push_back({.flow = i, .edge_mw = flow.edges_mw()});
         }
     }
     std::ranges::stable_sort(variable, {}, [&](std::size_t i) { return flows[i].usd_per_mwh; });
@@ -69,14 +67,14 @@ std::vector<MeritOrder::Offer> MeritOrder::offers(std::span<const Flow> flows) c
         const auto bands = flows[plant.flow].stack->bands();
         const double tie_usd_per_mwh = flows[plant.flow].tie_usd_per_mwh;
         const auto sorted = static_cast<std::ptrdiff_t>(result.size());
-        for (std::size_t i = 0; i < bands.size(); ++i) {
+        for (std::size_t i = 0; i + 1 < plant.edge_mw.size(); ++i) {
             result.push_back({bands[i].usd_per_mwh + tie_usd_per_mwh, bands[i].usd_per_mwh,
                               plant.edge_mw[i + 1] - plant.edge_mw[i], plant.flow, p, false});
         }
         std::ranges::inplace_merge(result, result.begin() + sorted, {}, &Offer::slope);
     }
     // Nothing dearer than shedding load ever runs.
-    std::erase_if(result, [&](const Offer& offer) { return offer.slope > penalty_; });
+    std::erase_if(result, [&](const Offer& offer) { return offer.slope > unserved_usd_per_mwh_; });
     return result;
 }
 
@@ -85,12 +83,12 @@ void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_
         segments_.push_back({plant_mw_, slope, price, static_cast<std::uint32_t>(usable_groups_),
                              static_cast<std::uint32_t>(label)});
     };
-    segments_.push_back({-infinity, -penalty_, -penalty_, 0, spill_label});
+    segments_.push_back({-infinity, -spill_usd_per_mwh_, 0, 0, spill_label});
     for (const Offer& offer : offers) {
-        if (offer.slope >= -penalty_) {
+        if (offer.slope >= -spill_usd_per_mwh_) {
             add(offer.slope, offer.price, offer.flow);
         } else {
-            must_run_plant_usd_ += (offer.slope + penalty_) * offer.width_mw;
+            must_run_plant_usd_ += (offer.slope + spill_usd_per_mwh_) * offer.width_mw;
         }
         if (offer.is_group) {
             groups_[offer.owner].plant_below_mw = plant_mw_;
@@ -100,7 +98,7 @@ void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_
             plant_mw_ += offer.width_mw;
         }
     }
-    add(penalty_, penalty_, spill_label + 1);
+    add(unserved_usd_per_mwh_, unserved_usd_per_mwh_, spill_label + 1);
     segments_.push_back({.start = infinity});
 }
 
@@ -129,7 +127,7 @@ double MeritOrder::objective_offset(const HourlyLp& lp) const {
     for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
         double usd = must_run_plant_usd_;
         for (std::size_t g = 0; g < segments_[1].tier; ++g) {
-            usd += (groups_[g].price + penalty_) *
+            usd += (groups_[g].price + spill_usd_per_mwh_) *
                    (lp.shift[(g + 1) * lp.horizon + lead] - lp.shift[g * lp.horizon + lead]);
         }
         offset += lp.discount[lead] * usd;

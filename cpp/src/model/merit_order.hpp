@@ -67,7 +67,8 @@ private:
     [[nodiscard]] std::vector<Offer> offers(std::span<const Flow> flows) const;
     void build_curve(std::span<const Offer> offers, std::uint32_t spill_label);
 
-    double penalty_;
+    double unserved_usd_per_mwh_;
+    double spill_usd_per_mwh_;
     std::vector<Group> groups_;
     std::vector<Plant> plants_;
     std::vector<Segment> segments_;

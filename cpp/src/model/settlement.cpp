@@ -3,11 +3,10 @@
 #include <ranges>
 #include <span>
 
+#include "price.hpp"
+
 namespace smart_invest::detail {
 namespace {
-
-/// Amounts below this share of the LP's scale are a solver's rounding.
-constexpr double noise_share = 1e-11;
 
 /// The cost of a column's value, counted as a column per segment counts it.
 double curve_cost(const HourlyLp& lp, const Family& family, std::size_t lead, double value) {

@@ -21,11 +21,8 @@ void blend(Band& band, const Band& other, double share) {
     band.share += share;
 }
 
-std::vector<Band> priced(std::span<const Unit> units, const Emissions& tax, double incentive) {
-    double total_mw = 0;
-    for (const Unit& unit : units) {
-        total_mw += unit.capacity_mw;
-    }
+std::vector<Band> priced(std::span<const Unit> units, double total_mw, const Emissions& tax,
+                         double incentive) {
     std::vector<Band> bands;
     bands.reserve(units.size());
     for (const Unit& unit : units) {
@@ -43,7 +40,10 @@ std::vector<Band> priced(std::span<const Unit> units, const Emissions& tax, doub
 
 Stack::Stack(std::span<const Unit> units, const Emissions& tax_usd_per_t,
              double incentive_usd_per_mwh, std::size_t slices) {
-    assign(priced(units, tax_usd_per_t, incentive_usd_per_mwh));
+    for (const Unit& unit : units) {
+        total_mw_ += unit.capacity_mw;
+    }
+    assign(priced(units, total_mw_, tax_usd_per_t, incentive_usd_per_mwh));
     if (slices > 0) {
         assign(sliced(slices));
     }

@@ -38,7 +38,7 @@ struct System::Shared {
     std::vector<std::string> keys;  ///< For messages.
     std::vector<detail::Range> ranges;
     // By size: those entries come first.
-    std::vector<double> existing;
+    std::vector<Size> sizes;
     std::vector<double> yearly_usd_per_unit;
 };
 
@@ -53,7 +53,7 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
                                (parameter.size ? ".capacity" : ""));
         shared->ranges.push_back(parameter.range);
         if (const auto& size = parameter.size) {
-            shared->existing.push_back(size->existing);
+            shared->sizes.push_back(*size);
             shared->yearly_usd_per_unit.push_back(
                 yearly_cost_per_unit(*size, economics.interest_rate));
         }
@@ -125,18 +125,34 @@ double System::store_power_mw(std::size_t technology) const {
     return store == nullptr ? 0 : detail::store_power(*store, *this, technology).value;
 }
 
-double System::yearly_cost_usd(std::size_t technology) const {
+/// Sums `cost(entry, size, built, kept)`: the amounts above and within what exists that are paid
+/// for.
+template <typename Cost>
+double System::sum_over_sizes(std::size_t technology, Cost cost) const {
     if (technology >= shared_->technologies.size()) {
         throw std::out_of_range("there is no such technology");
     }
     double usd = 0;
-    for (std::size_t i = technology; i < shared_->existing.size(); ++i) {
+    for (std::size_t i = technology; i < shared_->sizes.size(); ++i) {
         if (shared_->entries[i].technology == technology) {
-            usd +=
-                std::max(point_[i] - shared_->existing[i], 0.0) * shared_->yearly_usd_per_unit[i];
+            const Size& size = shared_->sizes[i];
+            usd += cost(i, size, std::max(point_[i] - size.existing, 0.0),
+                        size.retire ? std::min(point_[i], size.existing) : 0);
         }
     }
     return usd;
+}
+
+double System::yearly_cost_usd(std::size_t technology) const {
+    return sum_over_sizes(
+        technology, [&](std::size_t i, const Size& size, double built, double kept) {
+            return built * shared_->yearly_usd_per_unit[i] + kept * size.fixed_cost;
+        });
+}
+
+double System::yearly_upkeep_usd(std::size_t technology) const {
+    return sum_over_sizes(technology, [](std::size_t /*i*/, const Size& size, double built,
+                                         double kept) { return (built + kept) * size.fixed_cost; });
 }
 
 std::span<const double> System::yearly_usd_per_unit() const { return shared_->yearly_usd_per_unit; }

@@ -45,6 +45,7 @@ void validate(std::span<const Technology> technologies, const Operation& operati
     require_count(operation.warmup_h, 0, max_hours, "operation.warmup_h");
     require(operation.theta, theta_range, "operation.theta");
     require(operation.unserved_usd_per_mwh, positive, "operation.unserved_usd_per_mwh");
+    require(operation.spill_usd_per_mwh.value_or(1), positive, "operation.spill_usd_per_mwh");
     require(economics.interest_rate, {.low = -1, .high = 1, .above_low = true},
             "economics.interest_rate");
     check_gases(economics.tax_usd_per_t, any_number, "economics.tax_usd_per_t");

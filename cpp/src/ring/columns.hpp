@@ -64,9 +64,9 @@ public:
         return curves_[j].segments[moved(j, direction, 2 * count - 1) / 2].slope * weight[j];
     }
 
-    /// The price of a basic column without the tie terms.
-    [[nodiscard]] double untied_price(std::size_t j) const {
-        return curves_[j].segments[curves_[j].stair / 2].price;
+    /// The segment of a basic column.
+    [[nodiscard]] const Segment& segment(std::size_t j) const {
+        return curves_[j].segments[curves_[j].stair / 2];
     }
 
     /// The value of a column on the riser before `segment`.

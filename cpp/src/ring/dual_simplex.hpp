@@ -10,6 +10,7 @@
 #include <span>
 
 #include "hourly_lp.hpp"
+#include "price.hpp"
 #include "ring/pivot_row.hpp"
 #include "ring/ratio_test.hpp"
 #include "ring/ring_simplex.hpp"
@@ -47,7 +48,7 @@ public:
                     return false;
                 }
             }
-            if (with_price && !find_price()) {
+            if (with_price && !price_hour()) {
                 return false;
             }
             if (tableau.certified(primal_tolerance_, dual_tolerance_)) {
@@ -233,30 +234,38 @@ private:
         score(position);
     }
 
+    bool price_hour() {
+        const auto price = find_price(
+            *tableau.lp, [&](double direction) { return respond(direction); },
+            [&](std::size_t lead) { return tableau.columns.value[tableau.slot_of(lead)]; });
+        price_ = price.value_or(0);
+        return price.has_value();
+    }
+
     /// Where the optimum is degenerate, several bases give it, with different prices. This pivots
-    /// on the spot to one that can also serve a little more load, and prices that load.
-    bool find_price() {
+    /// on the spot to one that can also follow the load a little way in `direction`.
+    std::optional<Response> respond(double direction) {
         const RingColumns& c = tableau.columns;
         const auto blocks = [&](const BasisInverse::Nonzero& entry) {
             const std::size_t j = tableau.basis[entry.position];
             const double room =
-                entry.value > 0 ? c.ceiling[j] - c.value[j] : c.value[j] - c.floor[j];
+                direction * entry.value > 0 ? c.ceiling[j] - c.value[j] : c.value[j] - c.floor[j];
             return room < primal_tolerance_ && std::abs(entry.value) > PivotRow::least_rate;
         };
         for (;;) {
             // The merit order's column is the balance row's unit vector.
-            const auto response = tableau.inverse.times(tableau.matrix.column(tableau.now));
-            const auto blocked = std::ranges::find_if(response, blocks);
-            if (blocked == response.end()) {
-                price_ = 0;
-                for (const auto& [position, rate] : response) {
-                    price_ += rate * c.untied_price(tableau.basis[position]);
+            const auto rates = tableau.inverse.times(tableau.matrix.column(tableau.now));
+            const auto blocked = std::ranges::find_if(rates, blocks);
+            if (blocked == rates.end()) {
+                Response response;
+                for (const auto& [position, rate] : rates) {
+                    response.add(*tableau.lp, c.segment(tableau.basis[position]), rate);
                 }
-                return true;
+                return response;
             }
-            if (!pivot(blocked->position, std::copysign(1.0, blocked->value),
+            if (!pivot(blocked->position, std::copysign(1.0, direction * blocked->value),
                        2 * primal_tolerance_)) {
-                return false;
+                return std::nullopt;
             }
         }
     }

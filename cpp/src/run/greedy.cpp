@@ -118,7 +118,10 @@ void Greedy::run(Period period, Result& result) const {
     const std::size_t hours = inputs_->load_mw.hours();
     Stretch stretch;
     double level_mwh = 0;
-    for (std::size_t early = system_->operation().warmup_h; early > 0; early -= stretch.hours) {
+    const Operation operation = system_->operation();
+    const std::size_t warmup_h =
+        operation.warmup_h + (operation.start == Start::cyclic ? hours : 0);
+    for (std::size_t early = warmup_h; early > 0; early -= stretch.hours) {
         stretch.begin = wrap(
             static_cast<std::ptrdiff_t>(period.begin) - static_cast<std::ptrdiff_t>(early), hours);
         stretch.hours = std::min({stretch_h, early, hours - stretch.begin});
@@ -182,7 +185,9 @@ void Greedy::add(const Stretch& stretch, Totals& totals) const {
         entry.curtailed_mwh += source.capacity_mw * curtailed;
     }
     if (store_technology_) {
-        totals.technologies[*store_technology_].generation_mwh += total(stretch.store_mw.data());
+        Totals::Entry& store = totals.technologies[*store_technology_];
+        store.generation_mwh += total(stretch.store_mw.data());
+        store.level_rise_mwh += stretch.level_mwh[stretch.hours] - stretch.level_mwh[0];
     }
     const double plant_mwh = total(stretch.plant_mw.data());
     Totals::Entry& plant = totals.technologies[plant_.value_or(0)];

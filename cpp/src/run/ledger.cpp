@@ -5,6 +5,22 @@
 #include <vector>
 
 namespace smart_invest::detail {
+namespace {
+
+/// An hour's spill comes off all that gave power in that hour, in proportion.
+void share_spill(Totals& totals, const Dispatch& hour) {
+    double given_mw = 0;
+    for (const Dispatch::Entry& entry : hour.technologies) {
+        given_mw += std::max(entry.output_mw, 0.0);
+    }
+    for (std::size_t i = 0; i < totals.technologies.size(); ++i) {
+        if (const double output_mw = hour.technologies[i].output_mw; output_mw > 0) {
+            totals.technologies[i].spilled_mwh += hour.spilled_mw * output_mw / given_mw;
+        }
+    }
+}
+
+}  // namespace
 
 Result empty_result(const System& system, std::size_t hours, bool hourly) {
     const std::size_t count = system.technologies().size();
@@ -28,6 +44,9 @@ void reset(Totals& totals) {
 }
 
 void add(Totals& totals, const Dispatch& hour) {
+    if (hour.spilled_mw > 0) {
+        share_spill(totals, hour);
+    }
     for (std::size_t i = 0; i < totals.technologies.size(); ++i) {
         Totals::Entry& sum = totals.technologies[i];
         const Dispatch::Entry& entry = hour.technologies[i];
@@ -50,6 +69,8 @@ void add(Totals& totals, const Totals& part) {
         sum.generation_mwh += entry.generation_mwh;
         sum.curtailed_mwh += entry.curtailed_mwh;
         sum.running_cost_usd += entry.running_cost_usd;
+        sum.spilled_mwh += entry.spilled_mwh;
+        sum.level_rise_mwh += entry.level_rise_mwh;
         sum.emissions_t.add(entry.emissions_t);
     }
     totals.load_mwh += part.load_mwh;
@@ -79,6 +100,7 @@ void close_books(Totals& totals, const System& system, std::size_t hours) {
     for (std::size_t i = 0; i < totals.technologies.size(); ++i) {
         Totals::Entry& entry = totals.technologies[i];
         entry.capacity_cost_usd = system.yearly_cost_usd(i) * years(hours);
+        entry.upkeep_cost_usd = system.yearly_upkeep_usd(i) * years(hours);
         totals.investment_cost_usd += entry.capacity_cost_usd;
         totals.operating_cost_usd += entry.running_cost_usd;
         totals.emissions_t.add(entry.emissions_t);

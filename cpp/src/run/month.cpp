@@ -66,6 +66,7 @@ public:
 
     void run(Stage& stage) {
         reset(stage.totals);
+        add_levels(stage.totals, -1);
         for (std::size_t hour = stage.hours.begin; hour < stage.hours.end; ++hour) {
             const Dispatch& dispatch = step(static_cast<std::ptrdiff_t>(hour));
             add(stage.totals, dispatch);
@@ -73,11 +74,19 @@ public:
                 record(*context_->hourly, hour, dispatch);
             }
         }
+        add_levels(stage.totals, 1);
     }
 
     Stepper stepper;
 
 private:
+    void add_levels(Totals& totals, double sign) const {
+        const std::vector<double>& level_mwh = stepper.state().level_mwh;
+        for (std::size_t i = 0; i < level_mwh.size(); ++i) {
+            totals.technologies[i].level_rise_mwh += sign * level_mwh[i];
+        }
+    }
+
     const Context* context_;
     std::vector<double> load_mw_;
     std::vector<double> variable_;

@@ -22,17 +22,20 @@ struct Simulation::Impl {
     Impl(const System& system, const Inputs& inputs, const Options& options)
         : context{system, inputs, options},
           hours(inputs.load_mw.hours()),
-          result(detail::empty_result(system, hours, options.hourly)) {
+          result(detail::empty_result(system, hours, options.hourly)),
+          cyclic(system.operation().start == Start::cyclic) {
         context.hourly = result.hourly ? &*result.hourly : nullptr;
         if (options.solver == Solver::automatic) {
             greedy = detail::Greedy::of(context.system, context.inputs);
         }
+        // A month's cyclic warm-up would run through all the other months.
+        const Split split = cyclic && options.split == Split::months ? Split::exact : options.split;
         // A greedy year is too quick to be worth sharing between threads.
-        exact = options.split == Split::exact && !greedy;
-        periods = exact || options.split == Split::months ? detail::months(hours)
-                                                          : std::vector{detail::Period{0, hours}};
+        exact = split == Split::exact && !greedy;
+        periods = exact || split == Split::months ? detail::months(hours)
+                                                  : std::vector{detail::Period{0, hours}};
         for (std::size_t i = 0; i < periods.size() && !greedy; ++i) {
-            runs.emplace_back(context, periods[i], exact && i > 0);
+            runs.emplace_back(context, periods[i], cyclic || (exact && i > 0));
         }
         parts = std::vector<Part>(greedy ? 1 : runs.size());
     }
@@ -44,9 +47,18 @@ struct Simulation::Impl {
         }
     }
 
+    /// Carries each month on from the one before. That does nothing unless the one before never met
+    /// its own run, and so ended elsewhere.
+    void join_months() {
+        for (std::size_t month = 1; exact && month < runs.size(); ++month) {
+            runs[month].carry(runs[month - 1].end());
+        }
+    }
+
     detail::Month::Context context;
     std::size_t hours;
     Result result;
+    bool cyclic;
     std::optional<detail::Greedy> greedy;
     bool exact = false;
     std::vector<detail::Period> periods;
@@ -91,12 +103,14 @@ Result Simulation::finish() {
     if (std::size_t all = parts(); !self.parts_done.compare_exchange_strong(all, 0)) {
         throw InputError("finish is out of turn: call it once, after every part has run");
     }
-    for (std::size_t part = 0; part < self.runs.size(); ++part) {
-        // This does nothing unless the month before never met its own run, and so ended elsewhere.
-        if (self.exact && part > 0) {
-            self.runs[part].carry(self.runs[part - 1].end());
-        }
-        self.runs[part].add_to(self.result.totals);
+    self.join_months();
+    if (self.cyclic && !self.runs.empty()) {
+        // The pass so far was the warm-up. The one that counts stops where it meets that one.
+        self.runs.front().carry(State(self.runs.back().end()));
+        self.join_months();
+    }
+    for (const detail::Month& month : self.runs) {
+        month.add_to(self.result.totals);
     }
     detail::close_books(self.result.totals, self.context.system, self.hours);
     return std::move(self.result);

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
-from smart_invest import _core
 from smart_invest._scenario import ScenarioSource
-from smart_invest._scenario.arrays import Problem, Size, Technology, build
+from smart_invest._scenario.arrays import Problem, Size, build
 from smart_invest._storage.formats import Record
 from smart_invest._storage.pickles import Pickled
 
@@ -43,11 +42,8 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
     for member in one_a_year.values():
         problem.data(member)
     years = [_year(problem, year) for year in range(1, len(problem.years) + 1)]
-    flows = _core.formulate(problem.system)["flows"]
-    bands = {flow["technology"]: flow["bands"] for flow in reversed(flows)}
     technologies = {
-        each.name: _technology(problem, each, bands[index][:, 1].tolist())
-        for index, each in enumerate(problem.technologies)
+        each.name: _technology(problem, index) for index, each in enumerate(problem.technologies)
     }
     peak_mw = max(float(year.aligned.values["load"].max()) for year in problem.years)
     firm_mw = float(
@@ -108,8 +104,8 @@ def _series(problem: Problem, name: str, year: int) -> dict[str, Any]:
     }
 
 
-def _technology(problem: Problem, each: Technology, prices: list[float]) -> dict[str, Any]:
-    """`prices` are those of its first flow."""
+def _technology(problem: Problem, index: int) -> dict[str, Any]:
+    each, point = problem.technologies[index], problem.point
     found = {
         "kind": each.spec.kind,
         **_size(problem, each.size),
@@ -117,7 +113,9 @@ def _technology(problem: Problem, each: Technology, prices: list[float]) -> dict
     }
     if each.traits.has_level:
         power = _size(problem, each.power) if each.power else None
-        return found | {"power_mw": each.power_mw(problem.point), "power": power}
+        at_grid = {"delivered_mw": each.delivered_mw(point), "drawn_mw": each.drawn_mw(point)}
+        return found | {"power_mw": each.power_mw(point), **at_grid, "power": power}
+    prices = problem.bands(index, point)[1].tolist()
     return found | {
         "bands": len(prices),
         "min_price_usd_per_mwh": min(prices),
@@ -133,6 +131,8 @@ def _size(problem: Problem, size: Size) -> dict[str, Any]:
         "existing": size.existing,
         "optimize": size.optimize,
         "yearly_usd_per_unit": float(yearly_usd),
+        "existing_usd_per_unit": size.fixed_cost if size.retire else 0.0,
+        "follows_energy": size.follows is not None,
     }
 
 
@@ -185,7 +185,10 @@ def _technology_lines(name: str, found: dict[str, Any]) -> Iterator[str]:
     parts = [found["kind"], _amount(found["capacity"], found["unit"])]
     if found["availability"] < 1:
         parts.append(f"{found['availability']:.0%} available")
-    if "power_mw" in found:
+    if "delivered_mw" in found:
+        delivered, drawn = (_amount(found[key], "MW") for key in ("delivered_mw", "drawn_mw"))
+        parts.append(f"delivers up to {delivered} and draws up to {drawn}")
+    elif "power_mw" in found:  # in a pickle of 0.1.0
         parts.append(_amount(found["power_mw"], "MW"))
     elif found["bands"] == 1:
         parts.append(f"{found['min_price_usd_per_mwh']:,.2f} $/MWh")
@@ -196,10 +199,12 @@ def _technology_lines(name: str, found: dict[str, Any]) -> Iterator[str]:
     for size in filter(None, (found, found.get("power"))):
         if size["optimize"] or size["yearly_usd_per_unit"]:
             above = f" above {_amount(size['existing'], size['unit'])}" if size["existing"] else ""
-            yield (
-                f"    {'optimised' if size['optimize'] else 'fixed'}; "
-                f"{size['yearly_usd_per_unit']:,.0f} $ a year for each {size['unit']}{above}"
-            )
+            how = "optimised" if size["optimize"] else "fixed"
+            how = "its power follows its energy" if size.get("follows_energy") else how
+            cost = f"{size['yearly_usd_per_unit']:,.0f} $ a year for each {size['unit']}{above}"
+            upkeep_usd = size["existing"] and size.get("existing_usd_per_unit")
+            kept = f", and {upkeep_usd:,.0f} $ for each that is kept" if upkeep_usd else ""
+            yield f"    {how}; {cost}{kept}"
 
 
 def _amount(value: float, unit: str) -> str:

@@ -9,9 +9,10 @@ from smart_invest._api.runs import prepare
 from smart_invest._api.searching import result_of
 from smart_invest._result.records import LimitFigures
 from smart_invest._run.evaluator import Evaluator, Solver
-from smart_invest._run.foresight import foresight
-from smart_invest._run.metrics import limited_values, mean_totals
-from smart_invest._scenario import ScenarioSource
+from smart_invest._run.foresight import Foresight, foresight
+from smart_invest._run.metrics import is_met, limited_values, mean_totals, stated_limits
+from smart_invest._scenario import ScenarioSource, dotted
+from smart_invest._scenario.arrays import build
 from smart_invest._search.search import Progress, Search
 from smart_invest._storage.checkpoint import checkpoint_in
 
@@ -28,43 +29,76 @@ def compare(
 ) -> Result:
     """The result of `optimize`, set beside the perfect-foresight capacity LP of the same system.
 
-    It adds the LP's cost (`lower_bound_usd`), its mix (`foresight_capacity`), and what that mix
-    costs when it is run on forecasts (`foresight_mix_cost_usd`). After Ctrl-C they are None.
+    It adds the LP's cost (`lower_bound_usd`), its mix (`foresight_capacity`), what that mix costs
+    when it is run on forecasts (`foresight_mix_cost_usd`), and the optimum of our own hourly rule
+    on perfect forecasts (`perfect_forecast_cost_usd`). After Ctrl-C they are None.
     """
     problem = prepare(scenario, samples)
     with (
         checkpoint_in(checkpoint) as stored,
         Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator,
     ):
-        search = Search(evaluator, progress, stored)
-        return result_of(search, then=lambda ours: _beside_foresight(ours, search))
+        comparison = _Comparison(Search(evaluator, progress, stored), executor)
+        return result_of(comparison.search, comparison.find_mixes, comparison.describe)
 
 
-def _beside_foresight(ours: Result, search: Search) -> Result:
-    evaluator, variables, limits = search.evaluator, search.variables, ours.limits or {}
-    problem = evaluator.problem
-    search.report("foresight LP")
-    lp = foresight(
-        problem,
-        start=search.best,
-        bounds=(variables.point(variables.space.lower), variables.point(variables.space.upper)),
-        # The LP is not held to a limit that we missed, or its cost would be no bound on ours.
-        limits={
-            key: each["limit"] if each["met"] else each["value"] for key, each in limits.items()
-        },
-        reference_usd=max(abs(ours.total_cost_usd), abs(ours.operating_cost_usd), 1e-6),
-        threads=evaluator.threads,
-        on_round=lambda: search.report("foresight LP"),
-    )
-    totals = mean_totals(evaluator.each_totals(search.best.changed(lp.capacity).array))
-    values = limited_values(problem, totals, problem.members)
-    with_values: dict[str, LimitFigures] = {
-        key: {**each, "foresight_mix_value": values[key]} for key, each in limits.items()
-    }
-    return replace(
-        ours,
-        lower_bound_usd=lp.lower_bound_usd,
-        foresight_capacity=lp.capacity,
-        foresight_mix_cost_usd=totals["total_cost_usd"].item(),
-        limits=with_values or None,
-    )
+class _Comparison:
+    _lp: Foresight
+
+    def __init__(self, search: Search, executor: Executor | None) -> None:
+        self.search, self._executor = search, executor
+        self._evaluator, self._problem = search.evaluator, search.evaluator.problem
+
+    def find_mixes(self) -> None:
+        search, problem, variables = self.search, self._problem, self.search.variables
+        search.run()
+        search.report("foresight LP")
+        ours = mean_totals(self._evaluator.each_totals(search.best.array))
+        values = limited_values(problem, ours, problem.members)
+        costs_usd = ours["total_cost_usd"].item(), ours["operating_cost_usd"].item(), 1e-6
+        self._lp = foresight(
+            problem,
+            start=search.best,
+            bounds=(variables.point(variables.space.lower), variables.point(variables.space.upper)),
+            # The LP is not held to a limit that we missed, or its cost would be no bound on ours.
+            limits={
+                key: limit if is_met(key, limit, values[key]) else values[key]
+                for key, limit in stated_limits(problem).items()
+            },
+            reference_usd=max(map(abs, costs_usd)),
+            threads=self._evaluator.threads,
+            on_round=lambda: search.report("foresight LP"),
+        )
+        search.go_on_from(search.best.changed(self._lp.capacity))
+
+    def describe(self, ours: Result) -> Result:
+        theirs = self.search.best.changed(self._lp.capacity)
+        totals = mean_totals(self._evaluator.each_totals(theirs.array))
+        values = limited_values(self._problem, totals, self._problem.members)
+        limits: dict[str, LimitFigures] = {
+            key: {**each, "foresight_mix_value": values[key]}
+            for key, each in (ours.limits or {}).items()
+        }
+        is_perfect = self._problem.has_perfect_forecasts
+        return replace(
+            ours,
+            lower_bound_usd=self._lp.lower_bound_usd,
+            foresight_capacity=self._lp.capacity,
+            foresight_mix_cost_usd=totals["total_cost_usd"].item(),
+            perfect_forecast_cost_usd=ours.total_cost_usd if is_perfect else self._perfect_usd(),
+            limits=limits or None,
+        )
+
+    def _perfect_usd(self) -> float:
+        """The same search on perfect forecasts. Our own mix is sized for errors, so will not do."""
+        problem, ours = self._problem, self.search.best
+        perfect = {dotted("series", name, "forecast"): "perfect" for name in problem.forecasts}
+        with Evaluator(
+            build(problem.scenario.set(perfect), warn=False),
+            threads=self._evaluator.threads,
+            solver=self._evaluator.solver,
+            executor=self._executor,
+        ) as evaluator:
+            search = Search(evaluator, lambda _: self.search.report("perfect forecasts"))
+            search.run(ours, ours.changed(self._lp.capacity))
+            return search.objective.figures_at(search.best)["total_cost_usd"]

@@ -27,7 +27,9 @@ def result_at(evaluator: Evaluator, point: Point, *, figures_only: bool = False)
     """`figures_only` leaves out what pictures need, which takes longer than a greedy year."""
     problem = evaluator.problem
     began = time.perf_counter()
-    digest = partial(measure, keep_hours_of=None if figures_only else problem.members[0])
+    digest = partial(
+        measure, point=point, keep_hours_of=None if figures_only else problem.members[0]
+    )
     runs = list(evaluator.each_digest(point.array, problem.members, digest))
     seconds = time.perf_counter() - began
     return Result._of(assemble(problem, point, runs, seconds, figures_only=figures_only))

@@ -10,18 +10,31 @@ from smart_invest._api.result import Result
 from smart_invest._api.runs import result_at
 from smart_invest._result.assembly import Measured, assemble
 from smart_invest._result.records import LimitFigures, SearchStatus
+from smart_invest._result.span import doubtful_sizes
 from smart_invest._result.unseen import on_unseen_members
+from smart_invest._run.evaluator import Evaluator
 from smart_invest._scenario.arrays import Point
 from smart_invest._search.search import Search
+from smart_invest._storage.formats import TOTALS_SINCE_0_1_0
 
 
-def result_of(search: Search, then: Callable[[Result], Result] = lambda result: result) -> Result:
-    """Search, and pass the result through `then`. Ctrl-C in either gives the best point so far."""
+def result_of(
+    search: Search,
+    run: Callable[[], None] | None = None,
+    then: Callable[[Result], Result] = lambda result: result,
+) -> Result:
+    """Run the search, by `run` if given, and pass its result through `then`.
+
+    Ctrl-C in either gives the best point so far.
+    """
     evaluator, started = search.evaluator, time.perf_counter()
     problem = evaluator.problem
     try:
-        status, point = search.run(), search.best
-        result = _described(result_at(evaluator, point), search, point, status)
+        (run or search.run)()
+        point = search.best
+        result = _described(result_at(evaluator, point), search, point, search.status)
+        warnings = [*(result.warnings or ()), *doubtful_sizes(evaluator, point)]
+        result = replace(result, warnings=warnings or None)
         if problem.unseen_members:
             search.report("unseen members")
             result = replace(result, unseen=on_unseen_members(evaluator, point))
@@ -30,7 +43,11 @@ def result_of(search: Search, then: Callable[[Result], Result] = lambda result: 
         best = search.objective.incumbent
         if best is None or not search.evaluations:
             raise
-        runs = [Measured(*run) for run in zip(problem.members, best.members, strict=True)]
+        totals = best.members
+        if TOTALS_SINCE_0_1_0 - totals[0].keys():  # it was replayed from an old checkpoint
+            with Evaluator(problem, threads=evaluator.threads, solver=evaluator.solver) as fresh:
+                totals = fresh.totals(best.point.array)
+        runs = [Measured(*each) for each in zip(problem.members, totals, strict=True)]
         result = Result._of(assemble(problem, best.point, runs, seconds=0.0))
         result = _described(result, search, best.point, "interrupted")
     else:

@@ -75,7 +75,7 @@ def evaluate(
         totals = metrics.mean_totals(noting_costs(evaluator.each_totals(rows)))
     figures = metrics.system_figures(problem, totals)
     if len(costs) > 1:
-        figures["cvar_usd"] = metrics.cvar(costs, problem.settings.ensemble.cvar_level)
+        figures["cvar_usd"] = metrics.cvar(problem, costs)
     for tech, energy_mwh in zip(problem.technologies, totals["generation_mwh"].T, strict=True):
         figures[f"generation_mwh.{tech.name}"] = energy_mwh
     table = pd.concat([given, pd.DataFrame(figures, index=given.index)], axis=1)

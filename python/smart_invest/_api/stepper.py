@@ -159,9 +159,11 @@ class Stepper(Pickled, stored_as="Stepper"):
         return {name: each.window(row, horizon_h) for name, each in self._core_series.items()}
 
     def warm_up(self) -> None:
-        """Start again as `simulate` does: run the `warmup_h` hours before the scenario's first."""
+        """Start again as `simulate` does: run the hours of the warm-up."""
         self._core.state = self._first_state
-        for hour in range(-self._settings.operation.warmup_h, 0):
+        operation = self._settings.operation
+        span_h = self.hours if operation.start == "cyclic" else 0
+        for hour in range(-operation.warmup_h - span_h, 0):
             self.step(self.forecasts(hour))
 
     def step(self, forecasts: Mapping[str, ArrayLike]) -> Dispatch:

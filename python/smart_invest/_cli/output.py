@@ -62,7 +62,7 @@ def deliver(result: "si.Result", out: Path | None, *, as_json: bool) -> None:
         if out is not None:
             result.save(out)
     if as_json:
-        from smart_invest._result.summary import cautions
+        from smart_invest._result.cautions import cautions
 
         for caution in cautions(result):
             say(f"warning: {caution}")

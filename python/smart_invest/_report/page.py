@@ -79,7 +79,7 @@ def _tiles(result: ResultData) -> Iterator[tuple[str, str, str]]:
         yield "On unseen members", dollars(result.unseen["total_cost_usd"]), members
     if result.lower_bound_usd is not None and result.foresight_mix_cost_usd is not None:
         yield "Perfect foresight", dollars(result.lower_bound_usd), "a lower bound"
-        yield "Its mix", dollars(result.foresight_mix_cost_usd), "when run on forecasts"
+        yield "Foresight's mix", dollars(result.foresight_mix_cost_usd), "when run on forecasts"
 
 
 def _settings(result: ResultData) -> Iterator[tuple[str, str]]:

@@ -12,15 +12,23 @@ import numpy as np
 
 from smart_invest._result.hourly import hour_text, hourly_table
 from smart_invest._result.plot_data import plot_data
-from smart_invest._result.records import LimitFigures, PlotData, Reliability, TechnologyFigures
+from smart_invest._result.records import (
+    LimitFigures,
+    PlotData,
+    Reliability,
+    SizeFigures,
+    TechnologyFigures,
+)
 from smart_invest._result.reliability import mean_reliability, reliability
 from smart_invest._result.result_data import ResultData
+from smart_invest._result.shedding import Shortfall, main_cause, shortfall
+from smart_invest._result.span import unclosed_stores
 from smart_invest._run import metrics
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
     from smart_invest._core import Hourly, Totals
-    from smart_invest._scenario.arrays import Member, Point, Problem, Technology
+    from smart_invest._scenario.arrays import Member, Point, Problem, Size, Technology
 
 _NO_PLOTS: PlotData = {"stacks": {}, "first_hour": 0, "forecasts": {}}
 
@@ -41,6 +49,7 @@ class Measured(NamedTuple):
     totals: Totals
     from_hours: FromHours | None = None
     hourly: Hourly | None = None
+    shortfall: Shortfall | None = None
 
 
 def measure(
@@ -49,18 +58,21 @@ def measure(
     totals: Totals,
     hourly: Hourly,
     *,
+    point: Point,
     keep_hours_of: Member | None,
 ) -> Measured:
     price, output_mw = hourly["price_usd_per_mwh"], hourly["output_mw"]
-    time_of = partial(hour_text, problem, member)
+    time_of, day_of = partial(hour_text, problem, member), problem.years[member.year - 1].day
     from_hours = FromHours(
         mean_price_usd_per_mwh=float(price.mean()),
         # Not a matrix product, whose rounding depends on the threads of the BLAS library.
         revenue_usd=(output_mw * price).sum(axis=1),
         delivered_mwh=output_mw.clip(min=0).sum(axis=1),
-        reliability=reliability(hourly["load_mw"], hourly["unserved_mw"], time_of),
+        reliability=reliability(hourly["load_mw"], hourly["unserved_mw"], time_of, day_of),
     )
-    return Measured(member, totals, from_hours, hourly if member == keep_hours_of else None)
+    sheds = from_hours.reliability["worst_event"] is not None
+    why = shortfall(problem, point, member, hourly) if sheds else None
+    return Measured(member, totals, from_hours, hourly if member == keep_hours_of else None, why)
 
 
 def assemble(
@@ -76,18 +88,21 @@ def assemble(
     from_hours = _mean_from_hours(runs)
     members = [run.member for run in runs]
     hours = fmean(map(problem.hours, members))
-    capacity = point.capacity
+    shortfalls = [run.shortfall for run in runs if run.shortfall]
     return ResultData(
         **_figures(problem, totals, from_hours),
         **(_ensemble(problem, runs) if len(runs) > 1 else {}),
-        capacity=capacity,
+        capacity=point.capacity,
+        sizes={size.name: _size(size, point[size.name]) for size in problem.sizes},
+        shed_cause=main_cause(problem, point, shortfalls) if shortfalls else None,
+        warnings=list(unclosed_stores(problem, point, totals)) or None,
         theta=point["theta"],
         hours=_count(hours),
         years=metrics.mean_years(problem, members),
         highs_hours=_count(float(totals["highs_hours"][0])),
         seconds=seconds,
         technologies={
-            tech.name: _technology(tech, index, totals, from_hours, tech.power_mw(capacity) * hours)
+            tech.name: _technology(tech, index, totals, from_hours, point, hours)
             for index, tech in enumerate(problem.technologies)
         },
         limits=_limits(problem, totals, members) or None,
@@ -117,13 +132,13 @@ def _ensemble(problem: Problem, runs: Sequence[Measured]) -> dict[str, Any]:
     level = problem.settings.ensemble.cvar_level
     return {
         "total_cost_stderr_usd": metrics.standard_error(independent),
-        "cvar_usd": float(metrics.cvar(costs, level)),
+        "cvar_usd": float(metrics.cvar(problem, costs)),
         "cvar_level": level,
         "members": [
             {"label": member.label, "year": member.year, "seed": member.seed}
             | {"hours": problem.hours(member)}
             | _figures(problem, totals, from_hours)
-            for member, totals, from_hours, _ in runs
+            for member, totals, from_hours, *_ in runs
         ],
     }
 
@@ -137,10 +152,22 @@ def _mean_from_hours(runs: Sequence[Measured]) -> FromHours | None:
     return FromHours(fmean(prices), np.mean(revenues, 0), np.mean(deliveries, 0), lost_load)
 
 
+def _size(size: Size, capacity: float) -> SizeFigures:
+    # Plant that is simply given, at no cost, is there already.
+    is_given = not (size.optimize or size.existing or size.capital_cost or size.fixed_cost)
+    existing = capacity if is_given else size.existing
+    built, retired = max(capacity - existing, 0.0), max(existing - capacity, 0.0)
+    return {"unit": size.unit, "existing": existing, "built": built, "retired": retired}
+
+
 def _technology(
-    tech: Technology, index: int, totals: Totals, from_hours: FromHours | None, full_mwh: float
+    tech: Technology,
+    index: int,
+    totals: Totals,
+    from_hours: FromHours | None,
+    point: Point,
+    hours: float,
 ) -> TechnologyFigures:
-    """`full_mwh` is what it would give at full power in every hour."""
     investment_usd, operating_usd = totals["capacity_cost_usd"][0], totals["running_cost_usd"][0]
     figures = {
         "generation_mwh": totals["generation_mwh"][0],
@@ -148,13 +175,18 @@ def _technology(
         **dict(zip(metrics.GASES, totals["emissions_t"][0].T, strict=True)),
         "investment_cost_usd": investment_usd,
         "operating_cost_usd": operating_usd,
+        "upkeep_cost_usd": totals["upkeep_cost_usd"][0],
     }
     if from_hours:
         figures["revenue_usd"] = from_hours.revenue_usd
         figures["profit_usd"] = from_hours.revenue_usd - operating_usd - investment_usd
+        full_mwh = tech.power_mw(point) * hours
         figures["capacity_factor"] = from_hours.delivered_mwh / (full_mwh or math.nan)
     described = {"kind": tech.spec.kind, "renewable": tech.spec.renewable}
-    return cast(TechnologyFigures, described | _numbers(figures, index))
+    found = described | _numbers(figures, index)
+    if tech.traits.has_level:
+        found |= {"delivered_mw": tech.delivered_mw(point), "drawn_mw": tech.drawn_mw(point)}
+    return cast(TechnologyFigures, found)
 
 
 def _limits(problem: Problem, totals: Totals, members: Sequence[Member]) -> dict[str, LimitFigures]:

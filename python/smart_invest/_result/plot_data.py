@@ -25,8 +25,7 @@ def _stacks(problem: Problem, point: Point) -> dict[str, StackBands]:
     stacks: dict[str, StackBands] = {}
     for index, tech in enumerate(problem.technologies):
         if tech.traits.has_stack:
-            shares, prices = problem.system.stack(index).T[:2]
-            widths_mw = shares * point[tech.name] * tech.spec.availability
+            widths_mw, prices = problem.bands(index, point)
             stacks[tech.name] = {"width_mw": widths_mw.tolist(), "usd_per_mwh": prices.tolist()}
     return stacks
 

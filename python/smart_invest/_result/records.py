@@ -3,10 +3,37 @@
 from typing import Literal, NotRequired, TypeAlias, TypedDict
 
 SearchStatus: TypeAlias = Literal["converged", "max_evaluations", "interrupted"]
+Cause: TypeAlias = Literal[
+    "capacity",
+    "lost_load_price",
+    "policy",
+    "store_policy",
+    "ramp_rule",
+    "ramps",
+    "spill",
+    "empty_start",
+    "horizon",
+]
+
+
+class SizeFigures(TypedDict):
+    """A size is `existing` + `built` − `retired`."""
+
+    unit: str
+    existing: float
+    built: float
+    retired: float
+
+
+class ShedCause(TypedDict):
+    """The main reason that load was shed, and the key of the scenario that mends it."""
+
+    cause: Cause
+    key: str
 
 
 class TechnologyFigures(TypedDict):
-    """One technology's part. The last three need the hours, which an interrupted search lacks."""
+    """One technology's part."""
 
     kind: str
     renewable: bool
@@ -17,6 +44,11 @@ class TechnologyFigures(TypedDict):
     nox_t: float
     investment_cost_usd: float
     operating_cost_usd: float
+    upkeep_cost_usd: NotRequired[float]  # not in a result of 0.1.0
+    # Of a store: the most that it gives the grid, and takes from it.
+    delivered_mw: NotRequired[float]
+    drawn_mw: NotRequired[float]
+    # These need the hours, which an interrupted search lacks.
     revenue_usd: NotRequired[float]
     profit_usd: NotRequired[float]
     capacity_factor: NotRequired[float | None]
@@ -70,6 +102,7 @@ class MemberFigures(TypedDict):
     nox_t: float
     lcoe_usd_per_mwh: float | None
     renewable_share: float
+    upkeep_cost_usd: NotRequired[float]
     generation_mwh: dict[str, float]
     mean_price_usd_per_mwh: NotRequired[float]
     reliability: NotRequired[Reliability]

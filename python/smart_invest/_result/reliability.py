@@ -14,16 +14,25 @@ from smart_invest._types import Floats
 LOST_LOAD_SHARE = 1e-6
 
 
-def reliability(
-    load_mw: Floats, unserved_mw: Floats, time_of: Callable[[int], str | None]
-) -> Reliability:
-    """Lost load in one run. Days are counted from its first hour, and an event is unbroken."""
-    years = _core.years(len(load_mw))
+def lost_load_events(load_mw: Floats, unserved_mw: Floats) -> list[tuple[int, int]]:
+    """The first hour and the end of each unbroken run of hours with lost load."""
     lost = unserved_mw > LOST_LOAD_SHARE * load_mw
-    events = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2)
+    edges = np.flatnonzero(np.diff(lost, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def reliability(
+    load_mw: Floats,
+    unserved_mw: Floats,
+    time_of: Callable[[int], str | None],
+    day_of: Callable[[int], int],
+) -> Reliability:
+    """Lost load in one run."""
+    years, events = _core.years(len(load_mw)), lost_load_events(load_mw, unserved_mw)
+    lost_hours = [hour for event in events for hour in range(*event)]
     worst_event: LostLoadEvent | None = None
-    if len(events):
-        first, end = max(events.tolist(), key=lambda event: unserved_mw[slice(*event)].sum())
+    if events:
+        first, end = max(events, key=lambda event: unserved_mw[slice(*event)].sum())
         worst_event = {
             "first_hour": first,
             "hours": end - first,
@@ -33,8 +42,8 @@ def reliability(
         }
     return {
         "threshold_share_of_load": LOST_LOAD_SHARE,
-        "lost_load_hours_per_year": int(lost.sum()) / years,
-        "lost_load_days_per_year": len(set(np.flatnonzero(lost) // 24)) / years,
+        "lost_load_hours_per_year": len(lost_hours) / years,
+        "lost_load_days_per_year": len(set(map(day_of, lost_hours))) / years,
         "unserved_mwh_per_year": float(unserved_mw.sum()) / years,
         "worst_event": worst_event,
     }

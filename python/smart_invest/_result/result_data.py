@@ -12,6 +12,8 @@ from smart_invest._result.records import (
     PlotData,
     Reliability,
     SearchStatus,
+    ShedCause,
+    SizeFigures,
     TechnologyFigures,
     UnseenFigures,
 )
@@ -53,9 +55,13 @@ class ResultData:
     notes: list[str]
 
     # A field whose default is None is left out of the JSON where it does not apply.
-    # These two need the hours, which an interrupted search does not have.
+    upkeep_cost_usd: float | None = None
+    sizes: dict[str, SizeFigures] | None = None
+    warnings: list[str] | None = None
+    # These three need the hours, which an interrupted search does not have.
     mean_price_usd_per_mwh: float | None = None
     reliability: Reliability | None = None
+    shed_cause: ShedCause | None = None
     limits: dict[str, LimitFigures] | None = None
 
     # Of an ensemble.
@@ -74,6 +80,7 @@ class ResultData:
     # Of a comparison with perfect foresight.
     lower_bound_usd: float | None = None
     foresight_mix_cost_usd: float | None = None
+    perfect_forecast_cost_usd: float | None = None
     foresight_capacity: dict[str, float] | None = None
 
     scenario: Scenario

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from smart_invest import _core
+from smart_invest._storage.formats import TOTALS_SINCE_0_1_0
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -41,7 +42,10 @@ def mean_totals(each_member: Iterable[Totals]) -> Totals:
 
 
 def same_totals(fresh: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
-    """Whether stored costs, energies and emissions are those that a simulation gives now."""
+    """Whether stored costs, energies and emissions are those that a simulation gives now.
+
+    Those that an earlier release did not keep are passed over.
+    """
     cost_usd = np.abs([fresh["total_cost_usd"], fresh["operating_cost_usd"]]).max()
     scales = {"usd": cost_usd, "mwh": np.max(fresh["load_mwh"]), "t": np.max(fresh["load_mwh"])}
     return all(
@@ -49,22 +53,28 @@ def same_totals(fresh: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
         and np.allclose(stored[key], values, rtol=_SAME, atol=_SAME * scales[unit])
         for key, values in fresh.items()
         if (unit := key.rpartition("_")[2]) in scales
+        and (key in stored or key not in TOTALS_SINCE_0_1_0)
     )
 
 
 def renewable_share(problem: Problem, totals: Totals) -> Floats:
-    """At each point, the share of served load that non-renewable generation did not have to meet.
+    """At each point, the share of served load that nothing but renewables had to meet.
 
-    So a store's losses count against renewables, and spill against the other plant.
+    So a store's losses count against renewables, and so does energy that stores held at the start
+    and not at the end.
     """
-    burning = [tech.is_non_renewable for tech in problem.technologies]
-    other_mwh = totals["generation_mwh"][:, np.array(burning, dtype=bool)].sum(axis=1)
-    share = 1 - _per_served_mwh(other_mwh - totals["spilled_mwh"], totals)
-    return np.clip(np.nan_to_num(share), 0, 1)
+    used_mwh = totals["generation_mwh"] - totals["own_spill_mwh"]
+    is_other = np.array([tech.is_non_renewable for tech in problem.technologies], dtype=bool)
+    is_store = np.array([tech.traits.has_level for tech in problem.technologies], dtype=bool)
+    other_mwh = used_mwh[:, is_other].sum(axis=1) - totals["level_rise_mwh"].sum(axis=1).clip(max=0)
+    share = np.nan_to_num(1 - _per_served_mwh(other_mwh, totals))
+    # Without renewables the share is 0, and not what rounding leaves.
+    return np.where(used_mwh[:, ~(is_other | is_store)].sum(axis=1) > 0, share.clip(0, 1), 0)
 
 
 def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
     """The whole system's figures at each point. The levelised cost of serving nothing is NaN."""
+    paid_usd = totals["investment_cost_usd"] + totals["running_cost_usd"].sum(axis=1)
     return {
         "total_cost_usd": totals["total_cost_usd"],
         "investment_cost_usd": totals["investment_cost_usd"],
@@ -74,8 +84,9 @@ def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
         "spilled_mwh": totals["spilled_mwh"],
         "curtailed_mwh": totals["curtailed_mwh"].sum(axis=1),
         **dict(zip(GASES, totals["emissions_t"].sum(axis=1).T, strict=True)),
-        "lcoe_usd_per_mwh": _per_served_mwh(totals["total_cost_usd"], totals),
+        "lcoe_usd_per_mwh": _per_served_mwh(paid_usd, totals),
         "renewable_share": renewable_share(problem, totals),
+        "upkeep_cost_usd": totals["upkeep_cost_usd"].sum(axis=1),
     }
 
 
@@ -88,16 +99,25 @@ def stated_limits(problem: Problem) -> dict[str, float]:
     return {key: limit for key in LIMITED if (limit := getattr(limits, key)) is not None}
 
 
+def unserved_share(totals: Totals) -> float:
+    return float(totals["unserved_mwh"].item() / (totals["load_mwh"].item() or 1))
+
+
 def limited_values(problem: Problem, mean: Totals, members: Sequence[Member]) -> dict[str, float]:
     """What each stated limit bounds, given the mean totals of some members at one point."""
     if not (limits := stated_limits(problem)):
         return {}
-    figures = {
-        "min_renewable_share": renewable_share(problem, mean),
-        "max_co2_t": mean["emissions_t"][:, :, 0].sum(axis=1) / mean_years(problem, members),
-        "max_unserved_share": mean["unserved_mwh"] / (mean["load_mwh"].item() or 1),
+    co2_t = mean["emissions_t"][:, :, 0].sum(axis=1).item()
+    values = {
+        "max_co2_t": co2_t / mean_years(problem, members),
+        "max_unserved_share": unserved_share(mean),
     }
-    return {key: figures[key].item() for key in limits}
+    if "min_renewable_share" in limits:
+        # Lost load is not renewable, or a blackout would meet the limit.
+        values["min_renewable_share"] = renewable_share(problem, mean).item() * (
+            1 - values["max_unserved_share"]
+        )
+    return {key: values[key] for key in limits}
 
 
 def is_met(key: str, limit: float, value: float) -> bool:
@@ -106,14 +126,16 @@ def is_met(key: str, limit: float, value: float) -> bool:
     return bool(within) or math.isclose(value, limit, rel_tol=1e-9, abs_tol=1e-12)
 
 
-def cvar(costs: ArrayLike, level: float) -> Any:
-    """The mean of the dearest 1 − `level` of equally likely costs, along the first axis.
+def cvar(problem: Problem, costs: ArrayLike) -> Any:
+    """The mean cost of the dearest 1 − `cvar_level` of the members, which are the first axis.
 
-    A member that straddles the border counts for its part inside it.
+    They are ranked by cost an hour. One that straddles the border counts for its part inside it.
     """
-    dearest_first = np.sort(costs, axis=0)[::-1]
-    tail = (1 - level) * len(dearest_first)
-    weights = np.clip(tail - np.arange(len(dearest_first)), 0, 1)
+    costs = np.asarray(costs)
+    hourly = (costs.T / [problem.hours(member) for member in problem.members]).T
+    dearest_first = np.take_along_axis(costs, np.argsort(-hourly, axis=0, kind="stable"), axis=0)
+    tail = (1 - problem.settings.ensemble.cvar_level) * len(costs)
+    weights = np.clip(tail - np.arange(len(costs)), 0, 1)
     return weights @ dearest_first / tail
 
 

@@ -50,6 +50,8 @@ class OperationSpec(TomlTable):
     unserved_usd_per_mwh: Positive = 3000.0
     warmup_h: Annotated[int, whole(0, _core.MAX_HOURS)] = 24
     split: Literal["none", "months", "exact"] = "exact"
+    start: Literal["empty", "cyclic"] = "empty"
+    spill_usd_per_mwh: Positive | None = None
 
 
 class EconomicsSpec(TomlTable):

@@ -78,6 +78,7 @@ class _Technology(SizeSpec):
 
     availability: Share = 1.0
     renewable: Flag = False
+    retire: Flag = False
 
     @model_validator(mode="after")
     def _has_a_life(self) -> Self:

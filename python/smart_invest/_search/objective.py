@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from smart_invest._run.metrics import LIMITED, cvar, limited_values, mean_totals, stated_limits
+from smart_invest._run.metrics import (
+    LIMITED,
+    cvar,
+    limited_values,
+    mean_totals,
+    stated_limits,
+    unserved_share,
+)
 from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._search.methods import Score
 from smart_invest._search.variables import Variables
@@ -42,6 +49,7 @@ class Objective:
         self.limits = stated_limits(self._problem)
         self.incumbent: Incumbent | None = None
         self._figures: dict[bytes, dict[str, float]] = {}
+        self._unserved_shares: dict[bytes, float] = {}
 
     def __call__(self, batch: Floats) -> list[Score]:
         points = [self.variables.point(x) for x in batch]
@@ -52,19 +60,21 @@ class Objective:
         """Of a point that was tried, the columns of the history that the methods do not know."""
         return self._figures[point.array.tobytes()]
 
+    def unserved_share_at(self, point: Point) -> float:
+        return self._unserved_shares[point.array.tobytes()]
+
     def _judge(self, point: Point, members: list[Totals]) -> Score:
         ensemble = self._problem.settings.ensemble
         mean = mean_totals(members)
         cost_usd = mean_usd = mean["total_cost_usd"].item()
         figures = {"total_cost_usd": mean_usd}
         if weight := ensemble.cvar_weight:
-            tail_usd = cvar(
-                [each["total_cost_usd"] for each in members], ensemble.cvar_level
-            ).item()
+            tail_usd = cvar(self._problem, [each["total_cost_usd"] for each in members]).item()
             cost_usd = figures["objective_usd"] = (1 - weight) * mean_usd + weight * tail_usd
         values = limited_values(self._problem, mean, self._problem.members)
         figures |= {LIMITED[key]: value for key, value in values.items()}
         self._figures[point.array.tobytes()] = figures
+        self._unserved_shares[point.array.tobytes()] = unserved_share(mean)
         excess = np.array([self._excess(key, value) for key, value in values.items()])
         rank = float(np.maximum(excess, 0).sum()), cost_usd
         if self.incumbent is None or rank < self.incumbent.rank:

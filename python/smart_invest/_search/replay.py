@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections import deque
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Final, cast
 
 import numpy as np
 
@@ -14,11 +14,13 @@ from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.metrics import same_totals
 from smart_invest._scenario.arrays import Match, fingerprint, match
 from smart_invest._storage.checkpoint import Checkpoint
-from smart_invest._storage.formats import Record
+from smart_invest._storage.formats import TOTALS_SINCE_0_1_0, Record
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
     from smart_invest._core import Totals
+
+_TELLING: Final = ("total_cost_usd", "unserved_mwh", "generation_mwh", "curtailed_mwh")
 
 
 class Replay:
@@ -68,6 +70,9 @@ class Replay:
         matched = match(self._evaluator.problem, heading, of_search=False)
         if matched is Match.CHANGED:
             return "is of another scenario or other data"
+        needs_share = self._evaluator.problem.settings.limits.min_renewable_share is not None
+        if needs_share and lines and TOTALS_SINCE_0_1_0 - self._parse(lines[0])[1][0].keys():
+            return "lacks the figures that the renewable share now needs"
         if lines and not all(self._holds(lines[i]) for i in self._to_try(lines, matched)):
             return "has evaluations that this scenario and release no longer give"
         return None
@@ -76,7 +81,7 @@ class Replay:
         """One with as much as possible in use. Where the scenario itself is in doubt, a change may
         show only at some points, so those where each size and each total is largest."""
         figures = [
-            np.concatenate([point, *map(np.ravel, members[0].values())])  # type: ignore[arg-type]
+            np.concatenate([point, *(np.ravel(members[0][key]) for key in _TELLING)])
             for point, members in map(self._parse, lines)
         ]
         if len(set(map(len, figures))) > 1:
@@ -100,7 +105,7 @@ class Replay:
             arrays = [{key: np.array(each[key], dtype=float) for key in each} for each in members]
         except (ValueError, TypeError):
             arrays = []
-        if not arrays:
+        if not arrays or any(key not in each for each in arrays for key in _TELLING):
             raise self._checkpoint.refusal("is damaged")
         return point, cast("list[Totals]", arrays)
 

@@ -1,6 +1,7 @@
 """One search of a problem, from its first evaluation to its best point."""
 
 from collections.abc import Callable
+from decimal import ROUND_CEILING, Context
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -27,6 +28,11 @@ Progress: TypeAlias = Callable[[dict[str, Any]], object]
 # A point is a minimum if no step of this share of a variable's scale saves this share of the cost.
 _PROBE = 0.01
 _NEGLIGIBLE_SAVING = 1e-4
+# Costs that differ by less than this share are the same.
+_ROUNDING = 1e-9
+# Unserved load below this share is mended by rounding the sizes up to so many digits.
+_SLIVER = 1e-6
+_DIGITS = 7
 
 
 class Search:
@@ -51,18 +57,38 @@ class Search:
         self._allowed = np.zeros(len(self.objective.limits))
         self._unlimited = np.full_like(self._allowed, np.inf)
         self._on_limits = False
+        self._answer: Evaluation | None = None  # where that is not simply the cheapest
+        self.status: Literal["converged", "max_evaluations"] = "max_evaluations"
 
-    def run(self) -> Literal["converged", "max_evaluations"]:
-        search = self._problem.settings.search
+    def run(self, *starts: Point) -> None:
+        """From the cheapest of `starts`, or else from the scenario's own point."""
+        search, shape = self._problem.settings.search, cost_shape(self._problem, self.variables)
         steps = Steps(search.max_step, search.min_step, search.patience)
+        self._answer, self._on_limits = None, False
+        self._allowed = np.zeros_like(self._allowed)
         try:
-            minimize(self._ledger, search.method, steps, cost_shape(self._problem, self.variables))
+            minimize(
+                self._ledger, search.method, steps, shape, list(map(self.variables.of, starts))
+            )
             self._refuse_endless_fall()
             self._on_limits = True
             self._meet_limits()
+            self._keep_what_exists()
+            self._close_sliver()
+            self.status = "converged"
         except OutOfEvaluations:
-            return "max_evaluations"
-        return "converged"
+            self.status = "max_evaluations"
+
+    def go_on_from(self, point: Point) -> None:
+        """Search again from a point that was found by other means, if it beats the answer."""
+        answer = self._best()
+        try:
+            [other] = self._ledger.evaluate([self.variables.of(point)], "foresight")
+        except OutOfEvaluations:
+            return
+        self._answer = answer
+        if other.rank(self._allowed) < answer.rank(self._allowed):
+            self.run(point)
 
     def could_end_at(self, point: Point, *, converged: bool) -> bool:
         """Whether a point is within the bounds and, if `converged`, a minimum along each axis."""
@@ -86,7 +112,7 @@ class Search:
 
     @property
     def best(self) -> Point:
-        return self.variables.point(self._ledger.best(self._allowed).x)
+        return self.variables.point(self._best().x)
 
     def history(self) -> list[dict[str, Any]]:
         """A row for each evaluation."""
@@ -116,6 +142,36 @@ class Search:
                 }
             )
 
+    def _best(self) -> Evaluation:
+        return self._answer or self._ledger.best(self._allowed)
+
+    def _keep_what_exists(self) -> None:
+        """Plant that cannot retire costs nothing to keep, so it goes only if that pays."""
+        for size in self._problem.sizes:
+            kept = min(size.existing, size.upper)
+            if (
+                size.name in self.variables.names
+                and not size.retire
+                and self.best[size.name] < kept
+            ):
+                self._prefer(self.variables.of(self.best.changed({size.name: kept})), _ROUNDING)
+
+    def _close_sliver(self) -> None:
+        """A size that just covers the load can end a hair short, and price hours as lost."""
+        if 0 < self.objective.unserved_share_at(self.best) < _SLIVER:
+            rounded_up = Context(_DIGITS, ROUND_CEILING).create_decimal
+            self._prefer(
+                np.array([float(rounded_up(f"{v:.10g}")) for v in self._best().x]), _SLIVER
+            )
+
+    def _prefer(self, x: Floats, within: float) -> None:
+        """Take `x` as the answer, unless it misses a limit or costs more than this share more."""
+        best = self._best()
+        [other] = self._ledger.evaluate([x], best.method)
+        is_as_cheap = other.cost - best.cost <= within * abs(best.cost)
+        if is_as_cheap and other.violation(self._allowed) <= best.violation(self._allowed):
+            self._answer, other.on_path = other, True
+
     def _meet_limits(self) -> None:
         self._allowed = meet(self._ledger, self._allowed)
         if len(self._allowed) > 1:
@@ -135,7 +191,7 @@ class Search:
                 continue
             half = np.where(np.arange(len(best.x)) == position, value / 2, best.x)
             [smaller] = self._ledger.evaluate([half], best.method)
-            if smaller.cost - best.cost > 1e-9 * abs(best.cost):
+            if smaller.cost - best.cost > _ROUNDING * abs(best.cost):
                 raise InputError(
                     f"{self._problem.name}: the cost is still falling with tech.{name} at "
                     f"{value:,.0f} {sizes[name].unit}, far beyond the load. Give it a "

@@ -9,10 +9,11 @@ from smart_invest._errors import InputError
 from smart_invest._studies import charts
 from smart_invest._studies.findings import Finding, Found
 from smart_invest._studies.setup import Setup, mix, share
-from smart_invest._studies.systems import AS_IT_IS, fleets
+from smart_invest._studies.systems import AS_IT_IS, ENOUGH, INSTALLED, fleets
 from smart_invest._studies.words import built, onset
 
 _TAXES = (0, 25, 50, 70, 100, 125, 150)
+_STEMS = {AS_IT_IS: "carbon-tax", INSTALLED: "carbon-tax-installed", ENOUGH: "carbon-tax-enough"}
 
 
 def run(setup: Setup) -> Found:
@@ -23,9 +24,12 @@ def run(setup: Setup) -> Found:
             f"{setup.checked['scenario']}: no plant emits CO2, so a tax would change nothing. "
             "Give the fossil plant a co2_t_per_mwh."
         )
+    setup.notes.append("θ is tuned with the sizes.")
     rows = []
     for (label, scenario, plant), tax in setup.steps(product(systems, _TAXES), "optimising"):
-        best = setup.optimize(scenario.set({"economics.co2_usd_per_t": tax}))
+        best = setup.optimize(
+            scenario.set({"economics.co2_usd_per_t": tax, "search.tune_theta": True})
+        )
         rows.append(
             {"fleet": label, "co2_usd_per_t": tax, **mix(best)}
             | {f"{each}_share": share(best, names) for each, names in plant.items()}
@@ -36,8 +40,7 @@ def run(setup: Setup) -> Found:
     figures, findings = {}, []
     for fleet in systems:
         by_tax = table[table["fleet"] == fleet.label].set_index("co2_usd_per_t")
-        stem = "carbon-tax" if fleet.label == AS_IT_IS else "carbon-tax-enough"
-        figures[stem] = _figure(by_tax, fleet.label, setup.synthetic)
+        figures[_STEMS[fleet.label]] = _figure(by_tax, fleet.label, setup.synthetic)
         findings += [Finding(f"**The fleet {fleet.label}**", "", ""), *_findings(by_tax)]
     return Found(table, figures, findings)
 
@@ -48,6 +51,7 @@ def _findings(table: pd.DataFrame) -> list[Finding]:
     def change(name: str) -> str:
         return f"{at[0][f'{name}_share']:.1%} → {at[150][f'{name}_share']:.1%}"
 
+    thetas = ", ".join(f"{at[tax]['theta']:.3f}" for tax in (50, 100, 150))
     shed = table["unserved_share"].max()
     return [
         Finding("Built at 0 $/t", "nothing", built(at[0])),
@@ -59,6 +63,7 @@ def _findings(table: pd.DataFrame) -> list[Finding]:
         Finding("Fast fossil", "grows", change("fast_fossil")),
         Finding("Wind", "grows", change("wind")),
         Finding("Nuclear and other slow", "dips at 150", change("other_slow")),
+        Finding("θ at 50, 100 and 150", "0.985, 1.001, 1.020", thetas),
         Finding("Load shed", "none reported", f"up to {shed:.3%}" if shed > 1e-9 else "none"),
     ]
 

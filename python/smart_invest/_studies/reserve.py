@@ -94,7 +94,9 @@ def _figure(table: pd.DataFrame, synthetic: list[str]) -> Figure:
     places = charts.name_rows(axes, [_label(row) for _, row in first.iterrows()])
     axes.axvline(1, color=charts.INK, linewidth=0.6)
     legend = [charts.paper_points(axes, first["paper_theta"], places)]
-    looks = zip(table.groupby("fleet", sort=False), ("#D55E00", "#0072B2"), "os", strict=False)
+    looks = zip(
+        table.groupby("fleet", sort=False), ("#D55E00", "#009E73", "#0072B2"), "o^s", strict=False
+    )
     for (label, rows), color, marker in looks:
         [marks] = axes.plot(rows["theta"], places, marker, color=color, ms=8, alpha=0.85)
         legend.append((marks, str(label)))

@@ -7,14 +7,16 @@ called them, and nothing else is optimised.
 import re
 from typing import Any, NamedTuple, TypeAlias
 
+from smart_invest._api.check import check
 from smart_invest._errors import InputError
-from smart_invest._scenario import Scenario, load
+from smart_invest._scenario import Scenario, dotted, load
 from smart_invest._studies.setup import Setup, listed
 
 Keys: TypeAlias = dict[str, Any]
 
 BUILT = ("wind", "solar", "battery")
 AS_IT_IS = "as it is"
+INSTALLED = "with installed ramps"
 ENOUGH = "with enough fast plant"
 
 # By role: its kind, and what its name or series may hold.
@@ -85,9 +87,10 @@ def fleet(setup: Setup) -> Fleet:
 
 
 def fleets(setup: Setup) -> list[Fleet]:
-    """The fleet on aggregated stacks: as it is, and if it lacks it, with enough fast plant."""
+    """The fleet on aggregated stacks and sampled forecasts: under the paper's ramp rule, with
+    installed ramps, and if it lacks it, under the paper's rule with enough fast plant."""
     given = fleet(setup)
-    keys = given.scenario.to_dict()
+    keys = _on_sampled_forecasts(setup, given.scenario).to_dict()
     stacks = {name: tech["stack"] for name, tech in keys["tech"].items() if "stack" in tech}
     if complete := [name for name, stack in stacks.items() if stack["bands"] == "complete"]:
         for name in complete:
@@ -96,19 +99,48 @@ def fleets(setup: Setup) -> list[Fleet]:
             f"For speed, each complete stack is cut into {_AGGREGATED_BANDS} bands. Set "
             "tech.NAME.stack.bands for another number."
         )
-    as_it_is = given._replace(scenario=load(keys))
+    slow = [tech for tech in keys["tech"].values() if tech["kind"] == "slow"]
+    systems: list[Fleet] = []
+    for label, basis in ((INSTALLED, "installed"), (AS_IT_IS, "committed")):
+        for tech in slow:
+            tech["ramp_basis"] = basis
+        systems.insert(0, Fleet(label, load(keys), given.plant))
+    setup.notes.append(
+        f'The fleet "{AS_IT_IS}" has the paper\'s printed ramp rule, ramp_basis = "committed". '
+        f'"{INSTALLED.capitalize()}" has "installed", which we recommend.'
+    )
     fast_fossil = [keys["tech"][name] for name in given.plant["fast_fossil"]]
     fast_mw = sum(tech["capacity"] * tech["availability"] for tech in fast_fossil)
     peak_mw = setup.checked["peak_load_mw"]
     have = f"Fast fossil plant is {fast_mw:,.0f} MW against a peak load of {peak_mw:,.0f} MW"
     if not 0 < fast_mw < peak_mw:
-        setup.notes.append(f"{have}, so the fleet is run only as it is.")
-        return [as_it_is]
+        setup.notes.append(f"{have}, so it is not widened.")
+        return systems
     for tech in fast_fossil:
         added_mw = tech["capacity"] * (peak_mw / fast_mw - 1)
         tech |= {"capacity": tech["capacity"] + added_mw, "existing": tech["existing"] + added_mw}
     setup.notes.append(f'{have}. "{ENOUGH.capitalize()}" widens its stack to the peak, for free.')
-    return [as_it_is, Fleet(ENOUGH, load(keys), given.plant)]
+    return [*systems, Fleet(ENOUGH, load(keys), given.plant)]
+
+
+def _on_sampled_forecasts(setup: Setup, scenario: Scenario) -> Scenario:
+    """Real forecasts stay. Persistence is far worse than those, and perfect ones far better."""
+    keys = scenario.to_dict()
+    names = [
+        name
+        for name in dict.fromkeys(keys["tech"][role]["series"] for role in ("wind", "solar"))
+        if keys["series"][name]["forecast"] in ("perfect", "persistence")
+    ]
+    if not names:
+        return scenario
+    sampled = scenario.set({dotted("series", name, "forecast"): "sampled" for name in names})
+    try:
+        check(sampled)
+    except InputError as error:
+        setup.notes.append(f"Warning: the forecasts stay as they are, since {error}")
+        return scenario
+    setup.notes.append(f"The forecasts of {listed(names)} are replaced by sampled ones.")
+    return sampled
 
 
 def by_stack(scenario: Scenario) -> dict[str, Scenario]:

@@ -99,7 +99,7 @@ def _outlines(edges: Floats, heights: Floats, mine: Flags) -> list[Floats]:
 
 
 def costs(result: ResultData) -> Figure:
-    """Investment and operation by technology, and the charge for shed load: the total cost."""
+    """Each technology's capital and upkeep, its operation, and shed load: the total cost."""
     techs = result.technologies
     names, palette = list(techs), list(colors(techs).values())
     rows_usd = [
@@ -124,7 +124,7 @@ def costs(result: ResultData) -> Figure:
     axes.axvline(0, color=INK, linewidth=0.5)
     axes.set(xlim=(1.1 * low, high + 0.2 * (high - low or 1)), xlabel=f"Cost ({unit.name})")
     legend = [
-        (Patch(facecolor=MUTED), "Investment"),
+        (Patch(facecolor=MUTED), "Capital and upkeep"),
         (Patch(facecolor=MUTED, **_HATCH), "Operation"),
     ]
     return finish(figure, "Costs", legend, synthetic=result.synthetic)

@@ -18,6 +18,14 @@ double tie_usd_per_mwh(const System& system, std::size_t technology) {
     return ties::plant_usd_per_mwh(rank);
 }
 
+/// Plant that retires keeps the widths of its units, and so loses the dearest first.
+double least_stack_mw(const System& system, std::size_t technology) {
+    const Technology& plant = system.technologies()[technology];
+    const Stack& stack = system.stack(technology);
+    return plant.size.retire && stack.bands().size() > 1 ? stack.total_mw() * plant.availability
+                                                         : 0;
+}
+
 }  // namespace
 
 void check_plant(std::span<const Unit> units, std::size_t bands, Ramps ramps,
@@ -46,15 +54,17 @@ Plant::Plant(const System& system, std::size_t technology, Formulation& formulat
                                    .entries = {{HourlyLp::balance, 1}},
                                    .size = available(system, technology),
                                    .stack = stack_,
+                                   .least_stack_mw = least_stack_mw(system, technology),
                                    .tie_usd_per_mwh = tie_usd_per_mwh(system, technology),
-                                   .may_spill = stack_->bands()[0].usd_per_mwh < 0})) {}
+                                   .may_spill = stack_->bands()[0].usd_per_mwh < 0})),
+      stack_mw_(formulation.flows[output_].stack_mw()) {}
 
 void Plant::settle(Settlement& settlement, Dispatch::Entry& entry) const {
     entry.output_mw = settlement.value(output_);
-    const Stack::Use use = stack_->use(entry.output_mw / capacity_mw_);
-    entry.cost_usd = use.usd * capacity_mw_;
+    const Stack::Use use = stack_->use(entry.output_mw / stack_mw_);
+    entry.cost_usd = use.usd * stack_mw_;
     entry.emissions_t = {};
-    entry.emissions_t.add(use.t, capacity_mw_);
+    entry.emissions_t.add(use.t, stack_mw_);
 }
 
 // A ramp of the whole capacity never binds, so a larger one need not widen the LP's numbers.

@@ -33,6 +33,7 @@ protected:
     double capacity_mw_;
     const Stack* stack_;
     std::size_t output_;
+    double stack_mw_;
 };
 
 /// The paper's equations 6 to 13: ramp = output − the hour before's, and its bounds are the limits.

@@ -14,14 +14,13 @@ public:
           usd_per_mwh_(kind.cost_usd_per_mwh -
                        system.technologies()[technology].incentive_usd_per_mwh),
           series_(formulation.next_series()),
-          output_(formulation.add(
-              Flow{.label = system.technologies()[technology].name,
-                   .technology = technology,
-                   .entries = {{HourlyLp::balance, 1}},
-                   .size = available(system, technology),
-                   .series = series_,
-                   .usd_per_mwh = usd_per_mwh_,
-                   .may_spill = usd_per_mwh_ <= -system.operation().unserved_usd_per_mwh})) {}
+          output_(formulation.add(Flow{.label = system.technologies()[technology].name,
+                                       .technology = technology,
+                                       .entries = {{HourlyLp::balance, 1}},
+                                       .size = available(system, technology),
+                                       .series = series_,
+                                       .usd_per_mwh = usd_per_mwh_,
+                                       .may_spill = usd_per_mwh_ <= -spill_usd_per_mwh(system)})) {}
 
     void patch(const Outlook& outlook, HourlyModel& model) const override {
         const std::span<double> offer_mw = model.offer_mw(output_);

@@ -1,5 +1,6 @@
 """Which of the points in a sweep's folder still hold. Those that do not are set aside."""
 
+import math
 import warnings
 from collections.abc import Iterator
 
@@ -21,7 +22,8 @@ def reusable_points(
     """Each stored point that holds, with its position.
 
     Of the points known to be of this scenario, one of each release is simulated again and speaks
-    for the rest. One whose scenario is in doubt is simulated again itself.
+    for the rest. One whose scenario is in doubt is simulated again itself. So is one of 0.1.0,
+    whose figures have been corrected since, and it then takes the new ones.
     """
     release_holds: dict[str, bool] = {}
     stale = []
@@ -31,17 +33,19 @@ def reusable_points(
             continue
         problem, release, stored = sweep.job(position).problem, record["release"], record["result"]
         matched = match(problem, record)
-        if matched is Match.SAME and release in release_holds:
-            holds = release_holds[release]
-        elif matched is Match.CHANGED:
-            holds = False
+        speaks_for_others = matched is Match.SAME and release != "0.1.0"
+        if matched is Match.CHANGED or (speaks_for_others and release in release_holds):
+            result = stored if speaks_for_others and release_holds[release] else None
         else:
             with Evaluator(problem, threads=threads, solver=sweep.solver) as evaluator:
-                holds = _holds(evaluator, stored, in_doubt=matched is Match.UNKNOWN)
-            if matched is Match.SAME:
-                release_holds[release] = holds
-        if holds:
-            yield position, stored
+                result = _renewed(evaluator, stored, in_doubt=matched is Match.UNKNOWN)
+            if speaks_for_others:
+                release_holds[release] = result is not None
+                result = result and stored
+            elif result and _search_was_corrected(problem, stored, result):
+                result = None
+        if result:
+            yield position, result
         else:
             stale.append(name)
     if stale:
@@ -52,25 +56,47 @@ def reusable_points(
         )
 
 
-def _holds(evaluator: Evaluator, stored: PointResult, *, in_doubt: bool) -> bool:
-    problem = evaluator.problem
+def _renewed(evaluator: Evaluator, stored: PointResult, *, in_doubt: bool) -> PointResult | None:
+    """The stored result with the figures of a new run of its point, if the totals are the same."""
+    problem, was_searched = evaluator.problem, "search_status" in stored
     values = {**stored.get("capacity", {}), "theta": stored.get("theta")}
-    if values.keys() != problem.point.keys():
-        return False
+    if values.keys() != problem.point.keys() or (in_doubt and not _asks_the_same(problem, stored)):
+        return None
     point = problem.point.changed(values)
-    if in_doubt and not _asks_the_same(problem, stored):
-        return False
+    if not was_searched and point != problem.point:
+        return None
     try:
         fresh = result_at(evaluator, point, figures_only=True).to_dict()
         if not same_totals({key: fresh[key] for key in _COMPARED}, stored):
-            return False
-        if "search_status" not in stored:
-            return point == problem.point
+            return None
         # A change of bounds, or of the cost of something not built, shows only at other points.
-        converged = stored["search_status"] == "converged"
-        return not in_doubt or Search(evaluator).could_end_at(point, converged=converged)
+        converged = stored.get("search_status") == "converged"
+        if (
+            in_doubt
+            and was_searched
+            and not Search(evaluator).could_end_at(point, converged=converged)
+        ):
+            return None
     except SolveError:
+        return None
+    if "limits" in fresh:
+        fresh["limits"] = {key: stored["limits"][key] | new for key, new in fresh["limits"].items()}
+    return stored | fresh | {"seconds": stored.get("seconds")}
+
+
+def _search_was_corrected(problem: Problem, stored: PointResult, fresh: PointResult) -> bool:
+    """Whether a search of 0.1.0 met a rule that has changed since, and may now end elsewhere."""
+    if "search_status" not in stored:
         return False
+    searched = {size.name for size in problem.sizes if size.optimize}
+    return any(
+        (size.follows and size.follows[0] in searched)
+        or (size.optimize and stored["capacity"][size.name] < min(size.existing, size.upper))
+        for size in problem.sizes
+    ) or any(
+        not math.isclose(limit["value"], fresh["limits"][key]["value"], rel_tol=1e-6, abs_tol=1e-12)
+        for key, limit in stored.get("limits", {}).items()
+    )
 
 
 def _asks_the_same(problem: Problem, stored: PointResult) -> bool:

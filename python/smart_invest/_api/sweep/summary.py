@@ -8,6 +8,7 @@ import pandas as pd
 
 from smart_invest._api.sweep.points import INTERRUPTED, Sweep
 from smart_invest._result.result_data import sweep_size_units
+from smart_invest._result.span import part_year
 
 
 def summary_text(table: pd.DataFrame, sweep: Sweep) -> str:
@@ -24,6 +25,9 @@ def summary_text(table: pd.DataFrame, sweep: Sweep) -> str:
     lines = shown.to_string(index=False).splitlines()
     if "synthetic" in table and table["synthetic"].any():
         lines.append("\nThese results rest on synthetic data.")
+    lines += (
+        f"Warning: {warning}" for warning in part_year(sweep.sound_problem) if not sweep.simulate
+    )
     return "\n".join(line.rstrip() for line in lines)
 
 

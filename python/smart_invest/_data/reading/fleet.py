@@ -28,6 +28,7 @@ _FUEL = ("fuel", "fuel_type")
 _PER_TONNE = {"t": 1.0, "kg": 1000.0, "lb": 1000 / 0.45359237}
 _GASES = {"co2": "t", "so2": "kg", "nox": "kg"}  # with the usual unit
 _MAX_HEAT_RATE = 1000  # MMBtu/MWh; a figure in Btu/kWh is at least 3,412
+_LEAST_CO2_T_PER_MWH = -5  # biomass with capture removes about 1
 _OTHER_UNIT = re.compile(r"\b[kg]wh?\b")
 _TOTAL = re.compile(r"(\w+ )?(sub-?)?totals?:?|(sub-?)?total \w+|sum")
 
@@ -183,5 +184,10 @@ def _emission_rate(units: _Units, gas: str) -> Floats:
     unit = next(given, _GASES[gas])
     names = (f"{gas}_{unit}_per_mwh",)
     rate = units.optional(names, gas)
-    units.refuse(names, rate < 0, "but an emission rate cannot be negative. Correct it")
-    return rate / _PER_TONNE[unit]
+    rate = rate / _PER_TONNE[unit]
+    if (doubtful := rate < (_LEAST_CO2_T_PER_MWH if gas == "co2" else 0)).any():
+        units.remarks.warnings.append(
+            f"{units.table.quote(int(doubtful.argmax()), units.table.column(names[0], gas))}, and "
+            "is taken to remove that much. If it stands for a missing value, empty the cell."
+        )
+    return rate

@@ -30,6 +30,7 @@ def from_values(values: object, origin: str) -> Table:
         lines=np.arange(1, len(frame) + 1),
         blank=np.zeros(len(frame), dtype=bool),
         row_word="row",
+        zone=next(filter(None, (getattr(each.dtype, "tz", None) for _, each in columns)), None),
     )
 
 

@@ -91,6 +91,7 @@ def _read_timed(
         start=start,
         time_column=" + ".join(table.names[i] for i in time_columns.used),
         zone=times.zone or _ASSUMED_UTC,
+        clock=times.clock,
         time_label=times.label,
     )
 

@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
+from smart_invest._data.clock import Clock
 from smart_invest._data.units import SeriesUnit
 from smart_invest._types import Floats
 
@@ -49,6 +50,7 @@ class Reading:
     column: str | None = None
     time_column: str | None = None
     zone: str | None = None  # in words, such as "UTC (assumed: the times name no zone)"
+    clock: Clock = field(default_factory=Clock)
     time_label: Literal["start", "end"] | None = None
     filled_h: int = 0
     notes: tuple[str, ...] = ()  # how it was read, for `check`

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Table:
     units: tuple[str, ...] = ()  # by column, if a row of units follows the header
     preamble: str = ""  # the text above the header
     notes: tuple[str, ...] = ()
+    zone: tzinfo | None = None  # of typed times, which the cells give in UTC
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -7,6 +7,7 @@ from itertools import repeat
 
 import numpy as np
 
+from smart_invest._data.clock import Clock
 from smart_invest._data.reading import zones
 from smart_invest._data.reading.cells import fold, show, words
 from smart_invest._data.reading.clock_changes import Placed, place
@@ -30,6 +31,7 @@ class Times:
     texts: list[str]
     label: Label
     zone: str | None  # None if UTC is only assumed
+    clock: Clock
 
 
 def read_times(
@@ -68,7 +70,14 @@ def read_times(
             )
     utc = stamps.wall - offset
     phase = int(-offset[exists.argmax()] % HOUR_S) if (utc % HOUR_S).any() else 0
-    return Times(utc, exists, phase, texts, label, zone)
+    return Times(utc, exists, phase, texts, label, zone, _clock(table, source, utc, offset, exists))
+
+
+def _clock(table: Table, source: SeriesSource, utc: Ints, offset: Ints, exists: Flags) -> Clock:
+    """A place that the user names, else the rows' own offsets, else any zone that they have."""
+    if offset[exists].any() and "/" not in (source.timezone or ""):
+        return Clock.of_rows(utc[exists], offset[exists])
+    return Clock(zones.given_zone(source.timezone) if source.timezone else table.zone or UTC)
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,7 +238,7 @@ def _zone_name(
     if is_utc and zones.given_zone(source.timezone) is not UTC:
         remarks.warnings.append(
             f'{show(heading)} in {table.origin} is in UTC, so timezone = "{source.timezone}" '
-            "is not used."
+            "is not used to read it. For the load, it still says where calendar days begin."
         )
         return named
     if named and conflict:

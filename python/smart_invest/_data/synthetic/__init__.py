@@ -1,7 +1,7 @@
 """Synthetic PJM-like weather years and fleet, from statistics fitted by the scripts in tools/."""
 
-from smart_invest._data.synthetic.calendar import START
+from smart_invest._data.synthetic.calendar import CLOCK, START
 from smart_invest._data.synthetic.fleet_model import FUELS, fleet
 from smart_invest._data.synthetic.weather_model import weather
 
-__all__ = ["FUELS", "START", "fleet", "weather"]
+__all__ = ["CLOCK", "FUELS", "START", "fleet", "weather"]

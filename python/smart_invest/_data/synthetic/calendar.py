@@ -1,13 +1,15 @@
 """The terms in which shapes are stated, shared by the generator and the script that fits it."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
+from smart_invest._data.clock import Clock
 from smart_invest._types import Flags, Floats
 
 # Midnight, Eastern Standard Time. The dates only give the synthetic hours weekdays and labels.
 START = datetime(2021, 1, 1, 5, tzinfo=UTC)
+CLOCK = Clock(timezone(timedelta(hours=-5)))
 DAYS = 365
 HOURS = 24 * DAYS
 SERIES = ("load", "wind", "solar")

@@ -1,10 +1,12 @@
 """Setting up the foresight LP: a span for each weather, and what is chosen for them all."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import compress, product
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from smart_invest._run.foresight.formulation import formulate
 from smart_invest._run.foresight.investment import Choices, Weather, solve
@@ -39,17 +41,49 @@ def foresight(
     """
     # A share is clipped at 0, so a limit of 0 holds even where a store's losses make it negative.
     limits = {key: limit for key, limit in limits.items() if limit or key != "min_renewable_share"}
-    weathers, load_mwh, sizes = [], 0.0, start.size_count
-    for index, (actuals, weight) in enumerate(_distinct_weathers(problem)):
-        budgets = range(sizes + index * len(limits), sizes + (index + 1) * len(limits))
-        lp = SpanLp(formulate(problem, actuals, limits))
-        weathers.append(Weather(lp, weight, [*range(sizes), *budgets]))
-        load_mwh += weight * float(actuals["load"].sum())
-    weights = [weather.weight for weather in weathers]
-    first, lower, upper = (point.array[:sizes] for point in (start, *bounds))
-    choices = _choices(problem, first, (lower, upper), limits, weights, load_mwh or 1.0)
-    bound_usd, best = solve(choices, weathers, reference_usd, threads, on_round)
+    sizes, distinct = start.size_count, _distinct_weathers(problem)
+    weights = [weight for _, weight in distinct]
+    load_mwh = sum(weight * float(actuals["load"].sum()) for actuals, weight in distinct)
+    found = []
+    for retiring, lower, upper in _ranges(problem, *(point.array[:sizes] for point in bounds)):
+        weathers = []
+        for index, (actuals, weight) in enumerate(distinct):
+            budgets = range(sizes + index * len(limits), sizes + (index + 1) * len(limits))
+            lp = SpanLp(formulate(problem, actuals, limits, retiring))
+            weathers.append(Weather(lp, weight, [*range(sizes), *budgets]))
+        first = np.clip(start.array[:sizes], lower, upper)
+        choices = _choices(problem, first, (lower, upper), limits, weights, load_mwh or 1.0)
+        found.append(solve(choices, weathers, reference_usd, threads, on_round))
+    bound_usd, best = min(found, key=lambda each: each[0])
     return Foresight(bound_usd, dict(zip(start.capacity, best.tolist(), strict=False)))
+
+
+def _ranges(
+    problem: Problem, lower: Floats, upper: Floats
+) -> Iterator[tuple[set[int], Floats, Floats]]:
+    """Ranges of the sizes that are each one LP, with the sizes that are below their stack's total.
+
+    A stack that can retire loses bands below its total and stretches above it. That is not convex,
+    so a size that may lie on either side has a range for each.
+    """
+    totals = {
+        flow["size"]: flow["least_stack_mw"] / flow["most"]
+        for flow in problem.formulation["flows"]
+        if flow["least_stack_mw"] > 0
+    }
+    sides = [
+        [True] * bool(lower[size] < total)
+        + [False] * bool(lower[size] >= total or upper[size] > total * (1 + 1e-9))
+        for size, total in totals.items()
+    ]
+    for are_below in product(*sides):
+        low, high = lower.copy(), upper.copy()
+        for (size, total), is_below in zip(totals.items(), are_below, strict=True):
+            if is_below:
+                high[size] = min(high[size], total)
+            else:
+                low[size] = max(low[size], total)
+        yield set(compress(totals, are_below)), low, high
 
 
 def _distinct_weathers(problem: Problem) -> list[tuple[dict[str, Floats], float]]:
@@ -80,16 +114,28 @@ def _choices(
     budgets, budget_scale = np.tile(totals, len(weights)), np.tile(scale, len(weights))
     free = np.zeros_like(budgets)
     mean_load_mw = load_mwh / problem.hours(problem.members[0])
+    upkeep_usd = np.array([size.fixed_cost if size.retire else 0.0 for size in problem.sizes])
+    followers = _follower_rows(problem) / mean_load_mw
     return Choices(
         start=np.r_[start, budgets],
         lower=np.r_[bounds[0], -_WIDE * budget_scale],
         upper=np.r_[bounds[1], _WIDE * budget_scale],
         scale=np.r_[np.maximum(start, mean_load_mw), budget_scale],
         existing=np.r_[[size.existing for size in problem.sizes], free],
-        usd_per_unit=np.r_[years * problem.system.yearly_usd_per_unit, free],
-        sums=np.c_[np.zeros((len(limits), len(start))), np.kron([weights], np.diag(1 / scale))],
-        totals=totals / scale,
+        usd_per_unit=np.r_[years * upkeep_usd, free],
+        usd_per_new_unit=np.r_[years * (problem.system.yearly_usd_per_unit - upkeep_usd), free],
+        sums=block_diag(followers, np.kron([weights], np.diag(1 / scale))),
+        totals=np.r_[np.zeros(len(followers)), totals / scale],
     )
+
+
+def _follower_rows(problem: Problem) -> Floats:
+    """Each times the sizes is 0, where a store's power follows its energy."""
+    point = problem.point
+    rows = np.zeros((len(point.followers), point.size_count))
+    for row, (name, (leader, divisor)) in zip(rows, point.followers.items(), strict=True):
+        row[point.names.index(name)], row[point.names.index(leader)] = 1, -1 / divisor
+    return rows
 
 
 def _budget(key: str, limit: float, load_mwh: float, years: float) -> float:

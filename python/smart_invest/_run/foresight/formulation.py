@@ -6,7 +6,7 @@ bounds, so there are no commitments; and it has no tie terms, and free spill.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -24,18 +24,27 @@ OVERSPENDING = 1e3
 _BALANCE = 0
 
 
-def formulate(problem: Problem, actuals: Mapping[str, Floats], limits: dict[str, float]) -> Model:
-    """The multipliers are the problem's sizes, then a budget for each of `limits`, then 1."""
-    return _Span(problem, actuals, limits).model()
+def formulate(
+    problem: Problem, actuals: Mapping[str, Floats], limits: dict[str, float], retiring: Set[int]
+) -> Model:
+    """The multipliers are the problem's sizes, then a budget for each of `limits`, then 1.
+
+    The sizes in `retiring` are known to be below their stack's total.
+    """
+    return _Span(problem, actuals, limits, retiring).model()
 
 
 class _Span:
     """Rows come in numbered families, the core's first. Terms are coefficients, by family."""
 
     def __init__(
-        self, problem: Problem, actuals: Mapping[str, Floats], limits: dict[str, float]
+        self,
+        problem: Problem,
+        actuals: Mapping[str, Floats],
+        limits: dict[str, float],
+        retiring: Set[int],
     ) -> None:
-        self._problem, self._limits = problem, limits
+        self._problem, self._retiring = problem, retiring
         self._load_mw = actuals["load"]
         self._series = [actuals[name] for name, _ in problem.settings.followed_series]
         self._hours = len(self._load_mw)
@@ -43,9 +52,9 @@ class _Span:
         self._multipliers = len(problem.sizes) + len(limits) + 1
         self._rows: list[tuple[Any, ...]] = []
         self._activities: list[tuple[dict[int, Any], int, Floats, Floats]] = []
-        self._core = _core.formulate(problem.system)
+        self._core = problem.formulation
         self._add_core_rows()
-        self._spill: int | None = None
+        self._spill: dict[bool, int] = {}  # its rows, by whether it is of non-renewable output
         self._budgets = {
             key: self._add_rows(1, len(problem.sizes) + index, -np.inf, 1)
             for index, key in enumerate(limits)
@@ -85,37 +94,47 @@ class _Span:
         reach = np.full(self._hours, flow["most"])
         if flow["series"] is not None:
             reach = reach * self._series[flow["series"]]
-        if flow["is_output"] and self._problem.technologies[flow["technology"]].is_non_renewable:
+        technology = self._problem.technologies[flow["technology"]]
+        is_non_renewable = flow["is_output"] and technology.is_non_renewable
+        if is_non_renewable:
             terms |= self._spending("min_renewable_share", 1)
         if flow["may_spill"]:
-            terms |= self._spillable(flow["size"], reach)
-        self._activities.append((terms, flow["size"], reach, flow["bands"]))
+            terms |= self._spillable(flow["size"], reach, is_non_renewable)
+        multiplier = flow["size"]
+        if multiplier in self._retiring:
+            # The bands keep their widths, and the size only caps their sum.
+            terms[self._add_rows(self._hours, multiplier, -np.inf, reach)] = self._each_hour
+            multiplier, reach = (
+                ONE % self._multipliers,
+                reach * flow["least_stack_mw"] / flow["most"],
+            )
+        self._activities.append((terms, multiplier, reach, flow["bands"]))
 
     def _add_shortfalls(self) -> None:
         """Unserved load, and overspending each budget."""
         usd_per_mwh = self._problem.settings.operation.unserved_usd_per_mwh
         terms = {_BALANCE: self._each_hour} | self._spending("max_unserved_share", 1)
-        # The share is of served load, so shedding shrinks what other plant may give.
-        terms |= self._spending(
-            "min_renewable_share", 1 - self._limits.get("min_renewable_share", 0)
-        )
+        terms |= self._spending("min_renewable_share", 1)
         self._add(terms, ONE, self._load_mw, usd_per_mwh)
         once = np.zeros(self._hours)
         once[0] = 1e4 * (self._load_mw.sum() or 1)
         for key in self._budgets:
             self._add(self._spending(key, -1), ONE, once, OVERSPENDING * usd_per_mwh)
 
-    def _spillable(self, multiplier: int, reach: Floats) -> dict[int, Any]:
+    def _spillable(self, multiplier: int, reach: Floats, is_non_renewable: bool) -> dict[int, Any]:
         """Adds free spill for a source, and gives the terms by which its output permits that.
 
         A run spills only what it cannot or will not curtail. Were all output free to spill,
         an incentive would be earned on energy that nobody uses.
         """
-        if self._spill is None:
-            self._spill = self._add_rows(self._hours, ONE, -np.inf, 0)
-        terms = {_BALANCE: -self._each_hour, self._spill: self._each_hour}
-        self._add(terms | self._spending("min_renewable_share", -1), multiplier, reach, 0)
-        return {self._spill: -self._each_hour}
+        if is_non_renewable not in self._spill:
+            self._spill[is_non_renewable] = self._add_rows(self._hours, ONE, -np.inf, 0)
+        row = self._spill[is_non_renewable]
+        terms = {_BALANCE: -self._each_hour, row: self._each_hour}
+        if is_non_renewable:
+            terms |= self._spending("min_renewable_share", -1)
+        self._add(terms, multiplier, reach, 0)
+        return {row: -self._each_hour}
 
     def _spending(self, limit: str, per_mwh: float) -> dict[int, Any]:
         if limit not in self._budgets:

@@ -35,7 +35,8 @@ class Choices:
     upper: Floats
     scale: Floats
     existing: Floats
-    usd_per_unit: Floats  # above `existing`
+    usd_per_unit: Floats  # on all of it
+    usd_per_new_unit: Floats  # in addition, above `existing`
     sums: Floats  # sums @ choices = totals
     totals: Floats
 
@@ -110,7 +111,8 @@ class _Master:
     def try_out(self, trial: Floats, tolerance_usd: float) -> float:
         """The cost of some choices. Each weather's plane there becomes a row."""
         choices = self._choices
-        cost_usd = float(choices.usd_per_unit @ np.maximum(trial - choices.existing, 0))
+        built = np.maximum(trial - choices.existing, 0)
+        cost_usd = float(choices.usd_per_unit @ trial + choices.usd_per_new_unit @ built)
         tasks = (
             self._pool.submit(each.lp.solve, np.r_[trial[each.multipliers], 1], tolerance_usd)
             for each in self._weathers
@@ -135,8 +137,8 @@ class _Master:
         box = zip(lower / choices.scale, upper / choices.scale, strict=True)
         found = linprog(
             np.r_[
-                np.zeros(count),
                 choices.usd_per_unit * choices.scale / self._usd,
+                choices.usd_per_new_unit * choices.scale / self._usd,
                 [weather.weight for weather in self._weathers],
             ],
             A_ub=self._rows,

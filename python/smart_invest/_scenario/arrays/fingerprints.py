@@ -7,6 +7,7 @@ from enum import Enum, auto
 from typing import Any
 
 from smart_invest._scenario.arrays.problem import Problem
+from smart_invest._scenario.arrays.weather import Year
 from smart_invest._scenario.series import READING_KEYS, SeriesSpec
 from smart_invest._scenario.settings import as_table
 from smart_invest._storage.formats import KEYS_OF_0_1_0
@@ -30,7 +31,7 @@ def fingerprint(problem: Problem, *, of_search: bool = True) -> str:
     if not of_search:
         table = {key: value for key, value in table.items() if key not in ("search", "limits")}
     how = {name: _series_keys(spec) for name, spec in settings.used_series.items()}
-    starts = [str(year.aligned.start) for year in problem.years]
+    starts = [_time_of(year) for year in problem.years]
     arrays = [each.units for each in problem.technologies if not each.is_synthetic]
     for year in problem.years:
         read = (
@@ -65,6 +66,11 @@ def _fingerprint_0_1_0(problem: Problem) -> str:
             arrays += by_name.values()
     described = ["0.1.0", table, starts, forecasts, problem.synthetic]
     return _hash(json.dumps(described, default=repr), arrays)
+
+
+def _time_of(year: Year) -> list[Any]:
+    clock = year.readings["load"].clock
+    return [str(year.aligned.start), str(clock.zone), clock.offsets_from]
 
 
 def _series_keys(spec: SeriesSpec) -> dict[str, Any]:

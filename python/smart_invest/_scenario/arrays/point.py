@@ -18,11 +18,13 @@ class Point(Mapping[str, float]):
     names: tuple[str, ...]
     size_count: int
     array: Floats
+    # By name, the sizes that go with another unless they are given: that other, and a divisor.
+    followers: Mapping[str, tuple[str, float]]
 
     @classmethod
-    def of(cls, system: _core.System) -> Self:
+    def of(cls, system: _core.System, followers: Mapping[str, tuple[str, float]]) -> Self:
         names, are_sizes = zip(*system.entries, strict=True)
-        return cls(names, sum(are_sizes), system.point)
+        return cls(names, sum(are_sizes), system.point, followers)
 
     def __getitem__(self, name: str) -> float:
         if name not in self.names:
@@ -44,12 +46,17 @@ class Point(Mapping[str, float]):
         return {name: self[name] for name in self.names[self.size_count :]}
 
     def changed(self, values: Mapping[str, float]) -> Self:
-        return replace(self, array=self.rows(values)[0])
+        return replace(self, array=self._filled(self.array.copy(), values))
 
     def rows(self, columns: Mapping[str, ArrayLike]) -> Floats:
         """Many points as rows for the core: this one, but for `columns` of equal length."""
         count = max((np.size(column) for column in columns.values()), default=1)
-        rows = np.tile(self.array, (count, 1))
-        for name, column in columns.items():
-            rows[:, self.names.index(name)] = column
-        return rows
+        return self._filled(np.tile(self.array, (count, 1)), columns)
+
+    def _filled(self, array: Floats, given: Mapping[str, ArrayLike]) -> Floats:
+        for name, values in given.items():
+            array[..., self.names.index(name)] = values
+        for name, (leader, divisor) in self.followers.items():
+            if leader in given and name not in given:
+                array[..., self.names.index(name)] = array[..., self.names.index(leader)] / divisor
+        return array

@@ -1,9 +1,14 @@
 """A scenario with everything read: arrays, and the core's objects made from them."""
 
+import copy
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from smart_invest import _core
 from smart_invest._errors import DataWarning, InputError
@@ -79,6 +84,7 @@ class Problem:
             *(warning for year in self.years for warning in year.warnings),
             *(warning for fleet in fleets.values() for warning in fleet.warnings),
             *stale_existing(self.technologies),
+            *_unequal_spans(self.years),
             *([_NOTHING_TO_SAMPLE] if settings.ensemble.samples > 1 and not is_random else []),
         )
         self.notes = _distinct(
@@ -96,16 +102,18 @@ class Problem:
             ),
         )
         self._prepare(cache.sampled if cache else Memo(0))
+        if settings.operation.spill_usd_per_mwh is not None:
+            self.warnings += tuple(self._paid_to_spill(settings.operation.spill_usd_per_mwh))
 
     def _prepare(self, sampled: Memo) -> None:
         """Makes the parts that do not pickle."""
         self.system = core_system(self.settings, self.technologies)
-        self.point = Point.of(self.system)
+        self.point = Point.of(self.system, {s.name: s.follows for s in self.sizes if s.follows})
         self._sampled = sampled
         self._data = Memo(MEMO_BYTES)
 
     def __getstate__(self) -> dict[str, Any]:
-        local = ("system", "_sampled", "_data")
+        local = ("system", "formulation", "_sampled", "_data")
         return {name: value for name, value in vars(self).items() if name not in local}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -117,6 +125,45 @@ class Problem:
         """What is generated rather than real: the names of such series, then "fleet"."""
         fleet = any(each.is_synthetic for each in self.technologies)
         return (*self.years[0].synthetic, *(["fleet"] if fleet else []))
+
+    @property
+    def has_perfect_forecasts(self) -> bool:
+        return all(how.method == "perfect" for how in self.forecasts.values())
+
+    @cached_property
+    def formulation(self) -> "_core.Formulation":
+        return _core.formulate(self.system)
+
+    def bands(self, technology: int, point: Point) -> tuple[Floats, Floats]:
+        """The available MW and the price of each band of a technology's output, cheapest first."""
+        flows = self.formulation["flows"]
+        flow = next(
+            each for each in flows if each["technology"] == technology and each["is_output"]
+        )
+        shares, prices, _ = flow["bands"].T
+        size_mw = point.array[flow["size"]] * flow["most"]
+        if size_mw >= flow["least_stack_mw"]:
+            return shares * size_mw, prices
+        edges_mw = np.minimum(np.r_[0, shares.cumsum()] * flow["least_stack_mw"], size_mw)
+        return np.diff(edges_mw), prices
+
+    def _paid_to_spill(self, spill_usd_per_mwh: float) -> Iterator[str]:
+        for index, tech in enumerate(self.technologies):
+            if (price := self.bands(index, self.point)[1][0]) < -spill_usd_per_mwh:
+                yield (
+                    f"{dotted('tech', tech.name)} is paid {-price:,.4g} $/MWh to run, which is "
+                    "more than operation.spill_usd_per_mwh, so it earns that on output that is "
+                    f"spilled. Raise the penalty above {-price:,.4g} to have it turned down."
+                )
+
+    def with_operation(self, **keys: object) -> "Problem":
+        """The same data under other keys of [operation]. They must not change what is read."""
+        operation = self.settings.operation.model_copy(update=keys)
+        changed = copy.copy(self)
+        changed.settings = self.settings.model_copy(update={"operation": operation})
+        changed.system = core_system(changed.settings, self.technologies)
+        changed._data = self._data
+        return changed
 
     def hours(self, member: Member) -> int:
         return self.years[member.year - 1].aligned.hours
@@ -181,6 +228,17 @@ def _read_years(settings: Settings, sources: Sources) -> tuple[Year, ...]:
             raise InputError(f"weather year {year}: {error}") from None
         sources.forget_tables()
     return tuple(years)
+
+
+def _unequal_spans(years: tuple[Year, ...]) -> Iterator[str]:
+    hours = sorted(year.aligned.hours for year in years)
+    # Whole calendar years count as the same span, whatever their leap days.
+    if _core.years(hours[0]) != _core.years(hours[-1]):
+        yield (
+            f"The weather years are of unequal length, from {hours[0]:,} to {hours[-1]:,} hours. "
+            "Costs are sums over each one's own hours, so the longer ones weigh more in every "
+            "mean. Give spans of one length."
+        )
 
 
 def _distinct(*texts: str) -> tuple[str, ...]:

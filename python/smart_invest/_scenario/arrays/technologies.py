@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,9 @@ class Size:
     capital_cost: float
     fixed_cost: float
     life_years: float
+    retire: bool
+    # Of a power that is only priced: the store whose energy it follows, and their ratio in hours.
+    follows: tuple[str, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +74,16 @@ class Technology:
         hours = self.spec.duration_h if isinstance(self.spec, StorageSpec) else 1
         return capacity[self.name] / hours
 
+    def delivered_mw(self, capacity: Mapping[str, float]) -> float:
+        """The most that a store gives the grid."""
+        assert isinstance(self.spec, StorageSpec)
+        return self.power_mw(capacity) * self.spec.discharge_efficiency
+
+    def drawn_mw(self, capacity: Mapping[str, float]) -> float:
+        """The most that a store takes from the grid."""
+        assert isinstance(self.spec, StorageSpec)
+        return self.power_mw(capacity) / self.spec.charge_efficiency
+
 
 def read_fleets(settings: Settings, sources: Sources) -> dict[str, Fleet]:
     """The fleet of each technology that has a stack."""
@@ -96,7 +109,7 @@ def technology(name: str, spec: TechnologySpec, fleet_units: Floats | None) -> T
         units = _stated_units(spec) if fleet_units is None else fleet_units
         # Rounded to the watt, so that a bound typed as the stack's total holds.
         default = round(math.fsum(units[:, 0]), 6)
-    size = _size(name, spec.traits.unit, spec, default, spec.life_years)
+    size = _size(name, spec.traits.unit, spec, default, spec.life_years, spec.retire)
     power = _power(name, spec, size.start) if isinstance(spec, StorageSpec) else None
     return Technology(name, spec, size, power, units)
 
@@ -132,6 +145,8 @@ def core_system(settings: Settings, technologies: tuple[Technology, ...]) -> _co
         theta=operation.theta,
         unserved_usd_per_mwh=operation.unserved_usd_per_mwh,
         warmup_h=operation.warmup_h,
+        cyclic=operation.start == "cyclic",
+        spill_usd_per_mwh=operation.spill_usd_per_mwh,
         interest_rate=economics.interest_rate,
         tax_usd_per_t=(economics.co2_usd_per_t, economics.so2_usd_per_t, economics.nox_usd_per_t),
     )
@@ -150,7 +165,11 @@ def _power(name: str, store: StorageSpec, energy_mwh: float) -> Size | None:
     start = energy_mwh / store.duration_h
     if spec.optimize:
         start = min(max(start, spec.min_capacity), _upper(spec))
-    return _size(f"{name}.power", "MW", spec, start, spec.life_years or store.life_years)
+    size = _size(
+        f"{name}.power", "MW", spec, start, spec.life_years or store.life_years, store.retire
+    )
+    is_only_priced = spec.capacity is None and not spec.optimize
+    return replace(size, follows=(name, store.duration_h)) if is_only_priced else size
 
 
 def _upper(spec: SizeSpec) -> float:
@@ -158,7 +177,12 @@ def _upper(spec: SizeSpec) -> float:
 
 
 def _size(
-    name: str, unit: SizeUnit, spec: SizeSpec, default: float, life_years: float | None
+    name: str,
+    unit: SizeUnit,
+    spec: SizeSpec,
+    default: float,
+    life_years: float | None,
+    retire: bool,
 ) -> Size:
     return Size(
         name=name,
@@ -172,6 +196,7 @@ def _size(
         fixed_cost=spec.fixed_cost,
         # Only a size with no capital cost can lack a life.
         life_years=life_years or 1.0,
+        retire=retire,
     )
 
 
@@ -182,4 +207,5 @@ def _core_size(size: Size) -> _core.Size:
         capital_cost=size.capital_cost,
         fixed_cost=size.fixed_cost,
         life_years=size.life_years,
+        retire=size.retire,
     )

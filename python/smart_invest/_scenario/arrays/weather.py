@@ -1,6 +1,7 @@
 """A weather year: the series that a scenario uses, on the same hours."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import lru_cache
 
 from smart_invest._data import synthetic
@@ -28,6 +29,15 @@ class Year:
         }
         return self.aligned.values | generated
 
+    def day(self, hour: int) -> int:
+        """A number for the calendar day of an hour of the run, in the load's zone.
+
+        A load without times is taken to begin at midnight.
+        """
+        load = self.readings["load"]
+        row = int(self.aligned.rows["load"][hour])
+        return load.clock.day(load.start + timedelta(hours=row)) if load.start else row // 24
+
     @property
     def warnings(self) -> list[str]:
         found = [warning for each in self.readings.values() for warning in each.warnings]
@@ -47,7 +57,11 @@ def read_year(settings: Settings, year: int, sources: Sources) -> Year:
         name: spec.synthetic for name, spec in specs.items() if spec.synthetic
     }
     readings = {
-        name: Reading(_synthetic_weather(settings.seed)[generated[name]], start=synthetic.START)
+        name: Reading(
+            _synthetic_weather(settings.seed)[generated[name]],
+            start=synthetic.START,
+            clock=synthetic.CLOCK,
+        )
         if name in generated
         else sources.series(name, spec, units[name], year)
         for name, spec in specs.items()

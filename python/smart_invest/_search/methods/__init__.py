@@ -1,5 +1,6 @@
 """Minimise a cost function within bounds. Nothing here knows what the variables mean."""
 
+from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -33,10 +34,15 @@ __all__ = [
 Shape: TypeAlias = Literal["convex", "bumpy", "rugged"]
 
 
-def minimize(ledger: Ledger, method: str, steps: Steps, shape: Shape) -> None:
-    """Search from the start, heeding no constraint. `steps` serves the method "stepsize"."""
+def minimize(
+    ledger: Ledger, method: str, steps: Steps, shape: Shape, starts: Sequence[Floats] = ()
+) -> None:
+    """Search from the cheapest of `starts`, or else the space's own, heeding no constraint.
+
+    `steps` serves the method "stepsize".
+    """
     first = trust_region.METHOD if method == trust_region.METHOD else stepsize.METHOD
-    [start] = ledger.evaluate([ledger.space.start], first)
+    start = min(ledger.evaluate(starts or [ledger.space.start], first), key=lambda seen: seen.cost)
     start.on_path = True
     if not start.x.size:
         return

@@ -1,0 +1,215 @@
+"""Why load was shed.
+
+Each hour's shortfall is laid on what stood idle in it: plant first, then stores, and the rest on
+too little capacity. Why plant stood idle does not show in the hours, so the worst events are run
+again under other rules.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from smart_invest import _core
+from smart_invest._result.records import Cause, ShedCause
+from smart_invest._result.reliability import lost_load_events
+from smart_invest._scenario import SlowSpec, dotted
+from smart_invest._scenario.arrays import Member, Point, Problem, Technology, core_system
+from smart_invest._types import Floats
+
+if TYPE_CHECKING:
+    from smart_invest._core import Hourly
+
+_EVENTS_RERUN = 3
+_LONGEST_RERUN_H = 48
+# A rule is the cause if the events shed less than this share without it.
+_MENDED = 0.5
+_FULL = 0.999
+_LOW_SPILL_USD_PER_MWH = 1.0
+_KEYS: dict[Cause, str] = {
+    "capacity": "{name}.capacity",
+    "lost_load_price": "operation.unserved_usd_per_mwh",
+    "empty_start": "operation.start",
+    "horizon": "operation.horizon_h",
+    "store_policy": "search.tune_theta",
+}
+
+
+class _Event(NamedTuple):
+    """Hours in which plant stood idle, and where to begin running them again."""
+
+    hours: range
+    unserved_mwh: float
+    begin: int
+    level_mwh: list[float]
+
+
+class Shortfall(NamedTuple):
+    """One member's unserved energy, by cause and technology. "policy" is for all idle plant."""
+
+    member: Member
+    mwh: dict[tuple[Cause, str], float]
+    events: list[_Event]
+
+
+def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) -> Shortfall:
+    lost_usd = problem.settings.operation.unserved_usd_per_mwh
+    plant, dear, stores = {}, {}, {}
+    for index, tech in enumerate(problem.technologies):
+        output_mw = hourly["output_mw"][index]
+        if tech.traits.has_stack:
+            widths_mw, prices = problem.bands(index, point)
+            plant[tech.name] = (widths_mw[prices < lost_usd].sum() - output_mw).clip(0)
+            dear[tech.name] = np.full_like(output_mw, widths_mw[prices >= lost_usd].sum())
+        elif tech.traits.has_level and point[tech.name] > 0:
+            most_mw = tech.delivered_mw(point) * tech.spec.availability
+            stores[tech.name] = (most_mw - output_mw.clip(0)).clip(0)
+
+    mwh: dict[tuple[Cause, str], float] = {}
+    left_mw = hourly["unserved_mw"].copy()
+    for name, laid_mw in _lay(left_mw, plant).items():
+        mwh["policy", name] = float(laid_mw.sum())
+    events = _worst_events(problem, hourly, hourly["unserved_mw"] - left_mw)
+    for name, laid_mw in _lay(left_mw, dear).items():
+        mwh["lost_load_price", name] = float(laid_mw.sum())
+    spare_mw = sum(plant.values(), hourly["curtailed_mw"].sum(axis=0))
+    for name, laid_mw in _lay(left_mw, stores).items():
+        mwh |= _why_empty(problem, point, name, hourly, laid_mw, spare_mw)
+    mwh["capacity", ""] = float(left_mw.sum())
+    return Shortfall(member, mwh, events)
+
+
+def main_cause(problem: Problem, point: Point, members: Sequence[Shortfall]) -> ShedCause:
+    mwh: dict[Cause, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for member in members:
+        for (each, name), amount in member.mwh.items():
+            mwh[each][name] += amount
+    cause = max(mwh, key=lambda each: sum(mwh[each].values()))
+    names = [name for name, amount in mwh[cause].items() if amount > 0]
+    names.sort(key=lambda name: -mwh[cause][name])
+    if cause == "policy":
+        worst = max(members, key=lambda each: sum(event.unserved_mwh for event in each.events))
+        return _why_idle(problem, point, worst, names)
+    name = names[0] or _plant_to_enlarge(problem, point)
+    return {"cause": cause, "key": _KEYS[cause].format(name=dotted("tech", name))}
+
+
+def _plant_to_enlarge(problem: Problem, point: Point) -> str:
+    """The largest plant, fast before slow."""
+    plant = [tech for tech in problem.technologies if tech.traits.has_stack]
+    ranked = sorted(plant, key=lambda tech: (tech.traits.has_commitments, -point[tech.name]))
+    return ranked[0].name if ranked else "NAME"
+
+
+def _lay(left_mw: Floats, idle_mw: dict[str, Floats]) -> dict[str, Floats]:
+    """Takes from `left_mw` what the idle technologies could have given, and shares that out."""
+    total_mw = sum(idle_mw.values(), np.zeros_like(left_mw))
+    share = np.minimum(left_mw, total_mw) / np.where(total_mw > 0, total_mw, 1)
+    left_mw -= share * total_mw
+    return {name: share * each for name, each in idle_mw.items()}
+
+
+def _why_empty(
+    problem: Problem, point: Point, name: str, hourly: Hourly, laid_mw: Floats, spare_mw: Floats
+) -> dict[tuple[Cause, str], float]:
+    """A store had the power but not the energy. `spare_mw` is what could have charged it."""
+    index = point.names.index(name)
+    store, operation = problem.technologies[index], problem.settings.operation
+    level_mwh, hours = hourly["level_mwh"][index], np.arange(len(laid_mw))
+    is_full = level_mwh >= _FULL * point[name] * store.spec.availability
+    last_full = np.maximum.accumulate(np.where(is_full, hours, -1))
+
+    # A cyclic start would hand the first hours what the last one leaves.
+    before_full = (last_full < 0) & (operation.start == "empty")
+    started_mwh = min(laid_mw[before_full].sum(), max(level_mwh[-1] - level_mwh[0], 0))
+    unused_mw = (store.drawn_mw(point) + hourly["output_mw"][index].clip(max=0)).clip(0)
+    missed_mwh = np.minimum(spare_mw, unused_mw).cumsum()
+    missed_mwh -= np.where(last_full < 0, 0, missed_mwh[last_full])
+    uncharged_mwh = min(np.minimum(laid_mw, missed_mwh).sum(), laid_mw.sum() - started_mwh)
+    is_long = point[name] > store.power_mw(point) * operation.horizon_h / 2
+    uncharged: Cause = "horizon" if is_long or problem.has_perfect_forecasts else "store_policy"
+    return {
+        ("empty_start", name): started_mwh,
+        (uncharged, name): uncharged_mwh,
+        ("capacity", name): laid_mw.sum() - started_mwh - uncharged_mwh,
+    }
+
+
+def _worst_events(problem: Problem, hourly: Hourly, laid_mw: Floats) -> list[_Event]:
+    operation, levels = problem.settings.operation, hourly["level_mwh"]
+    spans = lost_load_events(hourly["load_mw"], laid_mw)
+    events = []
+    for first, end in sorted(spans, key=lambda span: -laid_mw[slice(*span)].sum())[:_EVENTS_RERUN]:
+        hours = range(first, min(end, first + _LONGEST_RERUN_H))
+        # Early enough for the commitments of those hours to be made as they were.
+        begin = first - 3 * operation.horizon_h // 2
+        level_mwh = levels[:, (begin - 1) % levels.shape[1]]
+        if begin <= 0 and operation.start == "empty":
+            begin, level_mwh = max(begin, -operation.warmup_h), 0 * level_mwh
+        events.append(_Event(hours, hourly["unserved_mw"][hours].sum(), begin, level_mwh.tolist()))
+    return events
+
+
+def _why_idle(problem: Problem, point: Point, worst: Shortfall, names: list[str]) -> ShedCause:
+    """`names` are of the plant that stood idle, the most first."""
+    settings, technologies = problem.settings, problem.technologies
+    specs = {name: settings.tech[name] for name in names}
+    slow = [name for name, spec in specs.items() if spec.traits.has_commitments]
+    printed = [
+        tech.name for tech in technologies if _has_printed_ramps(tech) and tech.name in specs
+    ]
+    trials: list[tuple[ShedCause, _core.System]] = []
+    if printed:
+        key = dotted("tech", min(printed, key=names.index), "ramp_basis")
+        system = core_system(settings, tuple(map(_on_installed_ramps, technologies)))
+        trials.append(({"cause": "ramp_rule", "key": key}, system))
+    operation = settings.operation
+    if (operation.spill_usd_per_mwh or operation.unserved_usd_per_mwh) > _LOW_SPILL_USD_PER_MWH:
+        system = problem.with_operation(spill_usd_per_mwh=_LOW_SPILL_USD_PER_MWH).system
+        trials.append(({"cause": "spill", "key": "operation.spill_usd_per_mwh"}, system))
+
+    most_mwh = _MENDED * sum(event.unserved_mwh for event in worst.events)
+    for cause, system in trials:
+        # A rerun begins from a simpler state, so it must first be seen to shed as the run did.
+        if (mwh := _rerun_mwh(problem, system, point, worst)) < most_mwh:
+            if mwh < _MENDED * _rerun_mwh(problem, problem.system, point, worst):
+                return cause
+            break
+    if printed and problem.has_perfect_forecasts and operation.theta >= 1:
+        return trials[0][0]
+    if slow and (names[0] in slow or not problem.has_perfect_forecasts):
+        return {"cause": "policy", "key": "search.tune_theta"}
+    return {"cause": "ramps", "key": dotted("tech", names[0], "ramp_up")}
+
+
+def _has_printed_ramps(tech: Technology) -> bool:
+    spec = tech.spec
+    return (
+        isinstance(spec, SlowSpec)
+        and spec.ramp_basis == "committed"
+        and min(spec.ramp_up, spec.ramp_down) < 1
+    )
+
+
+def _on_installed_ramps(tech: Technology) -> Technology:
+    if not _has_printed_ramps(tech):
+        return tech
+    return replace(tech, spec=tech.spec.model_copy(update={"ramp_basis": "installed"}))
+
+
+def _rerun_mwh(problem: Problem, system: _core.System, point: Point, worst: Shortfall) -> float:
+    series, horizon_h = problem.data(worst.member).series, problem.settings.operation.horizon_h
+    followed = [series[name] for name, _ in problem.settings.followed_series]
+    stepper = _core.Stepper(system.at(point.array))
+    fresh, unserved_mwh = stepper.state, 0.0
+    for event in worst.events:
+        stepper.state = {**fresh, "level_mwh": event.level_mwh}
+        for hour in range(event.begin, event.hours.stop):
+            windows = [each.window(hour, horizon_h) for each in followed]
+            settled = stepper.step(series["load"].window(hour, horizon_h), windows)
+            unserved_mwh += settled["unserved_mw"] if hour in event.hours else 0
+    return unserved_mwh
