@@ -6,7 +6,9 @@ add_library(smart_invest_core STATIC
   src/highs/mps.cpp
   src/model/formulation.cpp
   src/model/hourly_model.cpp
+  src/model/kinds/demand.cpp
   src/model/kinds/fast.cpp
+  src/model/kinds/online.cpp
   src/model/kinds/plant.cpp
   src/model/kinds/slow.cpp
   src/model/kinds/storage.cpp

@@ -19,16 +19,39 @@ py::array bands_of(const detail::Flow& flow) {
     return to_array(cells).reshape({static_cast<py::ssize_t>(cells.size() / 3), py::ssize_t{3}});
 }
 
+const char* name_of(detail::Flow::Role role) {
+    using enum detail::Flow::Role;
+    switch (role) {
+        case output:
+            return "output";
+        case demand:
+            return "demand";
+        case charge:
+            return "charge";
+        case level:
+            return "level";
+        case last_level:
+            return "last_level";
+        case inflow:
+            return "inflow";
+        case online:
+            return "online";
+        case slack:
+            break;
+    }
+    return "slack";
+}
+
 py::dict to_dict(const detail::Flow& flow) {
     py::list entries;
     for (const detail::Entry& entry : flow.entries) {
         entries.append(py::make_tuple(entry.row_family, entry.coefficient, entry.next_hour));
     }
-    return py::dict("technology"_a = flow.technology,
-                    "is_output"_a = flow.role == detail::Flow::Role::output,
-                    "is_slack"_a = flow.role == detail::Flow::Role::slack, "entries"_a = entries,
-                    "size"_a = flow.size.entry, "least"_a = flow.least * flow.size.per_unit,
+    return py::dict("technology"_a = flow.technology, "role"_a = name_of(flow.role),
+                    "entries"_a = entries, "size"_a = flow.size.entry,
+                    "least"_a = flow.least * flow.size.per_unit,
                     "most"_a = flow.most * flow.size.per_unit, "series"_a = flow.series,
+                    "price_series"_a = flow.price_series, "price_sign"_a = flow.price_sign,
                     "bands"_a = bands_of(flow), "least_stack_mw"_a = flow.least_stack_mw,
                     "may_spill"_a = flow.may_spill);
 }

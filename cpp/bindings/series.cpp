@@ -44,6 +44,14 @@ void bind_series(py::module_& module) {
                 return Series::day_ahead(column(actual, "actual"), column(forecast, "forecast"));
             },
             "actual"_a, "forecast"_a)
+        .def_static(
+            "fading",
+            [](const py::handle& actual, const py::handle& forecast, double fade_h, double least,
+               double most) {
+                return Series::fading(column(actual, "actual"), column(forecast, "forecast"),
+                                      fade_h, least, most);
+            },
+            "actual"_a, "forecast"_a, "fade_h"_a, "least"_a, "most"_a)
         .def_static("table", &make_table, "actual"_a, "forecast"_a)
         .def("window", &window, "hour"_a, "leads"_a);
 

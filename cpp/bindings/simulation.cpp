@@ -63,22 +63,23 @@ py::dict to_dict(std::span<const Totals> batch, std::size_t technologies) {
             next = std::ranges::copy(to_triple(entry.emissions_t), next).out;
         }
     }
-    return py::dict("total_cost_usd"_a = by_point(&Totals::total_cost_usd),
-                    "investment_cost_usd"_a = by_point(&Totals::investment_cost_usd),
-                    "operating_cost_usd"_a = by_point(&Totals::operating_cost_usd),
-                    "load_mwh"_a = by_point(&Totals::load_mwh),
-                    "unserved_mwh"_a = by_point(&Totals::unserved_mwh),
-                    "spilled_mwh"_a = by_point(&Totals::spilled_mwh),
-                    "highs_hours"_a = by_point(&Totals::highs_hours),
-                    "pivots"_a = by_point(&Totals::pivots),
-                    "generation_mwh"_a = by_technology(&Totals::Entry::generation_mwh),
-                    "curtailed_mwh"_a = by_technology(&Totals::Entry::curtailed_mwh),
-                    "running_cost_usd"_a = by_technology(&Totals::Entry::running_cost_usd),
-                    "capacity_cost_usd"_a = by_technology(&Totals::Entry::capacity_cost_usd),
-                    "upkeep_cost_usd"_a = by_technology(&Totals::Entry::upkeep_cost_usd),
-                    "own_spill_mwh"_a = by_technology(&Totals::Entry::spilled_mwh),
-                    "level_rise_mwh"_a = by_technology(&Totals::Entry::level_rise_mwh),
-                    "emissions_t"_a = emissions);
+    return py::dict(
+        "total_cost_usd"_a = by_point(&Totals::total_cost_usd),
+        "investment_cost_usd"_a = by_point(&Totals::investment_cost_usd),
+        "operating_cost_usd"_a = by_point(&Totals::operating_cost_usd),
+        "load_mwh"_a = by_point(&Totals::load_mwh),
+        "unserved_mwh"_a = by_point(&Totals::unserved_mwh),
+        "spilled_mwh"_a = by_point(&Totals::spilled_mwh),
+        "highs_hours"_a = by_point(&Totals::highs_hours), "pivots"_a = by_point(&Totals::pivots),
+        "generation_mwh"_a = by_technology(&Totals::Entry::generation_mwh),
+        "curtailed_mwh"_a = by_technology(&Totals::Entry::curtailed_mwh),
+        "running_cost_usd"_a = by_technology(&Totals::Entry::running_cost_usd),
+        "capacity_cost_usd"_a = by_technology(&Totals::Entry::capacity_cost_usd),
+        "upkeep_cost_usd"_a = by_technology(&Totals::Entry::upkeep_cost_usd),
+        "own_spill_mwh"_a = by_technology(&Totals::Entry::spilled_mwh),
+        "level_rise_mwh"_a = by_technology(&Totals::Entry::level_rise_mwh),
+        "start_cost_usd"_a = by_technology(&Totals::Entry::start_cost_usd),
+        "inflow_mwh"_a = by_technology(&Totals::Entry::inflow_mwh), "emissions_t"_a = emissions);
 }
 
 /// The arrays share the memory of `given`, which they keep alive.

@@ -14,7 +14,7 @@ class Locked {
 public:
     Locked(const System& system, const std::string& solver)
         : horizon(static_cast<py::ssize_t>(system.operation().horizon_h)),
-          variables(static_cast<py::ssize_t>(system.variable_count())),
+          variables(static_cast<py::ssize_t>(system.series().size())),
           stepper_(system, {.solver = to_solver(solver)}) {}
 
     /// Returns a copy of what `use` returns.
@@ -58,6 +58,7 @@ py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variabl
                     "committed_mw"_a = each(&Dispatch::Entry::committed_mw),
                     "commitment_mw"_a = each(&Dispatch::Entry::commitment_mw),
                     "curtailed_mw"_a = each(&Dispatch::Entry::curtailed_mw),
+                    "inflow_mw"_a = each(&Dispatch::Entry::inflow_mw),
                     "emissions_t"_a = py::make_tuple(emissions.co2, emissions.so2, emissions.nox));
 }
 
@@ -69,7 +70,8 @@ py::dict plan(Locked& self) {
     return py::dict("objective"_a = plan.objective, "unserved_mw"_a = to_array(plan.unserved_mw),
                     "spilled_mw"_a = to_array(plan.spilled_mw),
                     "output_mw"_a = table(plan.output_mw), "charge_mw"_a = table(plan.charge_mw),
-                    "level_mwh"_a = table(plan.level_mwh));
+                    "level_mwh"_a = table(plan.level_mwh), "inflow_mw"_a = table(plan.inflow_mw),
+                    "online_mw"_a = table(plan.online_mw));
 }
 
 py::dict get_state(Locked& self) {

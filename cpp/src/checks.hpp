@@ -32,6 +32,7 @@ struct Range {
 inline constexpr Range any_number{};
 inline constexpr Range not_negative{.low = 0};
 inline constexpr Range positive{.low = 0, .above_low = true};
+inline constexpr Range zero_to_one{.low = 0, .high = 1};
 inline constexpr Range share_of_capacity{.low = 0, .high = max_share};
 inline constexpr Range theta_range{.low = 0, .high = 100};
 

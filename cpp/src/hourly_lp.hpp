@@ -29,7 +29,7 @@ struct Entry {
 
 /// One variable of the model, with a column for each lead.
 struct Family {
-    std::vector<Entry> entries;  ///< Those in its own hour first.
+    std::vector<Entry> entries;
     /// The cost curve, closed by a segment that only marks the end. The bounds cut it short.
     std::vector<Segment> segments;
     bool discounted = true;
@@ -39,6 +39,16 @@ struct Family {
     std::vector<double> lower;
     std::vector<double> upper;
     double settled = 0;  ///< Its value at lead -1, if it has an entry in the next hour.
+    // By lead, or empty where the curve is the same in every hour.
+    std::vector<double> added_price = {};  ///< Is added to every slope and price.
+    std::vector<double> stretch = {};      ///< Multiplies every start.
+
+    [[nodiscard]] double added_at(std::size_t lead) const {
+        return added_price.empty() ? 0 : added_price[lead];
+    }
+    [[nodiscard]] double stretch_at(std::size_t lead) const {
+        return stretch.empty() ? 1 : stretch[lead];
+    }
 
     [[nodiscard]] std::size_t segment_count() const { return segments.size() - 1; }
 };
@@ -73,12 +83,26 @@ struct HourlyLp {
         return family.discounted ? discount[lead] : 1;
     }
 
-    /// Where a segment starts at a lead, within the column's bounds.
+    /// Where a segment starts at a lead.
+    [[nodiscard]] double start(const Family& family, std::size_t segment, std::size_t lead) const {
+        const Segment& at = family.segments[segment];
+        return at.start * family.stretch_at(lead) + shift[at.tier * horizon + lead];
+    }
+
+    /// The same, within the column's bounds.
     [[nodiscard]] double breakpoint(const Family& family, std::size_t segment,
                                     std::size_t lead) const {
-        const Segment& at = family.segments[segment];
-        return std::clamp(at.start + shift[at.tier * horizon + lead], family.lower[lead],
-                          family.upper[lead]);
+        return std::clamp(start(family, segment, lead), family.lower[lead], family.upper[lead]);
+    }
+
+    /// What a column adds to the objective. Its first segment's line passes through 0.
+    [[nodiscard]] double cost(const Family& family, std::size_t lead, double value) const {
+        double usd = (family.segments[0].slope + family.added_at(lead)) * value;
+        for (std::size_t i = 1; i < family.segment_count(); ++i) {
+            usd += (family.segments[i].slope - family.segments[i - 1].slope) *
+                   std::max(value - start(family, i, lead), 0.0);
+        }
+        return weight(family, lead) * usd;
     }
 };
 

@@ -16,9 +16,9 @@ struct Response {
     bool moves_unserved = false;
 
     /// Adds a segment whose value changes at `rate` with the demand.
-    void add(const HourlyLp& lp, const Segment& segment, double rate) {
+    void add(const HourlyLp& lp, const Segment& segment, double added_price, double rate) {
         constexpr double least_rate = 1e-9;
-        usd_per_mwh += rate * segment.price;
+        usd_per_mwh += rate * (segment.price + added_price);
         moves_unserved |=
             segment.label == lp.unserved_label && (rate > least_rate || rate < -least_rate);
     }

@@ -105,7 +105,7 @@ TEST(a_column_of_one_entry_keeps_its_cost_and_sign) {
         CHECK_NEAR(solver->value(detail::HourlyLp::merit, 0), 80, 1e-9);
     }
     CHECK(detail::fits_ring(lp));
-    lp.families.back().entries.resize(3);
+    lp.families.back().entries.resize(5);
     CHECK(!detail::fits_ring(lp));
 }
 

@@ -38,7 +38,8 @@ TEST(the_price_at_a_breakpoint_is_that_of_more_load) {
 }
 
 TEST(a_commitment_that_just_meets_the_load_is_not_priced_as_lost_load) {
-    const System system({{"coal", Slow{.units = {{1, 20}}, .notice_h = 1}, {1000}}}, {.horizon_h = 2});
+    const System system({{"coal", Slow{.units = {{1, 20}}, .notice_h = 1}, {1000}}},
+                        {.horizon_h = 2});
     for (const Solver solver : {Solver::ring, Solver::highs}) {
         Stepper stepper(system, {.solver = solver});
         stepper.step(std::array{100.0, 100.0}, {});
@@ -49,14 +50,17 @@ TEST(a_commitment_that_just_meets_the_load_is_not_priced_as_lost_load) {
 
 TEST(a_cyclic_start_is_a_warm_up_longer_by_the_span) {
     const Case given = Generator(4).make(1500, 6, 3);
-    const std::vector technologies(given.system.technologies().begin(), given.system.technologies().end());
+    const std::vector technologies(given.system.technologies().begin(),
+                                   given.system.technologies().end());
     const auto cost_usd = [&](const Operation& operation, Split split) {
-        return simulate(System(technologies, operation), given.inputs, {.split = split}).totals.total_cost_usd;
+        return simulate(System(technologies, operation), given.inputs, {.split = split})
+            .totals.total_cost_usd;
     };
     const double expected = cost_usd({.horizon_h = 6, .warmup_h = 1500}, Split::none);
     CHECK(expected != cost_usd({.horizon_h = 6, .warmup_h = 0}, Split::none));
     for (const Split split : {Split::none, Split::exact, Split::months}) {
-        CHECK_NEAR(cost_usd({.horizon_h = 6, .warmup_h = 0, .start = Start::cyclic}, split), expected, 1e-10 * expected);
+        CHECK_NEAR(cost_usd({.horizon_h = 6, .warmup_h = 0, .start = Start::cyclic}, split),
+                   expected, 1e-10 * expected);
     }
 }
 

@@ -37,7 +37,7 @@ class Size:
     ) -> None: ...
 
 class Variable:
-    def __init__(self, *, cost_usd_per_mwh: float = 0) -> None: ...
+    def __init__(self, *, cost_usd_per_mwh: float = 0, trust: float | None = None) -> None: ...
 
 class Storage:
     def __init__(
@@ -49,13 +49,27 @@ class Storage:
         charge_usd_per_mwh: float = 0,
         discharge_usd_per_mwh: float = 0,
         power: Size | None = None,
+        rating: Literal["level", "grid"] = "level",
+        loss_per_h: float = 0,
+        charges: bool = True,
+        inflow: bool = False,
+        value_usd_per_mwh: float | None = None,
+        value_when_full_usd_per_mwh: float | None = None,
     ) -> None: ...
 
 class Fast:
     """`units` has a row per unit: MW, $/MWh before taxes and incentive, and t/MWh of each gas."""
 
     def __init__(
-        self, units: ArrayLike, *, bands: int = 0, ramp_up: float = 1, ramp_down: float = 1
+        self,
+        units: ArrayLike,
+        *,
+        bands: int = 0,
+        ramp_up: float = 1,
+        ramp_down: float = 1,
+        min_output: float | None = None,
+        profile: bool = False,
+        price: bool = False,
     ) -> None: ...
 
 class Slow:
@@ -68,9 +82,18 @@ class Slow:
         ramp_down: float = 1,
         notice_h: int = 24,
         ramp_basis: Literal["committed", "installed"] = "committed",
+        min_output: float | None = None,
+        start_usd_per_mw: float | None = None,
+        profile: bool = False,
+        price: bool = False,
     ) -> None: ...
 
-Kind: TypeAlias = Variable | Storage | Fast | Slow
+class Demand:
+    def __init__(
+        self, *, value_usd_per_mwh: float = 0, profile: bool = False, price: bool = False
+    ) -> None: ...
+
+Kind: TypeAlias = Variable | Storage | Fast | Slow | Demand
 
 class Technology:
     def __init__(
@@ -114,13 +137,14 @@ class Flow(TypedDict):
     """A variable of the model, with a value in every hour. See cpp/src/model/formulation.hpp."""
 
     technology: int
-    is_output: bool
-    is_slack: bool
+    role: Literal["output", "demand", "charge", "level", "last_level", "inflow", "online", "slack"]
     entries: list[tuple[int, float, bool]]  # a row, a coefficient, and whether in the next hour
-    size: int  # the entry of the point that the two bounds below are multiples of
+    size: int | None  # the entry of the point that the two bounds below are multiples of, or else 1
     least: float
     most: float
     series: int | None  # multiplies the bounds too
+    price_series: int | None  # is added to every band's price, times the sign
+    price_sign: float
     bands: _Floats  # a row each: share, $/MWh, and t/MWh of CO2
     least_stack_mw: float  # the bands are spread over no less: a smaller flow loses the dearest
     may_spill: bool
@@ -142,12 +166,16 @@ class Series:
     @staticmethod
     def day_ahead(actual: ArrayLike, forecast: ArrayLike) -> Series: ...
     @staticmethod
+    def fading(
+        actual: ArrayLike, forecast: ArrayLike, fade_h: float, least: float, most: float
+    ) -> Series: ...
+    @staticmethod
     def table(actual: ArrayLike, forecast: ArrayLike) -> Series: ...
     def window(self, hour: int, leads: int) -> _Floats:
         """f(hour, 0 … leads − 1). Hours wrap around, so `hour` may be negative."""
 
 class Inputs:
-    """The load in MW, and a series of shares for each variable technology, in order."""
+    """The load in MW, and the series that technologies follow, in order."""
 
     def __init__(self, load: Series, variable: list[Series]) -> None: ...
 
@@ -186,6 +214,8 @@ class Totals(TypedDict):
     upkeep_cost_usd: _Floats  # the part of that which is fixed cost
     own_spill_mwh: _Floats
     level_rise_mwh: _Floats
+    start_cost_usd: _Floats  # a part of the running cost
+    inflow_mwh: _Floats
     emissions_t: _Floats
 
 class Hourly(TypedDict):
@@ -236,6 +266,7 @@ class Dispatch(TypedDict):
     committed_mw: list[float]
     commitment_mw: list[float]
     curtailed_mw: list[float]
+    inflow_mw: list[float]
     emissions_t: tuple[float, float, float]
 
 class Plan(TypedDict):
@@ -247,13 +278,15 @@ class Plan(TypedDict):
     output_mw: _Floats
     charge_mw: _Floats
     level_mwh: _Floats
+    inflow_mw: _Floats
+    online_mw: _Floats
 
 class Stepper:
     def __init__(self, system: System, solver: _Solver = "auto") -> None: ...
     theta: float
     state: State
     def step(self, load_mw: ArrayLike, variable: ArrayLike) -> Dispatch:
-        """Shapes (horizon,) and (variable technologies, horizon); lead 0 is the actual."""
+        """Shapes (horizon,) and (followed series, horizon); lead 0 is the actual."""
     def plan(self) -> Plan: ...
     def write_mps(self, path: str) -> None:
         """Write the LP of the last step. `path` must end in .mps."""

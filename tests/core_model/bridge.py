@@ -24,8 +24,7 @@ def core_system(system):
 
 
 def core_inputs(system):
-    shares = [_series(tech.series) for _, tech in system.of("variable")]
-    return _core.Inputs(_series(system.load), shares)
+    return _core.Inputs(_series(system.load), list(map(_series, system.followed.values())))
 
 
 def run_core(system, solver="auto", **options):
@@ -43,15 +42,19 @@ def _fields(source, names):
 
 
 def _kind(tech):
+    follows = {"profile": bool(tech.profile), "price": bool(tech.price)}
+    plant = _fields(tech, "units bands ramp_up ramp_down min_output") | follows
     if tech.kind == "variable":
-        return _core.Variable(cost_usd_per_mwh=tech.cost_usd_per_mwh)
+        return _core.Variable(**_fields(tech, "cost_usd_per_mwh trust"))
     if tech.kind == "fast":
-        return _core.Fast(tech.units, **_fields(tech, "bands ramp_up ramp_down"))
+        return _core.Fast(**plant)
     if tech.kind == "slow":
-        return _core.Slow(
-            tech.units, **_fields(tech, "bands ramp_up ramp_down notice_h ramp_basis")
-        )
+        return _core.Slow(**plant, **_fields(tech, "notice_h ramp_basis start_usd_per_mw"))
+    if tech.kind == "demand":
+        return _core.Demand(value_usd_per_mwh=tech.value_usd_per_mwh or 0, **follows)
     return _core.Storage(
+        inflow=bool(tech.inflow),
+        **_fields(tech, "rating loss_per_h charges value_usd_per_mwh value_when_full_usd_per_mwh"),
         power=tech.power and _core.Size(**asdict(tech.power)),
         **_fields(tech, "duration_h charge_efficiency discharge_efficiency"),
         **_fields(tech, "charge_usd_per_mwh discharge_usd_per_mwh"),
@@ -60,4 +63,4 @@ def _kind(tech):
 
 def _series(series):
     arrays = [series.actual] if series.forecast is None else [series.actual, series.forecast]
-    return getattr(_core.Series, series.kind)(*arrays)
+    return getattr(_core.Series, series.kind)(*arrays, *series.fading)

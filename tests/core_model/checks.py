@@ -5,7 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 import reference
-from reference.lp import DISCOUNT, LEVEL_REWARD_USD, STACK_TIE_USD, slow_limits
+from reference.limits import offered_mw, online_limits, plant_limits, ramp_limits, ramp_steps
+from reference.lp import (
+    DISCOUNT,
+    LEVEL_REWARD_USD,
+    ONLINE_REWARD_USD,
+    RESERVOIR_TIE_USD,
+    STACK_TIE_USD,
+)
 from smart_invest import _core
 
 from .bridge import core_system, run_core
@@ -42,19 +49,36 @@ def check_physics(system, hourly):
         could = tech.usable * tech.series.actual
         assert_between(0, output, could, scale, "variable output")
         assert_close(output + hourly["curtailed_mw"][i], could, scale, "curtailment")
+    actuals = system.actuals(np.arange(system.hours))
     for i, tech in system.of("storage"):
         output, level = hourly["output_mw"][i], hourly["level_mwh"][i]
-        gain = -output * np.where(output < 0, tech.charge_efficiency, 1 / tech.discharge_efficiency)
-        assert_close(np.diff(level), gain[1:], scale, "change of level")
+        entered = level[1:] - (1 - tech.loss_per_h) * level[:-1] - _gain_mwh(tech, output)[1:]
+        assert_between(0, entered, actuals.get((i, "inflow"), 0 * level)[1:], scale, "inflow")
         assert_between(0, level, tech.usable, scale, "level")
-        assert_between(-tech.power_mw, gain, tech.power_mw, scale, "store's power")
+        drawn_mw, delivered_mw = tech.flow_limits_mw
+        assert_between(-drawn_mw, output, delivered_mw, scale, "store's power")
+    for i, tech in system.of("demand"):
+        most = tech.usable * actuals.get((i, "profile"), 1)
+        assert_between(-most, hourly["output_mw"][i], 0, scale, "demand")
     for i, tech in system.of("slow", "fast"):
         output = hourly["output_mw"][i]
-        committed = hourly["committed_mw"][i] if tech.kind == "slow" else 0 * output + tech.usable
-        assert_between(0, committed, tech.usable, scale, "commitment")
-        assert_between(0, output, committed, scale, "output within commitment")
-        _, fall, rise = slow_limits(tech, committed, system.hours - 1)
+        most = tech.usable * actuals.get((i, "profile"), 1 + 0 * output)
+        committed = hourly["committed_mw"][i] if tech.kind == "slow" else most
+        least = (tech.min_output or 0) * committed
+        assert_between(0, committed, most, scale, "commitment")
+        assert_between(least, output, committed, scale, "output within commitment")
+        fall, rise = ramp_steps(tech, committed)
+        if tech.profile:
+            # A limit gives way only to a bound that the output is then on.
+            fall = np.maximum(fall, output[:-1] - committed[1:])
+            rise = np.maximum(rise, least[1:] - output[:-1])
         assert_between(-fall, np.diff(output), rise, scale, "ramp")
+
+
+def _gain_mwh(tech, output_mw):
+    return -output_mw * np.where(
+        output_mw < 0, tech.charge_efficiency, 1 / tech.discharge_efficiency
+    )
 
 
 def check_run(system, expected, solver, **options):
@@ -70,16 +94,18 @@ def check_run(system, expected, solver, **options):
         "generation_mwh": settled.output_mw,
         "curtailed_mwh": settled.curtailed_mw,
         "emissions_t": settled.emissions_t,
+        "inflow_mwh": settled.inflow_mw,
     }
     for name, values in sums.items():
         assert_close(totals[name], values.sum(axis=-1), scale, f"{solver}: {name}")
     assert_close(totals["own_spill_mwh"].sum(), totals["spilled_mwh"], scale, "shares of spill")
     for i, tech in system.of("storage"):
-        output = settled.output_mw[i]
-        gain = -output * np.where(output < 0, tech.charge_efficiency, 1 / tech.discharge_efficiency)
-        assert_close(totals["level_rise_mwh"][i], gain.sum(), scale, f"{solver}: rise of level")
+        if not tech.loss_per_h:
+            rise = (_gain_mwh(tech, settled.output_mw[i]) + settled.inflow_mw[i]).sum()
+            assert_close(totals["level_rise_mwh"][i], rise, scale, f"{solver}: rise of level")
     costs = {
         "running_cost_usd": settled.running_cost_usd.sum(axis=-1),
+        "start_cost_usd": settled.start_cost_usd.sum(axis=-1),
         "operating_cost_usd": expected.operating_cost_usd,
         "investment_cost_usd": expected.investment_cost_usd,
         "total_cost_usd": expected.total_cost_usd,
@@ -97,42 +123,67 @@ def check_against_reference(system, solvers=("auto",)):
     return [check_run(system, expected, solver) for solver in solvers][-1]
 
 
-def check_feasible(system, state, load_mw, shares, plan):
-    scale = size_mw(system)
+def check_feasible(system, state, load_mw, others, plan):
+    scale, seen = size_mw(system), system.named(others)
     demand = np.r_[load_mw[0], system.theta * load_mw[1:]]
     supply = (plan.output_mw - plan.charge_mw).sum(axis=0) + plan.unserved_mw - plan.spilled_mw
     assert_close(supply, demand, scale, "planned balance")
     assert_between(0, [plan.unserved_mw, plan.spilled_mw], np.inf, scale, "planned slack")
-    for (i, tech), share in zip(system.of("variable"), shares, strict=True):
-        assert_between(0, plan.output_mw[i], tech.usable * share, scale, "planned variable")
+    for i, tech in system.of("variable"):
+        most = offered_mw(tech, seen[i, "series"])
+        assert_between(0, plan.output_mw[i], most, scale, "planned variable")
+    for i, tech in system.of("demand"):
+        most = tech.usable * seen.get((i, "profile"), 1)
+        assert_between(-most, plan.output_mw[i], 0, scale, "planned demand")
     for i, tech in system.of("storage"):
-        added = plan.charge_mw[i] * tech.charge_efficiency
+        added = plan.charge_mw[i] * tech.charge_efficiency + plan.inflow_mw[i]
         drawn = plan.output_mw[i] / tech.discharge_efficiency
-        gain = np.diff(plan.level_mwh[i], prepend=state.level_mwh[i])
-        assert_close(gain, added - drawn, scale, "planned change of level")
-        assert_between(0, [added, drawn], tech.power_mw, scale, "planned flows")
+        kept = (1 - tech.loss_per_h) * np.r_[state.level_mwh[i], plan.level_mwh[i, :-1]]
+        assert_close(plan.level_mwh[i] - kept, added - drawn, scale, "planned change of level")
+        for flow, most in zip((plan.charge_mw, plan.output_mw), tech.flow_limits_mw, strict=True):
+            assert_between(0, flow[i], most, scale, "planned flows")
+        assert_between(0, plan.inflow_mw[i], seen.get((i, "inflow"), 0), scale, "planned inflow")
         assert_between(0, plan.level_mwh[i], tech.usable, scale, "planned level")
     for i, tech in system.of("slow", "fast"):
-        output = plan.output_mw[i]
-        cap, fall, rise = slow_limits(tech, state.committed_mw[i], system.horizon_h)
-        before = state.output_mw[i] if state.hour else output[0]
-        assert_between(0, output, cap, scale, "planned output")
-        assert_between(-fall, np.diff(output, prepend=before), rise, scale, "planned ramp")
+        output, given = (
+            plan.output_mw[i],
+            (tech, i, state, seen.get((i, "profile"), 0 * demand + 1)),
+        )
+        change = np.diff(output, prepend=state.output_mw[i] if state.hour else 0)
+        for values, limits in ((output, plant_limits), (change, ramp_limits)):
+            least, most = limits(*given)
+            assert_between(least, values, most, scale, limits.__name__)
+        if tech.is_online:
+            online, (least, most) = plan.online_mw[i], online_limits(*given)
+            assert_between(least, online, most, scale, "planned online capacity")
+            assert_between((tech.min_output or 0) * online, output, online, scale, "online output")
 
 
-def objective_usd(system, plan):
+def objective_usd(system, state, others, plan):
     """What a plan costs with the tie terms, from its quantities alone."""
+    seen = system.named(others)
     by_lead = (
         system.unserved_usd_per_mwh * plan.unserved_mw + system.spill_penalty * plan.spilled_mw
     )
     for i, tech in system.of("variable"):
         by_lead += tech.net_usd_per_mwh * plan.output_mw[i]
-    for k, (i, stack) in enumerate(system.stacks.items(), start=1):
-        by_lead += stack.integral(plan.output_mw[i])[0] + k * STACK_TIE_USD * plan.output_mw[i]
+    for i, tech in system.of("demand"):
+        by_lead += ((tech.value_usd_per_mwh or 0) + seen.get((i, "price"), 0)) * plan.output_mw[i]
+    for k, (i, tech) in enumerate(system.of("slow", "fast"), start=1):
+        output, share = plan.output_mw[i], seen.get((i, "profile"), 1)
+        by_lead += share * system.stacks[i].integral(output / np.where(share > 0, share, 1))[0]
+        by_lead += (k * STACK_TIE_USD + seen.get((i, "price"), 0)) * output
+        if tech.is_online:
+            changes = np.abs(np.diff(plan.online_mw[i], prepend=state.online_mw(i)))
+            by_lead += (tech.start_usd_per_mw or 0) / 2 * changes
+            by_lead -= ONLINE_REWARD_USD * plan.online_mw[i]
     reward = 0
     for j, (i, tech) in enumerate(system.of("storage")):
         by_lead += tech.charge_usd_per_mwh * plan.charge_mw[i]
         by_lead += tech.discharge_usd_per_mwh * plan.output_mw[i] / tech.discharge_efficiency
+        by_lead += bool(tech.inflow) * RESERVOIR_TIE_USD * (plan.charge_mw[i] + plan.output_mw[i])
+        slices = (plan.level_mwh[i, -1] - tech.usable * np.arange(8) / 8).clip(0, tech.usable / 8)
+        by_lead[-1] -= slices @ tech.slice_values
         reward += LEVEL_REWARD_USD * (1 + 0.1 * j) * plan.level_mwh[i].sum()
     return by_lead @ DISCOUNT ** np.arange(system.horizon_h) - reward
 
@@ -145,7 +196,7 @@ def in_step(system, solver):
         dispatch = core.step(*system.windows(hour))
         plan = reference.Plan(**core.plan())
         yield hour, dispatch, plan, judge
-        judge.follow(plan)
+        judge.follow(plan, system.windows(hour)[1])
         for i, _ in system.of("slow"):
             committed = core.state["committed_mw"][i]
             assert_close(committed, judge.state.committed_mw[i], size_mw(system), "commitments")
@@ -162,10 +213,10 @@ def check_every_plan(system, solver):
         check_feasible(system, judge.state, *windows, plan)
         best = judge.lp.solve(judge.state, *windows)
         # A tenth of the level reward on the system's size, so that no tie term can go missing.
-        found = [plan.objective, objective_usd(system, plan)]
+        found = [plan.objective, objective_usd(system, judge.state, windows[1], plan)]
         np.testing.assert_allclose(found, best.objective, rtol=1e-11, atol=1e-6 * scale)
 
-        settled = reference.settle(system, [hour], [plan])
+        settled = reference.settle(system, [hour], [judge.state], [plan])
         for name in ("unserved_mw", "spilled_mw", "output_mw", "level_mwh", "curtailed_mw"):
             assert_close(dispatch[name], getattr(settled, name)[..., 0], scale, name)
         assert_close(dispatch["emissions_t"], settled.emissions_t.sum(axis=(0, 2)), scale)
@@ -174,11 +225,11 @@ def check_every_plan(system, solver):
 
 def expected_price(system, judge, hour):
     """By the reference, from small steps of load at lead 0. None if a step passes a breakpoint."""
-    load_mw, shares = system.windows(hour)
+    load_mw, others = system.windows(hour)
     step_mw = 1e-5 * size_mw(system)
 
     def solved(steps):
-        plan = judge.lp.solve(judge.state, np.r_[load_mw[0] + steps * step_mw, load_mw[1:]], shares)
+        plan = judge.lp.solve(judge.state, np.r_[load_mw[0] + steps * step_mw, load_mw[1:]], others)
         return judge.lp.untied_usd() / step_mw, plan.unserved_mw / step_mw
 
     usd, unserved = solved(0)

@@ -55,6 +55,7 @@ class _Random:
 
     def __init__(self, draw, ties):
         self.draw, self.ties = draw, ties
+        self.is_the_papers = self.pick(False, False, True)
         self.rng = np.random.default_rng(draw(st.integers(0, 2**32)))
         self.scale_mw = self.pick(1.0, 37.0, 1e3, 1e5, 1e6)
         self.horizon_h = draw(st.integers(2, 12) | st.sampled_from([24, 25, 36, 49]))
@@ -63,6 +64,11 @@ class _Random:
 
     def pick(self, *choices):
         return self.draw(st.sampled_from(choices))
+
+    def beyond_paper(self, **choices):
+        """Each of these keys or none, unless the system has only the paper's."""
+        stated = [key for key in choices if not self.is_the_papers and self.pick(False, True)]
+        return {key: choices[key]() for key in stated}
 
     def prices(self, count):
         """Some are negative, and some lie beyond the price of unserved load on either side."""
@@ -83,14 +89,28 @@ class _Random:
         return (0.6 + self.rng.normal(0, 0.1, shape).cumsum(axis=0)).clip(0, 1)
 
     def series(self, scale):
-        kind = self.pick("perfect", "persistence", "day_ahead", "table")
+        kind = self.pick("perfect", "persistence", "day_ahead", "table", "fading")
         actual, forecast = scale * self.values(self.hours), None
-        if kind == "day_ahead":
+        if kind in ("day_ahead", "fading"):
             forecast = scale * self.values(self.hours)
         elif kind == "table":
             forecast = scale * self.values(self.hours, self.horizon_h + self.pick(0, 3))
             forecast[:, 0] = actual
-        return Series(actual, kind, forecast)
+        fading = (self.rng.uniform(0.5, 12), 0, scale) if kind == "fading" else ()
+        return Series(actual, kind, forecast, fading)
+
+    def price_series(self):
+        """A third of them are negative."""
+        usd, forecast = self.rng.uniform(-60, 120, (2, self.hours))
+        if self.ties:
+            usd = usd.round(-1)
+        kind = self.pick("perfect", "persistence", "fading")
+        if kind == "fading":
+            return Series(usd, kind, forecast, (3.0, -np.inf, np.inf))
+        return Series(usd, kind)
+
+    def hourly_keys(self):
+        return self.beyond_paper(profile=lambda: self.series(1), price=self.price_series)
 
     def size(self, usual):
         capacity = usual * self.pick(self.rng.uniform(0.1, 1), 0.5, 0.0, 3.0, 1e-3)
@@ -104,6 +124,7 @@ class _Random:
             "series": self.series(1),
             "cost_usd_per_mwh": self.pick(0.0, *self.prices(1)),
             "incentive_usd_per_mwh": self.pick(0, 0, 25),
+            **self.beyond_paper(trust=lambda: self.pick(0.8, 1.3, 0.0)),
         }
 
     def storage(self):
@@ -115,6 +136,14 @@ class _Random:
             "charge_usd_per_mwh": self.pick(0, 0.7),
             "discharge_usd_per_mwh": self.pick(0, 2.3),
             "power": self.size(self.scale_mw) if self.pick(False, True) else None,
+            **self.beyond_paper(
+                rating=lambda: "grid",
+                loss_per_h=lambda: self.pick(0.01, 0.3),
+                charges=lambda: False,
+                inflow=lambda: self.series(self.scale_mw / 2),
+                value_usd_per_mwh=lambda: self.rng.uniform(0, 150),
+                value_when_full_usd_per_mwh=lambda: self.rng.uniform(-50, 0),
+            ),
         }
 
     def fast(self):
@@ -128,13 +157,19 @@ class _Random:
             "ramp_up": self.pick(*ramps),
             "ramp_down": self.pick(*ramps),
             "incentive_usd_per_mwh": self.pick(0, 0, 10),
+            **self.hourly_keys(),
+            **self.beyond_paper(min_output=lambda: self.pick(self.rng.uniform(0.1, 0.9), 1.0, 0.0)),
         }
 
     def slow(self):
         return self.fast() | {
             "notice_h": self.draw(st.integers(1, self.horizon_h - 1)),
             "ramp_basis": self.pick("committed", "installed"),
+            **self.beyond_paper(start_usd_per_mw=lambda: self.rng.uniform(1, 150)),
         }
+
+    def demand(self):
+        return {"value_usd_per_mwh": self.prices(1)[0], **self.hourly_keys()}
 
     def technology(self, name, kind):
         size = self.size(self.scale_mw * (4 if kind == "storage" else 1))
@@ -150,6 +185,7 @@ def systems(draw, *, ties):
         "storage": random.pick(1, 0, 2, 3) if ties else random.pick(1, 0),
         "slow": random.pick(1, 0, 2),
         "fast": random.pick(1, 0, 2),
+        "demand": 0 if random.is_the_papers else random.pick(0, 1),
     }
     kinds = [kind for kind, count in counts.items() for _ in range(count)] or ["fast"]
     kinds = draw(st.permutations(kinds))

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
+from .limits import offered_mw, online_limits, plant_limits, ramp_limits
+
 STACK_TIE_USD = 0.001
 DISCOUNT = 1 - 0.0001
 LEVEL_REWARD_USD = 0.00001
+ONLINE_REWARD_USD = 0.0001
+RESERVOIR_TIE_USD = 0.000001
 
 
 @dataclass
@@ -18,6 +22,10 @@ class State:
     level_mwh: list
     output_mw: list
     committed_mw: list
+
+    def online_mw(self, i):
+        """In the hour just settled. A run begins with nothing online."""
+        return self.committed_mw[i][0] if self.hour else 0.0
 
 
 @dataclass
@@ -30,6 +38,8 @@ class Plan:
     output_mw: np.ndarray
     charge_mw: np.ndarray
     level_mwh: np.ndarray
+    inflow_mw: np.ndarray
+    online_mw: np.ndarray
 
 
 class _Matrix:
@@ -54,11 +64,11 @@ class _Matrix:
     def put(self, rows, columns, value):
         self.entries.append((rows, columns, np.full(len(rows), float(value))))
 
-    def difference_rows(self, columns):
-        """Rows of x[l] − x[l − 1]. At lead 0 the earlier value goes into the row's bounds."""
+    def difference_rows(self, columns, kept=1):
+        """Rows of x[l] − kept × x[l − 1]. At lead 0 the earlier value goes into their bounds."""
         rows = self.rows()
         self.put(rows, columns, 1)
-        self.put(rows[1:], columns[:-1], -1)
+        self.put(rows[1:], columns[:-1], -kept)
         return rows
 
     def to_highs(self, unit_mw):
@@ -75,15 +85,6 @@ class _Matrix:
         return lp
 
 
-def slow_limits(tech, committed_mw, horizon_h):
-    """The cap, the largest fall and the largest rise of a slow technology at each lead."""
-    online = np.full(horizon_h + 1, float(tech.usable))
-    online[: len(committed_mw)] = committed_mw
-    basis = online if tech.ramp_basis == "committed" else np.full_like(online, tech.usable)
-    rise = tech.ramp_up * np.maximum(basis[:-1], basis[1:])
-    return online[1:], tech.ramp_down * basis[:-1], rise
-
-
 class HourlyLP:
     def __init__(self, system, *, warm=True, dual_tolerance=1e-7):
         self.system, self.warm = system, warm
@@ -92,6 +93,8 @@ class HourlyLP:
         self.theta = np.r_[1, np.full(system.horizon_h - 1, system.theta)]
         self.output, self.charge, self.level = {}, {}, {}
         self.total, self.ramp_rows, self.level_rows = {}, {}, {}
+        self.bands, self.inflow, self.online, self.start_rows = {}, {}, {}, {}
+        self.open_rows = []  # those that are at most 0
 
         matrix = _Matrix(system.horizon_h)
         self.balance_rows = matrix.rows()
@@ -104,7 +107,12 @@ class HourlyLP:
             self._add_stack(matrix, i, tech, k * STACK_TIE_USD)
         for j, (i, tech) in enumerate(system.of("storage")):
             self._add_store(matrix, i, tech, LEVEL_REWARD_USD * (1 + 0.1 * j))
-        self.untied_cost = np.concatenate(matrix.cost)
+        for i, tech in system.of("demand"):
+            self.bands[i] = self._supply(matrix, -1, tech.usable, -(tech.value_usd_per_mwh or 0))[
+                None
+            ]
+        self.own_cost, self.own_tied_cost = map(np.concatenate, (matrix.cost, matrix.tied_cost))
+        self.untied_cost = self.own_cost.copy()
 
         self.highs = highspy.Highs()
         options = {"output_flag": False, "presolve": "off", "solver": "simplex"}
@@ -112,6 +120,8 @@ class HourlyLP:
         for name, value in options.items():
             _require(self.highs.setOptionValue(name, value))
         _require(self.highs.passModel(matrix.to_highs(self.unit_mw)))
+        for rows in self.open_rows:
+            _require(self.highs.changeRowsBounds(len(rows), rows, rows - np.inf, 0.0 * rows))
 
     def _supply(self, matrix, sign, upper, cost, tie=0.0):
         columns = matrix.columns(upper, cost, tie)
@@ -121,58 +131,113 @@ class HourlyLP:
     def _add_stack(self, matrix, i, tech, tie):
         stack = self.system.stacks[i]
         bands = list(zip(stack.width_mw, stack.rates[:, 0], strict=True))
-        if tech.kind == "fast" and min(tech.ramp_up, tech.ramp_down) >= 1:
-            self.output[i] = np.array([self._supply(matrix, 1, *band, tie) for band in bands])
+        has_ramps = min(tech.ramp_up, tech.ramp_down) < 1
+        if tech.kind == "fast" and not (has_ramps or tech.min_output):
+            self.bands[i] = np.array([self._supply(matrix, 1, *band, tie) for band in bands])
+            self.output[i] = self.bands[i]
             return
         # A column for the total keeps the ramp rows short and makes a commitment a bound.
         self.total[i] = self._supply(matrix, 1, tech.usable, 0)
         self.output[i] = self.total[i][None]
         sum_rows = matrix.rows()
         matrix.put(sum_rows, self.total[i], -1)
-        for band in bands:
-            matrix.put(sum_rows, matrix.columns(*band, tie), 1)
-        self.ramp_rows[i] = matrix.difference_rows(self.total[i])
+        self.bands[i] = np.array([matrix.columns(*band, tie) for band in bands])
+        for columns in self.bands[i]:
+            matrix.put(sum_rows, columns, 1)
+        if has_ramps or (tech.kind == "slow" and not tech.is_online):
+            self.ramp_rows[i] = matrix.difference_rows(self.total[i])
+        if tech.is_online:
+            self._add_online(matrix, i, tech)
+
+    def _add_online(self, matrix, i, tech):
+        self.online[i] = matrix.columns(tech.usable, tie=-ONLINE_REWARD_USD)
+        for of_output, of_online in ((1, -1), (-1, tech.min_output or 0)):
+            self.open_rows.append(matrix.rows())
+            matrix.put(self.open_rows[-1], self.total[i], of_output)
+            if of_online:
+                matrix.put(self.open_rows[-1], self.online[i], of_online)
+        start_usd = tech.start_usd_per_mw or 0
+        self.start_rows[i] = matrix.difference_rows(self.online[i])
+        # The plan pays half on a rise and half on a fall.
+        matrix.put(self.start_rows[i], matrix.columns(np.inf, start_usd, -start_usd / 2), -1)
+        matrix.put(self.start_rows[i], matrix.columns(np.inf, 0, start_usd / 2), 1)
 
     def _add_store(self, matrix, i, tech, reward):
         into, out = tech.charge_efficiency, tech.discharge_efficiency
-        charge = self._supply(matrix, -1, tech.power_mw / into, tech.charge_usd_per_mwh)
-        discharge = self._supply(matrix, 1, tech.power_mw * out, tech.discharge_usd_per_mwh / out)
+        drawn_mw, delivered_mw = tech.flow_limits_mw
+        tie = RESERVOIR_TIE_USD if tech.inflow else 0
+        charge = self._supply(matrix, -1, drawn_mw, tech.charge_usd_per_mwh, tie)
+        discharge = self._supply(matrix, 1, delivered_mw, tech.discharge_usd_per_mwh / out, tie)
         self.charge[i], self.output[i] = charge, discharge[None]
         self.level[i] = matrix.columns(tech.usable, reward=reward)
-        self.level_rows[i] = matrix.difference_rows(self.level[i])
+        self.level_rows[i] = matrix.difference_rows(self.level[i], 1 - tech.loss_per_h)
         matrix.put(self.level_rows[i], charge, -into)
         matrix.put(self.level_rows[i], discharge, 1 / out)
+        if tech.inflow:
+            self.inflow[i] = matrix.columns(0)
+            matrix.put(self.level_rows[i], self.inflow[i], -1)
+        if tech.slice_values.any():
+            # Only the last lead of these rows and columns is used: slices sum to the level.
+            last_row = matrix.rows()[-1:]
+            matrix.put(last_row, self.level[i][-1:], -1)
+            for usd in tech.slice_values:
+                matrix.put(last_row, matrix.columns(tech.usable / 8, -usd)[-1:], 1)
+                matrix.upper[-1][:-1] = 0
 
-    def _bounds(self, state, load_mw, shares):
-        """This hour's column caps as (indices, upper) and rows as (indices, lower, upper)."""
-        demand_mw = self.theta * load_mw
-        caps, rows = [], [(self.balance_rows, demand_mw, demand_mw)]
-        for (i, tech), share in zip(self.system.of("variable"), shares, strict=True):
-            caps.append((self.output[i][0], tech.usable * share))
-        for i, level_rows in self.level_rows.items():
-            rows.append((level_rows[:1], [state.level_mwh[i]], [state.level_mwh[i]]))
-        for i, ramp_rows in self.ramp_rows.items():
-            tech = self.system.technologies[i]
-            # Fast plant has no commitments, which leaves it all of its capacity.
-            cap, fall, rise = slow_limits(tech, state.committed_mw[i], len(ramp_rows))
-            lower, upper = -fall, rise
-            if state.hour == 0:
-                lower[0], upper[0] = 0, tech.usable
-            else:
-                lower[0] += state.output_mw[i]
-                upper[0] += state.output_mw[i]
-            caps.append((self.total[i], cap))
-            rows.append((ramp_rows, lower, upper))
-        return caps, rows
+    def _bounds(self, state, load_mw, seen):
+        """This hour's columns and rows, each as (indices, lower, upper)."""
+        demand_mw, none = self.theta * load_mw, 0 * load_mw
+        columns, rows = [], [(self.balance_rows, demand_mw, demand_mw)]
+        for i, tech in enumerate(self.system.technologies):
+            if tech.kind == "variable":
+                columns.append((self.output[i][0], none, offered_mw(tech, seen[i, "series"])))
+            elif tech.kind == "storage":
+                kept = [(1 - tech.loss_per_h) * state.level_mwh[i]]
+                rows.append((self.level_rows[i][:1], kept, kept))
+            if tech.inflow and tech.usable:
+                columns.append((self.inflow[i], none, seen[i, "inflow"]))
+            if tech.profile:
+                widths = (
+                    self.system.stacks[i].width_mw if i in self.system.stacks else [tech.usable]
+                )
+                for band, width in zip(self.bands[i], widths, strict=True):
+                    columns.append((band, none, width * seen[i, "profile"]))
+            if i in self.total:
+                share = seen.get((i, "profile"), none + 1)
+                columns.append((self.total[i], *plant_limits(tech, i, state, share)))
+                if i in self.ramp_rows:
+                    rows.append((self.ramp_rows[i], *self._ramp_bounds(tech, i, state, share)))
+                if i in self.online:
+                    columns.append((self.online[i], *online_limits(tech, i, state, share)))
+                    before = [state.online_mw(i)]
+                    rows.append((self.start_rows[i][:1], before, before))
+        return columns, rows
 
-    def _patch(self, caps, rows):
-        if caps:
-            index, upper = map(np.concatenate, zip(*caps, strict=True))
-            upper = upper / self.unit_mw
-            _require(self.highs.changeColsBounds(len(index), index, 0 * upper, upper))
-        index, lower, upper = map(np.concatenate, zip(*rows, strict=True))
-        lower, upper = lower / self.unit_mw, upper / self.unit_mw
-        _require(self.highs.changeRowsBounds(len(index), index, lower, upper))
+    @staticmethod
+    def _ramp_bounds(tech, i, state, share):
+        lower, upper = ramp_limits(tech, i, state, share)
+        before = state.output_mw[i] if state.hour else 0
+        lower[0] += before
+        upper[0] += before
+        return lower, upper
+
+    def _patch(self, columns, rows):
+        for bounds, change in (
+            (columns, self.highs.changeColsBounds),
+            (rows, self.highs.changeRowsBounds),
+        ):
+            if bounds:
+                index, lower, upper = map(np.concatenate, zip(*bounds, strict=True))
+                _require(change(len(index), index, lower / self.unit_mw, upper / self.unit_mw))
+
+    def _patch_prices(self, seen):
+        for (i, key), usd in seen.items():
+            if key == "price":
+                added = -usd if self.system.technologies[i].kind == "demand" else usd
+                bands = self.bands[i]
+                self.untied_cost[bands] = self.own_cost[bands] + added
+                tied = self.own_tied_cost[bands] + added * DISCOUNT ** np.arange(len(usd))
+                _require(self.highs.changeColsCost(bands.size, bands.ravel(), tied.ravel()))
 
     def _run(self, cold):
         if cold:
@@ -180,18 +245,26 @@ class HourlyLP:
         self.highs.run()
         return self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
-    def solve(self, state, load_mw, shares):
-        self._patch(*self._bounds(state, load_mw, shares))
+    def solve(self, state, load_mw, others):
+        seen = self.system.named(others)
+        self._patch(*self._bounds(state, load_mw, seen))
+        self._patch_prices(seen)
         if not (self._run(cold=not self.warm) or self._run(cold=True)):
             raise RuntimeError(f"hour {state.hour}: {self.highs.getModelStatus()}")
         self.x = x = np.array(self.highs.getSolution().col_value) * self.unit_mw
-        output, charge, level = np.zeros((3, len(self.system.technologies), len(load_mw)))
+        tables = np.zeros((5, len(self.system.technologies), len(load_mw)))
+        output = tables[0]
         for i, columns in self.output.items():
             output[i] = x[columns].sum(axis=0)
-        for i in self.level:
-            charge[i], level[i] = x[self.charge[i]], x[self.level[i]]
+        for i, _ in self.system.of("demand"):
+            output[i] = -x[self.bands[i][0]]
+        for table, of in zip(
+            tables[1:], (self.charge, self.level, self.inflow, self.online), strict=True
+        ):
+            for i, columns in of.items():
+                table[i] = x[columns]
         objective = self.highs.getObjectiveValue() * self.unit_mw
-        return Plan(objective, x[self.unserved], x[self.spilled], output, charge, level)
+        return Plan(objective, x[self.unserved], x[self.spilled], *tables)
 
     def untied_usd(self):
         """The cost of the last plan without the terms that break ties."""

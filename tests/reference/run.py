@@ -19,16 +19,23 @@ class Stepper:
         committed = [[t.usable] * (t.notice_h + 1) if t.kind == "slow" else [] for t in techs]
         self.state = State(0, [0.0] * len(techs), [0.0] * len(techs), committed)
 
-    def step(self, load_mw, shares):
-        plan = self.lp.solve(self.state, load_mw, shares)
-        self.follow(plan)
+    def step(self, load_mw, others):
+        plan = self.lp.solve(self.state, load_mw, others)
+        self.follow(plan, others)
         return plan
 
-    def follow(self, plan):
+    def follow(self, plan, others):
         """Carry out the first hour of a plan, and make its commitments."""
         committed = list(self.state.committed_mw)
         for i, tech in self.system.of("slow"):
-            committed[i] = [*committed[i][1:], max(plan.output_mw[i, tech.notice_h], 0)]
+            if tech.is_online and self.state.hour == 0:
+                committed[i] = list(plan.online_mw[i, : tech.notice_h + 1].clip(0))
+                continue
+            now, *later = committed[i][1:]
+            if tech.profile:
+                now = min(now, tech.usable * self.system.named(others)[i, "profile"][0])
+            made = (plan.online_mw if tech.is_online else plan.output_mw)[i, tech.notice_h]
+            committed[i] = [now, *later, max(made, 0)]
         levels, outputs = plan.level_mwh[:, 0], plan.output_mw[:, 0]
         self.state = State(self.state.hour + 1, levels, outputs, committed)
 
@@ -63,13 +70,14 @@ def month_borders(hours):
 def simulate(system, *, hours=None, **lp_options):
     """Run the first `hours` (by default all). "exact" is by definition the same as "none"."""
     hours = system.hours if hours is None else hours
-    plans = []
+    states, plans = [], []
     for start, end in pairwise(month_borders(hours) if system.split == "months" else [0, hours]):
         stepper = Stepper(system, **lp_options)
         for hour in range(start + system.first_hour, end):
-            plan = stepper.step(*system.windows(hour))
+            state, plan = stepper.state, stepper.step(*system.windows(hour))
             if hour >= start:
+                states.append(state)
                 plans.append(plan)
     sizes = [size for t in system.technologies for size in (t.size, t.power) if size]
     yearly_usd = sum(size.yearly_usd(system.interest_rate) for size in sizes)
-    return Run(settle(system, np.arange(hours), plans), years(hours) * yearly_usd)
+    return Run(settle(system, np.arange(hours), states, plans), years(hours) * yearly_usd)

@@ -29,23 +29,32 @@ def read_scenario(path):
 
 def _series(keys, read_table):
     table = read_table(keys["file"])
-    actual, forecast = table[keys["column"]].to_numpy(float), keys.get("forecast", "perfect")
+
+    def column(name):
+        return table[name].to_numpy(float) * keys.get("scale", 1) + keys.get("add", 0)
+
+    actual, forecast = column(keys["column"]), keys.get("forecast", "perfect")
     if forecast in ("perfect", "persistence"):
         return Series(actual, forecast)
-    return Series(actual, "day_ahead", table[forecast["column"]].to_numpy(float))
+    if "fade_h" in forecast:  # only shares have one
+        return Series(actual, "fading", column(forecast["column"]), (forecast["fade_h"], 0, 1))
+    return Series(actual, "day_ahead", column(forecast["column"]))
 
 
 def _technology(name, keys, series, read_table):
     keys = {key: value for key, value in keys.items() if key != "optimize"}
-    if keys["kind"] == "variable":
-        keys["series"] = series[keys["series"]]
-    elif "stack" in keys:
+    keys |= {
+        key: series[keys[key]] for key in keys.keys() & {"series", "profile", "price", "inflow"}
+    }
+    if "stack" in keys:
         stack = keys.pop("stack")
         keys["units"] = _units(read_table(stack["file"]), stack.get("where", {}))
         keys["bands"] = stack.get("bands", 0)
         keys.setdefault("capacity", keys["units"][:, 0].sum())
-    elif keys["kind"] != "storage":
-        keys["units"] = np.array([[1.0, keys.pop("cost_usd_per_mwh"), 0, 0, 0]])
+    elif keys["kind"] in ("slow", "fast"):
+        bands = keys.pop("bands", None) or [(1.0, keys.pop("cost_usd_per_mwh"))]
+        rates = keys.pop("co2_t_per_mwh", 0), 0, 0
+        keys["units"] = np.array([[*band, *rates] for band in bands])
     size = Size(**{f.name: keys.pop(f.name) for f in fields(Size) if f.name in keys})
     return Technology(name, size=size, **keys)
 

@@ -16,16 +16,19 @@ class Settled:
     curtailed_mw: np.ndarray
     running_cost_usd: np.ndarray
     emissions_t: np.ndarray
+    inflow_mw: np.ndarray
+    start_cost_usd: np.ndarray
     cost_usd: np.ndarray
 
 
-def settle(system, hours, plans):
-    """Settle lead 0 of each plan. `hours` are their positions in the series."""
-    unserved, spilled, output, charge, level = (
+def settle(system, hours, states, plans):
+    """Settle lead 0 of each plan, made from its state. `hours` are positions in the series."""
+    unserved, spilled, output, charge, level, inflow, online = (
         np.stack([getattr(plan, name)[..., 0] for plan in plans], axis=-1)
-        for name in ("unserved_mw", "spilled_mw", "output_mw", "charge_mw", "level_mwh")
+        for name in list(vars(plans[0]))[1:]
     )
-    cost, curtailed = np.zeros_like(output), np.zeros_like(output)
+    cost, curtailed, starts = np.zeros((3, *output.shape))
+    actuals = system.actuals(hours)
     emissions = np.zeros((len(output), 3, len(plans)))
 
     freed = np.zeros(len(plans))
@@ -49,11 +52,20 @@ def settle(system, hours, plans):
         cost[rows] = price * output[rows]
 
     for i, stack in system.stacks.items():
-        used = stack.integral(output[i])
-        cost[i], emissions[i] = used[0], used[1:]
+        tech, share = system.technologies[i], actuals.get((i, "profile"), 1)
+        used = share * stack.integral(output[i] / np.where(share > 0, share, 1))
+        if tech.start_usd_per_mw:
+            started = online[i] - [state.online_mw(i) for state in states]
+            starts[i] = tech.start_usd_per_mw * started.clip(0)
+        cost[i] = used[0] + actuals.get((i, "price"), 0) * output[i] + starts[i]
+        emissions[i] = used[1:]
+    for i, tech in system.of("demand"):
+        cost[i] = ((tech.value_usd_per_mwh or 0) + actuals.get((i, "price"), 0)) * output[i]
     hourly_cost = cost.sum(axis=0) + system.unserved_usd_per_mwh * unserved
     spilled += freed
-    return Settled(unserved, spilled, output, level, curtailed, cost, emissions, hourly_cost)
+    return Settled(
+        unserved, spilled, output, level, curtailed, cost, emissions, inflow, starts, hourly_cost
+    )
 
 
 def _variable_by_price(system):

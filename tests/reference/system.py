@@ -9,8 +9,9 @@ import numpy as np
 @dataclass(frozen=True)
 class Series:
     actual: np.ndarray
-    kind: str = "perfect"  # or persistence, day_ahead, table
+    kind: str = "perfect"  # or persistence, day_ahead, fading, table
     forecast: np.ndarray | None = None
+    fading: tuple = ()  # fade_h, and the least and the most that a forecast may be
 
     def window(self, hour, horizon_h):
         """What is known at `hour` of that hour and the following ones. Time wraps around."""
@@ -20,6 +21,11 @@ class Series:
             values = self.forecast[hour % hours, :horizon_h].copy()
         elif self.kind == "day_ahead":
             values = self.forecast[(hour + leads) % hours]
+        elif self.kind == "fading":
+            fade_h, *limits = self.fading
+            error = self.actual[hour % hours] - self.forecast[hour % hours]
+            values = self.forecast[(hour + leads) % hours] + error * np.exp(-leads / fade_h)
+            values = values.clip(*limits)
         elif self.kind == "persistence":
             values = self.actual[(hour - (-leads % 24)) % hours]
         else:
@@ -59,6 +65,7 @@ class Technology:
     # variable
     series: Series | None = None
     cost_usd_per_mwh: float = 0
+    trust: float | None = None
     # storage
     duration_h: float = 6
     charge_efficiency: float = 0.9
@@ -66,6 +73,12 @@ class Technology:
     charge_usd_per_mwh: float = 0
     discharge_usd_per_mwh: float = 0
     power: Size | None = None
+    rating: str = "level"
+    loss_per_h: float = 0
+    charges: bool = True
+    inflow: Series | None = None
+    value_usd_per_mwh: float | None = None  # of demand too
+    value_when_full_usd_per_mwh: float | None = None
     # slow and fast: a row per unit of MW, $/MWh, and t/MWh of CO2, SO2 and NOx
     units: np.ndarray | None = None
     bands: int = 0
@@ -73,6 +86,11 @@ class Technology:
     ramp_down: float = 1
     notice_h: int = 24
     ramp_basis: str = "committed"
+    min_output: float | None = None
+    start_usd_per_mw: float | None = None
+    # slow, fast and demand
+    profile: Series | None = None
+    price: Series | None = None
 
     @property
     def usable(self):
@@ -80,10 +98,27 @@ class Technology:
 
     @property
     def power_mw(self):
-        """How fast a store's level may change. One that holds nothing has no flows."""
+        """A store's rated power. One that holds nothing has no flows."""
         if self.power is None or self.usable == 0:
             return self.usable / self.duration_h
         return self.power.capacity * self.availability
+
+    @property
+    def flow_limits_mw(self):
+        """The most that a store draws from the grid, and the most that it delivers."""
+        into, out = self.charge_efficiency, self.discharge_efficiency
+        into, out = (1, 1) if self.rating == "grid" else (into, out)
+        return self.charges * self.power_mw / into, self.power_mw * out
+
+    @property
+    def slice_values(self):
+        """What each eighth of a store's last level is worth, from the bottom."""
+        empty, full = self.value_usd_per_mwh or 0, self.value_when_full_usd_per_mwh
+        return np.interp((np.arange(8) + 0.5) / 8, [0, 1], [empty, empty if full is None else full])
+
+    @property
+    def is_online(self):
+        return self.kind == "slow" and (self.min_output, self.start_usd_per_mw) != (None, None)
 
     @property
     def net_usd_per_mwh(self):
@@ -159,10 +194,24 @@ class System:
         """The positions and technologies of some kinds."""
         return [(i, tech) for i, tech in enumerate(self.technologies) if tech.kind in kinds]
 
+    @cached_property
+    def followed(self):
+        """The series that technologies follow, by position and key."""
+        keys = ("series", "profile", "price", "inflow")
+        pairs = ((i, key) for i in range(len(self.technologies)) for key in keys)
+        return {(i, k): s for i, k in pairs if (s := getattr(self.technologies[i], k)) is not None}
+
     def windows(self, hour):
-        """The forecasts made at `hour`: load (lead) and shares (variable technology, lead)."""
-        shares = [tech.series.window(hour, self.horizon_h) for _, tech in self.of("variable")]
-        return self.load.window(hour, self.horizon_h), np.reshape(shares, (-1, self.horizon_h))
+        """The forecasts made at `hour`: load (lead) and the others (followed series, lead)."""
+        others = [series.window(hour, self.horizon_h) for series in self.followed.values()]
+        return self.load.window(hour, self.horizon_h), np.reshape(others, (-1, self.horizon_h))
+
+    def named(self, others):
+        """Values of the followed series, by position and key."""
+        return dict(zip(self.followed, others, strict=True))
+
+    def actuals(self, hours):
+        return self.named([s.actual.take(hours, mode="wrap") for s in self.followed.values()])
 
     def change(self, name, **fields):
         """The same system with some fields of one technology replaced."""

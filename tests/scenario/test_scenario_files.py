@@ -150,6 +150,7 @@ def test_the_template_runs_as_written_and_with_its_own_file_lines(tmp_path, fram
     frame.rename(columns={"load": "load_mw"}).to_csv(tmp_path / "load.csv")
     frame.assign(wind_mw=frame.wind * 11000).to_csv(tmp_path / "wind.csv")
     frame.rename(columns={"wind": "solar_cf"}).to_csv(tmp_path / "solar.csv")
+    frame.rename(columns={"wind": "inflow_mw"}).to_csv(tmp_path / "inflow.csv")
     text = template().replace("\nsynthetic =", "\n# synthetic =")
     for key in ("file", "column", "divide_by"):
         text = text.replace(f"\n# {key} =", f"\n{key} =")

@@ -19,6 +19,8 @@ struct Totals {
         double upkeep_cost_usd = 0;  ///< The part of capacity_cost_usd that is fixed cost.
         double spilled_mwh = 0;      ///< Each hour's spill is shared among all that gave power.
         double level_rise_mwh = 0;   ///< A store's last level, less its first.
+        double start_cost_usd = 0;   ///< A part of running_cost_usd.
+        double inflow_mwh = 0;
     };
 
     std::vector<Entry> technologies = {};

@@ -9,8 +9,8 @@ namespace smart_invest {
 
 /// Hourly actuals with their forecasts. Immutable, cheap to copy, and thread-safe.
 ///
-/// Values must be finite and not negative, or the factories throw InputError. The series wraps
-/// around: the hour after the last is the first.
+/// Values must be finite, or the factories throw InputError. A run refuses negative ones, but for
+/// prices. The series wraps around: the hour after the last is the first.
 class Series {
 public:
     static Series perfect(std::vector<double> actual);
@@ -20,6 +20,11 @@ public:
 
     /// One forecast for each hour, never revised.
     static Series day_ahead(std::vector<double> actual, std::vector<double> forecast);
+
+    /// A day-ahead forecast, corrected by the present hour's error times exp(-lead / fade_h), and
+    /// kept from `least` to `most`.
+    static Series fading(std::vector<double> actual, std::vector<double> forecast, double fade_h,
+                         double least, double most);
 
     /// `forecast[t * leads + l]` is made at hour t for hour t + l. Lead 0 is ignored.
     static Series table(std::vector<double> actual, std::vector<double> forecast,
@@ -31,8 +36,9 @@ public:
     /// The longest window that the forecasts cover.
     [[nodiscard]] std::size_t leads() const;
 
-    /// The largest actual or forecast.
+    /// No actual or forecast lies above the one, or below the other.
     [[nodiscard]] double peak() const;
+    [[nodiscard]] double trough() const;
 
     /// Fills `out` with the actual of `hour`, which may be negative, then the forecasts made in it.
     void window(std::ptrdiff_t hour, std::span<double> out) const;
@@ -48,7 +54,8 @@ private:
 /// What a run reads: series of equal length.
 struct Inputs {
     Series load_mw;
-    /// Output per unit of capacity, for each variable technology in the system's order.
+    /// One for each of System::series(). A variable technology's is its output per unit of
+    /// capacity.
     std::vector<Series> variable = {};
 };
 

@@ -43,11 +43,13 @@ struct Dispatch {
     struct Entry {
         double output_mw = 0;  ///< For a store, discharge less charge.
         double level_mwh = 0;
-        double committed_mw = 0;   ///< For this hour.
+        double committed_mw = 0;   ///< For this hour. Of online plant, what is online.
         double commitment_mw = 0;  ///< Made now, for notice_h hours ahead.
         double curtailed_mw = 0;
         double cost_usd = 0;
         Emissions emissions_t = {};
+        double start_cost_usd = 0;  ///< A part of cost_usd.
+        double inflow_mw = 0;       ///< That entered a store's level, rather than overflowing.
     };
 
     std::vector<Entry> technologies = {};
@@ -70,6 +72,8 @@ struct Plan {
     std::vector<std::vector<double>> output_mw = {};  ///< For a store, discharge.
     std::vector<std::vector<double>> charge_mw = {};
     std::vector<std::vector<double>> level_mwh = {};
+    std::vector<std::vector<double>> inflow_mw = {};
+    std::vector<std::vector<double>> online_mw = {};
 };
 
 /// Runs a system one hour at a time, from empty stores and fully committed slow plant.
@@ -86,8 +90,8 @@ public:
 
     /// Plans, commits and settles an hour. The reference holds until the next call.
     ///
-    /// `load_mw` has horizon_h values, the actual first. `variable` has as many for each variable
-    /// technology in turn, as shares of capacity. On InputError or SolveError the state is
+    /// `load_mw` has horizon_h values, the actual first. `variable` has as many for each of
+    /// System::series() in turn. On InputError or SolveError the state is
     /// unchanged.
     const Dispatch& step(std::span<const double> load_mw, std::span<const double> variable);
 

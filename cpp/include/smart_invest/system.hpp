@@ -34,15 +34,24 @@ struct Economics {
 
 /// One of the numbers that a search can move.
 struct PointEntry {
-    std::string name;  ///< A technology's name, NAME.power, or theta.
+    std::string name;  ///< A technology's name, NAME.power, theta, NAME.trust and so on.
     bool is_size;      ///< If not, it is part of the operating policy.
     std::optional<std::size_t> technology;
+};
+
+/// A series that a technology follows.
+struct FollowedSeries {
+    enum class Measure : unsigned char { share, mw, usd_per_mwh };
+
+    std::string name;  ///< "series" for variable plant; else "profile", "price" or "inflow".
+    Measure measure;
+    std::size_t technology = 0;
 };
 
 /// A checked power system with its stacks built. Immutable, cheap to copy, and thread-safe.
 ///
 /// What a search moves is its *point*: each technology's capacity in order, then the power of each
-/// store that has its own, then theta.
+/// store that has its own, then theta, then any other part of the policy that was given.
 class System {
 public:
     /// Throws InputError, naming the technology and the field.
@@ -61,13 +70,16 @@ public:
     [[nodiscard]] std::span<const Technology> technologies() const;
     [[nodiscard]] std::size_t variable_count() const;
 
+    /// What Inputs::variable must hold: by technology, and a profile before a price.
+    [[nodiscard]] std::span<const FollowedSeries> series() const;
+
     /// Empty unless the technology is slow or fast.
     [[nodiscard]] const Stack& stack(std::size_t technology) const;
 
     /// Capacity times availability: MW, or MWh for a store.
     [[nodiscard]] double available(std::size_t technology) const;
 
-    /// The most that a store's level can change in an hour.
+    /// A store's available power: see Rating.
     [[nodiscard]] double store_power_mw(std::size_t technology) const;
 
     [[nodiscard]] double yearly_cost_usd(std::size_t technology) const;

@@ -44,9 +44,20 @@ struct Unit {
     Emissions t_per_mwh = {};
 };
 
+// A field of the operating policy steers the plan, and never enters a cost. Where one is given, it
+// is an entry of the system's point.
+
 /// Wind or solar: gives up to its capacity times a series.
 struct Variable {
     double cost_usd_per_mwh = 0;
+    /// Policy: multiplies its forecast for every hour but the present one. By default, 1.
+    std::optional<double> trust = std::nullopt;
+};
+
+/// What a store's power bounds.
+enum class Rating : unsigned char {
+    level,  ///< The change of level by charging or discharging.
+    grid,   ///< The flows themselves, as in most tables of costs.
 };
 
 struct Storage {
@@ -55,8 +66,22 @@ struct Storage {
     double discharge_efficiency = 0.9;
     double charge_usd_per_mwh = 0;
     double discharge_usd_per_mwh = 0;  ///< Per MWh taken from the level.
-    /// The most the level can change in an hour. If absent, capacity / duration_h at no cost.
+    /// If absent, capacity / duration_h at no cost.
     std::optional<Size> power = std::nullopt;
+    Rating rating = Rating::level;
+    double loss_per_h = 0;  ///< A share of the level.
+    bool charges = true;    ///< Whether it can draw from the grid.
+    bool inflow = false;    ///< Whether it follows a series of MW that may enter its level.
+    /// Policy: what a MWh left at the horizon's end is worth in an empty store, by default 0; and
+    /// in a full one, by default the same, and never more.
+    std::optional<double> value_usd_per_mwh = std::nullopt;
+    std::optional<double> value_when_full_usd_per_mwh = std::nullopt;
+};
+
+/// The hourly series that plant or a demand follows.
+struct Follows {
+    bool profile = false;  ///< Shares that multiply its capacity, and the width of every band.
+    bool price = false;    ///< $/MWh that are added to every price.
 };
 
 /// Plant that needs no notice.
@@ -65,9 +90,17 @@ struct Fast {
     std::size_t bands = 0;  ///< Slices of equal width; 0 keeps the complete stack.
     double ramp_up = 1;     ///< Share of capacity an hour.
     double ramp_down = 1;
+    double min_output = 0;  ///< The share of capacity, times any profile, that must run.
+    Follows follows = {};
 };
 
 enum class RampBasis : unsigned char { committed, installed };
+
+/// Slow plant commits the capacity that is online, rather than its largest output.
+struct Online {
+    double min_output = 0;  ///< A share of what is online.
+    double start_usd_per_mw = 0;
+};
 
 /// Plant that runs only as far as it was committed `notice_h` hours before.
 struct Slow {
@@ -76,12 +109,20 @@ struct Slow {
     double ramp_up = 1;
     double ramp_down = 1;
     std::size_t notice_h = 24;
-    RampBasis ramp_basis = RampBasis::committed;
+    RampBasis ramp_basis = RampBasis::committed;  ///< Online plant's is always `installed`.
+    std::optional<Online> online = std::nullopt;
+    Follows follows = {};
+};
+
+/// Buys up to its capacity whenever power costs less than its value. Its output is negative.
+struct Demand {
+    double value_usd_per_mwh = 0;
+    Follows follows = {};
 };
 
 struct Technology {
     std::string name = {};
-    std::variant<Variable, Storage, Fast, Slow> kind = Variable{};
+    std::variant<Variable, Storage, Fast, Slow, Demand> kind = Variable{};
     Size size = {};
     double availability = 1;
     double incentive_usd_per_mwh = 0;

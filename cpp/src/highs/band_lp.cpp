@@ -38,6 +38,7 @@ BandLp::BandLp(const HourlyLp& lp) : lp_(&lp) {
     }
     column_lower.resize(cost_.size());
     column_upper.resize(cost_.size());
+    added_price.resize(cost_.size());
     row_lower.resize(row_origins.size());
     row_upper.resize(row_origins.size());
 }
@@ -102,6 +103,8 @@ void BandLp::patch(double unit_mw) {
     changes.columns.clear();
     changes.lower.clear();
     changes.upper.clear();
+    changes.repriced.clear();
+    changes.costs.clear();
     for (std::size_t family = 0; family < lp_->families.size(); ++family) {
         for (std::size_t lead = 0; lead < lp_->horizon; ++lead) {
             const std::size_t j = first_column_[family * lp_->horizon + lead];
@@ -109,6 +112,9 @@ void BandLp::patch(double unit_mw) {
                 patch_segments(lp_->families[family], lead, j);
             } else if (form(family) == Form::total) {
                 patch_total(lp_->families[family], lead, j);
+            }
+            if (!lp_->families[family].added_price.empty()) {
+                patch_costs(family, lead, j);
             }
         }
     }
@@ -129,8 +135,33 @@ void BandLp::patch_segments(const Family& family, std::size_t lead, std::size_t 
 void BandLp::patch_total(const Family& family, std::size_t lead, std::size_t j) {
     set_bounds(j, family.lower[lead], family.upper[lead]);
     for (std::size_t i = 0; i < family.segment_count(); ++i) {
-        set_bounds(j + 1 + i, 0, family.segments[i + 1].start - family.segments[i].start);
+        const double width = family.segments[i + 1].start - family.segments[i].start;
+        set_bounds(j + 1 + i, 0, width * family.stretch_at(lead));
     }
+}
+
+void BandLp::patch_costs(std::size_t family, std::size_t lead, std::size_t j) {
+    const Family& columns = lp_->families[family];
+    const std::size_t end = j + (form(family) == Form::total ? 1 : columns.segment_count());
+    for (; j < end; ++j) {
+        added_price[j] = columns.added_price[lead];
+        cost_[j] = (column_segments[j].slope + added_price[j]) * lp_->weight(columns, lead);
+        changes.repriced.push_back(static_cast<int>(j));
+        changes.costs.push_back(cost_[j]);
+    }
+}
+
+/// A lower bound may reach into later segments, yet the first segment carries it at its own price.
+double BandLp::offset() const {
+    double usd = 0;
+    for (std::size_t f = 0; f < lp_->families.size(); ++f) {
+        const Family& family = lp_->families[f];
+        for (std::size_t lead = 0; form(f) == Form::segments && lead < lp_->horizon; ++lead) {
+            usd += lp_->cost(family, lead, family.lower[lead]) -
+                   cost_[first_column_[f * lp_->horizon + lead]] * family.lower[lead];
+        }
+    }
+    return usd;
 }
 
 void BandLp::set_bounds(std::size_t j, double lower_mw, double upper_mw) {

@@ -32,13 +32,18 @@ public:
         std::vector<int> columns;
         std::vector<double> lower;
         std::vector<double> upper;
+        std::vector<int> repriced;
+        std::vector<double> costs;
     };
 
     /// `lp` must outlive it.
     explicit BandLp(const HourlyLp& lp);
 
-    /// Takes this hour's bounds, in units of `unit_mw`, and lists the columns whose bounds changed.
+    /// Takes this hour's bounds, in units of `unit_mw`, and its costs, and lists what changed.
     void patch(double unit_mw);
+
+    /// What the columns' costs leave out of the objective, in dollars.
+    [[nodiscard]] double offset() const;
 
     [[nodiscard]] LpArrays arrays() const;
     [[nodiscard]] Form form(std::size_t family) const { return forms_[family]; }
@@ -51,6 +56,7 @@ public:
     std::vector<Origin> column_origins;
     std::vector<Origin> row_origins;
     std::vector<Segment> column_segments;
+    std::vector<double> added_price;
     std::vector<double> column_lower;
     std::vector<double> column_upper;
     std::vector<double> row_lower;
@@ -64,6 +70,7 @@ private:
     void close_column(const Family& family, const Segment& segment, std::size_t lead);
     void patch_segments(const Family& family, std::size_t lead, std::size_t j);
     void patch_total(const Family& family, std::size_t lead, std::size_t j);
+    void patch_costs(std::size_t family, std::size_t lead, std::size_t j);
     void set_bounds(std::size_t j, double lower_mw, double upper_mw);
     void patch_rows();
 

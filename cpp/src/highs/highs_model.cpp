@@ -67,6 +67,10 @@ bool HighsModel::set_column_bounds(int count, const int* columns, const double* 
     return count == 0 || ok(impl_->highs.changeColsBounds(count, columns, lower, upper));
 }
 
+bool HighsModel::set_costs(int count, const int* columns, const double* costs) {
+    return count == 0 || ok(impl_->highs.changeColsCost(count, columns, costs));
+}
+
 bool HighsModel::set_row_bounds(const double* lower, const double* upper) {
     return ok(impl_->highs.changeRowsBounds(0, impl_->highs.getNumRow() - 1, lower, upper));
 }

@@ -36,6 +36,7 @@ public:
     [[nodiscard]] bool pass(const LpArrays& lp);
     [[nodiscard]] bool set_column_bounds(int count, const int* columns, const double* lower,
                                          const double* upper);
+    [[nodiscard]] bool set_costs(int count, const int* columns, const double* costs);
     [[nodiscard]] bool set_row_bounds(const double* lower, const double* upper);
 
     /// Solves from the kept basis, and if that fails, from none.

@@ -28,7 +28,7 @@ public:
         pivots_ = 0;
         unit_mw_ = std::ldexp(1.0, std::ilogb(lp_->scale) - scale_exponent);
         bands_.patch(unit_mw_);
-        passed_ = passed_ ? send_bounds() : model_.pass(bands_.arrays());
+        passed_ = passed_ ? send_changes() : model_.pass(bands_.arrays());
         if (!passed_ || !run()) {
             return false;
         }
@@ -45,11 +45,13 @@ public:
     [[nodiscard]] std::size_t pivots() const override { return pivots_; }
 
 private:
-    bool send_bounds() {
+    bool send_changes() {
         const BandLp::Changes& changes = bands_.changes;
         return model_.set_column_bounds(static_cast<int>(changes.columns.size()),
                                         changes.columns.data(), changes.lower.data(),
                                         changes.upper.data()) &&
+               model_.set_costs(static_cast<int>(changes.repriced.size()), changes.repriced.data(),
+                                changes.costs.data()) &&
                model_.set_row_bounds(bands_.row_lower.data(), bands_.row_upper.data());
     }
 
@@ -84,8 +86,8 @@ private:
         Response response;
         for (std::size_t i = 0; i < basic_.size(); ++i) {
             if (basic_[i] >= 0) {
-                response.add(*lp_, bands_.column_segments[static_cast<std::size_t>(basic_[i])],
-                             rates_[i]);
+                const auto j = static_cast<std::size_t>(basic_[i]);
+                response.add(*lp_, bands_.column_segments[j], bands_.added_price[j], rates_[i]);
             }
         }
         return response;

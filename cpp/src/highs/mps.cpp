@@ -56,7 +56,7 @@ void write_mps(const HourlyLp& lp, double objective_offset, const std::string& p
     const std::vector<const char*> column_names = pointers(columns);
     const std::vector<const char*> row_names = pointers(rows);
     LpArrays arrays = bands.arrays();
-    arrays.offset = objective_offset;
+    arrays.offset = objective_offset + bands.offset();
     arrays.column_names = column_names.data();
     arrays.row_names = row_names.data();
 

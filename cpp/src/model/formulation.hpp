@@ -16,9 +16,10 @@ namespace smart_invest::detail {
 
 /// MW or MWh in proportion to one size of the system's point.
 struct Amount {
-    std::size_t entry = 0;  ///< That size's place in the point.
-    double per_unit = 0;    ///< For each unit of it.
-    double value = 0;       ///< At the present point.
+    std::optional<std::size_t> entry =
+        std::nullopt;     ///< That size's place. Without one it is constant.
+    double per_unit = 0;  ///< For each unit of it.
+    double value = 0;     ///< At the present point.
 
     Amount operator*(double factor) const { return {entry, per_unit * factor, value * factor}; }
     Amount operator/(double divisor) const { return {entry, per_unit / divisor, value / divisor}; }
@@ -32,13 +33,21 @@ double spill_usd_per_mwh(const System& system);
 
 /// One variable of the model, which has a value in every hour.
 struct Flow {
-    /// Where a Plan reports it. A slack only turns an inequality into a row.
-    enum class Role : std::uint8_t { output, charge, level, slack };
+    enum class Role : std::uint8_t {
+        output,
+        demand,
+        charge,
+        level,
+        last_level,  ///< Stands in for a level at the last lead, to give it a value.
+        inflow,
+        online,
+        slack,  ///< Turns an inequality into a row. Any cost is on its positive values.
+    };
 
     std::string label;
     std::size_t technology = 0;
     Role role = Role::output;
-    std::vector<Entry> entries;
+    std::vector<Entry> entries = {};
 
     // It lies between `least` and `most` times `size`, and times the hour's value of any series.
     Amount size;
@@ -54,6 +63,10 @@ struct Flow {
     double least_stack_mw = 0;
     double usd_per_mwh = 0;
     double tie_usd_per_mwh = 0;
+    std::optional<std::size_t> price_series = std::nullopt;  ///< Is added, times the sign.
+    double price_sign = 1;
+    /// If given, the plan's cost curve in place of those prices.
+    std::vector<Segment> curve = {};
     bool discounted = true;
 
     /// Whether a run can end up spilling it, rather than turning it down.
@@ -84,15 +97,10 @@ public:
     /// Each returns the index of what it adds.
     std::size_t add(Row row);
     std::size_t add(Flow flow);
-    /// The next of Inputs::variable that no technology follows yet.
-    std::size_t next_series() { return series_++; }
 
     std::vector<Row> rows;  ///< The first is the balance.
     std::vector<Flow> flows;
     std::vector<std::unique_ptr<Component>> components;  ///< By technology.
-
-private:
-    std::size_t series_ = 0;
 };
 
 }  // namespace smart_invest::detail

@@ -12,6 +12,11 @@ namespace {
 
 /// A flow's cost curve. Its bounds cut the curve short.
 std::vector<Segment> segments_of(const Flow& flow, std::uint32_t label) {
+    if (!flow.curve.empty()) {
+        std::vector<Segment> segments = flow.curve;
+        std::ranges::for_each(segments, [=](Segment& segment) { segment.label = label; });
+        return segments;
+    }
     if (flow.stack == nullptr) {
         return {{-infinity, flow.usd_per_mwh + flow.tie_usd_per_mwh, flow.usd_per_mwh, 0, label},
                 {.start = infinity}};
@@ -93,9 +98,14 @@ void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_
     Family family{.entries = given.entries,
                   .segments = segments_of(given, static_cast<std::uint32_t>(flow)),
                   .discounted = given.discounted,
-                  .bounds_vary = given.bounds_vary,
+                  .bounds_vary = given.bounds_vary || given.series.has_value(),
                   .lower = std::vector(lp_.horizon, given.least * given.size.value),
                   .upper = std::vector(lp_.horizon, upper)};
+    family.added_price.resize(given.price_series ? lp_.horizon : 0);
+    family.stretch.resize(given.series && given.stack != nullptr ? lp_.horizon : 0);
+    if (given.series || given.price_series) {
+        following_.push_back(flow);
+    }
     for (Entry& entry : family.entries) {
         entry.row_family = row_family_of[entry.row_family];
         if (entry.row_family == HourlyLp::balance) {
@@ -103,14 +113,36 @@ void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_
                 std::abs(entry.coefficient) * upper;
         }
     }
-    largest_size_ = std::max(largest_size_, upper);
+    if (given.size.entry) {
+        largest_size_ = std::max(largest_size_, given.size.value);
+    }
     family_of_[flow] = lp_.families.size();
     lp_.families.push_back(std::move(family));
 }
 
 void HourlyModel::patch(const Outlook& outlook) {
+    follow_series(outlook);
     for_each_part([&](const Part& part) { part.component->patch(outlook, *this); });
     patch_merit_order(outlook);
+}
+
+void HourlyModel::follow_series(const Outlook& outlook) {
+    for (const std::size_t index : following_) {
+        const Flow& given = flow(index);
+        Family& family = columns(index);
+        const auto fill = [&](std::vector<double>& by_lead, std::size_t series, double factor) {
+            std::ranges::transform(outlook.window(series).first(by_lead.size()), by_lead.begin(),
+                                   [=](double value) { return factor * value; });
+        };
+        if (given.series) {
+            fill(family.lower, *given.series, given.least * given.size.value);
+            fill(family.upper, *given.series, given.most * given.size.value);
+            fill(family.stretch, *given.series, 1);
+        }
+        if (given.price_series) {
+            fill(family.added_price, *given.price_series, given.price_sign);
+        }
+    }
 }
 
 void HourlyModel::patch_merit_order(const Outlook& outlook) {

@@ -63,6 +63,7 @@ public:
 
 private:
     void add_family(std::size_t flow, std::span<const std::size_t> row_family_of);
+    void follow_series(const Outlook& outlook);
     void patch_merit_order(const Outlook& outlook);
 
     Formulation formulation_;
@@ -71,6 +72,7 @@ private:
     std::vector<Part> with_columns_;
     std::vector<Part> in_merit_order_;
     std::vector<std::size_t> family_of_;
+    std::vector<std::size_t> following_;  ///< The flows that have columns and follow a series.
     std::vector<double> offer_mw_;
     // Of the flows outside the merit order.
     double most_supply_mw_ = 0;

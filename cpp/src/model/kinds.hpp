@@ -34,7 +34,7 @@ struct Parameter {
 struct Traits {
     std::span<const Unit> units = {};  ///< Of its stack, if it has one.
     std::size_t bands = 0;
-    bool follows_series = false;
+    std::vector<FollowedSeries> series = {};
     std::size_t commitments = 0;  ///< The hours of them that a State holds.
     std::vector<Parameter> parameters = {};
 };
@@ -59,6 +59,22 @@ Traits traits(const Slow& kind);
 std::unique_ptr<Component> declare(const Slow& kind, const System& system, std::size_t technology,
                                    Formulation& formulation);
 
+void check(const Demand& kind, const Technology& technology, const Operation& operation);
+Traits traits(const Demand& kind);
+std::unique_ptr<Component> declare(const Demand& kind, const System& system, std::size_t technology,
+                                   Formulation& formulation);
+
+inline std::vector<FollowedSeries> series_of(Follows follows) {
+    std::vector<FollowedSeries> series;
+    if (follows.profile) {
+        series.push_back({"profile", FollowedSeries::Measure::share});
+    }
+    if (follows.price) {
+        series.push_back({"price", FollowedSeries::Measure::usd_per_mwh});
+    }
+    return series;
+}
+
 inline Traits traits_of(const Technology& technology) {
     return std::visit([](const auto& kind) { return traits(kind); }, technology.kind);
 }
@@ -70,7 +86,14 @@ inline std::string key_of(const Technology& technology) { return "tech." + techn
 std::optional<std::size_t> find_parameter(const System& system, std::size_t technology,
                                           std::string_view name);
 
-/// The most that a store's level can change in an hour.
+/// Its value, or `otherwise`.
+double parameter_or(const System& system, std::size_t technology, std::string_view name,
+                    double otherwise);
+
+/// The place in Inputs::variable of a technology's series, if it follows that one.
+std::optional<std::size_t> find_series(const System& system, std::size_t technology,
+                                       std::string_view name);
+
 Amount store_power(const Storage& kind, const System& system, std::size_t technology);
 
 }  // namespace smart_invest::detail

@@ -28,7 +28,7 @@ bool MeritOrder::takes(const Flow& flow) {
     const Entry& entry = flow.entries[0];
     return flow.entries.size() == 1 && entry.row_family == HourlyLp::balance &&
            entry.coefficient == 1 && flow.least == 0 && flow.most == 1 && !flow.bounds_vary &&
-           flow.series.has_value() == (flow.stack == nullptr);
+           !flow.price_series && flow.series.has_value() == (flow.stack == nullptr);
 }
 
 MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows)

@@ -38,8 +38,8 @@ public:
         double spilled_mw = 0;
     };
 
-    /// Whether a flow can be part of the curve: it only supplies the balance, and is either a stack
-    /// or follows a series.
+    /// Whether a flow can be part of the curve: it only supplies the balance, at prices that
+    /// never change, and is either a stack or follows a series.
     [[nodiscard]] static bool takes(const Flow& flow);
 
     /// Of those among `flows` that it takes, unless they have no capacity.

@@ -1,6 +1,7 @@
 #include "smart_invest/series.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <utility>
@@ -11,7 +12,7 @@
 namespace smart_invest {
 namespace {
 
-enum class Forecast : std::uint8_t { perfect, persistence, day_ahead, table };
+enum class Forecast : std::uint8_t { perfect, persistence, day_ahead, fading, table };
 
 /// Fills `out` from `values`, beginning at `hour` and wrapping around.
 void copy_wrapped(std::span<const double> values, std::ptrdiff_t hour, std::span<double> out) {
@@ -30,20 +31,24 @@ struct Series::Data {
     std::vector<double> forecast = {};
     std::size_t leads = std::numeric_limits<std::size_t>::max();
     double peak = 0;
+    double trough = 0;
+    std::vector<double> fade = {};  ///< By lead.
 };
 
 Series::Series(Data data) {
     detail::require_count(data.actual.size(), 1, max_hours, "the number of hours in a series");
-    detail::require_each(data.actual, detail::not_negative, "a series' actual");
+    detail::require_each(data.actual, detail::any_number, "a series' actual");
     data.peak = std::ranges::max(data.actual);
+    data.trough = std::ranges::min(data.actual);
     const std::size_t row = data.kind == Forecast::table ? data.leads : 1;
     for (std::size_t hour = 0; hour * row < data.forecast.size(); ++hour) {
         const auto values = std::span(data.forecast).subspan(hour * row, row);
         if (data.kind == Forecast::table) {
             values[0] = data.actual[hour];
         }
-        detail::require_each(values, detail::not_negative, "a series' forecast[", hour, "]");
+        detail::require_each(values, detail::any_number, "a series' forecast[", hour, "]");
         data.peak = std::max(data.peak, std::ranges::max(values));
+        data.trough = std::min(data.trough, std::ranges::min(values));
     }
     data_ = std::make_shared<const Data>(std::move(data));
 }
@@ -64,6 +69,29 @@ Series Series::day_ahead(std::vector<double> actual, std::vector<double> forecas
                    .forecast = std::move(forecast)});
 }
 
+Series Series::fading(std::vector<double> actual, std::vector<double> forecast, double fade_h,
+                      double least, double most) {
+    detail::require(fade_h, detail::positive, "a forecast's fade_h");
+    Series series = day_ahead(std::move(actual), std::move(forecast));
+    Data data = *series.data_;
+    if (!(least <= data.trough && data.peak <= most)) {
+        throw InputError(detail::text("a fading forecast is to stay from ", least, " to ", most,
+                                      ", but its series runs from ", data.trough, " to ",
+                                      data.peak));
+    }
+    // No correction is larger than the range of the values, so only a narrower limit ever binds.
+    const double range = data.peak - data.trough;
+    data.trough = std::max(least, data.trough - range);
+    data.peak = std::min(most, data.peak + range);
+    data.kind = Forecast::fading;
+    data.leads = max_horizon_h;
+    for (std::size_t lead = 0; lead < data.leads; ++lead) {
+        data.fade.push_back(std::exp(-static_cast<double>(lead) / fade_h));
+    }
+    series.data_ = std::make_shared<const Data>(std::move(data));
+    return series;
+}
+
 Series Series::table(std::vector<double> actual, std::vector<double> forecast, std::size_t leads) {
     detail::require_count(leads, 1, max_hours, "the number of leads in a forecast table");
     detail::require_count(forecast.size(), actual.size() * leads, actual.size() * leads,
@@ -79,6 +107,8 @@ std::span<const double> Series::actual() const { return data_->actual; }
 std::size_t Series::leads() const { return data_->leads; }
 
 double Series::peak() const { return data_->peak; }
+
+double Series::trough() const { return data_->trough; }
 
 void Series::window(std::ptrdiff_t hour, std::span<double> out) const {
     const Data& data = *data_;
@@ -98,6 +128,14 @@ void Series::window(std::ptrdiff_t hour, std::span<double> out) const {
         case Forecast::day_ahead:
             copy_wrapped(data.forecast, now, out);
             break;
+        case Forecast::fading: {
+            copy_wrapped(data.forecast, now, out);
+            const double error = data.actual[row] - data.forecast[row];
+            for (std::size_t lead = 1; lead < out.size(); ++lead) {
+                out[lead] = std::clamp(out[lead] + error * data.fade[lead], data.trough, data.peak);
+            }
+            break;
+        }
         case Forecast::table:
             std::ranges::copy(std::span(data.forecast).subspan(row * data.leads, out.size()),
                               out.begin());

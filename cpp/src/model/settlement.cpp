@@ -8,29 +8,30 @@
 namespace smart_invest::detail {
 namespace {
 
-/// The cost of a column's value, counted as a column per segment counts it.
-double curve_cost(const HourlyLp& lp, const Family& family, std::size_t lead, double value) {
-    double cost = 0;
-    for (std::size_t i = 0; i < family.segment_count(); ++i) {
-        const double start = lp.breakpoint(family, i, lead);
-        const double reached = std::clamp(value, start, lp.breakpoint(family, i + 1, lead));
-        cost += family.segments[i].slope * (i == 0 ? reached : reached - start);
-    }
-    return lp.weight(family, lead) * cost;
-}
-
-std::vector<std::vector<double>>* table_for(Flow::Role role, Plan& plan) {
-    switch (role) {
+void report(const Flow& flow, std::size_t lead, double value, Plan& plan) {
+    switch (flow.role) {
         case Flow::Role::output:
-            return &plan.output_mw;
+            plan.output_mw[flow.technology][lead] = value;
+            break;
+        case Flow::Role::demand:
+            plan.output_mw[flow.technology][lead] -= value;
+            break;
         case Flow::Role::charge:
-            return &plan.charge_mw;
+            plan.charge_mw[flow.technology][lead] = value;
+            break;
         case Flow::Role::level:
-            return &plan.level_mwh;
+        case Flow::Role::last_level:
+            plan.level_mwh[flow.technology][lead] += value;
+            break;
+        case Flow::Role::inflow:
+            plan.inflow_mw[flow.technology][lead] = value;
+            break;
+        case Flow::Role::online:
+            plan.online_mw[flow.technology][lead] = value;
+            break;
         case Flow::Role::slack:
             break;
     }
-    return nullptr;
 }
 
 }  // namespace
@@ -41,7 +42,7 @@ void Settlement::settle(const LpSolver& solution, Dispatch& dispatch, State& sta
     const auto settle_parts = [&](std::span<const HourlyModel::Part> parts) {
         for (const auto& [technology, component] : parts) {
             component->settle(*this, dispatch.technologies[technology]);
-            component->advance(dispatch.technologies[technology], state);
+            component->advance(*this, dispatch.technologies[technology], state);
         }
     };
     solution_ = &solution;
@@ -107,25 +108,23 @@ Plan Settlement::plan() const {
     Plan plan{.objective = model_->merit_order().objective_offset(lp),
               .output_mw = zeros,
               .charge_mw = zeros,
-              .level_mwh = zeros};
+              .level_mwh = zeros,
+              .inflow_mw = zeros,
+              .online_mw = zeros};
 
     MeritOrder::Parts parts;
     std::vector<double> merit_mw(model_->flow_count());
     for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
         for (std::size_t family = 0; family < lp.families.size(); ++family) {
-            plan.objective +=
-                curve_cost(lp, lp.families[family], lead, solution_->value(family, lead));
+            plan.objective += lp.cost(lp.families[family], lead, solution_->value(family, lead));
         }
         split(lead, parts);
         share_out(parts, lead, merit_mw);
         plan.unserved_mw.push_back(parts.unserved_mw);
         plan.spilled_mw.push_back(parts.spilled_mw);
         for (std::size_t flow = 0; flow < merit_mw.size(); ++flow) {
-            if (auto* table = table_for(model_->flow(flow).role, plan)) {
-                (*table)[model_->flow(flow).technology][lead] =
-                    model_->family_of(flow) == HourlyLp::merit ? merit_mw[flow]
-                                                               : planned(flow, lead);
-            }
+            const bool in_merit = model_->family_of(flow) == HourlyLp::merit;
+            report(model_->flow(flow), lead, in_merit ? merit_mw[flow] : planned(flow, lead), plan);
         }
     }
     return plan;

@@ -45,6 +45,11 @@ public:
         return solution_->value(model_->family_of(flow), lead);
     }
 
+    /// What a series adds to the prices of a flow in this hour.
+    [[nodiscard]] double hourly_price(std::size_t flow) const {
+        return model_->columns(flow).added_at(0);
+    }
+
     /// Notes power that a component gives beyond its plan. It is curtailed, or else spilled.
     void add_surplus(double mw) { surplus_mw_ += mw; }
 

@@ -30,7 +30,7 @@ struct System::Shared {
     std::vector<Technology> technologies;
     std::vector<Stack> stacks;
     Operation operation;
-    std::size_t variable_count = 0;
+    std::vector<FollowedSeries> series;
     std::size_t theta_entry = 0;
 
     // By entry of the point.
@@ -78,7 +78,9 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
                                      : Stack(traits.units, economics.tax_usd_per_t,
                                              technology.incentive_usd_per_mwh, traits.bands));
         bands += shared->stacks.back().bands().size();
-        shared->variable_count += traits.follows_series ? 1U : 0U;
+        for (const FollowedSeries& series : traits.series) {
+            shared->series.push_back({series.name, series.measure, i});
+        }
     }
     detail::require_count(bands * operation.horizon_h, 0, max_lp_columns,
                           "the number of bands times operation.horizon_h");
@@ -90,6 +92,7 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
     shared->technologies = std::move(technologies);
     shared->operation = operation;
     shared_ = std::move(shared);
+    check_point();
 }
 
 System System::at(std::span<const double> point) const {
@@ -111,7 +114,12 @@ std::span<const PointEntry> System::entries() const { return shared_->entries; }
 
 std::span<const Technology> System::technologies() const { return shared_->technologies; }
 
-std::size_t System::variable_count() const { return shared_->variable_count; }
+std::size_t System::variable_count() const {
+    return static_cast<std::size_t>(
+        std::ranges::count(shared_->series, "series", &FollowedSeries::name));
+}
+
+std::span<const FollowedSeries> System::series() const { return shared_->series; }
 
 const Stack& System::stack(std::size_t technology) const { return shared_->stacks.at(technology); }
 
@@ -170,6 +178,23 @@ std::optional<std::size_t> detail::find_parameter(const System& system, std::siz
     for (std::size_t i = system.technologies().size(); i < entries.size(); ++i) {
         if (entries[i].technology == technology &&
             std::string_view(entries[i].name).substr(prefix) == name) {
+            return i;
+        }
+    }
+    return std::nullopt;
+}
+
+double detail::parameter_or(const System& system, std::size_t technology, std::string_view name,
+                            double otherwise) {
+    const auto entry = find_parameter(system, technology, name);
+    return entry ? system.point()[*entry] : otherwise;
+}
+
+std::optional<std::size_t> detail::find_series(const System& system, std::size_t technology,
+                                               std::string_view name) {
+    const auto series = system.series();
+    for (std::size_t i = 0; i < series.size(); ++i) {
+        if (series[i].technology == technology && series[i].name == name) {
             return i;
         }
     }

@@ -16,4 +16,11 @@ constexpr double holding_usd_per_mwh(std::size_t j) {
     return 1e-5 * (1 + 0.1 * static_cast<double>(j));
 }
 
+/// Earned at every lead for each MW online.
+inline constexpr double online_usd_per_mw = 1e-4;
+
+/// On the flows between the grid and a store with an inflow. So a full one overflows rather than
+/// displace wind or solar, and fills from its inflow rather than from theirs.
+inline constexpr double reservoir_usd_per_mwh = 1e-6;
+
 }  // namespace smart_invest::detail::ties

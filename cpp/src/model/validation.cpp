@@ -10,17 +10,18 @@
 namespace smart_invest::detail {
 namespace {
 
-constexpr Range zero_to_one{.low = 0, .high = 1};
-
 void check_gases(const Emissions& gases, const Range& range, const std::string& place) {
     require(gases.co2, range, place, ".co2");
     require(gases.so2, range, place, ".so2");
     require(gases.nox, range, place, ".nox");
 }
 
-void check_series(const Series& series, std::size_t hours, std::size_t horizon_h,
-                  const std::string& place) {
+void check_series(const Series& series, const Range& range, std::size_t hours,
+                  std::size_t horizon_h, const std::string& place) {
     require_count(series.hours(), hours, hours, "the number of hours in ", place);
+    require(series.trough(), range, "the least value of ", place);
+    require(series.peak(), range, "the peak of ", place,
+            range.high == max_share ? ", a share of capacity," : "");
     if (series.leads() < horizon_h) {
         throw InputError(text("the forecast of ", place, " has ", series.leads(),
                               " leads; it needs at least operation.horizon_h, which is ",
@@ -29,6 +30,21 @@ void check_series(const Series& series, std::size_t hours, std::size_t horizon_h
 }
 
 }  // namespace
+
+const Range& range_of(const FollowedSeries& series) {
+    // Only variable plant's metered output may pass its capacity.
+    if (series.measure == FollowedSeries::Measure::share) {
+        return series.name == "profile" ? zero_to_one : share_of_capacity;
+    }
+    return series.measure == FollowedSeries::Measure::mw ? not_negative : any_number;
+}
+
+void refuse_incentive(const Technology& technology) {
+    if (technology.incentive_usd_per_mwh != 0) {
+        throw InputError(key_of(technology) +
+                         ".incentive_usd_per_mwh must be 0: it generates nothing");
+    }
+}
 
 void validate(const Size& size, const std::string& place) {
     require(size.capacity, not_negative, place, ".capacity");
@@ -66,18 +82,14 @@ void validate(std::span<const Technology> technologies, const Operation& operati
 void validate(const System& system, const Inputs& inputs) {
     const std::size_t hours = inputs.load_mw.hours();
     const std::size_t horizon_h = system.operation().horizon_h;
-    check_series(inputs.load_mw, hours, horizon_h, "the load");
-    require_count(inputs.variable.size(), system.variable_count(), system.variable_count(),
-                  "the number of variable series (one for each variable technology)");
-    auto series = inputs.variable.begin();
-    for (const Technology& technology : system.technologies()) {
-        if (traits_of(technology).follows_series) {
-            const std::string place = "the series of tech." + technology.name;
-            check_series(*series, hours, horizon_h, place);
-            require(series->peak(), share_of_capacity, "the peak of ", place,
-                    ", a share of capacity,");
-            ++series;
-        }
+    check_series(inputs.load_mw, not_negative, hours, horizon_h, "the load");
+    const auto followed = system.series();
+    require_count(inputs.variable.size(), followed.size(), followed.size(),
+                  "the number of variable series (one for each that a technology follows)");
+    for (std::size_t i = 0; i < followed.size(); ++i) {
+        const Technology& technology = system.technologies()[followed[i].technology];
+        check_series(inputs.variable[i], range_of(followed[i]), hours, horizon_h,
+                     "the " + followed[i].name + " of " + key_of(technology));
     }
 }
 

@@ -3,6 +3,7 @@
 #include <span>
 #include <string>
 
+#include "checks.hpp"
 #include "smart_invest/series.hpp"
 #include "smart_invest/stepper.hpp"
 #include "smart_invest/system.hpp"
@@ -12,6 +13,12 @@ namespace smart_invest::detail {
 
 /// How far, as a share of capacity, rounding may have taken a stored state past its limits.
 inline constexpr double state_slack = 1e-7;
+
+/// The values that a followed series may take.
+const Range& range_of(const FollowedSeries& series);
+
+/// For a kind that generates nothing.
+void refuse_incentive(const Technology& technology);
 
 void validate(const Size& size, const std::string& place);
 void validate(std::span<const Technology> technologies, const Operation& operation,

@@ -28,6 +28,7 @@ public:
           low_slope(value.size(), -infinity),
           high_slope(value.size(), infinity),
           weight(value.size(), 1),
+          added_price(value),
           lp_(&lp),
           slots_(slots),
           lower_(value),
@@ -39,6 +40,9 @@ public:
             for (std::size_t slot = 0; slot < slots; ++slot) {
                 const auto last = static_cast<std::uint32_t>(family.segment_count());
                 curves_.push_back({family.segments.data(), &shift_[slot], last, 0});
+            }
+            if (!family.added_price.empty()) {
+                priced_.push_back(curves_.size() - slots);
             }
         }
     }
@@ -126,8 +130,13 @@ public:
             if (family.discounted) {
                 to_ring(lp.discount, now, &weight[first]);
             }
+            if (!family.added_price.empty()) {
+                to_ring(family.added_price, now, &added_price[first]);
+            }
             if (f == HourlyLp::merit) {
-                follow_shift();
+                follow_curves(first);
+            } else if (!family.stretch.empty()) {
+                follow_stretch(family, first, now);
             } else if (family.bounds_vary && family.segment_count() > 1) {
                 follow_upper_bounds(family, first, now);
             }
@@ -138,6 +147,19 @@ public:
             }
             const std::size_t settled = first + (now == 0 ? slots_ : now) - 1;
             floor[settled] = ceiling[settled] = family.settled;
+        }
+    }
+
+    /// Whether any slopes change with the hour.
+    [[nodiscard]] bool has_added_prices() const { return !priced_.empty(); }
+
+    /// Raising all of a column's slopes is the same as lowering its price, which leaves its curve
+    /// and every step of the simplex as they are.
+    void take_off_added_prices() {
+        for (const std::size_t first : priced_) {
+            for (std::size_t j = first; j < first + slots_; j += lanes) {
+                store(&price[j], load(&price[j]) - load(&added_price[j]) * load(&weight[j]));
+            }
         }
     }
 
@@ -181,7 +203,7 @@ public:
 
     // The solution, by column.
     Aligned<double> value;
-    Aligned<double> price;  ///< The row prices times the column.
+    Aligned<double> price;  ///< The row prices times the column, less any added price.
 
     // Each column's stair. Its prices range over the slopes times the weight.
     Aligned<double> floor;
@@ -189,6 +211,7 @@ public:
     Aligned<double> low_slope;
     Aligned<double> high_slope;
     Aligned<double> weight;
+    Aligned<double> added_price;
 
 private:
     struct Curve {
@@ -196,6 +219,7 @@ private:
         const double* shift;
         std::uint32_t last;  ///< The first segment that the upper bound cuts off whole.
         std::uint32_t stair;
+        double stretch = 1;
     };
 
     /// 1 or -1, for arithmetic that wraps. The direction is a coin toss, so it must not branch.
@@ -205,18 +229,26 @@ private:
 
     [[nodiscard]] double start(const Curve& curve, std::size_t segment) const {
         const Segment& at = curve.segments[segment];
-        return at.start + curve.shift[at.tier * slots_];
+        return at.start * curve.stretch + curve.shift[at.tier * slots_];
     }
 
     [[nodiscard]] double within_bounds(std::size_t j, double point) const {
         return std::min(std::max(point, lower_[j]), upper_[j]);
     }
 
-    void follow_shift() {
-        for (std::size_t j = 0; j < slots_; ++j) {
+    void follow_curves(std::size_t first) {
+        for (std::size_t j = first; j < first + slots_; ++j) {
             from_[j] = start(curves_[j], curves_[j].stair / 2);
             to_[j] = start(curves_[j], (curves_[j].stair + 1) / 2);
         }
+    }
+
+    void follow_stretch(const Family& family, std::size_t first, std::size_t now) {
+        for (std::size_t lead = 0, slot = now; lead < lp_->horizon; ++lead, ++slot) {
+            slot = slot == slots_ ? 0 : slot;
+            curves_[first + slot].stretch = family.stretch[lead];
+        }
+        follow_curves(first);
     }
 
     void follow_bounds(std::size_t first) {
@@ -251,6 +283,7 @@ private:
     Aligned<double> from_;  ///< The stair's ends before the bounds cut them.
     Aligned<double> to_;
     std::vector<double> shift_;
+    std::vector<std::size_t> priced_;  ///< The first column of each family with added prices.
 };
 
 }  // namespace smart_invest::detail

@@ -199,8 +199,7 @@ private:
         RingColumns& c = tableau.columns;
         for (const std::size_t j : ratio_test_.passed()) {
             if (j != leaving && j != entering) {
-                move_basics(tableau.inverse.times(tableau.matrix.column(j)),
-                            c.value[j] - c.floor[j]);
+                move_basics(tableau.inverse.times_column(j), c.value[j] - c.floor[j]);
                 c.value[j] = c.floor[j];
             }
         }
@@ -219,7 +218,7 @@ private:
         RingColumns& c = tableau.columns;
         const std::size_t leaving = tableau.basis[position];
         const std::size_t j = entering.column;
-        const auto column = tableau.inverse.times(tableau.matrix.column(j));
+        const auto column = tableau.inverse.times_column(j);
         const double element = direction * entering.rate;
         const double amount = (c.value[leaving] - target) / element;
         tableau.inverse.exchange({position, element}, column);
@@ -254,12 +253,13 @@ private:
         };
         for (;;) {
             // The merit order's column is the balance row's unit vector.
-            const auto rates = tableau.inverse.times(tableau.matrix.column(tableau.now));
+            const auto rates = tableau.inverse.times_column(tableau.now);
             const auto blocked = std::ranges::find_if(rates, blocks);
             if (blocked == rates.end()) {
                 Response response;
                 for (const auto& [position, rate] : rates) {
-                    response.add(*tableau.lp, c.segment(tableau.basis[position]), rate);
+                    const std::size_t j = tableau.basis[position];
+                    response.add(*tableau.lp, c.segment(j), c.added_price[j], rate);
                 }
                 return response;
             }

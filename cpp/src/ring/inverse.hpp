@@ -39,14 +39,23 @@ public:
     [[nodiscard]] double weight(std::size_t position) const { return weight_[position]; }
 
     /// The inverse times a column of the matrix. The result holds until the next product.
-    std::span<const Nonzero> times(const RingMatrix::Column& column) {
-        const auto [a, b, c] = column;
+    std::span<const Nonzero> times_column(std::size_t j) {
+        const auto [a, b, c] = matrix_->column(j);
         const Word pattern =
             matrix_->bit_of(a.row) | matrix_->bit_of(b.row) | matrix_->bit_of(c.row);
-        return product(pattern, negligible, [=](const double* from) {
+        const auto dot = [=](const double* from) {
             return a.coefficient * from[a.row] + b.coefficient * from[b.row] +
                    c.coefficient * from[c.row];
-        });
+        };
+        if (const RingMatrix::Further* more = matrix_->further(j)) {
+            const auto [d, e] = *more;
+            return product(pattern | matrix_->bit_of(d.row) | matrix_->bit_of(e.row), negligible,
+                           [=](const double* from) {
+                               return dot(from) + d.coefficient * from[d.row] +
+                                      e.coefficient * from[e.row];
+                           });
+        }
+        return product(pattern, negligible, dot);
     }
 
     /// The inverse times a vector that is 0 outside `pattern`.

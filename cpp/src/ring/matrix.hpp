@@ -24,6 +24,9 @@ public:
     };
     /// Two elements in the column's own slot and one in the next, padded with zeros.
     using Column = std::array<Element, 3>;
+    /// Up to two more in its own slot. They are kept apart, so that an LP with none does not pay.
+    using Further = std::array<Element, 2>;
+    static constexpr std::size_t most_in_own_hour = 4;
 
     explicit RingMatrix(const HourlyLp& lp)
         : slots_(round_up(lp.horizon + 1, lanes)),
@@ -45,6 +48,10 @@ public:
     [[nodiscard]] std::size_t rows() const { return rows_; }
     [[nodiscard]] std::size_t columns() const { return columns_.size(); }
     [[nodiscard]] const Column& column(std::size_t j) const { return columns_[j]; }
+    /// Null if the column has no more.
+    [[nodiscard]] const Further* further(std::size_t j) const {
+        return is_wide_ && further_[j][0].coefficient != 0 ? &further_[j] : nullptr;
+    }
     /// A column's element in the next slot.
     [[nodiscard]] const Element& link(std::size_t j) const { return columns_[j][2]; }
     [[nodiscard]] Word bit_of(std::size_t row) const { return bit_of_[row]; }
@@ -81,8 +88,13 @@ public:
         const Chunk& at = chunks_[chunk / lanes];
         const Lanes here = load(by_row + at.linked_row);
         const Lanes next{here[1], here[2], here[3], by_row[at.linked_row_after]};
-        return at.coefficient[0] * load(by_row + at.row[0]) +
-               at.coefficient[1] * load(by_row + at.row[1]) + at.coefficient[2] * next;
+        Lanes total = at.coefficient[0] * load(by_row + at.row[0]) +
+                      at.coefficient[1] * load(by_row + at.row[1]) + at.coefficient[2] * next;
+        if (const Further* more = further(chunk)) {
+            const auto& [a, b] = *more;
+            total += a.coefficient * load(by_row + a.row) + b.coefficient * load(by_row + b.row);
+        }
+        return total;
     }
 
     /// Subtracts the matrix times `values` from `by_row`.
@@ -99,6 +111,13 @@ public:
                 subtract(by_row + at.row[1] + slot, at.coefficient[1], here);
                 subtract(by_row + at.linked_row + slot, at.coefficient[2], earlier);
                 before = here;
+            }
+            if (const Further* more = further(first)) {
+                for (const auto& [row, coefficient] : *more) {
+                    for (std::size_t slot = 0; slot < slots; slot += lanes) {
+                        subtract(by_row + row + slot, coefficient, load(family + slot));
+                    }
+                }
             }
         }
     }
@@ -120,16 +139,24 @@ private:
     void add_column(const Family& family, std::size_t slot) {
         const std::size_t padding = family.entries[0].row_family * slots_;
         Column column{{{padding + slot}, {padding + slot}, {padding + (slot + 1) % slots_}}};
+        Further more{{{padding + slot}, {padding + slot}}};
         const std::size_t chunk = columns_.size() / lanes;
         std::size_t own = 0;
         for (const Entry& entry : family.entries) {
             const std::size_t row =
                 entry.row_family * slots_ + (entry.next_hour ? (slot + 1) % slots_ : slot);
-            column.at(entry.next_hour ? 2 : own++) = {row, entry.coefficient};
+            if (entry.next_hour) {
+                column[2] = {row, entry.coefficient};
+            } else {
+                (own < 2 ? column.at(own) : more.at(own - 2)) = {row, entry.coefficient};
+                ++own;
+            }
             reach_[chunk / word_bits * word_bits + row / block_] |=
                 static_cast<Word>(std::uint64_t{1} << (chunk % word_bits));
         }
         columns_.push_back(column);
+        further_.push_back(more);
+        is_wide_ |= own > 2;
 
         if (slot % lanes == 0) {
             const auto narrow = [](std::size_t row) { return static_cast<std::uint32_t>(row); };
@@ -150,6 +177,8 @@ private:
     std::vector<Word> bit_of_;
     std::vector<Column> columns_;
     std::vector<Chunk> chunks_;
+    std::vector<Further> further_;
+    bool is_wide_ = false;
 };
 
 }  // namespace smart_invest::detail

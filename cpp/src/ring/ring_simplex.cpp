@@ -142,6 +142,9 @@ private:
             append_slot(t.slot_of(leads_));
         }
         t.columns.patch(t.now);
+        if (t.columns.has_added_prices()) {
+            t.compute_prices();
+        }
     }
 
     /// The new hour's logical columns are basic, which leaves the other hours' duals alone. Each
@@ -184,7 +187,8 @@ private:
 
 bool fits_ring(const HourlyLp& lp) {
     const auto fits = [](const Family& family) {
-        return std::ranges::count(family.entries, false, &Entry::next_hour) <= 2 &&
+        return std::ranges::count(family.entries, false, &Entry::next_hour) <=
+                   std::ptrdiff_t{RingMatrix::most_in_own_hour} &&
                std::ranges::count(family.entries, true, &Entry::next_hour) <= 1;
     };
     return std::ranges::all_of(lp.families, fits) &&

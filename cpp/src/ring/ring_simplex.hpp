@@ -12,7 +12,7 @@ namespace smart_invest::detail {
 inline constexpr std::size_t ring_max_rows = 8192;
 
 /// Whether the LP has the shape that the ring is laid out for: a logical for every row, and no
-/// column with more than two entries in its own hour or one in the next.
+/// column with more than four entries in its own hour or one in the next.
 bool fits_ring(const HourlyLp& lp);
 
 /// A dual simplex that repairs last hour's optimum. It reports only answers that it has certified.

@@ -40,6 +40,7 @@ struct Tableau {
         for (std::size_t j = 0; j < matrix.columns(); j += lanes) {
             store(&columns.price[j], matrix.dot(duals.data(), j));
         }
+        columns.take_off_added_prices();
     }
 
     /// Leaves in `residual` the amounts by which rows fail, where that is NaN or over `tolerance`,

@@ -6,6 +6,7 @@
 #include <span>
 #include <variant>
 
+#include "model/kinds.hpp"
 #include "model/ties.hpp"
 #include "smart_invest/limits.hpp"
 
@@ -47,22 +48,23 @@ struct Greedy::Stretch {
 
 std::optional<Greedy> Greedy::of(const System& system, const Inputs& inputs) {
     Greedy greedy(system, inputs);
-    std::size_t series = 0;
     for (std::size_t i = 0; i < system.technologies().size(); ++i) {
-        if (!greedy.admit(i, series)) {
+        if (!greedy.admit(i)) {
             return std::nullopt;
         }
     }
     return greedy.plant_decides() ? std::optional(std::move(greedy)) : std::nullopt;
 }
 
-/// Takes a technology in, if it is free variable output, the one free-flowing store, or the one
-/// flat-priced plant without a ramp limit. One of no capacity does no harm.
-bool Greedy::admit(std::size_t technology, std::size_t& series) {
+/// Takes a technology in, if it is free variable output, the one plain store, or the one plant of a
+/// flat price with no limit but its capacity. One of no capacity does no harm.
+bool Greedy::admit(std::size_t technology) {
     const Technology& given = system_->technologies()[technology];
     const double capacity = system_->available(technology);
     if (const auto* variable = std::get_if<Variable>(&given.kind)) {
-        sources_.push_back({technology, capacity, &inputs_->variable[series++]});
+        const std::size_t series = find_series(*system_, technology, "series").value_or(0);
+        sources_.push_back({technology, capacity, &inputs_->variable[series],
+                            parameter_or(*system_, technology, "trust", 1)});
         return capacity == 0 || variable->cost_usd_per_mwh == given.incentive_usd_per_mwh;
     }
     if (capacity == 0) {
@@ -73,7 +75,10 @@ bool Greedy::admit(std::size_t technology, std::size_t& series) {
         store_technology_ = technology;
         store_ = {capacity, system_->store_power_mw(technology), store->charge_efficiency,
                   store->discharge_efficiency};
-        return first && store->charge_usd_per_mwh == 0 && store->discharge_usd_per_mwh == 0;
+        return first && store->charge_usd_per_mwh == 0 && store->discharge_usd_per_mwh == 0 &&
+               store->rating == Rating::level && store->loss_per_h == 0 && store->charges &&
+               !store->inflow && parameter_or(*system_, technology, "value_usd_per_mwh", 0) == 0 &&
+               parameter_or(*system_, technology, "value_when_full_usd_per_mwh", 0) == 0;
     }
     const auto* fast = std::get_if<Fast>(&given.kind);
     const auto bands = system_->stack(technology).bands();
@@ -82,7 +87,8 @@ bool Greedy::admit(std::size_t technology, std::size_t& series) {
     }
     plant_ = technology;
     band_ = bands[0];
-    return fast->ramp_up >= 1 && fast->ramp_down >= 1;
+    return fast->ramp_up >= 1 && fast->ramp_down >= 1 && fast->min_output == 0 &&
+           !fast->follows.profile && !fast->follows.price;
 }
 
 /// Whether the plant covers every planned load, at a price that is below that of shedding, and so
@@ -252,7 +258,7 @@ bool Greedy::runs_empty(std::size_t hour, double level_mwh) const {
     for (const Source& source : sources_) {
         source.series->window(now, shares);
         for (std::size_t lead = 0; lead < shares.size(); ++lead) {
-            surplus_mw[lead] += source.capacity_mw * shares[lead];
+            surplus_mw[lead] += source.trust * source.capacity_mw * shares[lead];
         }
     }
     for (const double surplus : surplus_mw.subspan(1)) {

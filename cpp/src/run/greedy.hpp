@@ -24,6 +24,7 @@ private:
         std::size_t technology;
         double capacity_mw;
         const Series* series;
+        double trust;
     };
 
     /// Of no size, if the system has none.
@@ -42,7 +43,7 @@ private:
 
     Greedy(const System& system, const Inputs& inputs) : system_(&system), inputs_(&inputs) {}
 
-    [[nodiscard]] bool admit(std::size_t technology, std::size_t& series);
+    [[nodiscard]] bool admit(std::size_t technology);
     [[nodiscard]] bool plant_decides() const;
 
     void dispatch(Stretch& stretch, double& level_mwh) const;

@@ -53,6 +53,8 @@ void add(Totals& totals, const Dispatch& hour) {
         sum.generation_mwh += entry.output_mw;
         sum.curtailed_mwh += entry.curtailed_mw;
         sum.running_cost_usd += entry.cost_usd;
+        sum.start_cost_usd += entry.start_cost_usd;
+        sum.inflow_mwh += entry.inflow_mw;
         sum.emissions_t.add(entry.emissions_t);
     }
     totals.load_mwh += hour.load_mw;
@@ -69,6 +71,8 @@ void add(Totals& totals, const Totals& part) {
         sum.generation_mwh += entry.generation_mwh;
         sum.curtailed_mwh += entry.curtailed_mwh;
         sum.running_cost_usd += entry.running_cost_usd;
+        sum.start_cost_usd += entry.start_cost_usd;
+        sum.inflow_mwh += entry.inflow_mwh;
         sum.spilled_mwh += entry.spilled_mwh;
         sum.level_rise_mwh += entry.level_rise_mwh;
         sum.emissions_t.add(entry.emissions_t);

@@ -35,12 +35,6 @@ State first_state(const System& system) {
     return state;
 }
 
-void check_window(std::span<const double> values, std::size_t length, const detail::Range& range,
-                  const char* name) {
-    detail::require_count(values.size(), length, length, "the length of ", name);
-    detail::require_each(values, range, name);
-}
-
 }  // namespace
 
 struct Stepper::Impl {
@@ -51,6 +45,9 @@ struct Stepper::Impl {
           state(first_state(system)),
           theta(system.operation().theta),
           prices(options.prices) {
+        for (const FollowedSeries& series : system.series()) {
+            ranges.push_back(detail::range_of(series));
+        }
         dispatch.technologies.resize(system.technologies().size());
         if (uses_ring(options.solver, model.lp())) {
             ring = detail::make_ring_simplex(model.lp(), options.pivot_limit);
@@ -94,6 +91,7 @@ struct Stepper::Impl {
     Dispatch dispatch;
     double theta;
     bool prices;
+    std::vector<detail::Range> ranges;  ///< Of each followed series.
 };
 
 Stepper::Stepper(const System& system, const SolverOptions& options)
@@ -106,9 +104,17 @@ Stepper::~Stepper() = default;
 const Dispatch& Stepper::step(std::span<const double> load_mw, std::span<const double> variable) {
     Impl& self = *impl_;
     const std::size_t horizon = self.model.lp().horizon;
-    check_window(load_mw, horizon, detail::not_negative, "load_mw");
-    check_window(variable, self.system.variable_count() * horizon, detail::share_of_capacity,
-                 "variable");
+    detail::require_count(load_mw.size(), horizon, horizon, "the length of load_mw");
+    detail::require_each(load_mw, detail::not_negative, "load_mw");
+    const auto followed = self.system.series();
+    const std::size_t length = followed.size() * horizon;
+    detail::require_count(variable.size(), length, length, "the length of variable");
+    for (std::size_t i = 0; i < followed.size(); ++i) {
+        const detail::Range range = self.ranges[i];
+        for (std::size_t at = i * horizon; at < (i + 1) * horizon; ++at) {
+            detail::require(variable[at], range, "variable[", at, "]");
+        }
+    }
 
     self.solution = nullptr;
     self.model.patch({&self.state, self.theta, load_mw, variable});

@@ -1,14 +1,21 @@
 """How a scenario and its files were read."""
 
 import copy
+import json
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
-from smart_invest._scenario import ScenarioSource
+from smart_invest._scenario import PlantSpec, ScenarioSource
 from smart_invest._scenario.arrays import Problem, Size, build
 from smart_invest._storage.formats import Record
 from smart_invest._storage.pickles import Pickled
+
+# The keys that change how a technology runs, which are listed where they are set.
+_RULES = (
+    *("min_output", "start_usd_per_mw", "profile", "price", "fuel", "trust", "inflow", "charges"),
+    *("loss_per_h", "rating", "value_usd_per_mwh", "value_when_full_usd_per_mwh"),
+)
 
 
 class Check(Pickled, stored_as="Check"):
@@ -45,12 +52,13 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
     technologies = {
         each.name: _technology(problem, index) for index, each in enumerate(problem.technologies)
     }
-    peak_mw = max(float(year.aligned.values["load"].max()) for year in problem.years)
+    at_peak = _at_peak(problem)
+    peak_mw = at_peak["load"]
     firm_mw = float(
         sum(
-            each.size.start * each.spec.availability
+            each.size.start * each.spec.availability * at_peak.get(each.spec.profile or "", 1)
             for each in problem.technologies
-            if each.traits.has_stack
+            if isinstance(each.spec, PlantSpec)
         )
     )
     return Check(
@@ -68,6 +76,12 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
             "warnings": list(problem.warnings),
         }
     )
+
+
+def _at_peak(problem: Problem) -> dict[str, float]:
+    """Each series' value in the hour of the highest load."""
+    values = max((year.aligned.values for year in problem.years), key=lambda of: of["load"].max())
+    return {name: float(each[values["load"].argmax()]) for name, each in values.items()}
 
 
 def _year(problem: Problem, year: int) -> dict[str, Any]:
@@ -111,11 +125,15 @@ def _technology(problem: Problem, index: int) -> dict[str, Any]:
         **_size(problem, each.size),
         "availability": each.spec.availability,
     }
+    if rules := {
+        k: v for k, v in each.spec if k in _RULES and v != type(each.spec).model_fields[k].default
+    }:
+        found["rules"] = rules
     if each.traits.has_level:
         power = _size(problem, each.power) if each.power else None
         at_grid = {"delivered_mw": each.delivered_mw(point), "drawn_mw": each.drawn_mw(point)}
         return found | {"power_mw": each.power_mw(point), **at_grid, "power": power}
-    prices = problem.bands(index, point)[1].tolist()
+    prices = ((-1 if each.traits.buys else 1) * problem.bands(index, point)[1]).tolist()
     return found | {
         "bands": len(prices),
         "min_price_usd_per_mwh": min(prices),
@@ -196,6 +214,8 @@ def _technology_lines(name: str, found: dict[str, Any]) -> Iterator[str]:
         low, high = found["min_price_usd_per_mwh"], found["max_price_usd_per_mwh"]
         parts.append(f"{low:,.2f} to {high:,.2f} $/MWh in {found['bands']:,} bands")
     yield f"  {name}: {', '.join(parts)}"
+    if rules := found.get("rules"):
+        yield "    " + ", ".join(f"{key} = {json.dumps(value)}" for key, value in rules.items())
     for size in filter(None, (found, found.get("power"))):
         if size["optimize"] or size["yearly_usd_per_unit"]:
             above = f" above {_amount(size['existing'], size['unit'])}" if size["existing"] else ""

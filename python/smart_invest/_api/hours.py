@@ -1,7 +1,7 @@
 """What a Stepper gives: a settled hour, its plan, and the state after it."""
 
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from smart_invest._storage.formats import STATE, Record
@@ -48,7 +48,7 @@ class Dispatch(Pickled, stored_as="Dispatch"):
     spilled_mw: float
     price_usd_per_mwh: float
     cost_usd: float
-    output_mw: dict[str, float]  # for a store, discharge less charge
+    output_mw: dict[str, float]  # for a store, discharge less charge; negative for demand
     curtailed_mw: dict[str, float]
     level_mwh: dict[str, float]
     committed_mw: dict[str, float]  # for this hour
@@ -56,6 +56,10 @@ class Dispatch(Pickled, stored_as="Dispatch"):
     co2_t: float
     so2_t: float
     nox_t: float
+    inflow_mw: dict[str, float] = field(default_factory=dict)  # what entered a store
+
+    def _from_fields(self, fields: Record) -> None:
+        super()._from_fields({"inflow_mw": {}} | fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +72,8 @@ class Plan(Pickled, stored_as="Plan"):
     output_mw: dict[str, Floats]  # for a store, discharge
     charge_mw: dict[str, Floats]
     level_mwh: dict[str, Floats]
+    inflow_mw: dict[str, Floats] = field(default_factory=dict)
+    online_mw: dict[str, Floats] = field(default_factory=dict)
+
+    def _from_fields(self, fields: Record) -> None:
+        super()._from_fields({"inflow_mw": {}, "online_mw": {}} | fields)

@@ -14,7 +14,18 @@ from smart_invest._api.runs import prepare, result_at
 from smart_invest._errors import InputError
 from smart_invest._run import metrics
 from smart_invest._run.evaluator import Evaluator, Solver
-from smart_invest._scenario import THETA_WANTED, ScenarioSource, is_theta, suggestion
+from smart_invest._scenario import (
+    MAX_TRUST,
+    THETA_WANTED,
+    Scenario,
+    ScenarioSource,
+    Settings,
+    dotted,
+    is_theta,
+    load,
+    settings_of,
+    suggestion,
+)
 from smart_invest._scenario.arrays import Problem
 from smart_invest._types import Floats
 
@@ -54,15 +65,17 @@ def evaluate(
 ) -> pd.DataFrame:
     """The totals at many points: the columns of `points`, then those of a Result's totals.
 
-    `points` has a column for each size that varies, named as in `Result.capacity`, or "theta".
-    The rest keep the scenario's values. The other arguments are those of `simulate`.
+    `points` has a column for each size that varies, named as in `Result.capacity`, or for a part
+    of the policy, such as "theta", "wind.trust" or "dam.value_usd_per_mwh". The rest keep the
+    scenario's values. The other arguments are those of `simulate`.
 
     >>> evaluate("backstop", {"wind": [0, 1e5, 2e5], "battery": 5e4})
     """
     import pandas as pd
 
-    problem = prepare(scenario, samples)
-    given = _given_columns(problem, points)
+    scenario, given = load(scenario), _given_columns(points)
+    problem = prepare(_stating_policy(scenario, list(given.columns)), samples)
+    _check_columns(problem, given)
     rows = problem.point.rows({name: given[name].to_numpy() for name in given.columns})
     costs: list[Floats] = []
 
@@ -84,7 +97,22 @@ def evaluate(
     return table
 
 
-def _given_columns(problem: Problem, points: Any) -> pd.DataFrame:
+def _policy(settings: Settings) -> dict[str, tuple[str, float]]:
+    """By its name in a point, each key of the policy and its value."""
+    return {
+        f"{name}.{key}": (dotted("tech", name, key), value)
+        for name, spec in settings.tech.items()
+        for key, value in spec.policy.items()
+    }
+
+
+def _stating_policy(scenario: Scenario, names: list[str]) -> Scenario:
+    """A point has only those entries of the policy that the scenario states."""
+    keys = dict(each for name, each in _policy(settings_of(scenario)).items() if name in names)
+    return scenario.set(keys) if keys else scenario
+
+
+def _given_columns(points: Any) -> pd.DataFrame:
     import pandas as pd
 
     mend = 'Give a DataFrame, or columns of numbers of one length: {"wind": [0, 50000]}.'
@@ -94,16 +122,24 @@ def _given_columns(problem: Problem, points: Any) -> pd.DataFrame:
         raise InputError(f"points cannot be read ({error}). {mend}") from None
     if given.empty or given.columns.has_duplicates:
         raise InputError(f"points is empty, or names a column twice. {mend}")
-    names = problem.point.names
+    return given
+
+
+def _check_columns(problem: Problem, given: pd.DataFrame) -> None:
+    policy = _policy(problem.settings)
+    names = list(dict.fromkeys([*problem.point.names, *policy]))
     for name, column in given.items():
         if name not in names:
             raise InputError(f"points has a column {name!r}. {suggestion(str(name), names)}")
         if name == "theta":
             fits, wanted = column.map(is_theta), THETA_WANTED
+        elif name in policy and str(name).endswith(".trust"):
+            fits, wanted = column.between(0, MAX_TRUST), f"a factor from 0 to {MAX_TRUST}"
+        elif name in policy:
+            fits, wanted = column.abs() < np.inf, "a finite number"
         else:
             fits, wanted = (column >= 0) & (column < np.inf), "a finite number, 0 or more"
         if len(bad := column[~fits]):
             raise InputError(
                 f"points[{name!r}] is {bad.iloc[0]} in row {bad.index[0]}. Give {wanted}."
             )
-    return given

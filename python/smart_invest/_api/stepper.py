@@ -19,6 +19,7 @@ from smart_invest._scenario import (
     THETA_WANTED,
     Scenario,
     ScenarioSource,
+    SlowSpec,
     is_theta,
     settings_of,
     suggestion,
@@ -67,7 +68,7 @@ class Stepper(Pickled, stored_as="Stepper"):
         """From what was read, so that a pickle needs no files."""
         self._scenario, self._units, self._series, self._solver = scenario, units, series, solver
         self._settings = settings = settings_of(scenario)
-        technologies = (technology(name, spec, units[name]) for name, spec in settings.tech.items())
+        technologies = (technology(name, settings, units[name]) for name in settings.tech)
         self._core = _core.Stepper(core_system(settings, tuple(technologies)), solver)
         self._first_state = self._core.state
         self._kinds: dict[str, str] = {name: spec.kind for name, spec in settings.tech.items()}
@@ -79,6 +80,9 @@ class Stepper(Pickled, stored_as="Stepper"):
         self._stores = [name for name, each in traits.items() if each.has_level]
         self._plant = [name for name, each in traits.items() if each.has_stack]
         self._slow = [name for name, each in traits.items() if each.has_commitments]
+        specs = settings.tech.items()
+        self._online = [name for name, s in specs if isinstance(s, SlowSpec) and s.is_online]
+        self._fed = [name for name, spec in specs if "inflow" in spec.followed_series]
 
     def _to_fields(self) -> Record:
         return {
@@ -172,8 +176,8 @@ class Stepper(Pickled, stored_as="Stepper"):
         Give `horizon_h` values for each series, by name: this hour's actual, then the forecasts.
         """
         windows = self._windows(forecasts)
-        shares = np.array([windows[name] for name, _ in self._followed])
-        hour = self._core.step(windows["load"], shares.reshape(-1, self.horizon_h))
+        followed = np.array([windows[name] for name, _ in self._followed])
+        hour = self._core.step(windows["load"], followed.reshape(-1, self.horizon_h))
         co2_t, so2_t, nox_t = hour["emissions_t"]
         return Dispatch(
             load_mw=hour["load_mw"],
@@ -189,6 +193,7 @@ class Stepper(Pickled, stored_as="Stepper"):
             co2_t=co2_t,
             so2_t=so2_t,
             nox_t=nox_t,
+            inflow_mw=self._named(hour["inflow_mw"], self._fed),
         )
 
     def plan(self) -> Plan:
@@ -201,6 +206,8 @@ class Stepper(Pickled, stored_as="Stepper"):
             output_mw=dict(zip(self._kinds, plan["output_mw"], strict=True)),
             charge_mw=self._named(list(plan["charge_mw"]), self._stores),
             level_mwh=self._named(list(plan["level_mwh"]), self._stores),
+            inflow_mw=self._named(list(plan["inflow_mw"]), self._fed),
+            online_mw=self._named(list(plan["online_mw"]), self._online),
         )
 
     def write_mps(self, path: str | os.PathLike[str]) -> None:

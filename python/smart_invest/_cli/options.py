@@ -11,7 +11,9 @@ import smart_invest as si
 
 Source: TypeAlias = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help="A TOML file, or a built-in name: pjm or backstop."),
+    typer.Argument(
+        metavar="SCENARIO", help="A TOML file, or a built-in name: modern, pjm or backstop."
+    ),
 ]
 Changes: TypeAlias = Annotated[
     list[str] | None,

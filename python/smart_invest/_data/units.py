@@ -11,14 +11,23 @@ class SeriesUnit(Enum):
 
     MW = "MW"
     SHARE = "share of capacity"
+    PRICE = "$/MWh"
 
     @property
-    def largest(self) -> float:
-        """That the core takes. The least is 0."""
+    def least(self) -> float:
+        return -math.inf if self is SeriesUnit.PRICE else 0.0
+
+    @property
+    def most(self) -> float:
+        return 1.0 if self is SeriesUnit.SHARE else math.inf
+
+    @property
+    def most_forecast(self) -> float:
+        """A forecast that the user made may pass the capacity."""
         return _core.MAX_SHARE if self is SeriesUnit.SHARE else math.inf
 
     @property
     def wanted(self) -> str:
         if self is SeriesUnit.SHARE:
             return "shares of capacity, from 0 to 1"
-        return "finite MW, 0 or more"
+        return "finite MW, 0 or more" if self is SeriesUnit.MW else "finite $/MWh"

@@ -24,6 +24,7 @@ from smart_invest._result.result_data import ResultData
 from smart_invest._result.shedding import Shortfall, main_cause, shortfall
 from smart_invest._result.span import unclosed_stores
 from smart_invest._run import metrics
+from smart_invest._scenario import SlowSpec
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ class FromHours(NamedTuple):
 
     mean_price_usd_per_mwh: float
     revenue_usd: Floats
-    delivered_mwh: Floats
+    delivered_mwh: Floats  # or for demand, bought
     reliability: Reliability
 
 
@@ -63,11 +64,12 @@ def measure(
 ) -> Measured:
     price, output_mw = hourly["price_usd_per_mwh"], hourly["output_mw"]
     time_of, day_of = partial(hour_text, problem, member), problem.years[member.year - 1].day
+    buys = np.array([tech.traits.buys for tech in problem.technologies], dtype=bool)
     from_hours = FromHours(
         mean_price_usd_per_mwh=float(price.mean()),
         # Not a matrix product, whose rounding depends on the threads of the BLAS library.
         revenue_usd=(output_mw * price).sum(axis=1),
-        delivered_mwh=output_mw.clip(min=0).sum(axis=1),
+        delivered_mwh=np.where(buys, -output_mw.sum(axis=1), output_mw.clip(min=0).sum(axis=1)),
         reliability=reliability(hourly["load_mw"], hourly["unserved_mw"], time_of, day_of),
     )
     sheds = from_hours.reliability["worst_event"] is not None
@@ -97,6 +99,7 @@ def assemble(
         shed_cause=main_cause(problem, point, shortfalls) if shortfalls else None,
         warnings=list(unclosed_stores(problem, point, totals)) or None,
         theta=point["theta"],
+        policy=point.policy,
         hours=_count(hours),
         years=metrics.mean_years(problem, members),
         highs_hours=_count(float(totals["highs_hours"][0])),
@@ -177,6 +180,10 @@ def _technology(
         "operating_cost_usd": operating_usd,
         "upkeep_cost_usd": totals["upkeep_cost_usd"][0],
     }
+    if "inflow" in tech.spec.followed_series:
+        figures["inflow_mwh"] = totals["inflow_mwh"][0]
+    if isinstance(tech.spec, SlowSpec) and tech.spec.is_online:
+        figures["start_cost_usd"] = totals["start_cost_usd"][0]
     if from_hours:
         figures["revenue_usd"] = from_hours.revenue_usd
         figures["profit_usd"] = from_hours.revenue_usd - operating_usd - investment_usd

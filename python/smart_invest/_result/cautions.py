@@ -13,11 +13,15 @@ _STOPPED_EARLY = {
     "max_evaluations": "The search reached search.max_evaluations before it converged. This is "
     "the best point so far, not an optimum.",
 }
-_TUNE = "Tune the policy: raise operation.theta, or optimise with {key} = true."
+_TUNE = (
+    "Tune the policy: raise operation.theta, or optimise with {key} = true. search.tune_policy "
+    "also tunes the trust in each forecast."
+)
 _CAUSES: dict[Cause, str] = {
     "capacity": "too little capacity. Raise {key}; in a search, raise max_capacity or set "
     "limits.max_unserved_share.",
-    "lost_load_price": "plant that costs more to run than lost load does. Raise {key}.",
+    "lost_load_price": "plant that costs more to run, or demand that pays more, than lost load "
+    "does. Raise {key}.",
     "policy": f"slow plant that was not committed in time. {_TUNE}",
     "store_policy": f"a store that was not charged, as the forecasts showed no need. {_TUNE}",
     "ramp_rule": "the paper's printed ramp rule, under which slow plant ramps by a share of only "
@@ -26,8 +30,10 @@ _CAUSES: dict[Cause, str] = {
     "spill": "avoiding spill, which the plan shuns as it does lost load although it costs nothing. "
     "Set {key} to a low price, such as 1.",
     "empty_start": 'a store that started empty. Set {key} = "cyclic".',
-    "horizon": "a store that outlasts the horizon: the plan saw no need to charge it in time. "
-    "Raise {key}.",
+    "horizon": "a store that outlasts the horizon: the plan saw no need to keep it full. "
+    "Give its energy a value with {key}, or optimise with search.tune_policy = true.",
+    "store_value": "a store that kept its energy, as the plan values that above the load. "
+    "Lower {key}.",
 }
 
 

@@ -13,6 +13,7 @@ Cause: TypeAlias = Literal[
     "spill",
     "empty_start",
     "horizon",
+    "store_value",
 ]
 
 
@@ -48,6 +49,8 @@ class TechnologyFigures(TypedDict):
     # Of a store: the most that it gives the grid, and takes from it.
     delivered_mw: NotRequired[float]
     drawn_mw: NotRequired[float]
+    inflow_mwh: NotRequired[float]  # what entered it; the rest overflowed
+    start_cost_usd: NotRequired[float]  # of online plant: a part of its operating cost
     # These need the hours, which an interrupted search lacks.
     revenue_usd: NotRequired[float]
     profit_usd: NotRequired[float]

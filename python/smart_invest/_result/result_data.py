@@ -56,6 +56,7 @@ class ResultData:
 
     # A field whose default is None is left out of the JSON where it does not apply.
     upkeep_cost_usd: float | None = None
+    policy: dict[str, float] | None = None
     sizes: dict[str, SizeFigures] | None = None
     warnings: list[str] | None = None
     # These three need the hours, which an interrupted search does not have.

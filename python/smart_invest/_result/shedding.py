@@ -34,7 +34,8 @@ _KEYS: dict[Cause, str] = {
     "capacity": "{name}.capacity",
     "lost_load_price": "operation.unserved_usd_per_mwh",
     "empty_start": "operation.start",
-    "horizon": "operation.horizon_h",
+    "horizon": "{name}.value_usd_per_mwh",
+    "store_value": "{name}.value_usd_per_mwh",
     "store_policy": "search.tune_theta",
 }
 
@@ -58,13 +59,20 @@ class Shortfall(NamedTuple):
 
 def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) -> Shortfall:
     lost_usd = problem.settings.operation.unserved_usd_per_mwh
+    actuals = problem.years[member.year - 1].actuals(member.seed)
     plant, dear, stores = {}, {}, {}
     for index, tech in enumerate(problem.technologies):
         output_mw = hourly["output_mw"][index]
         if tech.traits.has_stack:
             widths_mw, prices = problem.bands(index, point)
-            plant[tech.name] = (widths_mw[prices < lost_usd].sum() - output_mw).clip(0)
-            dear[tech.name] = np.full_like(output_mw, widths_mw[prices >= lost_usd].sum())
+            hours = {key: actuals[getattr(tech.spec, key)] for key in tech.spec.followed_series}
+            share, below = hours.get("profile", 1), lost_usd - hours.get("price", 0)
+            cheap_mw = np.r_[0, widths_mw.cumsum()][prices.searchsorted(below)]
+            plant[tech.name] = (cheap_mw * share - output_mw).clip(0)
+            dear_mw = (widths_mw.cumsum()[-1] - cheap_mw) * share
+            dear[tech.name] = np.broadcast_to(dear_mw, output_mw.shape).clip(0)
+        elif tech.traits.buys:
+            dear[tech.name] = -output_mw
         elif tech.traits.has_level and point[tech.name] > 0:
             most_mw = tech.delivered_mw(point) * tech.spec.availability
             stores[tech.name] = (most_mw - output_mw.clip(0)).clip(0)
@@ -116,23 +124,28 @@ def _lay(left_mw: Floats, idle_mw: dict[str, Floats]) -> dict[str, Floats]:
 def _why_empty(
     problem: Problem, point: Point, name: str, hourly: Hourly, laid_mw: Floats, spare_mw: Floats
 ) -> dict[tuple[Cause, str], float]:
-    """A store had the power but not the energy. `spare_mw` is what could have charged it."""
+    """A store had the power and did not give it. `spare_mw` could have charged or spared it."""
     index = point.names.index(name)
     store, operation = problem.technologies[index], problem.settings.operation
     level_mwh, hours = hourly["level_mwh"][index], np.arange(len(laid_mw))
     is_full = level_mwh >= _FULL * point[name] * store.spec.availability
     last_full = np.maximum.accumulate(np.where(is_full, hours, -1))
 
+    kept_mwh = 0.0
+    if point.get(f"{name}.value_usd_per_mwh", 0) > 0:
+        kept_mw = np.where(level_mwh > laid_mw, laid_mw, 0)
+        kept_mwh, laid_mw = kept_mw.sum(), laid_mw - kept_mw
     # A cyclic start would hand the first hours what the last one leaves.
     before_full = (last_full < 0) & (operation.start == "empty")
     started_mwh = min(laid_mw[before_full].sum(), max(level_mwh[-1] - level_mwh[0], 0))
-    unused_mw = (store.drawn_mw(point) + hourly["output_mw"][index].clip(max=0)).clip(0)
+    unused_mw = (store.drawn_mw(point) + hourly["output_mw"][index]).clip(0)
     missed_mwh = np.minimum(spare_mw, unused_mw).cumsum()
     missed_mwh -= np.where(last_full < 0, 0, missed_mwh[last_full])
     uncharged_mwh = min(np.minimum(laid_mw, missed_mwh).sum(), laid_mw.sum() - started_mwh)
     is_long = point[name] > store.power_mw(point) * operation.horizon_h / 2
     uncharged: Cause = "horizon" if is_long or problem.has_perfect_forecasts else "store_policy"
     return {
+        ("store_value", name): kept_mwh,
         ("empty_start", name): started_mwh,
         (uncharged, name): uncharged_mwh,
         ("capacity", name): laid_mw.sum() - started_mwh - uncharged_mwh,
@@ -168,7 +181,7 @@ def _why_idle(problem: Problem, point: Point, worst: Shortfall, names: list[str]
         system = core_system(settings, tuple(map(_on_installed_ramps, technologies)))
         trials.append(({"cause": "ramp_rule", "key": key}, system))
     operation = settings.operation
-    if (operation.spill_usd_per_mwh or operation.unserved_usd_per_mwh) > _LOW_SPILL_USD_PER_MWH:
+    if operation.spill_penalty > _LOW_SPILL_USD_PER_MWH:
         system = problem.with_operation(spill_usd_per_mwh=_LOW_SPILL_USD_PER_MWH).system
         trials.append(({"cause": "spill", "key": "operation.spill_usd_per_mwh"}, system))
 
@@ -190,6 +203,7 @@ def _has_printed_ramps(tech: Technology) -> bool:
     spec = tech.spec
     return (
         isinstance(spec, SlowSpec)
+        and not spec.is_online
         and spec.ramp_basis == "committed"
         and min(spec.ramp_up, spec.ramp_down) < 1
     )

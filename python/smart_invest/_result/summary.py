@@ -88,6 +88,8 @@ def _headline(result: ResultData) -> Iterable[tuple[str, str]]:
         yield "  capital", usd(result.investment_cost_usd - result.upkeep_cost_usd)
         yield "  upkeep", usd(result.upkeep_cost_usd)
     yield "  operation", usd(result.operating_cost_usd)
+    if starts_usd := sum(tech.get("start_cost_usd", 0) for tech in result.technologies.values()):
+        yield "    of it, starts", usd(starts_usd)
     if result.cvar_usd is not None and result.cvar_level is not None:
         tail = f"the mean of the dearest {100 * (1 - result.cvar_level):.4g}% of members"
         yield "CVaR", f"{usd(result.cvar_usd)}, {tail}"
@@ -102,6 +104,11 @@ def _headline(result: ResultData) -> Iterable[tuple[str, str]]:
     emitted = ", ".join(f"{number(t)} t {gas}" for gas, t in gases.items() if t or gas == "CO2")
     yield "Emissions", emitted
     yield "Reserve factor", f"theta = {result.theta:.4g}"
+    policy = [
+        f"{key} = {value:.4g}" for key, value in (result.policy or {}).items() if key != "theta"
+    ]
+    for index, text in enumerate(policy):
+        yield "" if index else "Policy", text
 
 
 def _reliability(figures: Reliability) -> Iterable[tuple[str, str]]:
@@ -136,7 +143,10 @@ def _stores(result: ResultData) -> Iterable[tuple[str, str]]:
     for name, tech in result.technologies.items():
         if result.capacity[name] > 0 and "delivered_mw" in tech:
             delivered, drawn = number(tech["delivered_mw"]), number(tech["drawn_mw"])
-            yield "Store", f"{name} delivers up to {delivered} MW, and draws up to {drawn} MW"
+            text = f"{name} delivers up to {delivered} MW, and draws up to {drawn} MW"
+            if "inflow_mwh" in tech:
+                text += f"; {number(tech['inflow_mwh'])} MWh flowed in"
+            yield "Store", text
 
 
 def _output_table(result: ResultData) -> TextTable:

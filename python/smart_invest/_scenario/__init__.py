@@ -17,8 +17,9 @@ from smart_invest._scenario.scenario import (
     unreadable,
 )
 from smart_invest._scenario.series import READING_KEYS, SeriesSpec
-from smart_invest._scenario.settings import Settings, as_table
+from smart_invest._scenario.settings import EconomicsSpec, Settings, as_table
 from smart_invest._scenario.technologies import (
+    MAX_TRUST,
     PlantSpec,
     SizeSpec,
     SizeUnit,
@@ -32,9 +33,11 @@ from smart_invest._scenario.technologies import (
 )
 
 __all__ = [
+    "MAX_TRUST",
     "READING_KEYS",
     "THETA_WANTED",
     "Data",
+    "EconomicsSpec",
     "PlantSpec",
     "Refusal",
     "Scenario",

@@ -4,9 +4,9 @@ from pathlib import Path
 
 _FOLDER = Path(__file__).parent / "builtin"
 
-BUILT_IN = {name: _FOLDER / f"{name}.toml" for name in ("pjm", "backstop")}
+BUILT_IN = {name: _FOLDER / f"{name}.toml" for name in ("modern", "pjm", "backstop")}
 
 
 def template() -> str:
     """The commented scenario that `smart-invest init` writes."""
-    return (_FOLDER / "template.toml").read_text(encoding="utf-8")
+    return BUILT_IN["modern"].read_text(encoding="utf-8")

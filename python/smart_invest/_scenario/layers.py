@@ -5,10 +5,11 @@ from typing import Any
 
 from smart_invest._scenario.data import plain
 from smart_invest._scenario.keys import Refusal, dotted, nearest, shown, split, suggestion
-from smart_invest._scenario.series import FORECAST_SOURCES, READING_KEYS, SOURCES
+from smart_invest._scenario.series import FORECAST_SOURCES, READING_KEYS, SOURCES, names_tables
 from smart_invest._scenario.technologies import (
-    EMISSION_RATES,
+    INLINE_KEYS,
     PRICE_SOURCES,
+    SLOW_KEYS,
     STACK_READING_KEYS,
     STACK_SOURCES,
 )
@@ -18,7 +19,7 @@ _Key = tuple[str, ...]
 # By table: the keys of which only one may stand, and the keys that go when the choice changes.
 _ALTERNATIVES: dict[_Key, tuple[_Key, _Key]] = {
     ("series", "*"): (SOURCES, READING_KEYS),
-    ("series", "*", "forecast"): (FORECAST_SOURCES, ("kind",)),
+    ("series", "*", "forecast"): (FORECAST_SOURCES, ("kind", "fade_h")),
     ("tech", "*"): (PRICE_SOURCES, ()),
     ("tech", "*", "stack"): (STACK_SOURCES, STACK_READING_KEYS),
 }
@@ -91,17 +92,19 @@ def _still_standing(inherited: dict[str, Any], layer: dict[str, Any], key: _Key)
     is_new_filter = pattern[-1:] == ("where",) and not isinstance(layer, _Partial)
     kind = inherited.get("kind")
     changes_kind = pattern == ("tech", "*") and layer.get("kind", kind) != kind
-    # Slow and fast plant differ in two keys only, so the rest carries over.
+    # Slow and fast plant differ in few keys, so the rest carries over.
     swaps_notice = changes_kind and sorted(map(str, (kind, layer["kind"]))) == ["fast", "slow"]
     if isinstance(layer, _Whole) or is_new_filter or (changes_kind and not swaps_notice):
         return {}
 
-    dropped = {"notice_h", "ramp_basis"} if swaps_notice else set()
+    dropped = set(SLOW_KEYS) if swaps_notice else set()
     alternatives, companions = _ALTERNATIVES.get(pattern, ((), ()))
     chosen = {name for name in alternatives if layer.get(name) is not None}
     replaced = {name for name in alternatives if inherited.get(name) is not None} - chosen
+    if chosen | replaced == {"column", "file"} and names_tables((inherited | layer).get("file")):
+        replaced = set()
     if chosen and replaced:
-        dropped.update(replaced, companions, EMISSION_RATES if "stack" in chosen else ())
+        dropped.update(replaced, companions, INLINE_KEYS if "stack" in chosen else ())
     return {name: value for name, value in inherited.items() if name not in dropped}
 
 

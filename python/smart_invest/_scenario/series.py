@@ -8,6 +8,8 @@ from smart_invest import _core
 from smart_invest._scenario.data import Data
 from smart_invest._scenario.fields import (
     Flag,
+    Number,
+    Positive,
     Share,
     Text,
     TomlTable,
@@ -19,6 +21,7 @@ from smart_invest._scenario.fields import (
     whole,
 )
 from smart_invest._scenario.keys import Refusal, shown, suggestion
+from smart_invest._types import Floats
 
 SOURCES = ("file", "values", "synthetic")
 # These say how to read a source, so they go with it.
@@ -52,6 +55,12 @@ def _is_forecast_table(value: object) -> bool:
     return is_text(value) or (isinstance(value, Data) and value.content.ndim == 2)
 
 
+def names_tables(file: object) -> bool:
+    """Whether a forecast's `file` is a table with columns, rather than an array by lead."""
+    files = file if isinstance(file, list) else [file]
+    return all(isinstance(each, str) and not each.lower().endswith(".npy") for each in files)
+
+
 def _is_divisor(value: Any) -> bool:
     return is_text(value) or (is_number(value) and 0 < value < float("inf"))
 
@@ -64,11 +73,15 @@ class ForecastSpec(TomlTable):
     file: Annotated[_Origins, one_or_more(_TABLE, _is_forecast_table)] = None
     rmse: Share | None = None
     kind: Kind | None = None
+    fade_h: Positive | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
+        if self.fade_h is not None and self.column is None:
+            raise Refusal("corrects a day-ahead forecast. Name its `column` too.", "fade_h")
         if self.kind is None:
-            self._require_one_of(*FORECAST_SOURCES)
+            in_other_table = self.column is not None and names_tables(self.file)
+            self._require_one_of(*(("column", "rmse") if in_other_table else FORECAST_SOURCES))
         elif stated := self._stated("column", "file"):
             raise Refusal(f"is for sampled forecasts. Remove it, or {stated[0]}.", "kind")
         return self
@@ -99,7 +112,7 @@ class SeriesSpec(TomlTable):
         Data | list[Data] | None,
         one_or_more("one value an hour: a 1-D array, a list, a Series or a DataFrame", _is_series),
     ] = None
-    synthetic: Kind | None = None
+    synthetic: Literal["load", "wind", "solar", "inflow"] | None = None
     column: Text | None = None
     time_column: Annotated[
         str | list[str] | None, one_or_more("a column's name, or a list of them", is_text)
@@ -114,6 +127,8 @@ class SeriesSpec(TomlTable):
     day_first: Flag | None = None
     decimal: Literal[".", ","] | None = None
     sheet: Text | None = None
+    scale: Number = 1.0
+    add: Number = 0.0
     align: Literal["instant", "calendar"] = "instant"
     forecast: Annotated[str | ForecastSpec, PlainValidator(_forecast)] = "perfect"
 
@@ -135,15 +150,18 @@ class SeriesSpec(TomlTable):
         return None if isinstance(self.forecast, str) else self.forecast.column
 
     @property
-    def forecast_tables(self) -> _Origins:
+    def forecast_files(self) -> _Origins:
         return None if isinstance(self.forecast, str) else self.forecast.file
+
+    def scaled(self, values: Floats) -> Floats:
+        return values if (self.scale, self.add) == (1, 0) else values * self.scale + self.add
 
     def origin(self, year: int) -> str | Data | None:
         """The file or array of a weather year's values; None if they are synthetic."""
         return _of_year(self.file or self.values, year)
 
     def forecast_origin(self, year: int) -> str | Data | None:
-        return _of_year(self.forecast_tables, year)
+        return _of_year(self.forecast_files, year)
 
     @property
     def is_sampled(self) -> bool:
@@ -156,7 +174,7 @@ class SeriesSpec(TomlTable):
         given: dict[tuple[str, ...], object] = {
             ("file",): self.file,
             ("values",): self.values,
-            ("forecast", "file"): self.forecast_tables,
+            ("forecast", "file"): self.forecast_files,
         }
         return {key: len(value) for key, value in given.items() if isinstance(value, list)}
 

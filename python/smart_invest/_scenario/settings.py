@@ -20,17 +20,21 @@ from smart_invest._scenario.fields import (
     number,
     whole,
 )
-from smart_invest._scenario.keys import Refusal, shown, suggestion
+from smart_invest._scenario.keys import Refusal, dotted, shown, suggestion
 from smart_invest._scenario.series import SeriesSpec
 from smart_invest._scenario.technologies import (
+    PlantSpec,
     SlowSpec,
+    StorageSpec,
     TechnologySpec,
+    VariableSpec,
     technology,
 )
 from smart_invest._storage.formats import SCENARIO
 
 _MAX_SAMPLES = 100_000
 _MAX_COUNT = 10**9
+_SYNTHETIC = {SeriesUnit.MW: ("load", "inflow"), SeriesUnit.SHARE: ("wind", "solar")}
 
 # Results have columns of these names beside those named after technologies.
 _HOURLY_COLUMNS = ("load_mw", "curtailed_mw", "unserved_mw", "spilled_mw")
@@ -53,6 +57,10 @@ class OperationSpec(TomlTable):
     start: Literal["empty", "cyclic"] = "empty"
     spill_usd_per_mwh: Positive | None = None
 
+    @property
+    def spill_penalty(self) -> float:
+        return self.spill_usd_per_mwh or self.unserved_usd_per_mwh
+
 
 class EconomicsSpec(TomlTable):
     interest_rate: Annotated[
@@ -63,10 +71,16 @@ class EconomicsSpec(TomlTable):
     nox_usd_per_t: Number = 0.0
     fuel_usd_per_mmbtu: dict[str, Number] = Field(default_factory=dict)
 
+    def fuel_price(self, fuel: str) -> float | None:
+        """As in a fleet's table, the case of its name does not matter."""
+        prices = {name.casefold(): usd for name, usd in self.fuel_usd_per_mmbtu.items()}
+        return prices.get(fuel.casefold())
+
 
 class SearchSpec(TomlTable):
     method: Literal["auto", "stepsize", "trust-region"] = "auto"
     tune_theta: Flag = False
+    tune_policy: Flag = False
     min_theta: Theta = 0.5
     max_theta: Theta = 2.0
     max_evaluations: Annotated[int | None, whole(1, _MAX_COUNT)] = None
@@ -126,6 +140,7 @@ class Settings(TomlTable):
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
         self._check_series()
+        self._check_fuels()
         self._check_years()
         self._check_names()
         self._check_notices()
@@ -149,6 +164,21 @@ class Settings(TomlTable):
     def used_series(self) -> dict[str, SeriesSpec]:
         return {name: self.series[name] for name in self.series_units}
 
+    def is_smooth(self, series: str) -> bool:
+        """Load and weather are. Prices, profiles and inflows may jump."""
+        return series == "load" or any(
+            isinstance(spec, VariableSpec) and spec.series == series for spec in self.tech.values()
+        )
+
+    def tuned_policy(self, name: str) -> dict[str, float]:
+        """The keys of a technology that search.tune_policy moves, with their present values."""
+        spec, is_tuned = self.tech[name], False
+        if isinstance(spec, VariableSpec):
+            is_tuned = self.series[spec.series].forecast != "perfect"
+        elif isinstance(spec, StorageSpec):
+            is_tuned = spec.inflow is not None or spec.longest_h > self.operation.horizon_h
+        return spec.policy if is_tuned and self.search.tune_policy else {}
+
     @property
     def weather_years(self) -> int:
         lengths = (n for spec in self.used_series.values() for n in spec.year_lists().values())
@@ -161,19 +191,35 @@ class Settings(TomlTable):
                 'from base = "pjm".',
                 *("series", "load"),
             )
-        shares = [name for name in self.series if name != "load"]
+        others = [name for name in self.series if name != "load"]
+        first_use = {"load": (SeriesUnit.MW, "the load")}
         for name, spec in self.tech.items():
-            for key in spec.followed_series:
-                if (named := getattr(spec, key)) not in shares:
-                    hint = suggestion(named, shares) if shares else "Add its [series.NAME]."
-                    reason = f"is {shown(named)}, but no series of output has that name. {hint}"
+            for key, unit in spec.followed_series.items():
+                if (named := getattr(spec, key)) not in self.series:
+                    hint = suggestion(named, others) if others else "Add its [series.NAME]."
+                    reason = f"is {shown(named)}, but no series has that name. {hint}"
                     raise Refusal(reason, "tech", name, key)
+                its_unit, user = first_use.setdefault(named, (unit, dotted("tech", name, key)))
+                if unit is not its_unit:
+                    raise Refusal(
+                        f"is {shown(named)}, whose unit is {its_unit.value} for {user}. Name a "
+                        f"series of {unit.wanted}.",
+                        *("tech", name, key),
+                    )
         for name, unit in self.series_units.items():
-            series, is_mw = self.series[name], unit is SeriesUnit.MW
-            if series.synthetic and (series.synthetic == "load") != is_mw:
-                wanted = '"load"' if is_mw else '"wind" or "solar"'
-                reason = f"is {shown(series.synthetic)}. For this series give {wanted}."
+            synthetic, fitting = self.series[name].synthetic, _SYNTHETIC.get(unit, ())
+            if synthetic and synthetic not in fitting:
+                wanted = " or ".join(map(shown, fitting)) or "a file or values"
+                reason = f"is {shown(synthetic)}. For this series give {wanted}."
                 raise Refusal(reason, "series", name, "synthetic")
+
+    def _check_fuels(self) -> None:
+        for name, spec in self.tech.items():
+            fuel = spec.fuel if isinstance(spec, PlantSpec) else None
+            if fuel and self.economics.fuel_price(fuel) is None:
+                key = dotted("economics", "fuel_usd_per_mmbtu", fuel)
+                reason = f"is {shown(fuel)}, which has no price. Set {key}."
+                raise Refusal(reason, "tech", name, "fuel")
 
     def _check_years(self) -> None:
         years = self.weather_years

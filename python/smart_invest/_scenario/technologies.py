@@ -1,5 +1,6 @@
 """The keys of [tech.NAME], and all that the Python layer knows of each kind."""
 
+import math
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
@@ -24,9 +25,14 @@ from smart_invest._types import Floats
 
 PRICE_SOURCES = ("cost_usd_per_mwh", "bands", "stack")
 EMISSION_RATES = ("co2_t_per_mwh", "so2_t_per_mwh", "nox_t_per_mwh")
+# A stack's units have these of their own.
+INLINE_KEYS = (*EMISSION_RATES, "heat_rate_mmbtu_per_mwh", "fuel")
+SLOW_KEYS = ("notice_h", "ramp_basis", "start_usd_per_mw")
+MAX_TRUST = 100
 STACK_SOURCES = ("file", "synthetic")
 STACK_READING_KEYS = ("where", "sheet", "decimal")
 
+_PROFILE_AND_PRICE = {"profile": SeriesUnit.SHARE, "price": SeriesUnit.PRICE}
 _NO_LIFE = "is missing. Give the years that capital_cost is spread over."
 
 _Efficiency: TypeAlias = Annotated[
@@ -35,7 +41,9 @@ _Efficiency: TypeAlias = Annotated[
 _Ramp: TypeAlias = Annotated[
     float, number("a share of capacity an hour, from 0 to 1 (no limit)", lambda x: 0 <= x <= 1)
 ]
-
+_Trust: TypeAlias = Annotated[
+    float, number(f"a factor from 0 to {MAX_TRUST}, such as 0.8", lambda x: 0 <= x <= MAX_TRUST)
+]
 
 SizeUnit: TypeAlias = Literal["MW", "MWh"]
 
@@ -48,6 +56,7 @@ class Traits(NamedTuple):
     has_commitments: bool = False
     has_level: bool = False
     is_curtailed: bool = False
+    buys: bool = False
 
 
 class SizeSpec(TomlTable):
@@ -75,6 +84,8 @@ class SizeSpec(TomlTable):
 
 class _Technology(SizeSpec):
     traits: ClassVar[Traits]
+    # The keys that may name a series, in the core's order, each with the unit that it implies.
+    series_keys: ClassVar[dict[str, SeriesUnit]]
 
     availability: Share = 1.0
     renewable: Flag = False
@@ -88,7 +99,12 @@ class _Technology(SizeSpec):
 
     @property
     def followed_series(self) -> dict[str, SeriesUnit]:
-        """The keys that name a series, in the core's order, each with the unit that it implies."""
+        """Those of `series_keys` that are stated."""
+        return {key: self.series_keys[key] for key in self._stated(*self.series_keys)}
+
+    @property
+    def policy(self) -> dict[str, float]:
+        """Its keys of the operating policy, with the values that hold whether stated or not."""
         return {}
 
     @property
@@ -102,6 +118,9 @@ class _Technology(SizeSpec):
     def _keys(self, names: str) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names.split()}
 
+    def _follows(self) -> dict[str, Any]:
+        return dict.fromkeys(self.followed_series, True)
+
     def _require_capacity(self, unit: str) -> None:
         if self.capacity is None and not self.optimize:
             raise Refusal(f"is missing. Give it in {unit}, or set optimize = true.", "capacity")
@@ -109,12 +128,14 @@ class _Technology(SizeSpec):
 
 class VariableSpec(_Technology):
     traits: ClassVar[Traits] = Traits(is_curtailed=True)
+    series_keys: ClassVar[dict[str, SeriesUnit]] = {"series": SeriesUnit.SHARE}
 
     kind: Literal["variable"]
     series: Text
     renewable: Flag = True
     cost_usd_per_mwh: Number = 0.0
     incentive_usd_per_mwh: Number = 0.0
+    trust: _Trust | None = None
 
     @model_validator(mode="after")
     def _has_a_capacity(self) -> Self:
@@ -122,15 +143,16 @@ class VariableSpec(_Technology):
         return self
 
     @property
-    def followed_series(self) -> dict[str, SeriesUnit]:
-        return {"series": SeriesUnit.SHARE}
+    def policy(self) -> dict[str, float]:
+        return {"trust": 1.0 if self.trust is None else self.trust}
 
     def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
-        return _core.Variable(cost_usd_per_mwh=self.cost_usd_per_mwh)
+        return _core.Variable(cost_usd_per_mwh=self.cost_usd_per_mwh, trust=self.trust)
 
 
 class StorageSpec(_Technology):
     traits: ClassVar[Traits] = Traits(unit="MWh", has_level=True)
+    series_keys: ClassVar[dict[str, SeriesUnit]] = {"inflow": SeriesUnit.MW}
 
     kind: Literal["storage"]
     duration_h: Positive = 6.0
@@ -142,6 +164,12 @@ class StorageSpec(_Technology):
         float, number("0, or leave it out: a store generates nothing", lambda x: x == 0)
     ] = 0.0
     power: SizeSpec | None = None
+    rating: Literal["level", "grid"] = "level"
+    loss_per_h: Share = 0.0
+    inflow: Text | None = None
+    charges: Flag = True
+    value_usd_per_mwh: Number | None = None
+    value_when_full_usd_per_mwh: Number | None = None
 
     @model_validator(mode="after")
     def _is_sized(self) -> Self:
@@ -151,17 +179,60 @@ class StorageSpec(_Technology):
             raise Refusal(_NO_LIFE, "power", "life_years")
         return self
 
+    @model_validator(mode="after")
+    def _value_falls_as_it_fills(self) -> Self:
+        empty_usd, full_usd = self.policy.values()
+        if full_usd > empty_usd:
+            raise Refusal(
+                f"is {shown(full_usd)}, above value_usd_per_mwh, {shown(empty_usd)}. Energy cannot "
+                "be worth more as the store fills: lower the one or raise the other.",
+                "value_when_full_usd_per_mwh",
+            )
+        return self
+
+    @property
+    def longest_h(self) -> float:
+        """How long it lasts at full power. Where the power is searched, it may be any time."""
+        power = self.power
+        if power and (power.optimize or (self.optimize and power.capacity is not None)):
+            return math.inf
+        return (
+            (self.capacity or 0) / power.capacity if power and power.capacity else self.duration_h
+        )
+
+    @property
+    def policy(self) -> dict[str, float]:
+        empty_usd, full_usd = self.value_usd_per_mwh or 0.0, self.value_when_full_usd_per_mwh
+        return {
+            "value_usd_per_mwh": empty_usd,
+            "value_when_full_usd_per_mwh": empty_usd if full_usd is None else full_usd,
+        }
+
     def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
         return _core.Storage(
             **self._keys("duration_h charge_efficiency discharge_efficiency"),
-            **self._keys("charge_usd_per_mwh discharge_usd_per_mwh"),
+            **self._keys("charge_usd_per_mwh discharge_usd_per_mwh rating loss_per_h charges"),
+            **self._keys("value_usd_per_mwh value_when_full_usd_per_mwh"),
+            **self._follows(),
             power=power,
         )
 
 
 class StackSpec(TomlTable):
     file: Text | None = None
-    synthetic: Literal["other_slow", "slow_fossil", "other_fast", "fast_fossil"] | None = None
+    synthetic: (
+        Literal[
+            "other_slow",
+            "slow_fossil",
+            "other_fast",
+            "fast_fossil",
+            "nuclear",
+            "coal",
+            "gas_cc",
+            "peaker",
+        ]
+        | None
+    ) = None
     where: Where | None = None
     sheet: Text | None = None
     decimal: Literal[".", ","] | None = None
@@ -198,6 +269,8 @@ def _bands(value: Any) -> list[tuple[float, float]]:
 class PlantSpec(_Technology):
     """What slow and fast technologies share."""
 
+    series_keys: ClassVar[dict[str, SeriesUnit]] = _PROFILE_AND_PRICE
+
     cost_usd_per_mwh: Number | None = None
     bands: Annotated[list[tuple[float, float]] | None, PlainValidator(_bands)] = None
     stack: StackSpec | None = None
@@ -207,16 +280,25 @@ class PlantSpec(_Technology):
     incentive_usd_per_mwh: Number = 0.0
     ramp_up: _Ramp = 1.0
     ramp_down: _Ramp = 1.0
+    heat_rate_mmbtu_per_mwh: NotNegative | None = None
+    fuel: Text | None = None
+    min_output: Share | None = None
+    profile: Text | None = None
+    price: Text | None = None
 
     @model_validator(mode="after")
     def _is_priced(self) -> Self:
-        self._require_one_of(*PRICE_SOURCES)
-        if self.cost_usd_per_mwh is not None and self.capacity is None:
+        if self._stated(*PRICE_SOURCES) or not self._stated("fuel", "price"):
+            self._require_one_of(*PRICE_SOURCES)
+        if not self._stated("bands", "stack") and self.capacity is None:
             reason = "is missing. Plant at one price has no stack to total, so give it in MW."
             raise Refusal(reason, "capacity")
-        if self.stack and (rates := self._stated(*EMISSION_RATES)):
+        if self.stack and (rates := self._stated(*INLINE_KEYS)):
             reason = "cannot go with `stack`, whose units have rates of their own. Remove it."
             raise Refusal(reason, rates[0])
+        if (self.fuel is None) != (self.heat_rate_mmbtu_per_mwh is None):
+            reason = "is missing. Give heat_rate_mmbtu_per_mwh and fuel together."
+            raise Refusal(reason, "heat_rate_mmbtu_per_mwh" if self.fuel else "fuel")
         return self
 
     @property
@@ -225,7 +307,8 @@ class PlantSpec(_Technology):
 
     def _plant_keys(self, units: Floats | None) -> dict[str, Any]:
         bands = self.stack.bands if self.stack and isinstance(self.stack.bands, int) else 0
-        return {"units": units, "bands": bands, **self._keys("ramp_up ramp_down")}
+        keys = self._keys("ramp_up ramp_down min_output")
+        return {"units": units, "bands": bands, **keys, **self._follows()}
 
 
 class FastSpec(PlantSpec):
@@ -243,18 +326,43 @@ class SlowSpec(PlantSpec):
     kind: Literal["slow"]
     notice_h: Annotated[int, whole(1, _core.MAX_HORIZON_H - 1)] = 24
     ramp_basis: Literal["committed", "installed"] = "committed"
+    start_usd_per_mw: NotNegative | None = None
+
+    @property
+    def is_online(self) -> bool:
+        return bool(self._stated("min_output", "start_usd_per_mw"))
 
     def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
-        return _core.Slow(**self._plant_keys(units), **self._keys("notice_h ramp_basis"))
+        return _core.Slow(**self._plant_keys(units), **self._keys(" ".join(SLOW_KEYS)))
 
 
-TechnologySpec: TypeAlias = VariableSpec | StorageSpec | SlowSpec | FastSpec
+class DemandSpec(_Technology):
+    traits: ClassVar[Traits] = Traits(buys=True)
+    series_keys: ClassVar[dict[str, SeriesUnit]] = _PROFILE_AND_PRICE
+    incentive_usd_per_mwh: ClassVar[float] = 0.0
+
+    kind: Literal["demand"]
+    value_usd_per_mwh: Number = 0.0
+    profile: Text | None = None
+    price: Text | None = None
+
+    @model_validator(mode="after")
+    def _has_a_capacity(self) -> Self:
+        self._require_capacity("MW")
+        return self
+
+    def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
+        return _core.Demand(value_usd_per_mwh=self.value_usd_per_mwh, **self._follows())
+
+
+TechnologySpec: TypeAlias = VariableSpec | StorageSpec | SlowSpec | FastSpec | DemandSpec
 
 KINDS: dict[str, type[TechnologySpec]] = {
     "variable": VariableSpec,
     "storage": StorageSpec,
     "slow": SlowSpec,
     "fast": FastSpec,
+    "demand": DemandSpec,
 }
 
 

@@ -12,6 +12,8 @@ def cost_shape(problem: Problem, variables: Variables) -> Shape:
     # With commitments or ramps, a little more wind can turn one day into a shortage.
     if any(tech.spec.has_ramps_or_notice for tech in problem.technologies):
         return "rugged"
+    if variables.space.grids:
+        return "rugged"
     # Where forecasts do not steer the dispatch, it is that of one LP, whose cost is convex.
     space = variables.space
     typical = variables.point(np.minimum(space.lower + space.scale, space.upper))

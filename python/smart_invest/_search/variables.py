@@ -11,7 +11,16 @@ from smart_invest._types import Floats
 
 # A size with no max_capacity is searched up to this many times the mean load.
 _CEILING = {"MW": 1e3, "MWh": 1e4}
-_THETA_SCALE = 0.2
+_FACTOR_SCALE = 0.2  # of θ, and of a trust
+_MOST_TRUST = 2.0
+_VALUE, _WHEN_FULL = "value_usd_per_mwh", "value_when_full_usd_per_mwh"
+_VALUE_SCALE_USD = 100.0
+# The cost is a step function of a store's values: it moves only when they pass a price.
+_LEAST_VALUE_STEP_USD = 5.0
+# Values are first tried on a grid: from this one up to the price of lost load, each falling by
+# these shares of itself as the store fills.
+_FIRST_VALUE_USD, _VALUES_TRIED = 10.0, 7
+_FALLS_TRIED = (0.0, 0.6, 1.2)
 
 
 class _Range(NamedTuple):
@@ -22,9 +31,12 @@ class _Range(NamedTuple):
     scale: float
     unit: float = 1.0
     kink: float = 0.0
+    least_step: float = 0.0
 
 
 class Variables:
+    """A store's value when full may not pass its other, so its variable is the fall to it."""
+
     def __init__(self, problem: Problem) -> None:
         first = problem.members[0]
         load_mw = problem.years[first.year - 1].actuals(first.seed)["load"]
@@ -35,38 +47,71 @@ class Variables:
             if size.optimize
         }
         ranges |= _tuned_policy(problem, mw)
+        self._falls_from = {
+            f"{name}.{_WHEN_FULL}": f"{name}.{_VALUE}"
+            for name in problem.settings.tech
+            if _VALUE in problem.settings.tuned_policy(name)
+        }
         # A start outside its bounds moves to the nearer one, so a bound can be set or swept alone.
-        self._start = problem.point.changed(
-            {name: min(max(problem.point[name], at.lower), at.upper) for name, at in ranges.items()}
-        )
+        given = self._flipped(dict(problem.point))
+        start = {name: min(max(given[name], at.lower), at.upper) for name, at in ranges.items()}
+        self._start = problem.point.changed(self._flipped(start))
         self.names = [name for name, at in ranges.items() if at.lower < at.upper]
-        columns = np.array([(self._start[name], *ranges[name]) for name in self.names])
-        start, lower, upper, scale, unit, kink = columns.reshape(-1, 6).T
-        self.space = Space(start, lower, upper, scale, unit, kink, _pairs(problem, self.names))
+        columns = np.array([(start[name], *ranges[name]) for name in self.names]).reshape(-1, 7)
+        x, lower, upper, scale, unit, kink, least_step = columns.T
+        pairs, grids = _pairs(problem, self.names), self._value_grids(problem)
+        self.space = Space(x, lower, upper, scale, unit, kink, pairs, least_step, grids)
 
     def point(self, x: Floats) -> Point:
         """The whole point, with the variables at `x`."""
-        return self._start.changed(dict(zip(self.names, x.tolist(), strict=True)))
+        return self._start.changed(self._flipped(dict(zip(self.names, x.tolist(), strict=True))))
 
     def of(self, point: Point) -> Floats:
         """The variables' values at a point."""
-        return np.array([point[name] for name in self.names])
+        values = self._flipped(dict(point))
+        return np.array([values[name] for name in self.names])
+
+    def _flipped(self, values: dict[str, float]) -> dict[str, float]:
+        """From values when full to falls, or back."""
+        return values | {full: values[of] - values[full] for full, of in self._falls_from.items()}
+
+    def _value_grids(self, problem: Problem) -> list[tuple[list[int], Floats]]:
+        most_usd = problem.settings.operation.unserved_usd_per_mwh
+        values_usd = np.geomspace(_FIRST_VALUE_USD, most_usd, _VALUES_TRIED, endpoint=False)
+        grid = np.array([(usd, usd * fall) for usd in values_usd for fall in _FALLS_TRIED])
+        return [
+            ([self.names.index(value), self.names.index(fall)], grid)
+            for fall, value in self._falls_from.items()
+        ]
 
 
 def require_variables(problem: Problem, otherwise: str) -> None:
     if not (_tuned_policy(problem, 1.0) or any(size.optimize for size in problem.sizes)):
         raise InputError(
             f"{problem.name}: there is nothing to optimise. Set optimize = true on a technology, "
-            f"or search.tune_theta = true; or {otherwise}."
+            f"or search.tune_theta or search.tune_policy = true; or {otherwise}."
         )
 
 
 def _tuned_policy(problem: Problem, mean_load_mw: float) -> dict[str, _Range]:
-    search = problem.settings.search
-    if not search.tune_theta:
-        return {}
-    # The stepsize rule counts θ in MW of the mean load that it multiplies.
-    return {"theta": _Range(search.min_theta, search.max_theta, _THETA_SCALE, 1 / mean_load_mw)}
+    settings, search = problem.settings, problem.settings.search
+    # The stepsize rule counts a change of one scale as so many MW.
+    per_mw, most_usd = 1 / mean_load_mw, settings.operation.unserved_usd_per_mwh
+    value = _Range(0, most_usd, _VALUE_SCALE_USD, _VALUE_SCALE_USD * per_mw)
+    value = value._replace(least_step=_LEAST_VALUE_STEP_USD)
+    by_key = {
+        "trust": _Range(0, _MOST_TRUST, _FACTOR_SCALE, per_mw),
+        _VALUE: value,
+        _WHEN_FULL: value._replace(upper=2 * most_usd),
+    }
+    ranges = {
+        f"{name}.{key}": by_key[key]
+        for name in settings.tech
+        for key in settings.tuned_policy(name)
+    }
+    if search.tune_theta or search.tune_policy:
+        return {"theta": _Range(search.min_theta, search.max_theta, _FACTOR_SCALE, per_mw)} | ranges
+    return ranges
 
 
 def _pairs(problem: Problem, names: list[str]) -> list[tuple[int, int]]:

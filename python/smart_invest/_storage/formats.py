@@ -99,7 +99,9 @@ PICKLES = {
 }
 
 # The totals that a checkpoint of release 0.1.0 lacks.
-TOTALS_SINCE_0_1_0 = frozenset({"upkeep_cost_usd", "own_spill_mwh", "level_rise_mwh"})
+TOTALS_SINCE_0_1_0 = frozenset(
+    {"upkeep_cost_usd", "own_spill_mwh", "level_rise_mwh", "start_cost_usd", "inflow_mwh"}
+)
 
 # The keys of a scenario that have defaults in release 0.1.0. Its fingerprint spelt those out.
 KEYS_OF_0_1_0 = frozenset(

@@ -76,6 +76,8 @@ def _draw(
     for name in (name for name, traits in layers.items() if traits.has_level):
         look = {"facecolor": palette[name], "alpha": 0.5}
         yield from stack(f"{name} charging", -power[f"{name}_mw"], look, side=-1)
+    for name in (name for name, traits in layers.items() if traits.buys):
+        yield from stack(name, -power[f"{name}_mw"], {"facecolor": palette[name]}, side=-1)
     yield from stack("Shed load", power["unserved_mw"], hatched(ALARM, "xxxxxxx"))
     yield from stack("Curtailed", power["curtailed_mw"], hatched(MUTED))
     yield from stack("Spilled", power["spilled_mw"], hatched(INK, "....."), side=-1)

@@ -39,7 +39,10 @@ _HATCH: dict[str, Any] = {"hatch": "/////", "edgecolor": "white", "linewidth": 0
 
 
 def supply_stack(result: ResultData) -> Figure:
-    """The bands of all slow and fast plant, cheapest first, after taxes and incentives."""
+    """The bands of all slow and fast plant, cheapest first, after taxes and incentives.
+
+    They are drawn before any profile and any hourly price.
+    """
     stacks = {name: s for name, s in result._plot_data["stacks"].items() if sum(s["width_mw"]) > 0}
     if not stacks:
         raise InputError("This result has no slow or fast plant with any capacity. Add some.")

@@ -149,7 +149,11 @@ def _levels(highest: float) -> Floats:
 
 
 def _map_axis(points: pd.DataFrame, name: str, units: Mapping[str, str]) -> Scale:
-    return Scale(1, "reserve factor") if name == "theta" else size_unit(points[[name]], units)
+    if name.endswith("_usd_per_mwh"):
+        return Scale(1, "$/MWh")
+    if name == "theta" or name.endswith(".trust"):
+        return Scale(1, "reserve factor" if name == "theta" else "factor on the forecast")
+    return size_unit(points[[name]], units)
 
 
 def _labelled(paths: Iterable[ResultData] | Mapping[str, ResultData]) -> Mapping[str, ResultData]:

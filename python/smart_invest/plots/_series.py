@@ -32,6 +32,10 @@ _MOST_PANELS = 6
 # Beyond this many, single hours would blur into a block.
 _MOST_HOURS = 31 * 24
 _RANGE_ALPHA = 0.25
+_SCALES = {
+    SeriesUnit.SHARE.value: Scale(0.01, "% of capacity"),
+    SeriesUnit.PRICE.value: Scale(1, "$/MWh"),
+}
 
 
 def storage(result: ResultData) -> Figure:
@@ -96,14 +100,13 @@ def forecasts(result: ResultData) -> Figure:
         hours = result._plot_data["first_hour"] + np.arange(len(sample["actual"]) + 1)
         edges = time_axis(panels[-1], result, hours)
         middles = (edges[1:] + edges[:-1]) / 2
-        is_share = sample["unit"] == SeriesUnit.SHARE.value
-        unit = Scale(0.01, "% of capacity") if is_share else unit_for("MW", sample["actual"])
+        unit = _SCALES.get(sample["unit"]) or unit_for("MW", sample["actual"])
         actual = np.divide(sample["actual"], unit.size)
         axes.fill_between(middles, actual, facecolor=palette.get(name, FAINT), label=name)
         lead_h = max(sample["by_lead_h"], key=int)
         forecast = np.divide(sample["by_lead_h"][lead_h], unit.size)
         [line] = axes.plot(middles, forecast, color=INK, linewidth=0.9)
-        axes.set(ylabel=unit.name, ylim=(0, None))
+        axes.set(ylabel=unit.name, ylim=(min(0, actual.min(), forecast.min()), None))
         panel_title(axes, name)
     color = palette.get(name, FAINT) if len(samples) == 1 else FAINT
     legend = [(Patch(facecolor=color), "Actual (filled)"), (line, f"Forecast {lead_h} h before")]

@@ -6,16 +6,20 @@ namespace smart_invest::detail {
 
 void check(const Fast& kind, const Technology& technology, const Operation& /*operation*/) {
     check_plant(kind.units, kind.bands, {kind.ramp_up, kind.ramp_down}, key_of(technology));
+    require(kind.min_output, zero_to_one, key_of(technology), ".min_output");
 }
 
-Traits traits(const Fast& kind) { return {.units = kind.units, .bands = kind.bands}; }
+Traits traits(const Fast& kind) {
+    return {.units = kind.units, .bands = kind.bands, .series = series_of(kind.follows)};
+}
 
 std::unique_ptr<Component> declare(const Fast& kind, const System& system, std::size_t technology,
                                    Formulation& formulation) {
+    auto plant = std::make_unique<Plant>(system, technology, formulation, kind.min_output);
     if (const Ramps ramps{kind.ramp_up, kind.ramp_down}; ramps.bind()) {
-        return std::make_unique<RampedPlant>(ramps, system, technology, formulation);
+        plant->add_ramp(ramps, formulation);
     }
-    return std::make_unique<Plant>(system, technology, formulation);
+    return plant;
 }
 
 }  // namespace smart_invest::detail

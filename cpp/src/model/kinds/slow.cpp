@@ -10,43 +10,48 @@
 namespace smart_invest::detail {
 namespace {
 
-class SlowPlant final : public RampedPlant {
+class SlowPlant final : public Plant {
 public:
     SlowPlant(const Slow& kind, const System& system, std::size_t technology,
               Formulation& formulation)
-        : RampedPlant({kind.ramp_up, kind.ramp_down}, system, technology, formulation),
+        : Plant(system, technology, formulation),
           name_(&system.technologies()[technology].name),
           notice_h_(kind.notice_h),
           ramps_on_committed_(kind.ramp_basis == RampBasis::committed) {
+        add_ramp({kind.ramp_up, kind.ramp_down}, formulation);
         formulation.flows[output_].bounds_vary = true;
+        if (!profile_) {
+            only_capped_h_ = notice_h_;
+        }
     }
 
     void patch(const Outlook& outlook, HourlyModel& model) const override {
         Family& output = model.columns(output_);
         const std::vector<double>& committed = outlook.state->committed_mw[technology_];
         std::ranges::copy(std::span(committed).subspan(1), output.upper.begin());
-        RampedPlant::patch(outlook, model);
-        reach_commitments(output, model.columns(ramp_));
+        for (std::size_t lead = 0; profile_ && lead < notice_h_; ++lead) {
+            output.upper[lead] = std::min(output.upper[lead], most_mw_at(outlook, lead));
+        }
+        Plant::patch(outlook, model);
     }
 
     void settle(Settlement& settlement, Dispatch::Entry& entry) const override {
-        RampedPlant::settle(settlement, entry);
+        Plant::settle(settlement, entry);
         entry.committed_mw = settlement.model().columns(output_).upper[0];
         entry.commitment_mw = settlement.planned(output_, notice_h_);
     }
 
-    void advance(const Dispatch::Entry& entry, State& state) const override {
-        RampedPlant::advance(entry, state);
-        std::vector<double>& committed = state.committed_mw[technology_];
-        std::ranges::copy(std::span(committed).subspan(1), committed.begin());
-        committed.back() = entry.commitment_mw;
+    void advance(const Settlement& settlement, const Dispatch::Entry& entry,
+                 State& state) const override {
+        Plant::advance(settlement, entry, state);
+        commit(entry, state.committed_mw[technology_]);
     }
 
-    /// It must be able to ramp down into each of its commitments.
+    /// It must be able to ramp down into each of its commitments, unless a profile forces it down.
     void check(const State& state) const override {
         const std::vector<double>& committed = state.committed_mw[technology_];
         double least_mw = state.hour == 0 ? 0 : state.output_mw[technology_];
-        for (std::size_t i = 0; i < committed.size(); ++i) {
+        for (std::size_t i = 0; !profile_ && i < committed.size(); ++i) {
             if (least_mw > committed[i] + state_slack * capacity_mw_) {
                 throw InputError(
                     text("state.committed_mw of ", *name_, "[", i, "] is ", committed[i],
@@ -59,7 +64,7 @@ public:
 protected:
     void limit_ramp(const State& state, const Family& output, Family& ramp) const override {
         if (!ramps_on_committed_) {
-            RampedPlant::limit_ramp(state, output, ramp);
+            Plant::limit_ramp(state, output, ramp);
             return;
         }
         const auto [up, down] = ramps_;
@@ -73,19 +78,6 @@ protected:
     }
 
 private:
-    /// A commitment is often exactly the least that the plant can come down to. Rounding must not
-    /// put it out of reach, so the ramp gives way by that much.
-    void reach_commitments(const Family& output, Family& ramp) const {
-        double least_mw = output.settled;
-        for (std::size_t lead = 0; lead < notice_h_; ++lead) {
-            least_mw += ramp.lower[lead];
-            if (least_mw > output.upper[lead]) {
-                ramp.lower[lead] -= least_mw - output.upper[lead];
-                least_mw = output.upper[lead];
-            }
-        }
-    }
-
     const std::string* name_;
     std::size_t notice_h_;
     bool ramps_on_committed_;
@@ -100,14 +92,24 @@ void check(const Slow& kind, const Technology& technology, const Operation& oper
                               "; it must be at least 1 and below operation.horizon_h, which is ",
                               operation.horizon_h));
     }
+    if (const auto& online = kind.online) {
+        require(online->min_output, zero_to_one, key_of(technology), ".min_output");
+        require(online->start_usd_per_mw, not_negative, key_of(technology), ".start_usd_per_mw");
+    }
 }
 
 Traits traits(const Slow& kind) {
-    return {.units = kind.units, .bands = kind.bands, .commitments = kind.notice_h + 1};
+    return {.units = kind.units,
+            .bands = kind.bands,
+            .series = series_of(kind.follows),
+            .commitments = kind.notice_h + 1};
 }
 
 std::unique_ptr<Component> declare(const Slow& kind, const System& system, std::size_t technology,
                                    Formulation& formulation) {
+    if (kind.online) {
+        return declare_online(kind, *kind.online, system, technology, formulation);
+    }
     return std::make_unique<SlowPlant>(kind, system, technology, formulation);
 }
 

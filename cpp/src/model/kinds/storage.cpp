@@ -1,6 +1,8 @@
 // A store (the paper's equations 5 and 18 to 23):
-// level = the hour before's + charge × its efficiency − discharge / its efficiency.
+// level = (1 − loss) × the hour before's + inflow + charge × its efficiency − discharge / its own.
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "model/hourly_model.hpp"
 #include "model/kinds.hpp"
@@ -12,6 +14,8 @@ namespace smart_invest::detail {
 namespace {
 
 constexpr Range efficiency{.low = 0, .high = 1, .above_low = true};
+/// The level at the horizon's end is valued in this many equal slices.
+constexpr int value_slices = 8;
 
 double holding_usd_per_mwh(const System& system, std::size_t technology) {
     const auto earlier = std::ranges::count_if(
@@ -20,68 +24,135 @@ double holding_usd_per_mwh(const System& system, std::size_t technology) {
     return ties::holding_usd_per_mwh(static_cast<std::size_t>(earlier));
 }
 
+void check_values(double empty_usd, double full_usd, const Technology& store) {
+    if (full_usd > empty_usd) {
+        throw InputError(text(key_of(store), ".value_when_full_usd_per_mwh is ", full_usd,
+                              "; it must be at most value_usd_per_mwh, which is ", empty_usd));
+    }
+}
+
 class Store final : public Component {
 public:
     Store(const Storage& kind, const System& system, std::size_t technology,
           Formulation& formulation)
         : kind_(kind), technology_(technology) {
         const std::string& name = system.technologies()[technology].name;
-        const Amount power = store_power(kind, system, technology);
-        const double in = kind.charge_efficiency;
-        const double out = kind.discharge_efficiency;
         const std::size_t row = formulation.add(Row{name + "_storing", technology});
-        charge_ = formulation.add(Flow{.label = name + "_charge",
-                                       .technology = technology,
-                                       .role = Flow::Role::charge,
-                                       .entries = {{HourlyLp::balance, -1}, {row, -in}},
-                                       .size = power / in,
-                                       .usd_per_mwh = kind.charge_usd_per_mwh});
-        // A plan may burn energy by charging and discharging at once. The hour pays for the net
-        // flow only, and spills the rest.
-        discharge_ = formulation.add(
-            Flow{.label = name + "_discharge",
-                 .technology = technology,
-                 .entries = {{HourlyLp::balance, 1}, {row, 1 / out}},
-                 .size = power * out,
-                 .usd_per_mwh = kind.discharge_usd_per_mwh / out,
-                 .may_spill = kind.charge_usd_per_mwh > 0 || kind.discharge_usd_per_mwh > 0});
+        add_grid_flows(system, row, formulation);
         level_ = formulation.add(Flow{.label = name + "_level",
                                       .technology = technology,
                                       .role = Flow::Role::level,
-                                      .entries = {{row, 1}, {row, -1, true}},
+                                      .entries = {{row, 1}, {row, kind.loss_per_h - 1, true}},
                                       .size = available(system, technology),
                                       .tie_usd_per_mwh = -holding_usd_per_mwh(system, technology),
                                       .discounted = false});
+        if (const auto series = find_series(system, technology, "inflow")) {
+            inflow_ = formulation.add(Flow{.label = name + "_inflow",
+                                           .technology = technology,
+                                           .role = Flow::Role::inflow,
+                                           .entries = {{row, -1}},
+                                           .size = {.per_unit = 1, .value = 1},
+                                           .series = series});
+        }
+        add_last_level(system, row, formulation);
     }
 
     void patch(const Outlook& outlook, HourlyModel& model) const override {
+        const double capacity_mwh = model.flow(level_).size.value;
         Family& level = model.columns(level_);
-        level.settled = std::min(outlook.state->level_mwh[technology_], level.upper[0]);
+        level.settled = std::min(outlook.state->level_mwh[technology_], capacity_mwh);
+        if (last_level_) {
+            std::vector<double>& upper = model.columns(*last_level_).upper;
+            std::fill_n(upper.begin(), upper.size() - 1, 0);
+            level.upper.back() = 0;
+        }
     }
 
     /// Keeps the change of level, and nets the two flows.
     void settle(Settlement& settlement, Dispatch::Entry& entry) const override {
-        entry.level_mwh = settlement.value(level_);
-        const double gain_mwh = entry.level_mwh - settlement.model().columns(level_).settled;
-        const double charge_mw = std::max(gain_mwh, 0.0) / kind_.charge_efficiency;
+        entry.level_mwh =
+            settlement.value(level_) + (last_level_ ? settlement.value(*last_level_) : 0);
+        entry.inflow_mw = inflow_ ? settlement.value(*inflow_) : 0;
+        const double kept_mwh = (1 - kind_.loss_per_h) * settlement.model().columns(level_).settled;
+        const double gain_mwh = entry.level_mwh - kept_mwh - entry.inflow_mw;
+        const double charge_mw = charge_ ? std::max(gain_mwh, 0.0) / kind_.charge_efficiency : 0;
         const double drawn_mwh = std::max(-gain_mwh, 0.0);
         entry.output_mw = drawn_mwh * kind_.discharge_efficiency - charge_mw;
         entry.cost_usd =
             charge_mw * kind_.charge_usd_per_mwh + drawn_mwh * kind_.discharge_usd_per_mwh;
-        settlement.add_surplus(entry.output_mw -
-                               (settlement.solved(discharge_) - settlement.solved(charge_)));
+        const double planned_mw =
+            settlement.solved(discharge_) - (charge_ ? settlement.solved(*charge_) : 0);
+        settlement.add_surplus(entry.output_mw - planned_mw);
     }
 
-    void advance(const Dispatch::Entry& entry, State& state) const override {
+    void advance(const Settlement& /*settlement*/, const Dispatch::Entry& entry,
+                 State& state) const override {
         state.level_mwh[technology_] = entry.level_mwh;
     }
 
 private:
+    void add_grid_flows(const System& system, std::size_t row, Formulation& formulation) {
+        const std::string& name = system.technologies()[technology_].name;
+        const Amount power = store_power(kind_, system, technology_);
+        const bool at_grid = kind_.rating == Rating::grid;
+        const double in = kind_.charge_efficiency;
+        const double out = kind_.discharge_efficiency;
+        const double tie = kind_.inflow ? ties::reservoir_usd_per_mwh : 0;
+        if (kind_.charges) {
+            charge_ = formulation.add(Flow{.label = name + "_charge",
+                                           .technology = technology_,
+                                           .role = Flow::Role::charge,
+                                           .entries = {{HourlyLp::balance, -1}, {row, -in}},
+                                           .size = at_grid ? power : power / in,
+                                           .usd_per_mwh = kind_.charge_usd_per_mwh,
+                                           .tie_usd_per_mwh = tie});
+        }
+        // A plan may burn energy by charging and discharging at once. The hour pays for the net
+        // flow only, and spills the rest.
+        discharge_ = formulation.add(
+            Flow{.label = name + "_discharge",
+                 .technology = technology_,
+                 .entries = {{HourlyLp::balance, 1}, {row, 1 / out}},
+                 .size = at_grid ? power : power * out,
+                 .usd_per_mwh = kind_.discharge_usd_per_mwh / out,
+                 .tie_usd_per_mwh = tie,
+                 .may_spill = kind_.charge_usd_per_mwh > 0 || kind_.discharge_usd_per_mwh > 0});
+    }
+
+    /// A flow that holds the level at the last lead, and only there, so that its slopes never
+    /// change.
+    void add_last_level(const System& system, std::size_t row, Formulation& formulation) {
+        const double empty_usd = parameter_or(system, technology_, "value_usd_per_mwh", 0);
+        const double full_usd =
+            parameter_or(system, technology_, "value_when_full_usd_per_mwh", empty_usd);
+        check_values(empty_usd, full_usd, system.technologies()[technology_]);
+        if (empty_usd == 0 && full_usd == 0) {
+            return;
+        }
+        formulation.flows[level_].bounds_vary = true;
+        Flow last = formulation.flows[level_];
+        last.label += "_last";
+        last.role = Flow::Role::last_level;
+        last.entries = {{row, 1}};
+        // The value is discounted, and the reward for holding energy is not.
+        const auto last_lead = static_cast<double>(system.operation().horizon_h - 1);
+        const double discount = std::pow(ties::hourly_discount, last_lead);
+        for (int slice = 0; slice < value_slices; ++slice) {
+            const double usd = std::lerp(empty_usd, full_usd, (slice + 0.5) / value_slices);
+            last.curve.push_back({last.size.value * slice / value_slices,
+                                  last.tie_usd_per_mwh - discount * usd, -usd});
+        }
+        last.curve.push_back({.start = last.size.value});
+        last_level_ = formulation.add(std::move(last));
+    }
+
     Storage kind_;
     std::size_t technology_;
-    std::size_t charge_ = 0;
+    std::optional<std::size_t> charge_;
     std::size_t discharge_ = 0;
     std::size_t level_ = 0;
+    std::optional<std::size_t> inflow_;
+    std::optional<std::size_t> last_level_;
 };
 
 }  // namespace
@@ -101,16 +172,27 @@ void check(const Storage& kind, const Technology& technology, const Operation& /
     if (kind.power) {
         validate(*kind.power, key + ".power");
     }
-    if (technology.incentive_usd_per_mwh != 0) {
-        throw InputError(key + ".incentive_usd_per_mwh must be 0: a store generates nothing");
-    }
+    require(kind.loss_per_h, zero_to_one, key, ".loss_per_h");
+    const double empty_usd = kind.value_usd_per_mwh.value_or(0);
+    check_values(empty_usd, kind.value_when_full_usd_per_mwh.value_or(empty_usd), technology);
+    refuse_incentive(technology);
 }
 
 Traits traits(const Storage& kind) {
-    if (!kind.power) {
-        return {};
+    Traits found;
+    if (kind.inflow) {
+        found.series.push_back({"inflow", FollowedSeries::Measure::mw});
     }
-    return {.parameters = {{.name = "power", .value = kind.power->capacity, .size = kind.power}}};
+    if (kind.power) {
+        found.parameters.push_back({"power", kind.power->capacity, not_negative, kind.power});
+    }
+    if (const auto usd = kind.value_usd_per_mwh) {
+        found.parameters.push_back({"value_usd_per_mwh", *usd, any_number});
+    }
+    if (const auto usd = kind.value_when_full_usd_per_mwh) {
+        found.parameters.push_back({"value_when_full_usd_per_mwh", *usd, any_number});
+    }
+    return found;
 }
 
 std::unique_ptr<Component> declare(const Storage& kind, const System& system,

@@ -13,7 +13,8 @@ public:
         : capacity_mw_(system.available(technology)),
           usd_per_mwh_(kind.cost_usd_per_mwh -
                        system.technologies()[technology].incentive_usd_per_mwh),
-          series_(formulation.next_series()),
+          trust_(parameter_or(system, technology, "trust", 1)),
+          series_(find_series(system, technology, "series").value_or(0)),
           output_(formulation.add(Flow{.label = system.technologies()[technology].name,
                                        .technology = technology,
                                        .entries = {{HourlyLp::balance, 1}},
@@ -24,11 +25,12 @@ public:
 
     void patch(const Outlook& outlook, HourlyModel& model) const override {
         const std::span<double> offer_mw = model.offer_mw(output_);
-        const auto shares = outlook.variable.subspan(series_ * offer_mw.size());
-        const double capacity_mw = capacity_mw_;
+        const auto shares = outlook.window(series_);
+        const double trusted_mw = trust_ * capacity_mw_;
         for (std::size_t lead = 0; lead < offer_mw.size(); ++lead) {
-            offer_mw[lead] = capacity_mw * shares[lead];
+            offer_mw[lead] = trusted_mw * shares[lead];
         }
+        offer_mw[0] = capacity_mw_ * shares[0];
     }
 
     void settle(Settlement& settlement, Dispatch::Entry& entry) const override {
@@ -40,6 +42,7 @@ public:
 private:
     double capacity_mw_;
     double usd_per_mwh_;
+    double trust_;
     std::size_t series_;
     std::size_t output_;
 };
@@ -50,7 +53,13 @@ void check(const Variable& kind, const Technology& technology, const Operation& 
     require(kind.cost_usd_per_mwh, any_number, key_of(technology), ".cost_usd_per_mwh");
 }
 
-Traits traits(const Variable& /*kind*/) { return {.follows_series = true}; }
+Traits traits(const Variable& kind) {
+    Traits found{.series = {{"series", FollowedSeries::Measure::share}}};
+    if (kind.trust) {
+        found.parameters.push_back({"trust", *kind.trust, {.low = 0, .high = 100}});
+    }
+    return found;
+}
 
 std::unique_ptr<Component> declare(const Variable& kind, const System& system,
                                    std::size_t technology, Formulation& formulation) {

@@ -60,6 +60,7 @@ def _renewed(evaluator: Evaluator, stored: PointResult, *, in_doubt: bool) -> Po
     """The stored result with the figures of a new run of its point, if the totals are the same."""
     problem, was_searched = evaluator.problem, "search_status" in stored
     values = {**stored.get("capacity", {}), "theta": stored.get("theta")}
+    values |= stored.get("policy", {})
     if values.keys() != problem.point.keys() or (in_doubt and not _asks_the_same(problem, stored)):
         return None
     point = problem.point.changed(values)

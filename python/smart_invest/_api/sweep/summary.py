@@ -51,8 +51,12 @@ def _columns(table: pd.DataFrame, sweep: Sweep) -> Iterator[tuple[str, str, str]
             and (size in searched or table[name].nunique() > 1)
         ):
             yield name, f"{size} {units[size]}", "{:,.0f}" if table[name].max() >= 100 else "{:.3g}"
-    if problem.settings.search.tune_theta:
+    settings = problem.settings
+    if settings.search.tune_theta or settings.search.tune_policy:
         yield "theta", "theta", "{:.4g}"
+    for name in (f"{tech}.{key}" for tech in settings.tech for key in settings.tuned_policy(tech)):
+        if f"policy.{name}" in table:
+            yield f"policy.{name}", name, "{:.4g}"
 
 
 def _remarks(table: pd.DataFrame) -> pd.Series[str]:

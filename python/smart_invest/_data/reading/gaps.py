@@ -16,7 +16,7 @@ _SPIKE_OF_LOAD, _SPIKE_OF_CAPACITY, _SPIKE_OF_USUAL = 0.2, 0.4, 10
 def fill_gaps(
     values: Floats, limit_h: int, what: str, when: Callable[[int], str], remarks: Remarks
 ) -> Floats:
-    """`values` without NaN. `what` names the column for a message, and `when` an hour."""
+    """`values` without NaN, not yet clipped. `what` names the column, and `when` an hour."""
     missing = np.isnan(values)
     if not missing.any():
         return values
@@ -59,7 +59,7 @@ def _bridge(values: Floats, first: int, end: int) -> Floats:
     edges = ~np.isnan(values[hours])
     bridged = shape + np.interp(hours, hours[edges], (values[hours] - shape)[edges])
     # Where every nearby day is zero, it is night.
-    return np.where(shape == 0, 0, np.maximum(bridged, 0))[~edges]
+    return np.where(shape == 0, 0, bridged)[~edges]
 
 
 def _describe(gaps: Ints, when: Callable[[int], str]) -> str:

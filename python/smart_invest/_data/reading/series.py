@@ -33,6 +33,8 @@ def read_series(key: str, source: SeriesSource, tables: ParsedFiles) -> Reading:
         table = from_values(source.values, "`values`")
     else:
         table = tables.get(source.file, source.sheet, source.column, source.named_columns)
+    if source.is_borrowed:
+        source = _for_table(source, table)
     remarks = Remarks(notes=list(table.notes))
     reading = _read(table, source, remarks)
     return replace(
@@ -40,6 +42,14 @@ def read_series(key: str, source: SeriesSource, tables: ParsedFiles) -> Reading:
         notes=tuple(f"{key}: {note}" for note in remarks.notes),
         warnings=tuple(f"{key}: {warning}" for warning in remarks.warnings),
     )
+
+
+def _for_table(source: SeriesSource, table: Table) -> SeriesSource:
+    """Without the filters and time columns that the table does not have."""
+    times = [source.time_column] if isinstance(source.time_column, str) else source.time_column
+    has_times = all(table.find(name) is not None for name in times or ())
+    where = {name: value for name, value in source.where.items() if table.find(name) is not None}
+    return replace(source, where=where, time_column=times if has_times else None)
 
 
 def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
@@ -76,7 +86,8 @@ def _read_timed(
     rows = np.column_stack([read_values(table, i, source, remarks) for i in columns])
     times = read_times(table, time_columns, kinds, source, ~np.isnan(rows[:, 0]), remarks)
     start, values, step_s = to_hours(table, times, rows, [*kinds, *columns], remarks)
-    if step_s < HOUR_S and "wh" in fold(table.heading(columns[0])) and source.divide_by is None:
+    is_energy = source.unit is not SeriesUnit.PRICE and "wh" in fold(table.heading(columns[0]))
+    if step_s < HOUR_S and is_energy and source.is_unconverted:
         remarks.warnings.append(
             f"{show(table.heading(columns[0]))} in {table.origin} is averaged as power. If it is "
             f"the energy of each {step_s / 60:g} minutes, set divide_by = {step_s / HOUR_S:.6g}."
@@ -131,13 +142,13 @@ def _complete(
     remarks: Remarks,
 ) -> Reading:
     """Fill the gaps of the actuals and of their forecast, and flag spikes."""
-    is_load = source.unit is SeriesUnit.MW
     complete = []
     for column, hourly in zip(columns, values.T, strict=True):
         what = f"column {show(table.names[column])} of {table.origin}"
         filled = fill_gaps(hourly, source.fill_gaps_h, what, when, remarks)
-        complete.append(np.minimum(filled, np.inf if is_load else 1.0))
-        if len(spikes := find_spikes(filled, is_load)):
+        filled = filled.clip(source.unit.least, source.unit.most)
+        complete.append(filled)
+        if source.is_smooth and len(spikes := find_spikes(filled, source.unit is SeriesUnit.MW)):
             listed = "; ".join(
                 f"{filled[i]:g} at {when(i)}" for i in spikes[:_LISTED_SPIKES].tolist()
             )

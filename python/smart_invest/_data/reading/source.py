@@ -29,6 +29,15 @@ class SeriesSource:
     day_first: bool | None = None
     decimal: Literal[".", ","] | None = None
     sheet: str | None = None
+    scale: float = 1.0
+    add: float = 0.0
+    is_smooth: bool = True  # as load and weather are, so that a spike is worth a warning
+    # Whether the keys were written for another table, whose columns this one may lack.
+    is_borrowed: bool = False
+
+    @property
+    def is_unconverted(self) -> bool:
+        return self.divide_by is None and (self.scale, self.add) == (1, 0)
 
     @property
     def named_columns(self) -> list[str] | None:

@@ -41,21 +41,28 @@ def find_value_column(table: Table, source: SeriesSource, time_columns: list[int
 def read_values(table: Table, column: int, source: SeriesSource, remarks: Remarks) -> Floats:
     """In the source's unit; NaN where a row has none."""
     values = read_numbers(table, column, source.decimal)
-    values = values / _divisor(table, values, source)
+    values = values / _divisor(table, values, source) * source.scale + source.add
     if source.unit is SeriesUnit.SHARE:
         return _to_shares(table, column, values, source, remarks)
-    if (values < 0).any():
+    if source.unit is SeriesUnit.MW and (values < 0).any():
         raise InputError(
-            f"{table.quote(int((values < 0).argmax()), column)}, but load cannot be negative. "
-            "Correct it, or leave the cell empty."
+            f"{_quoted(table, int((values < 0).argmax()), column, values, source)}, but load and "
+            "inflow cannot be negative. Correct it, or leave the cell empty."
         )
     units = re.search(r"(?<![a-z])([kg])wh?(?![a-z])", fold(table.heading(column)))
-    if units and source.divide_by is None:
+    if units and source.is_unconverted:
+        key = "scale" if source.unit is SeriesUnit.PRICE else "divide_by"
         remarks.warnings.append(
-            f"{show(table.heading(column))} in {table.origin} is read as MW. To convert it, set "
-            f"divide_by = {1000 if units[1] == 'k' else 0.001}."
+            f"{show(table.heading(column))} in {table.origin} is read as {source.unit.value}. To "
+            f"convert it, set {key} = {1000 if units[1] == 'k' else 0.001}."
         )
     return values
+
+
+def _quoted(table: Table, row: int, column: int, values: Floats, source: SeriesSource) -> str:
+    how = "divided" if (source.scale, source.add) == (1, 0) else "`scale` and `add` are applied"
+    converted = "" if source.is_unconverted else f", or {values[row]:.4g} once {how}"
+    return table.quote(row, column) + converted
 
 
 def _is_row_number(table: Table, column: int) -> bool:
@@ -84,18 +91,16 @@ def _to_shares(
     table: Table, column: int, values: Floats, source: SeriesSource, remarks: Remarks
 ) -> Floats:
     if (values > 1 + _SHARE_TOLERANCE).any():
-        row = int(np.nanargmax(values))
-        divided = "" if source.divide_by is None else f", or {values[row]:.4g} once divided"
         raise InputError(
-            f"{table.quote(row, column)}{divided}, but a share of capacity from 0 to 1 is needed. "
-            "For MW, set `divide_by` to the installed MW or to the column that holds it; for "
-            "percent, to 100."
+            f"{_quoted(table, int(np.nanargmax(values)), column, values, source)}, but a share of "
+            "capacity from 0 to 1 is needed. For MW, set `divide_by` to the installed MW or to "
+            "the column that holds it; for percent, to 100."
         )
     if (values < -_SHARE_TOLERANCE).any():
         raise InputError(
-            f"{table.quote(int(np.nanargmin(values)), column)}, which is negative by more than "
-            f"{_SHARE_TOLERANCE:.0%} of capacity. Correct it, leave the cell empty, or set "
-            "`divide_by` if it is MW."
+            f"{_quoted(table, int(np.nanargmin(values)), column, values, source)}, which is "
+            f"negative by more than {_SHARE_TOLERANCE:.0%} of capacity. Correct it, leave the "
+            "cell empty, or set `divide_by` if it is MW."
         )
     name = show(table.names[column])
     if below := np.count_nonzero(values < 0):

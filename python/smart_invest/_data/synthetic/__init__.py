@@ -2,6 +2,6 @@
 
 from smart_invest._data.synthetic.calendar import CLOCK, START
 from smart_invest._data.synthetic.fleet_model import FUELS, fleet
-from smart_invest._data.synthetic.weather_model import weather
+from smart_invest._data.synthetic.weather_model import inflow, weather
 
-__all__ = ["CLOCK", "FUELS", "START", "fleet", "weather"]
+__all__ = ["CLOCK", "FUELS", "START", "fleet", "inflow", "weather"]

@@ -22,12 +22,25 @@ FUELS = tuple(sorted({plant["fuel"] for plant in _PLANTS}))
 
 
 def fleet(fuel_usd_per_mmbtu: Mapping[str, float] | None = None) -> dict[str, Floats]:
-    """By class, a row per unit: MW, $/MWh, and t/MWh of CO2, SO2 and NOx."""
+    """By class, a row per unit: MW, $/MWh, and t/MWh of CO2, SO2 and NOx.
+
+    The paper's four classes share out the fleet. Nuclear and fossil plant is also classed by type.
+    """
     classes: dict[str, list[Floats]] = {}
     for plant in [*_PLANTS, _reserve()]:
         units = _units(plant, (fuel_usd_per_mmbtu or {}).get(plant["fuel"]))
         classes.setdefault(plant["class"], []).append(units)
+        if plant in _PLANTS and (name := _type_of(plant)):
+            classes.setdefault(name, []).append(units)
     return {name: np.vstack(units) for name, units in classes.items()}
+
+
+def _type_of(plant: dict[str, Any]) -> str | None:
+    if plant["fuel"] in ("coal", "nuclear"):
+        return str(plant["fuel"])
+    if plant["technology"] == "combined_cycle":
+        return "gas_cc"
+    return "peaker" if plant["class"].endswith("fossil") else None
 
 
 def _reserve() -> dict[str, Any]:

@@ -16,6 +16,8 @@ from smart_invest._types import Floats
 
 STATISTICS = Path(__file__).with_name("weather.json")
 
+_MEAN_INFLOW_MW = 1000
+
 
 def weather(seed: int) -> dict[str, Floats]:
     """8,760 hours from START of load in MW, and of wind and solar as shares of capacity."""
@@ -24,6 +26,12 @@ def weather(seed: int) -> dict[str, Floats]:
     year = {name: _series(fitted[name], row) for name, row in zip(SERIES, scores, strict=True)}
     year["solar"] *= calendar.daylight()
     return year
+
+
+def inflow() -> Floats:
+    """MW into a reservoir: a smooth year with a wet April. It is made up, not fitted."""
+    wetness = np.cos(calendar.year_angle() - np.pi / 2)
+    return np.repeat(_MEAN_INFLOW_MW * (1 + wetness / 2), 24)
 
 
 def _normal_scores(spectra: dict[str, Any], rng: np.random.Generator) -> Floats:

@@ -69,7 +69,7 @@ def _ranges(
     totals = {
         flow["size"]: flow["least_stack_mw"] / flow["most"]
         for flow in problem.formulation["flows"]
-        if flow["least_stack_mw"] > 0
+        if flow["size"] is not None and flow["least_stack_mw"] > 0
     }
     sides = [
         [True] * bool(lower[size] < total)

@@ -34,6 +34,14 @@ def formulate(
     return _Span(problem, actuals, limits, retiring).model()
 
 
+def _multiplier(flow: _core.Flow) -> int:
+    return ONE if flow["size"] is None else flow["size"]
+
+
+def _has_cost(flow: _core.Flow) -> bool:
+    return bool(flow["bands"][:, 1].any())
+
+
 class _Span:
     """Rows come in numbered families, the core's first. Terms are coefficients, by family."""
 
@@ -48,10 +56,11 @@ class _Span:
         self._load_mw = actuals["load"]
         self._series = [actuals[name] for name, _ in problem.settings.followed_series]
         self._hours = len(self._load_mw)
+        self._spill_usd = problem.settings.operation.spill_penalty
         self._each_hour = sparse.identity(self._hours, format="csr")
         self._multipliers = len(problem.sizes) + len(limits) + 1
         self._rows: list[tuple[Any, ...]] = []
-        self._activities: list[tuple[dict[int, Any], int, Floats, Floats]] = []
+        self._activities: list[tuple[dict[int, Any], int, Floats, Floats, Floats]] = []
         self._core = problem.formulation
         self._add_core_rows()
         self._spill: dict[bool, int] = {}  # its rows, by whether it is of non-renewable output
@@ -63,11 +72,12 @@ class _Span:
     def model(self) -> Model:
         self._add_shortfalls()
         for flow in self._core["flows"]:
-            if not flow["is_slack"]:
+            # A span has no last lead, and a slack that costs nothing is all in its row's range.
+            if flow["role"] != "last_level" and (flow["role"] != "slack" or _has_cost(flow)):
                 self._add_flow(flow)
         activities = [
-            Activity(self._stacked(terms, self._hours), multiplier, reach, *bands.T)
-            for terms, multiplier, reach, bands in self._activities
+            Activity(self._stacked(terms, self._hours), multiplier, reach, usd, *bands.T)
+            for terms, multiplier, reach, usd, bands in self._activities
         ]
         rows = (np.concatenate(column) for column in zip(*self._rows, strict=True))
         multiplier, lower, upper = rows
@@ -76,12 +86,16 @@ class _Span:
         return Model(activities, multiplier, lower, upper, self._stacked(co2, 1), mw)
 
     def _add_core_rows(self) -> None:
-        """A row's slack is written as its range."""
+        """A row's slack is written as its range, but for positive values that have a cost."""
         ranges: dict[int, tuple[int, Any, Any]] = {_BALANCE: (ONE, self._load_mw, self._load_mw)}
         for flow in self._core["flows"]:
-            if flow["is_slack"]:
+            if flow["role"] == "slack":
                 [(row, _, _)] = flow["entries"]
-                ranges[row] = flow["size"], -flow["most"], -flow["least"]
+                ranges[row] = (
+                    _multiplier(flow),
+                    0 if _has_cost(flow) else -flow["most"],
+                    -flow["least"],
+                )
         for row, is_cyclic in enumerate(self._core["cyclic"]):
             self._add_rows(self._hours - (not is_cyclic), *ranges.get(row, (ONE, 0, 0)))
 
@@ -94,21 +108,26 @@ class _Span:
         reach = np.full(self._hours, flow["most"])
         if flow["series"] is not None:
             reach = reach * self._series[flow["series"]]
+        multiplier = _multiplier(flow)
+        if flow["least"] > 0:
+            least = reach * flow["least"] / flow["most"]
+            terms[self._add_rows(self._hours, multiplier, least, reach)] = self._each_hour
+        added_usd = np.zeros(self._hours)
+        if flow["price_series"] is not None:
+            added_usd = flow["price_sign"] * self._series[flow["price_series"]]
         technology = self._problem.technologies[flow["technology"]]
-        is_non_renewable = flow["is_output"] and technology.is_non_renewable
-        if is_non_renewable:
-            terms |= self._spending("min_renewable_share", 1)
-        if flow["may_spill"]:
-            terms |= self._spillable(flow["size"], reach, is_non_renewable)
-        multiplier = flow["size"]
-        if multiplier in self._retiring:
+        if flow["role"] == "inflow":
+            terms |= self._spending("min_renewable_share", technology.non_renewable_per_inflow)
+        if flow["role"] == "output":
+            if technology.is_non_renewable:
+                terms |= self._spending("min_renewable_share", 1)
+            if flow["may_spill"] or flow["bands"][0, 1] + added_usd.min() <= -self._spill_usd:
+                terms |= self._spillable(multiplier, reach, technology.is_non_renewable)
+        if multiplier in self._retiring and flow["least_stack_mw"] > 0:
             # The bands keep their widths, and the size only caps their sum.
             terms[self._add_rows(self._hours, multiplier, -np.inf, reach)] = self._each_hour
-            multiplier, reach = (
-                ONE % self._multipliers,
-                reach * flow["least_stack_mw"] / flow["most"],
-            )
-        self._activities.append((terms, multiplier, reach, flow["bands"]))
+            multiplier, reach = ONE, reach * flow["least_stack_mw"] / flow["most"]
+        self._activities.append((terms, multiplier, reach, added_usd, flow["bands"]))
 
     def _add_shortfalls(self) -> None:
         """Unserved load, and overspending each budget."""
@@ -142,7 +161,8 @@ class _Span:
         return {self._budgets[limit]: np.full((1, self._hours), per_mwh)}
 
     def _add(self, terms: dict[int, Any], multiplier: int, reach: Floats, price: float) -> None:
-        self._activities.append((terms, multiplier, reach, np.array([[1.0, price, 0.0]])))
+        band = np.array([[1.0, price, 0.0]])
+        self._activities.append((terms, multiplier, reach, np.zeros(self._hours), band))
 
     def _add_rows(
         self, count: int, multiplier: int, lower: Floats | float, upper: Floats | float

@@ -27,6 +27,7 @@ class Activity:
     pattern: Any  # sparse (rows, hours): what one MW in each hour adds to the rows
     multiplier: int
     reach: Floats
+    added_usd_per_mwh: Floats  # by hour
     share: Floats
     usd_per_mwh: Floats
     co2_t_per_mwh: Floats
@@ -105,7 +106,8 @@ class SpanLp:
 
     def _add_columns(self, activity: Activity, bands: slice, hours: Ints) -> Ints:
         share, count, first = activity.share[bands], len(hours), self._highs.getNumCol()
-        price = np.full(count, np.average(activity.usd_per_mwh[bands], weights=share))
+        mean_usd = np.average(activity.usd_per_mwh[bands], weights=share)
+        price = mean_usd + activity.added_usd_per_mwh[hours]
         co2 = np.full((1, count), np.average(activity.co2_t_per_mwh[bands], weights=share))
         matrix = sparse.csc_array(
             activity.pattern[:, hours] + self._model.co2_row @ sparse.csr_array(co2)
@@ -144,7 +146,7 @@ class SpanLp:
         bounds = np.where(duals > 0, model.row_lower, model.row_upper)
         slope = np.bincount(model.row_multiplier, duals * bounds, len(multipliers)).astype(float)
         co2_usd_per_t = -(duals @ model.co2_row).item()
-        worth = [duals @ activity.pattern for activity in model.activities]
+        worth = [duals @ each.pattern - each.added_usd_per_mwh for each in model.activities]
         losses = []
         for block in self._blocks.values():
             activity, bands = model.activities[block.activity], slice(*block.bands)

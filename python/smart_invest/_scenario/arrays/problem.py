@@ -13,6 +13,7 @@ import numpy as np
 from smart_invest import _core
 from smart_invest._errors import DataWarning, InputError
 from smart_invest._scenario import (
+    PlantSpec,
     Refusal,
     Scenario,
     ScenarioSource,
@@ -65,8 +66,8 @@ class Problem:
 
         fleets = read_fleets(settings, sources)
         self.technologies: tuple[Technology, ...] = tuple(
-            technology(name, spec, fleets[name].units if name in fleets else None)
-            for name, spec in settings.tech.items()
+            technology(name, settings, fleets[name].units if name in fleets else None)
+            for name in settings.tech
         )
         self.sizes: tuple[Size, ...] = (
             *(each.size for each in self.technologies),
@@ -135,11 +136,12 @@ class Problem:
         return _core.formulate(self.system)
 
     def bands(self, technology: int, point: Point) -> tuple[Floats, Floats]:
-        """The available MW and the price of each band of a technology's output, cheapest first."""
-        flows = self.formulation["flows"]
-        flow = next(
-            each for each in flows if each["technology"] == technology and each["is_output"]
-        )
+        """The available MW and the price of each band of a technology's output, cheapest first.
+
+        They are before any profile and any hourly price. What demand pays is a negative price.
+        """
+        flows = (each for each in self.formulation["flows"] if each["technology"] == technology)
+        flow = next(each for each in flows if each["role"] in ("output", "demand"))
         shares, prices, _ = flow["bands"].T
         size_mw = point.array[flow["size"]] * flow["most"]
         if size_mw >= flow["least_stack_mw"]:
@@ -149,11 +151,14 @@ class Problem:
 
     def _paid_to_spill(self, spill_usd_per_mwh: float) -> Iterator[str]:
         for index, tech in enumerate(self.technologies):
-            if (price := self.bands(index, self.point)[1][0]) < -spill_usd_per_mwh:
+            price = self.bands(index, self.point)[1][0]
+            if isinstance(tech.spec, PlantSpec) and tech.spec.price:
+                price += min(year.aligned.values[tech.spec.price].min() for year in self.years)
+            if price < -spill_usd_per_mwh and not tech.traits.buys:
                 yield (
-                    f"{dotted('tech', tech.name)} is paid {-price:,.4g} $/MWh to run, which is "
-                    "more than operation.spill_usd_per_mwh, so it earns that on output that is "
-                    f"spilled. Raise the penalty above {-price:,.4g} to have it turned down."
+                    f"{dotted('tech', tech.name)} is paid up to {-price:,.4g} $/MWh to run, "
+                    "which is more than operation.spill_usd_per_mwh, so it earns that on output "
+                    f"that is spilled. Raise the penalty above {-price:,.4g} to curb it."
                 )
 
     def with_operation(self, **keys: object) -> "Problem":

@@ -1,4 +1,4 @@
-"""A series with its unit and one of the five kinds of forecast."""
+"""A series with its unit and its kind of forecast."""
 
 import hashlib
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from smart_invest._data import forecasts
 from smart_invest._data.units import SeriesUnit
 from smart_invest._scenario.arrays.cache import Memo
 from smart_invest._scenario.keys import shown
-from smart_invest._scenario.series import SeriesSpec
+from smart_invest._scenario.series import ForecastSpec, SeriesSpec
 from smart_invest._types import Floats
 
 _RMSE_BASIS = {"load": "mean load", "wind": "capacity", "solar": "capacity in daylight"}
@@ -25,6 +25,7 @@ class Forecast:
     description: str
     kind: forecasts.Kind = "wind"
     rmse: float = 0.0
+    fading: tuple[float, float, float] | None = None  # of a column: fade_h, and the series' range
 
     def size_bytes(self, hours: int, horizon_h: int) -> int:
         """About what the core's Series and the actuals take."""
@@ -49,6 +50,8 @@ class Series:
             return _core.Series.perfect(actual)
         if how.method == "persistence":
             return _core.Series.persistence(actual)
+        if self.given is not None and how.fading:
+            return _core.Series.fading(actual, self.given, *how.fading)
         if self.given is not None:
             made_by = _core.Series.table if how.method == "table" else _core.Series.day_ahead
             return made_by(actual, self.given)
@@ -58,9 +61,17 @@ class Series:
 
     def _sample(self, horizon_h: int) -> _core.Series:
         kind, rmse = self.forecast.kind, self.forecast.rmse
+        # Prices that go below 0 are sampled as their height above the lowest.
+        floor = min(float(self.actual.min()), 0)
         table = forecasts.sample(
-            self.actual, kind=kind, rmse=rmse, horizon_h=horizon_h, seed=self.seed, name=self.name
+            self.actual - floor,
+            kind=kind,
+            rmse=rmse,
+            horizon_h=horizon_h,
+            seed=self.seed,
+            name=self.name,
         )
+        table += floor
         return _core.Series.table(self.actual, table)
 
 
@@ -70,13 +81,18 @@ def forecast(spec: SeriesSpec, unit: SeriesUnit, actual: Floats) -> Forecast:
         return Forecast("perfect", "perfect")
     if given == "persistence":
         return Forecast("persistence", "persistence")
-    if spec.forecast_column is not None:
-        return Forecast("column", f"day-ahead, from the column {spec.forecast_column}")
-    if spec.forecast_tables is not None:
+    if isinstance(given, ForecastSpec) and given.column is not None:
+        description = f"day-ahead, from the column {given.column}"
+        if given.fade_h is None:
+            return Forecast("column", description)
+        description += f", with its present error fading over {given.fade_h:g} h"
+        return Forecast("column", description, fading=(given.fade_h, unit.least, unit.most))
+    if spec.forecast_files is not None:
         return Forecast("table", "from a table of forecasts by lead")
     kind, rmse = (None, None) if isinstance(given, str) else (given.kind, given.rmse)
-    kind = kind or spec.synthetic
-    kind = kind or ("load" if unit is SeriesUnit.MW else forecasts.guess_kind(actual))
+    if kind is None and spec.synthetic != "inflow":
+        kind = spec.synthetic
+    kind = kind or (forecasts.guess_kind(actual) if unit is SeriesUnit.SHARE else "load")
     rmse = forecasts.DEFAULT_RMSE[kind] if rmse is None else rmse
     description = f"sampled as {kind}, RMSE {rmse:.1%} of {_RMSE_BASIS[kind]} at 24 h"
     return Forecast("sampled", description, kind, rmse)
@@ -84,7 +100,7 @@ def forecast(spec: SeriesSpec, unit: SeriesUnit, actual: Floats) -> Forecast:
 
 def out_of_range(values: Floats, unit: SeriesUnit) -> str | None:
     """What is wrong with a series' forecasts, if anything, in words that follow its name."""
-    fits = (values >= 0) & (values <= unit.largest) & np.isfinite(values)
+    fits = (values >= unit.least) & (values <= unit.most_forecast) & np.isfinite(values)
     if fits.all():
         return None
     index = np.argwhere(~fits)[0]

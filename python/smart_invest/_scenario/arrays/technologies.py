@@ -9,6 +9,7 @@ import numpy as np
 from smart_invest import _core
 from smart_invest._data.reading import Fleet
 from smart_invest._scenario import (
+    EconomicsSpec,
     PlantSpec,
     Refusal,
     Settings,
@@ -59,8 +60,16 @@ class Technology:
 
     @property
     def is_non_renewable(self) -> bool:
-        """A store is neither: it only passes energy on."""
-        return not (self.spec.renewable or self.traits.has_level)
+        """Demand is neither, and nor is a store, which only passes energy on."""
+        return not (self.spec.renewable or self.traits.has_level or self.traits.buys)
+
+    @property
+    def non_renewable_per_inflow(self) -> float:
+        """What a MWh that flows into a store adds to non-renewable output."""
+        spec = self.spec
+        if isinstance(spec, StorageSpec) and not spec.renewable:
+            return spec.discharge_efficiency
+        return 0.0
 
     @property
     def is_synthetic(self) -> bool:
@@ -68,7 +77,7 @@ class Technology:
         return bool(isinstance(spec, PlantSpec) and spec.stack and spec.stack.synthetic)
 
     def power_mw(self, capacity: Mapping[str, float]) -> float:
-        """Its rated power at these sizes. For a store, the most that its level changes by."""
+        """Its rated power. A store's is at its level or at the grid, by `rating`."""
         if self.power:
             return capacity[self.power.name]
         hours = self.spec.duration_h if isinstance(self.spec, StorageSpec) else 1
@@ -77,12 +86,14 @@ class Technology:
     def delivered_mw(self, capacity: Mapping[str, float]) -> float:
         """The most that a store gives the grid."""
         assert isinstance(self.spec, StorageSpec)
-        return self.power_mw(capacity) * self.spec.discharge_efficiency
+        share = 1 if self.spec.rating == "grid" else self.spec.discharge_efficiency
+        return self.power_mw(capacity) * share
 
     def drawn_mw(self, capacity: Mapping[str, float]) -> float:
         """The most that a store takes from the grid."""
         assert isinstance(self.spec, StorageSpec)
-        return self.power_mw(capacity) / self.spec.charge_efficiency
+        share = 1 if self.spec.rating == "grid" else self.spec.charge_efficiency
+        return self.power_mw(capacity) / share if self.spec.charges else 0.0
 
 
 def read_fleets(settings: Settings, sources: Sources) -> dict[str, Fleet]:
@@ -93,20 +104,25 @@ def read_fleets(settings: Settings, sources: Sources) -> dict[str, Fleet]:
         for name, spec in settings.tech.items()
         if isinstance(spec, PlantSpec) and spec.stack is not None
     }
-    fuels = sorted({fuel for fleet in fleets.values() for fuel in fleet.fuels})
+    inline = {s.fuel for s in settings.tech.values() if isinstance(s, PlantSpec) and s.fuel}
+    fuels = sorted(inline.union(*(fleet.fuels for fleet in fleets.values())))
     for fuel in prices:
-        if fuel not in fuels:
-            hint = suggestion(fuel, fuels) if fuels else "Only a stack with a fuel column has any."
-            reason = f"prices a fuel that no stack has. {hint}"
+        if fuel not in fuels and fuel.casefold() not in map(str.casefold, inline):
+            hint = "Name it in a technology's `fuel`, or in a stack's fuel column."
+            reason = (
+                f"prices a fuel that no plant burns. {suggestion(fuel, fuels) if fuels else hint}"
+            )
             raise Refusal(reason, "economics", "fuel_usd_per_mmbtu", fuel)
     return fleets
 
 
-def technology(name: str, spec: TechnologySpec, fleet_units: Floats | None) -> Technology:
+def technology(name: str, settings: Settings, fleet_units: Floats | None) -> Technology:
     """`fleet_units` are those that were read for its `stack`."""
+    # The core gives the point an entry for each key of the policy that is stated.
+    spec = settings.tech[name].model_copy(update=settings.tuned_policy(name))
     units, default = None, spec.min_capacity
     if isinstance(spec, PlantSpec):
-        units = _stated_units(spec) if fleet_units is None else fleet_units
+        units = _stated_units(spec, settings.economics) if fleet_units is None else fleet_units
         # Rounded to the watt, so that a bound typed as the stack's total holds.
         default = round(math.fsum(units[:, 0]), 6)
     size = _size(name, spec.traits.unit, spec, default, spec.life_years, spec.retire)
@@ -152,10 +168,11 @@ def core_system(settings: Settings, technologies: tuple[Technology, ...]) -> _co
     )
 
 
-def _stated_units(spec: PlantSpec) -> Floats:
+def _stated_units(spec: PlantSpec, economics: EconomicsSpec) -> Floats:
     rates = [rate or 0.0 for rate in (spec.co2_t_per_mwh, spec.so2_t_per_mwh, spec.nox_t_per_mwh)]
     bands = spec.bands or [(1.0, spec.cost_usd_per_mwh or 0.0)]
-    return np.array([[*band, *rates] for band in bands])
+    fuel_usd = (spec.heat_rate_mmbtu_per_mwh or 0) * (economics.fuel_price(spec.fuel or "") or 0)
+    return np.array([[mw, usd + fuel_usd, *rates] for mw, usd in bands])
 
 
 def _power(name: str, store: StorageSpec, energy_mwh: float) -> Size | None:

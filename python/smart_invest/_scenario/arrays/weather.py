@@ -1,6 +1,6 @@
 """A weather year: the series that a scenario uses, on the same hours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import lru_cache
 
@@ -20,12 +20,12 @@ class Year:
     readings: dict[str, Reading]
     aligned: Aligned
     forecast_tables: dict[str, Floats]  # (aligned hours, horizon)
-    synthetic: dict[str, str]  # the generator's name for each synthetic series
+    synthetic: dict[str, tuple[SeriesSpec, SeriesUnit]]
 
     def actuals(self, seed: int) -> dict[str, Floats]:
         generated = {
-            name: _synthetic_weather(seed)[kind][self.aligned.rows[name]]
-            for name, kind in self.synthetic.items()
+            name: _generated(spec, seed)[self.aligned.rows[name]].clip(unit.least, unit.most)
+            for name, (spec, unit) in self.synthetic.items()
         }
         return self.aligned.values | generated
 
@@ -53,33 +53,55 @@ class Year:
 def read_year(settings: Settings, year: int, sources: Sources) -> Year:
     """Weather year `year`, counted from 1."""
     specs, units = settings.used_series, settings.series_units
-    generated: dict[str, str] = {
-        name: spec.synthetic for name, spec in specs.items() if spec.synthetic
-    }
+    generated = {name: (spec, units[name]) for name, spec in specs.items() if spec.synthetic}
     readings = {
-        name: Reading(
-            _synthetic_weather(settings.seed)[generated[name]],
-            start=synthetic.START,
-            clock=synthetic.CLOCK,
-        )
+        name: _synthetic_reading(name, spec, units[name], settings.seed)
         if name in generated
-        else sources.series(name, spec, units[name], year)
+        else sources.series(name, settings, year)
         for name, spec in specs.items()
     }
-    aligned = align(readings, _by_calendar(specs))
+    # A forecast in a table of its own is aligned as one more series.
+    apart = {
+        f"{name}.forecast": name
+        for name, spec in specs.items()
+        if spec.forecast_column and spec.forecast_files
+    }
+    readings |= {key: sources.forecast_column(name, settings, year) for key, name in apart.items()}
+    aligned = align(readings, _by_calendar(specs | {k: specs[name] for k, name in apart.items()}))
+    aligned = replace(
+        aligned,
+        values={name: aligned.values[name] for name in specs},
+        forecasts={name: aligned.forecasts[name] for name in specs}
+        | {name: aligned.values[key] for key, name in apart.items()},
+    )
     tables = {}
     for name, spec in specs.items():
-        if (origin := spec.forecast_origin(year)) is not None:
-            table = sources.forecast_table(name, origin)
+        if (origin := spec.forecast_origin(year)) is not None and not spec.forecast_column:
+            table = spec.scaled(sources.forecast_table(name, origin))
             horizon_h = settings.operation.horizon_h
             _check_table(name, units[name], table, len(readings[name].values), horizon_h)
             tables[name] = table[aligned.rows[name], :horizon_h]
     return Year(readings, aligned, tables, generated)
 
 
+def _synthetic_reading(name: str, spec: SeriesSpec, unit: SeriesUnit, seed: int) -> Reading:
+    values = _generated(spec, seed)
+    if values.min() < unit.least or values.max() > unit.most:
+        raise Refusal(
+            f"runs from {values.min():.4g} to {values.max():.4g} once `scale` and `add` are "
+            f"applied. They must leave {unit.wanted}.",
+            *("series", name),
+        )
+    return Reading(values, start=synthetic.START, clock=synthetic.CLOCK)
+
+
+def _generated(spec: SeriesSpec, seed: int) -> Floats:
+    return spec.scaled(_synthetic_weather(seed)[str(spec.synthetic)])
+
+
 @lru_cache(maxsize=4)
 def _synthetic_weather(seed: int) -> dict[str, Floats]:
-    weather = synthetic.weather(seed)
+    weather = synthetic.weather(seed) | {"inflow": synthetic.inflow()}
     for values in weather.values():
         values.flags.writeable = False
     return weather

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from smart_invest._search.methods import (
+    grids,
     pairs,
     planes,
     quasi_newton,
@@ -46,6 +47,7 @@ def minimize(
     start.on_path = True
     if not start.x.size:
         return
+    start = grids.scan(ledger, start)
     if method == stepsize.METHOD:
         stepsize.descend(ledger, start, steps)
         return

@@ -20,6 +20,9 @@ class Space:
     unit: Floats  # the change that the stepsize rule counts as 1 MW
     kink: Floats  # where the cost's slope is known to jump; of no effect outside the bounds
     pairs: Sequence[tuple[int, int]] = ()  # positions of a store's energy and its power
+    least_step: Floats | float = 0.0  # a smaller change may leave the cost exactly as it is
+    # For variables on which the cost is a step function: their positions, and rows of values.
+    grids: Sequence[tuple[list[int], Floats]] = ()
 
     def scale_at(self, x: Floats, lower: Floats, upper: Floats) -> Floats:
         """The scale, grown with `x` but no wider than these bounds."""

@@ -40,7 +40,7 @@ def _direction(ledger: Ledger, here: Evaluation, difference: float, iteration: i
     """Against the gradient, less what a bound blocks, with 1 unit as its largest change."""
     space = ledger.space
     above, below = space.upper - here.x, here.x - space.lower
-    change = difference * space.unit
+    change = np.maximum(difference * space.unit, space.least_step)
     # At an upper bound the difference is taken backwards.
     change = np.where(above >= np.minimum(change, below), change, -change)
     probes = ledger.evaluate(list(here.x + np.diag(change)), METHOD, iteration)
