@@ -14,6 +14,7 @@ from .timing import DEFAULT, FULL, SMOKE
 
 SECTIONS = {
     "solvers": solvers.compare_solvers,
+    "plant": solvers.real_plant,
     "pypsa": rolling_horizon.compare_pypsa,
     "threads": workloads.two_threads,
     "cyclic": workloads.cyclic_start,

@@ -14,11 +14,12 @@ STACKS = {"single-price": 1, "aggregated": 5, "complete": "complete"}
 
 @dataclass(frozen=True)
 class Dataset:
-    """`fleet` and `backstop` are built-in names or scenario files."""
+    """`fleet`, `backstop` and `plant` are built-in names or scenario files."""
 
     name: str
     fleet: str
     backstop: str
+    plant: str
 
     def scenario(self, stack):
         scenario = si.load(self.fleet)
@@ -27,10 +28,10 @@ class Dataset:
 
 
 def datasets(shared):
-    yield Dataset("synthetic", "pjm", "backstop")
+    yield Dataset("synthetic", "pjm", "backstop", "modern")
     if shared:
-        cases = Path(shared, "cases").resolve()
-        yield Dataset("real", str(cases / "complete.toml"), str(cases / "backstop.toml"))
+        files = ("cases/complete.toml", "cases/backstop.toml", "planning/rts.toml")
+        yield Dataset("real", *(str(Path(shared, file).resolve()) for file in files))
 
 
 def plain_system(scenario):
@@ -50,8 +51,7 @@ def plain_system(scenario):
     for tech in problem.technologies:
         keys = settings["tech"][tech.name]
         known = {f.name: keys[f.name] for f in fields(reference.Technology) if f.name in keys}
-        if "series" in keys:
-            known["series"] = series(keys["series"])
+        known |= {key: series(keys[key]) for key in tech.spec.followed_series}
         bands = keys.get("stack", {}).get("bands")
         known["bands"] = bands if isinstance(bands, int) else 0
         size = tech.size

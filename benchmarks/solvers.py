@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import reference
 import smart_invest as si
@@ -11,9 +12,9 @@ from smart_invest import _core
 
 from .cases import STACKS, plain_system
 from .rows import Row
-from .timing import Timing, best_of, extrapolate, seconds_of
+from .timing import Timing, best_of, extrapolate, run_python, seconds_of
 
-SPEED_UP_TARGETS = {"aggregated": 35, "complete": 230}
+SPEED_UP_TARGETS = {"aggregated": 35, "complete": 230, "rts": 30}
 
 
 def simulate_timing(scenario, repeats, **options):
@@ -97,3 +98,23 @@ def _stack_rows(data, stack, effort):
 def compare_solvers(data, effort):
     for stack in STACKS:
         yield from _stack_rows(data, stack, effort)
+
+
+def real_plant(data, effort):
+    """Online and must-run plant: RTS-GMLC, or without the real data the built-in `modern`."""
+    case, scenario = Path(data.plant).stem, si.load(data.plant).set({"operation.start": "empty"})
+    system = plain_system(scenario)
+    default = simulate_timing(scenario, effort.repeats, threads=1)
+    if effort.whole_years and case == "rts":
+        warm = Timing(seconds_of(lambda: reference.simulate(system)), "one run")
+    else:
+        [warm] = extrapolate(system, effort, lambda: reference.Stepper(system))
+    yield Row(case, "default solver", default.seconds, "s/year", default.note)
+    yield Row(case, "reference, warm", warm.seconds, "s/year", warm.note)
+    ratio, target = warm.seconds / default.seconds, SPEED_UP_TARGETS.get(case)
+    yield Row(case, "warm reference / default", ratio, "×", at_least=target)
+    totals, _ = run_core(system)
+    yield Row(case, "pivots", totals["pivots"] / system.hours, "an hour")
+    yield Row(case, "handed to HiGHS", 100 * totals["highs_hours"] / system.hours, "%", at_most=0.1)
+    process = run_python("-m", "smart_invest", "simulate", data.plant, "--threads", "1")
+    yield Row(case, "peak memory of the process", process.peak_mb, "MB", at_most=400)

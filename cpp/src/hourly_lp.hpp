@@ -42,6 +42,7 @@ struct Family {
     // By lead, or empty where the curve is the same in every hour.
     std::vector<double> added_price = {};  ///< Is added to every slope and price.
     std::vector<double> stretch = {};      ///< Multiplies every start.
+    std::size_t fixed_h = 0;               ///< So many of the first leads have equal bounds.
 
     [[nodiscard]] double added_at(std::size_t lead) const {
         return added_price.empty() ? 0 : added_price[lead];

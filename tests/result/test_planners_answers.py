@@ -314,8 +314,8 @@ SHEDDING = {
     ),
     "horizon": (
         system(LONG_PEAK, gas=fast(60, 40), tank=store(3000, 80)),
-        "operation.horizon_h",
-        130,
+        "tech.tank.value_usd_per_mwh",
+        100,
     ),
 }
 

@@ -1,4 +1,4 @@
-"""The reference cases on PJM's real data."""
+"""The reference cases on real data."""
 
 import json
 
@@ -27,3 +27,25 @@ def test_matches_the_reference(shared, case, solver):
         assert found["highs_hours"] == found["hours"]
     else:
         assert found["highs_hours"] < 0.001 * found["hours"]
+
+
+@pytest.mark.parametrize(
+    ("case", "solver"),
+    [("mixed", "auto"), ("mixed", "highs"), ("rts", "auto"), ("seasonal", "auto")],
+)
+def test_matches_the_planning_cases(shared, case, solver):
+    expected = json.loads((shared / "planning" / f"{case}.json").read_text())
+    found = si.simulate(shared / "planning" / f"{case}.toml", solver=solver)
+
+    assert found.total_cost_usd == pytest.approx(expected["total_cost_usd"], rel=1e-6)
+    assert found.co2_t == pytest.approx(expected["co2_t"], rel=1e-6)
+    for name, mwh in expected["generation_mwh"].items():
+        assert found.generation_mwh[name] == pytest.approx(mwh, abs=1e-6 * found.load_mwh), name
+    assert solver == "highs" or found.highs_hours < 0.001 * found.hours
+
+
+def test_online_plant_on_perfect_forecasts_is_near_its_bound(shared):
+    perfect = {"series.wind.forecast": "perfect", "tech.wind.trust": None}
+    result = si.compare(si.load(shared / "planning/rts.toml").set(perfect))
+    assert result.reliability["worst_event"] is None
+    assert 1 <= result.total_cost_usd / result.lower_bound_usd <= 1.003

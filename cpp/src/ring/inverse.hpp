@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -43,15 +45,15 @@ public:
         const auto [a, b, c] = matrix_->column(j);
         const Word pattern =
             matrix_->bit_of(a.row) | matrix_->bit_of(b.row) | matrix_->bit_of(c.row);
-        const auto dot = [=](const double* from) {
+        const auto dot = [=](const double* from, Word /*own*/) {
             return a.coefficient * from[a.row] + b.coefficient * from[b.row] +
                    c.coefficient * from[c.row];
         };
         if (const RingMatrix::Further* more = matrix_->further(j)) {
             const auto [d, e] = *more;
             return product(pattern | matrix_->bit_of(d.row) | matrix_->bit_of(e.row), negligible,
-                           [=](const double* from) {
-                               return dot(from) + d.coefficient * from[d.row] +
+                           [=](const double* from, Word own) {
+                               return dot(from, own) + d.coefficient * from[d.row] +
                                       e.coefficient * from[e.row];
                            });
         }
@@ -60,8 +62,17 @@ public:
 
     /// The inverse times a vector that is 0 outside `pattern`.
     std::span<const Nonzero> times(const double* by_row, Word pattern) {
+        if (std::popcount(static_cast<std::uint64_t>(pattern)) > most_blocks_gathered) {
+            return product(pattern, 0, [=, this](const double* from, Word own) {
+                Lanes total{};
+                matrix_->for_each_row_chunk(pattern & own, [&](std::size_t i) {
+                    total += load(from + i) * load(by_row + i);
+                });
+                return sum(total);
+            });
+        }
         const std::span<const Piece> pieces = gather(by_row, pattern);
-        return product(pattern, 0, [=](const double* from) {
+        return product(pattern, 0, [=](const double* from, Word /*own*/) {
             Lanes total{};
             for (const Piece& piece : pieces) {
                 total += load(from + piece.row) * piece.values;
@@ -122,6 +133,8 @@ private:
     /// Entries this small are what rounding leaves of a cancellation.
     static constexpr double negligible = 1e-12;
     static constexpr double least_weight = 1e-6;
+    /// With more, a product is quicker if it skips the blocks that each row lacks.
+    static constexpr int most_blocks_gathered = 12;
 
     /// A chunk of a sparse vector over the matrix's rows.
     struct alignas(2 * sizeof(Lanes)) Piece {
@@ -154,7 +167,7 @@ private:
         const double* entries = entries_.data();
         const std::size_t width = width_;
         for_each_meeting(pattern, [&](std::size_t position) {
-            const double value = dot(entries + position * width);
+            const double value = dot(entries + position * width, pattern_[position]);
             *end = {position, value};
             end += std::abs(value) > threshold ? 1 : 0;
         });

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -31,11 +32,11 @@ public:
     explicit RingMatrix(const HourlyLp& lp)
         : slots_(round_up(lp.horizon + 1, lanes)),
           rows_(lp.logical.size() * slots_),
-          block_(round_up(rows_, word_bits * lanes) / word_bits),
           words_(round_up(lp.families.size() * slots_ / lanes, word_bits) / word_bits),
           reach_(word_bits * words_) {
         for (std::size_t row = 0; row < rows_; ++row) {
-            bit_of_.push_back(static_cast<Word>(std::uint64_t{1} << (row / block_)));
+            bit_of_.push_back(static_cast<Word>(std::uint64_t{1} << block_of(row)));
+            block_start_.at(block_of(row) + 1) = static_cast<std::uint32_t>(row + 1);
         }
         for (const Family& family : lp.families) {
             for (std::size_t slot = 0; slot < slots_; ++slot) {
@@ -60,13 +61,13 @@ public:
     template <typename Visit>
     void for_each_row_chunk(Word pattern, Visit visit) const {
         // The usual sizes have one chunk to a block, and are a few percent faster without the loop.
-        if (block_ == lanes) {
+        if (rows_ <= word_bits * lanes) {
             for_each_bit(pattern, [&](std::size_t bit) { visit(bit * lanes); });
             return;
         }
         for_each_bit(pattern, [&](std::size_t bit) {
-            const std::size_t end = std::min((bit + 1) * block_, rows_);
-            for (std::size_t row = bit * block_; row < end; row += lanes) {
+            const std::uint32_t* const start = block_start_.data() + bit;
+            for (std::size_t row = start[0]; row < start[1]; row += lanes) {
                 visit(row);
             }
         });
@@ -136,6 +137,11 @@ private:
         }
     }
 
+    /// The chunks are shared out evenly, so that every bit of a pattern is put to use.
+    [[nodiscard]] std::size_t block_of(std::size_t row) const {
+        return row / lanes * word_bits / std::max(rows_ / lanes, word_bits);
+    }
+
     void add_column(const Family& family, std::size_t slot) {
         const std::size_t padding = family.entries[0].row_family * slots_;
         Column column{{{padding + slot}, {padding + slot}, {padding + (slot + 1) % slots_}}};
@@ -151,7 +157,7 @@ private:
                 (own < 2 ? column.at(own) : more.at(own - 2)) = {row, entry.coefficient};
                 ++own;
             }
-            reach_[chunk / word_bits * word_bits + row / block_] |=
+            reach_[chunk / word_bits * word_bits + block_of(row)] |=
                 static_cast<Word>(std::uint64_t{1} << (chunk % word_bits));
         }
         columns_.push_back(column);
@@ -171,10 +177,10 @@ private:
 
     std::size_t slots_;
     std::size_t rows_;
-    std::size_t block_;
     std::size_t words_;
     std::vector<Word> reach_;  ///< [word * 64 + block]: the column chunks that the block meets.
     std::vector<Word> bit_of_;
+    std::array<std::uint32_t, word_bits + 1> block_start_{};
     std::vector<Column> columns_;
     std::vector<Chunk> chunks_;
     std::vector<Further> further_;

@@ -22,7 +22,7 @@ constexpr std::size_t pivots_per_row = 50;
 class RingSimplex final : public LpSolver {
 public:
     RingSimplex(const HourlyLp& lp, std::size_t pivot_limit, bool portable)
-        : simplex_(lp, pivot_limit), portable_(portable) {
+        : simplex_(lp, pivot_limit), fixed_h_(lp.families.size()), portable_(portable) {
         free_positions_.reserve(lp.rows());
     }
 
@@ -70,6 +70,7 @@ private:
         std::ranges::fill(t.position_of, Tableau::nonbasic);
         std::ranges::fill(t.duals, 0);
         std::ranges::fill(t.live, 0);
+        std::ranges::fill(fixed_h_, 0);
         t.columns.clear();
         free_positions_.clear();
         for (std::size_t position = t.basis.size(); position-- > 0;) {
@@ -82,7 +83,7 @@ private:
     /// basis is block triangular, and the inverse and duals of the later hours stand as they are.
     bool retire_first_slot() {
         Tableau& t = simplex_.tableau;
-        if (!evict_spare_basics()) {
+        if (!evict_fixed() || !evict_spare_basics()) {
             return false;
         }
         const std::size_t slots = t.matrix.slots();
@@ -112,6 +113,29 @@ private:
         }
         for (double& price : t.columns.price) {
             price *= 1 / ties::hourly_discount;
+        }
+        return true;
+    }
+
+    /// Freezes the columns that are fixed from now on, and takes them out of the basis, where they
+    /// would tie their hours together and fill the inverse. False if a frozen one is free again.
+    bool evict_fixed() {
+        Tableau& t = simplex_.tableau;
+        for (std::size_t family = 0; family < fixed_h_.size(); ++family) {
+            const std::size_t fixed_h = t.lp->families[family].fixed_h;
+            if (fixed_h < fixed_h_[family]) {
+                return false;
+            }
+            // The horizon has yet to move, so each is still one lead further on.
+            for (std::size_t lead = std::max<std::size_t>(fixed_h_[family], 1); lead <= fixed_h;
+                 ++lead) {
+                const std::size_t j = family * t.matrix.slots() + t.slot_of(lead);
+                t.columns.freeze(j);
+                if (t.is_basic(j)) {
+                    simplex_.evict(j);
+                }
+            }
+            fixed_h_[family] = fixed_h;
         }
         return true;
     }
@@ -178,7 +202,8 @@ private:
 
     DualSimplex simplex_;
     std::vector<std::size_t> free_positions_;
-    std::size_t leads_ = 0;  ///< The hours in the basis.
+    std::vector<std::size_t> fixed_h_;  ///< By family, the first leads that are frozen.
+    std::size_t leads_ = 0;             ///< The hours in the basis.
     bool solved_ = false;
     [[maybe_unused]] bool portable_;
 };

@@ -46,6 +46,7 @@ public:
         // The first plan of a run begins with nothing online, and is free at every lead.
         const bool is_first = outlook.state->hour == 0;
         capacity.settled = is_first ? 0 : committed[0];
+        capacity.fixed_h = is_first ? 0 : notice_h_;
         for (std::size_t lead = 0; lead < notice_h_; ++lead) {
             const double most_mw = most_mw_at(outlook, lead);
             const double online_mw = is_first ? most_mw : std::min(committed[lead + 1], most_mw);
