@@ -8,6 +8,10 @@ SOURCES := pyproject.toml CMakeLists.txt \
 	$(shell find cmake cpp python -type f -not -path '*/__pycache__/*' -not -path 'cpp/tests/*')
 BUILD_REQUIRES := import tomllib; \
 	print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"], sep="\n")
+# The core's files, in the groups that they are compiled in.
+CORE_UNITS := import json; print(*(unit["file"] for unit in \
+	json.load(open("build/package/compile_commands.json")) \
+	if "smart_invest_core.dir" in unit["output"]))
 PIP := $(BIN)/python -m pip install --quiet
 CMAKE := $(BIN)/cmake
 CONFIGURE := $(CMAKE) -S . -G Ninja --log-level=WARNING -DPython_EXECUTABLE="$(abspath $(BIN))/python"
@@ -40,8 +44,8 @@ lint: install $(VENV)/test-tools $(VENV)/lint-tools
 	$(BIN)/mypy
 	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 	find cpp examples -name '*.[ch]pp' | xargs $(BIN)/clang-format --dry-run --Werror
-	find cpp/src -name '*.cpp' | xargs -n 1 -P "$$(getconf _NPROCESSORS_ONLN)" \
-		$(BIN)/clang-tidy --quiet -p build/package
+	$(BIN)/python -c '$(CORE_UNITS)' | xargs -n 1 -P "$$(getconf _NPROCESSORS_ONLN)" \
+		$(BIN)/clang-tidy --quiet --config-file .clang-tidy -p build/package
 
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -36,6 +36,10 @@ target_compile_options(smart_invest_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-s
 smart_invest_compile_options(smart_invest_core)
 set_source_files_properties(src/highs/highs_model.cpp
   PROPERTIES COMPILE_DEFINITIONS "${SMART_INVEST_HIGHS_ABI}")
+# Most of a build goes on parsing headers, so files are compiled in groups.
+set_target_properties(smart_invest_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
+set_source_files_properties(src/highs/highs_model.cpp src/ring/ring_simplex.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(SMART_INVEST_PYTHON)
   find_package(pybind11 CONFIG REQUIRED)
@@ -47,6 +51,7 @@ if(SMART_INVEST_PYTHON)
     bindings/stepper.cpp
     bindings/system.cpp
     bindings/technology.cpp)
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON)
   target_include_directories(_core PRIVATE src)
   target_link_libraries(_core PRIVATE smart_invest::core)
   target_compile_definitions(_core PRIVATE SMART_INVEST_VERSION="${PROJECT_VERSION}")

@@ -38,7 +38,8 @@ def test_check_gives_prices_after_taxes_and_incentives(small):
     found = si.check(small.set(changes))
     assert "coal: slow, 50 MW, 30.00 to 40.00 $/MWh in 2 bands" in str(found)
     assert "wind: variable, 100 MW, -5.00 $/MWh" in str(found)
-    assert "battery: storage, 60 MWh, 4 MW\n    fixed; 11 $ a year for each MW" in str(found)
+    store = "battery: storage, 60 MWh, delivers up to 3.6 MW and draws up to 4.444 MW"
+    assert f"{store}\n    fixed; 11 $ a year for each MW" in str(found)
 
 
 @pytest.mark.parametrize(

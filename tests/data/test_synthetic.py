@@ -64,6 +64,8 @@ def test_the_cheapest_system_costs_what_it_does_in_the_real_years(gas, low, high
 
 def test_the_fleet_has_about_a_thousand_bands_in_four_classes():
     classes = fleet()
+    by_type = [classes.pop(name)[:, 0].sum() for name in ("nuclear", "coal", "gas_cc", "peaker")]
+    assert by_type == pytest.approx([33_432, 73_754, 25_570, 39_758])
     assert set(classes) == {"other_slow", "slow_fossil", "other_fast", "fast_fossil"}
     assert 950 <= sum(len(set(units[:, 1])) for units in classes.values()) <= 1050
     assert all(units.shape[1] == 5 and np.all(units >= 0) for units in classes.values())

@@ -252,7 +252,7 @@ def test_a_search_on_part_of_a_year_says_so():
 def test_a_penalty_on_spill_below_an_incentive_is_pointed_out():
     solar = variable("sun", capacity=90, incentive_usd_per_mwh=25)
     scenario = system([30] * 24, {"sun": SUN}, gas=fast(30, 60), solar=solar)
-    with pytest.warns(si.DataWarning, match="tech.solar is paid 25 .* earns that on output"):
+    with pytest.warns(si.DataWarning, match="tech.solar is paid up to 25 .* earns that on output"):
         si.simulate(scenario.set({"operation.spill_usd_per_mwh": 1}))
 
 

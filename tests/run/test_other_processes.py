@@ -52,7 +52,7 @@ def free_port():
 def test_the_manuals_local_cluster_listens_on_loopback_alone(tmp_path):
     distributed, psutil = pytest.importorskip("distributed"), pytest.importorskip("psutil")
     lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
-    lines = [line for line in lines if line.startswith("dask ") and "127.0.0.1" in line]
+    lines = [line for line in lines if line.startswith("dask ") and "$(hostname)" not in line]
     # Checked first, so that a faulty command is never started.
     assert len(lines) == 2
     assert all(

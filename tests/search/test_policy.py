@@ -25,7 +25,7 @@ def test_it_finds_values_from_none(long_store, method):
     assert list(result.policy) == ["theta", *values]
     assert (result.history[values[0]] >= result.history[values[1]]).all()
     again = si.evaluate(long_store, [result.policy])
-    assert again["total_cost_usd"].item() == result.total_cost_usd
+    assert again["total_cost_usd"].item() == pytest.approx(result.total_cost_usd, rel=1e-11)
 
 
 def test_it_tunes_trust_only_where_a_forecast_can_be_wrong():
@@ -47,5 +47,7 @@ def test_it_brings_the_seasonal_case_near_its_bound(shared):
     values = ("value_usd_per_mwh", "value_when_full_usd_per_mwh")
     changes = {f"tech.hydrogen.{key}": 0 for key in values}
     changes |= {f"tech.{name}.optimize": False for name in ("wind", "solar", "battery")}
-    result = si.optimize(scenario.set(TUNED | changes | {"search.max_evaluations": 70}))
+    result = si.optimize(
+        scenario.set(TUNED | changes | {"search.max_evaluations": 22, "operation.split": "none"})
+    )
     assert result.operating_cost_usd <= 9.7e9

@@ -46,9 +46,9 @@ def test_a_fleet_under_other_names_gives_the_backstop_study():
     assert "synthetic" not in str(found)
 
 
-def test_a_fleet_with_enough_fast_plant_runs_once():
+def test_a_fleet_with_enough_fast_plant_is_not_widened():
     found = si.study("carbon-tax", fleet(gas_mw=2000).set(BRIEF), threads=1)
-    assert set(found.table["fleet"]) == {"as it is"}
+    assert set(found.table["fleet"]) == {"as it is", "with installed ramps"}
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,15 @@
 #include "checks.hpp"
 
 namespace smart_invest {
-namespace {
+namespace detail {
 
 enum class Forecast : std::uint8_t { perfect, persistence, day_ahead, fading, table };
+
+}  // namespace detail
+
+namespace {
+
+using detail::Forecast;
 
 /// Fills `out` from `values`, beginning at `hour` and wrapping around.
 void copy_wrapped(std::span<const double> values, std::ptrdiff_t hour, std::span<double> out) {

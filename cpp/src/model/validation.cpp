@@ -19,9 +19,9 @@ void check_gases(const Emissions& gases, const Range& range, const std::string& 
 void check_series(const Series& series, const Range& range, std::size_t hours,
                   std::size_t horizon_h, const std::string& place) {
     require_count(series.hours(), hours, hours, "the number of hours in ", place);
-    require(series.trough(), range, "the least value of ", place);
     require(series.peak(), range, "the peak of ", place,
             range.high == max_share ? ", a share of capacity," : "");
+    require(series.trough(), range, "the least value of ", place);
     if (series.leads() < horizon_h) {
         throw InputError(text("the forecast of ", place, " has ", series.leads(),
                               " leads; it needs at least operation.horizon_h, which is ",

@@ -68,7 +68,8 @@ def test_the_table_shows_the_answer_and_what_went_wrong(run):
     code, out, err = run(
         "--vary", "tech.gas.capacity=90,0,-1", "--set", "tech.wind.max_capacity=200"
     )
-    heading, fine, short, failed = out.splitlines()
+    heading, fine, short, failed, warning = out.splitlines()
+    assert "only part of a year" in warning
     changes = {"tech.gas.capacity": 90, "tech.wind.max_capacity": 200}
     assert "wind MW" in heading
     assert f"{si.optimize(si.load('small.toml').set(changes)).total_cost_usd:,.0f}" in fine
@@ -88,7 +89,7 @@ def test_synthetic_data_is_called_so(run):
 
 def test_a_missed_limit_and_an_unfinished_search_are_marked(run):
     grid = ("--vary", "limits.max_co2_t=1,1e12,-1", "--set", "search.max_evaluations=4")
-    _, missed, met, failed = run(*grid)[1].splitlines()
+    _, missed, met, failed, _ = run(*grid)[1].splitlines()
     assert missed.endswith("limit missed, not converged")
     assert met.endswith("not converged")
     assert "missed" not in met + failed

@@ -83,7 +83,7 @@ def test_emission_columns(tmp_path):
         (",3.5,", ",inf,", "infinite"),
         (",3.5,", ",,", 'line 3, column "fuel_usd_per_mmbtu"'),
         (",10.5,", ",10500,", "Btu/kWh"),
-        (",0.75,", ",-0.75,", "negative"),
+        (",10.5,", ",-10.5,", "negative"),
         ("capacity_mw", "size", 'no column "capacity_mw"'),
         ("heat_rate_mmbtu_per_mwh", "eff", "either cost_usd_per_mwh or both"),
         ("Coal,1200", "Coal,about 1200", 'line 2, column "capacity_mw"'),

@@ -1,6 +1,5 @@
 """A scenario with everything read: arrays, and the core's objects made from them."""
 
-import copy
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -164,10 +163,11 @@ class Problem:
     def with_operation(self, **keys: object) -> "Problem":
         """The same data under other keys of [operation]. They must not change what is read."""
         operation = self.settings.operation.model_copy(update=keys)
-        changed = copy.copy(self)
+        changed = object.__new__(Problem)
+        vars(changed).update(vars(self))
+        vars(changed).pop("formulation", None)
         changed.settings = self.settings.model_copy(update={"operation": operation})
         changed.system = core_system(changed.settings, self.technologies)
-        changed._data = self._data
         return changed
 
     def hours(self, member: Member) -> int:
