@@ -10,15 +10,7 @@
 #include "checks.hpp"
 
 namespace smart_invest {
-namespace detail {
-
-enum class Forecast : std::uint8_t { perfect, persistence, day_ahead, fading, table };
-
-}  // namespace detail
-
 namespace {
-
-using detail::Forecast;
 
 /// Fills `out` from `values`, beginning at `hour` and wrapping around.
 void copy_wrapped(std::span<const double> values, std::ptrdiff_t hour, std::span<double> out) {
@@ -32,7 +24,9 @@ void copy_wrapped(std::span<const double> values, std::ptrdiff_t hour, std::span
 }  // namespace
 
 struct Series::Data {
-    Forecast kind;
+    enum class Kind : std::uint8_t { perfect, persistence, day_ahead, fading, table };
+
+    Kind kind;
     std::vector<double> actual;
     std::vector<double> forecast = {};
     std::size_t leads = std::numeric_limits<std::size_t>::max();
@@ -46,10 +40,10 @@ Series::Series(Data data) {
     detail::require_each(data.actual, detail::any_number, "a series' actual");
     data.peak = std::ranges::max(data.actual);
     data.trough = std::ranges::min(data.actual);
-    const std::size_t row = data.kind == Forecast::table ? data.leads : 1;
+    const std::size_t row = data.kind == Data::Kind::table ? data.leads : 1;
     for (std::size_t hour = 0; hour * row < data.forecast.size(); ++hour) {
         const auto values = std::span(data.forecast).subspan(hour * row, row);
-        if (data.kind == Forecast::table) {
+        if (data.kind == Data::Kind::table) {
             values[0] = data.actual[hour];
         }
         detail::require_each(values, detail::any_number, "a series' forecast[", hour, "]");
@@ -60,17 +54,17 @@ Series::Series(Data data) {
 }
 
 Series Series::perfect(std::vector<double> actual) {
-    return Series({.kind = Forecast::perfect, .actual = std::move(actual)});
+    return Series({.kind = Data::Kind::perfect, .actual = std::move(actual)});
 }
 
 Series Series::persistence(std::vector<double> actual) {
-    return Series({.kind = Forecast::persistence, .actual = std::move(actual)});
+    return Series({.kind = Data::Kind::persistence, .actual = std::move(actual)});
 }
 
 Series Series::day_ahead(std::vector<double> actual, std::vector<double> forecast) {
     detail::require_count(forecast.size(), actual.size(), actual.size(),
                           "the length of a day-ahead forecast (one value for each actual)");
-    return Series({.kind = Forecast::day_ahead,
+    return Series({.kind = Data::Kind::day_ahead,
                    .actual = std::move(actual),
                    .forecast = std::move(forecast)});
 }
@@ -80,7 +74,7 @@ Series Series::fading(std::vector<double> actual, std::vector<double> forecast, 
     detail::require(fade_h, detail::positive, "a forecast's fade_h");
     Series series = day_ahead(std::move(actual), std::move(forecast));
     Data data = *series.data_;
-    if (!(least <= data.trough && data.peak <= most)) {
+    if (const bool fits = least <= data.trough && data.peak <= most; !fits) {
         throw InputError(detail::text("a fading forecast is to stay from ", least, " to ", most,
                                       ", but its series runs from ", data.trough, " to ",
                                       data.peak));
@@ -89,7 +83,7 @@ Series Series::fading(std::vector<double> actual, std::vector<double> forecast, 
     const double range = data.peak - data.trough;
     data.trough = std::max(least, data.trough - range);
     data.peak = std::min(most, data.peak + range);
-    data.kind = Forecast::fading;
+    data.kind = Data::Kind::fading;
     data.leads = max_horizon_h;
     for (std::size_t lead = 0; lead < data.leads; ++lead) {
         data.fade.push_back(std::exp(-static_cast<double>(lead) / fade_h));
@@ -102,7 +96,7 @@ Series Series::table(std::vector<double> actual, std::vector<double> forecast, s
     detail::require_count(leads, 1, max_hours, "the number of leads in a forecast table");
     detail::require_count(forecast.size(), actual.size() * leads, actual.size() * leads,
                           "the size of a forecast table (hours times leads)");
-    return Series({.kind = Forecast::table,
+    return Series({.kind = Data::Kind::table,
                    .actual = std::move(actual),
                    .forecast = std::move(forecast),
                    .leads = leads});
@@ -122,19 +116,19 @@ void Series::window(std::ptrdiff_t hour, std::span<double> out) const {
     const std::size_t row = detail::wrap(hour, data.actual.size());
     const auto now = static_cast<std::ptrdiff_t>(row);
     switch (data.kind) {
-        case Forecast::perfect:
+        case Data::Kind::perfect:
             copy_wrapped(data.actual, now, out);
             break;
-        case Forecast::persistence:
+        case Data::Kind::persistence:
             for (std::size_t lead = 1; lead < out.size(); lead += detail::day_h) {
                 copy_wrapped(data.actual, now + 1 - static_cast<std::ptrdiff_t>(detail::day_h),
                              out.subspan(lead, std::min(detail::day_h, out.size() - lead)));
             }
             break;
-        case Forecast::day_ahead:
+        case Data::Kind::day_ahead:
             copy_wrapped(data.forecast, now, out);
             break;
-        case Forecast::fading: {
+        case Data::Kind::fading: {
             copy_wrapped(data.forecast, now, out);
             const double error = data.actual[row] - data.forecast[row];
             for (std::size_t lead = 1; lead < out.size(); ++lead) {
@@ -142,7 +136,7 @@ void Series::window(std::ptrdiff_t hour, std::span<double> out) const {
             }
             break;
         }
-        case Forecast::table:
+        case Data::Kind::table:
             std::ranges::copy(std::span(data.forecast).subspan(row * data.leads, out.size()),
                               out.begin());
             break;
