@@ -83,7 +83,7 @@ def test_a_reservoir_gives_its_inflow(solver, renewable, share):
 @pytest.mark.parametrize(("rating", "mw"), [("level", 8), ("grid", 10)])
 def test_the_rating_says_where_a_stores_power_is_measured(solver, rating, mw):
     battery = store(100, 10, discharge_efficiency=0.8, rating=rating)
-    scenario = system(([0] * 23 + [50]) * 2, battery=battery, gas=fast(10, 50))
+    scenario = system(([0] * 21 + [50] * 3) * 2, battery=battery, gas=fast(10, 50))
     result = si.simulate(scenario, solver=solver)
     assert result.hourly["battery_mw"].max() == approx(mw)
     assert result.technologies["battery"]["delivered_mw"] == approx(mw)
@@ -100,7 +100,15 @@ def test_a_value_fills_a_long_store_in_time_and_is_no_cost(solver):
     assert result.policy == {"theta": 1, "tank.value_usd_per_mwh": 100}
 
     hoarding = si.simulate(valued.set({"tech.tank.value_usd_per_mwh": 5000}), solver=solver)
-    assert hoarding.shed_cause["cause"] in ("store_value", "horizon")
+    assert hoarding.shed_cause["cause"] == "store_value"
+
+
+def test_a_long_store_with_no_value_is_pointed_out(solver):
+    scenario = system(LATE_PEAK, gas=fast(100, 50), oil=fast(50, 300), tank=store(5000, 100))
+    [warning] = si.simulate(scenario, solver=solver).warnings
+    assert "tech.tank.value_usd_per_mwh" in warning
+    for change in ({"tech.tank.value_usd_per_mwh": 0}, {"tech.tank.duration_h": 30}):
+        assert si.simulate(scenario.set(change), solver=solver).warnings is None
 
 
 def test_evaluate_takes_a_policy_that_the_scenario_does_not_state(solver):

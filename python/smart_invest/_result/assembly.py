@@ -22,7 +22,7 @@ from smart_invest._result.records import (
 from smart_invest._result.reliability import mean_reliability, reliability
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.shedding import Shortfall, main_cause, shortfall
-from smart_invest._result.span import unclosed_stores
+from smart_invest._result.span import unclosed_stores, unvalued_stores
 from smart_invest._run import metrics
 from smart_invest._scenario import SlowSpec
 from smart_invest._types import Floats
@@ -91,13 +91,15 @@ def assemble(
     members = [run.member for run in runs]
     hours = fmean(map(problem.hours, members))
     shortfalls = [run.shortfall for run in runs if run.shortfall]
+    cause = main_cause(problem, point, shortfalls) if shortfalls else None
+    warnings = [*unclosed_stores(problem, point, totals), *unvalued_stores(problem, point, cause)]
     return ResultData(
         **_figures(problem, totals, from_hours),
         **(_ensemble(problem, runs) if len(runs) > 1 else {}),
         capacity=point.capacity,
         sizes={size.name: _size(size, point[size.name]) for size in problem.sizes},
-        shed_cause=main_cause(problem, point, shortfalls) if shortfalls else None,
-        warnings=list(unclosed_stores(problem, point, totals)) or None,
+        shed_cause=cause,
+        warnings=warnings or None,
         theta=point["theta"],
         policy=point.policy,
         hours=_count(hours),

@@ -1,12 +1,15 @@
-"""Warnings about the ends of the span, and about its length."""
+"""Warnings about where time is cut off: at the ends of the span, and of each plan."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from smart_invest import _core
+from smart_invest._result.records import ShedCause
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.metrics import mean_totals
+from smart_invest._scenario import dotted
 from smart_invest._scenario.arrays import Point, Problem
 
 if TYPE_CHECKING:
@@ -37,6 +40,27 @@ def unclosed_stores(problem: Problem, point: Point, totals: Totals) -> Iterator[
             f"The store {tech.name} ends the span {abs(rise_mwh):,.0f} MWh {way} where it began. "
             f"That energy {effect}, so the cost depends on where the series is cut. {mend}"
         )
+
+
+def unvalued_stores(problem: Problem, point: Point, cause: ShedCause | None) -> Iterator[str]:
+    """Where the greedy path applies, a value changes nothing. `cause` has a warning of its own."""
+    horizon_h = problem.settings.operation.horizon_h
+    for tech in problem.technologies:
+        key = dotted("tech", tech.name, "value_usd_per_mwh")
+        if (
+            tech.traits.has_level
+            and point[tech.name] > horizon_h * tech.power_mw(point) > 0
+            and f"{tech.name}.value_usd_per_mwh" not in point
+            and not (cause and cause["key"] == key)
+            and not _core.is_greedy(
+                problem.system.at(point.array), problem.data(problem.members[0]).inputs
+            )
+        ):
+            yield (
+                f"The store {tech.name} lasts longer than a plan's {horizon_h} hours, and no plan "
+                "values what it leaves there. So it may be run short-sightedly, and seem worth "
+                f"less than it is. Set {key}, or optimise with search.tune_policy = true."
+            )
 
 
 def part_year(problem: Problem) -> Iterator[str]:

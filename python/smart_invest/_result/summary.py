@@ -88,8 +88,9 @@ def _headline(result: ResultData) -> Iterable[tuple[str, str]]:
         yield "  capital", usd(result.investment_cost_usd - result.upkeep_cost_usd)
         yield "  upkeep", usd(result.upkeep_cost_usd)
     yield "  operation", usd(result.operating_cost_usd)
-    if starts_usd := sum(tech.get("start_cost_usd", 0) for tech in result.technologies.values()):
-        yield "    of it, starts", usd(starts_usd)
+    techs = result.technologies.values()
+    if starts_usd := [tech["start_cost_usd"] for tech in techs if "start_cost_usd" in tech]:
+        yield "    starts", usd(sum(starts_usd))
     if result.cvar_usd is not None and result.cvar_level is not None:
         tail = f"the mean of the dearest {100 * (1 - result.cvar_level):.4g}% of members"
         yield "CVaR", f"{usd(result.cvar_usd)}, {tail}"

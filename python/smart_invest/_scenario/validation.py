@@ -62,8 +62,9 @@ def _unknown(place: Key, name: str, known: list[str], table: dict[str, Any]) -> 
         owners = [kind for kind, spec in KINDS.items() if name in spec.model_fields]
         if owners:
             kind = table["tech"][place[1]]["kind"]
+            listed = " and ".join(filter(None, [", ".join(owners[:-1]), owners[-1]]))
             return (
-                f"is a key of {' and '.join(owners)} technologies, but this one is {kind}. "
+                f"is a key of {listed} technologies, but this one is {kind}. "
                 f"Remove it or change the kind. {hint}"
             )
     for home, spec in _HOMES.items():
