@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from smart_invest import plots
+from smart_invest import _core, plots
 from smart_invest._api.result import Result
 from smart_invest._api.simulate import evaluate
 from smart_invest._errors import InputError
 from smart_invest._scenario import Scenario, load
+from smart_invest._scenario.arrays import build
 from smart_invest._studies.findings import Finding, Found
 from smart_invest._studies.setup import Setup
 from smart_invest._studies.systems import BUILT, backstop
@@ -78,14 +79,15 @@ def _unbounded(scenario: Scenario, factor: float) -> Scenario:
 
 
 def _grid(setup: Setup, scenario: Scenario) -> NDArray[np.floating[Any]]:
-    """With a price on wind, solar or the battery's flows, each year needs its 8,760 LPs."""
-    technologies = scenario.to_dict()["tech"]
-    keys = [key for name in BUILT for key, value in technologies[name].items() if value]
-    if not any(key.endswith("_usd_per_mwh") for key in keys):
+    """Off the greedy path, each year needs its 8,760 LPs."""
+    problem = build(scenario, warn=False)
+    built = problem.system.at(problem.point.changed(dict.fromkeys(BUILT, 1.0)).array)
+    if _core.is_greedy(built, problem.data(problem.members[0]).inputs):
         return _GRID
     setup.notes.append(
-        "Wind, solar or the battery has a price per MWh, which makes a year far slower to run. "
-        "So the maps have only every tenth point each way."
+        "Wind, solar or the battery has a price per MWh or another key that rules out the greedy "
+        "path, which makes a year far slower to run. So the maps have only every tenth point each "
+        "way."
     )
     return _GRID[::10]
 

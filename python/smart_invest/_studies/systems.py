@@ -49,7 +49,7 @@ def backstop(setup: Setup, dearest_usd_per_mwh: float | None = None) -> Scenario
     keys["tech"] = {name: keys["tech"][name] for name in BUILT} | {"gas": gas}
     keys["economics"] = {"interest_rate": keys["economics"]["interest_rate"]}
     keys["operation"]["theta"] = 1.0
-    keys["search"]["tune_theta"] = False
+    keys["search"] |= {"tune_theta": False, "tune_policy": False}
     setup.notes.append(
         "Fossil plant is unlimited fast gas at one price, with no capital cost or tax, and θ is 1."
         + (f" It replaces {listed(others)}." if others and not is_backstop else "")
