@@ -49,6 +49,8 @@ public:
     [[nodiscard]] std::size_t rows() const { return rows_; }
     [[nodiscard]] std::size_t columns() const { return columns_.size(); }
     [[nodiscard]] const Column& column(std::size_t j) const { return columns_[j]; }
+    /// Whether any column has further elements, as only those of online plant do.
+    [[nodiscard]] bool is_wide() const { return is_wide_; }
     /// Null if the column has no more.
     [[nodiscard]] const Further* further(std::size_t j) const {
         return is_wide_ && further_[j][0].coefficient != 0 ? &further_[j] : nullptr;

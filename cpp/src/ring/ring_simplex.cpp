@@ -1,6 +1,7 @@
 #include "ring/ring_simplex.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "model/ties.hpp"
@@ -17,6 +18,8 @@ namespace {
 
 /// Far more than even a cold start needs; reaching it means cycling.
 constexpr std::size_t pivots_per_row = 50;
+/// An exchange that no ratio test chose must be on an element at least this large.
+constexpr double least_exchange = 0.01;
 
 /// Moves the horizon round the ring, and has the dual simplex repair the basis each hour.
 class RingSimplex final : public LpSolver {
@@ -196,6 +199,38 @@ private:
             if (const auto& link = t.matrix.link(j); link.coefficient != 0 && t.is_basic(j)) {
                 const std::size_t logical = t.lp->logical[link.row / slots] * slots + slot;
                 t.inverse.subtract_row(t.position_of[logical], link.coefficient, t.position_of[j]);
+            }
+        }
+        if (t.matrix.is_wide() && leads_ + 1 == t.lp->horizon && solved_) {
+            repeat_basis(before, slot);
+        }
+    }
+
+    /// Makes the new hour's basis that of the hour before, as far as it can. Online capacity mostly
+    /// stays as it is, and from the logical columns that would take several pivots to find. Other
+    /// systems gain nothing by it.
+    void repeat_basis(std::size_t before, std::size_t slot) {
+        Tableau& t = simplex_.tableau;
+        const std::size_t slots = t.matrix.slots();
+        const auto gives_way = [&](const BasisInverse::Nonzero& entry) {
+            const std::size_t j = t.basis[entry.position];
+            return j % slots == slot && !t.is_basic(j - slot + before) &&
+                   std::abs(entry.value) > least_exchange;
+        };
+        for (std::size_t first = 0; first < t.matrix.columns(); first += slots) {
+            const std::size_t j = first + slot;
+            if (t.is_basic(j) || !t.is_basic(first + before)) {
+                continue;
+            }
+            const auto column = t.inverse.times_column(j);
+            if (const auto found = std::ranges::find_if(column, gives_way); found != column.end()) {
+                const std::size_t leaving = t.basis[found->position];
+                t.columns.place(leaving, t.columns.stair(leaving - slot + before));
+                t.columns.place(j, t.columns.stair(first + before));
+                t.basis[found->position] = j;
+                t.position_of[j] = found->position;
+                t.position_of[leaving] = Tableau::nonbasic;
+                t.inverse.exchange(*found, column);
             }
         }
     }

@@ -30,9 +30,9 @@ public:
                                          .series = output.series,
                                          .bounds_vary = true,
                                          .tie_usd_per_mwh = -ties::online_usd_per_mw});
-        headroom_ = add_limit("_headroom", 1, -1, formulation);
+        add_limit("_headroom", 1, -1, formulation);
         if (online.min_output > 0) {
-            footroom_ = add_limit("_footroom", -1, online.min_output, formulation);
+            add_limit("_footroom", -1, online.min_output, formulation);
         }
         if (online.start_usd_per_mw > 0) {
             add_starts(formulation);
@@ -53,13 +53,6 @@ public:
             capacity.upper[lead] = output.upper[lead] = online_mw;
             capacity.lower[lead] = is_first ? 0 : online_mw;
             output.lower[lead] = online_.min_output * capacity.lower[lead];
-        }
-        // Where U is fixed, the output's own bounds do the work, which saves pivots on these rows.
-        for (const auto& slack : {std::optional(headroom_), footroom_}) {
-            if (slack) {
-                std::vector<double>& lower = model.columns(*slack).lower;
-                std::fill_n(lower.begin(), notice_h_, is_first ? 0 : -capacity_mw_);
-            }
         }
         Plant::patch(outlook, model);
     }
@@ -88,21 +81,20 @@ public:
     }
 
 private:
-    /// Adds the row `of_output` × output + `of_online` × U ≤ 0, and returns its slack.
-    std::size_t add_limit(const char* name, double of_output, double of_online,
-                          Formulation& formulation) const {
+    /// Adds the row `of_output` × output + `of_online` × U ≤ 0.
+    void add_limit(const char* name, double of_output, double of_online,
+                   Formulation& formulation) const {
         const std::string label = formulation.flows[output_].label + name;
         const std::size_t row = formulation.add(Row{label, technology_});
         formulation.flows[output_].entries.push_back({row, of_output});
         formulation.flows[capacity_].entries.push_back({row, of_online});
         // Its upper bound lies beyond what the row allows.
-        return formulation.add(Flow{.label = label,
-                                    .technology = technology_,
-                                    .role = Flow::Role::slack,
-                                    .entries = {{row, 1}},
-                                    .size = formulation.flows[output_].size,
-                                    .most = 2,
-                                    .bounds_vary = true});
+        formulation.add(Flow{.label = label,
+                             .technology = technology_,
+                             .role = Flow::Role::slack,
+                             .entries = {{row, 1}},
+                             .size = formulation.flows[output_].size,
+                             .most = 2});
     }
 
     /// A start is paid in full, but the plan pays half on every rise and half on every fall: one
@@ -127,8 +119,6 @@ private:
     Online online_;
     std::size_t notice_h_;
     std::size_t capacity_ = 0;
-    std::size_t headroom_ = 0;
-    std::optional<std::size_t> footroom_;
 };
 
 }  // namespace
