@@ -20,10 +20,14 @@ add_library(smart_invest_core STATIC
   src/model/system.cpp
   src/model/validation.cpp
   src/ring/ring_simplex.cpp
+  src/run/derivatives.cpp
+  src/run/dispatcher.cpp
   src/run/greedy.cpp
   src/run/ledger.cpp
   src/run/month.cpp
+  src/run/neighbours.cpp
   src/run/simulation.cpp
+  src/run/span_run.cpp
   src/run/stepper.cpp)
 add_library(smart_invest::core ALIAS smart_invest_core)
 set_target_properties(smart_invest_core PROPERTIES EXPORT_NAME core POSITION_INDEPENDENT_CODE ON)
@@ -37,7 +41,7 @@ smart_invest_compile_options(smart_invest_core)
 set_source_files_properties(src/highs/highs_model.cpp
   PROPERTIES COMPILE_DEFINITIONS "${SMART_INVEST_HIGHS_ABI}")
 # Most of a build goes on parsing headers, so files are compiled in groups.
-set_target_properties(smart_invest_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
+set_target_properties(smart_invest_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 set_source_files_properties(src/highs/highs_model.cpp src/ring/ring_simplex.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

@@ -18,6 +18,7 @@ struct StopFlag {
 struct OwningOptions {
     Options options;
     std::shared_ptr<StopFlag> stop;
+    std::vector<Direction> directions;
 };
 
 Split to_split(const std::string& name) {
@@ -32,10 +33,11 @@ Split to_split(const std::string& name) {
 }
 
 OwningOptions make_options(const std::string& solver, const std::string& split, bool hourly,
-                           std::optional<std::size_t> pivot_limit, std::shared_ptr<StopFlag> stop) {
+                           std::optional<std::size_t> pivot_limit, std::shared_ptr<StopFlag> stop,
+                           std::vector<Direction> directions) {
     const Options options{to_solver(solver), to_split(split), hourly, pivot_limit,
                           stop ? &stop->flag : nullptr};
-    return {options, std::move(stop)};
+    return {options, std::move(stop), std::move(directions)};
 }
 
 py::dict to_dict(std::span<const Totals> batch, std::size_t technologies) {
@@ -105,6 +107,12 @@ py::dict to_dict(Hourly given, std::size_t technologies) {
         "curtailed_mw"_a = table(hourly.curtailed_mw));
 }
 
+void add_rows(std::vector<Totals>& rows, const Totals& totals,
+              std::span<const Totals> derivatives) {
+    rows.push_back(totals);
+    rows.insert(rows.end(), derivatives.begin(), derivatives.end());
+}
+
 py::tuple finish(Simulation& simulation) {
     Result result;
     {
@@ -114,21 +122,25 @@ py::tuple finish(Simulation& simulation) {
     const std::size_t count = result.totals.technologies.size();
     const py::object hourly =
         result.hourly ? py::object(to_dict(std::move(*result.hourly), count)) : py::none();
-    return py::make_tuple(to_dict(std::span(&result.totals, 1), count), hourly);
+    std::vector<Totals> rows;
+    add_rows(rows, result.totals, simulation.derivatives());
+    return py::make_tuple(to_dict(rows, count), hourly);
 }
 
 py::dict evaluate_rows(const System& system, const Inputs& inputs, const py::handle& table,
                        const OwningOptions& options) {
     const std::size_t width = system.point().size();
     const Array array = shaped(table, {any_length, static_cast<py::ssize_t>(width)}, "points");
-    std::vector<std::vector<double>> points;
-    for (auto rest = view(array); !rest.empty(); rest = rest.subspan(width)) {
-        points.emplace_back(rest.begin(), rest.first(width).end());
-    }
+    Options totals_only = options.options;
+    totals_only.hourly = false;
     std::vector<Totals> totals;
     {
         const py::gil_scoped_release release;
-        totals = evaluate(system, inputs, points, options.options);
+        for (auto rest = view(array); !rest.empty(); rest = rest.subspan(width)) {
+            const Gradient found =
+                gradient(system.at(rest.first(width)), inputs, options.directions, totals_only);
+            add_rows(totals, found.result.totals, found.derivatives);
+        }
     }
     return to_dict(totals, system.technologies().size());
 }
@@ -142,12 +154,13 @@ void bind_simulation(py::module_& module) {
 
     py::class_<OwningOptions>(module, "Options")
         .def(py::init(&make_options), py::kw_only(), "solver"_a = "auto", "split"_a = "exact",
-             "hourly"_a = false, "pivot_limit"_a = py::none(), "stop"_a = py::none());
+             "hourly"_a = false, "pivot_limit"_a = py::none(), "stop"_a = py::none(),
+             "directions"_a = std::vector<Direction>());
 
     using WithoutGil = py::call_guard<py::gil_scoped_release>;
     py::class_<Simulation>(module, "Simulation")
         .def(py::init([](const System& system, const Inputs& inputs, const OwningOptions& options) {
-                 return Simulation(system, inputs, options.options);
+                 return Simulation(system, inputs, options.options, options.directions);
              }),
              "system"_a, "inputs"_a, "options"_a, py::keep_alive<1, 4>())
         .def_property_readonly("parts", &Simulation::parts)

@@ -10,11 +10,13 @@ using namespace py::literals;
 System make_system(std::vector<Technology> technologies, const py::handle& horizon_h, double theta,
                    double unserved_usd_per_mwh, const py::handle& warmup_h, double interest_rate,
                    const std::array<double, 3>& tax, bool cyclic,
-                   std::optional<double> spill_usd_per_mwh) {
+                   std::optional<double> spill_usd_per_mwh,
+                   std::optional<double> co2_shadow_usd_per_t,
+                   std::optional<double> non_renewable_shadow_usd_per_mwh) {
     return System(std::move(technologies),
                   {to_count(horizon_h, "operation.horizon_h"), theta, unserved_usd_per_mwh,
                    to_count(warmup_h, "operation.warmup_h"), cyclic ? Start::cyclic : Start::empty,
-                   spill_usd_per_mwh},
+                   spill_usd_per_mwh, co2_shadow_usd_per_t, non_renewable_shadow_usd_per_mwh},
                   {interest_rate, {tax[0], tax[1], tax[2]}});
 }
 
@@ -44,7 +46,8 @@ void bind_system(py::module_& module) {
              "unserved_usd_per_mwh"_a = operation.unserved_usd_per_mwh,
              "warmup_h"_a = operation.warmup_h, "interest_rate"_a = Economics{}.interest_rate,
              "tax_usd_per_t"_a = to_triple({}), "cyclic"_a = false,
-             "spill_usd_per_mwh"_a = py::none())
+             "spill_usd_per_mwh"_a = py::none(), "co2_shadow_usd_per_t"_a = py::none(),
+             "non_renewable_shadow_usd_per_mwh"_a = py::none())
         .def_property_readonly("point", [](const System& self) { return to_array(self.point()); })
         .def_property_readonly("entries", &entries)
         .def_property_readonly(

@@ -111,9 +111,12 @@ void bind_technology(py::module_& module) {
 
     const Technology technology;
     py::class_<Technology>(module, "Technology")
-        .def(py::init<std::string, decltype(Technology::kind), Size, double, double>(), "name"_a,
-             "kind"_a, "size"_a, py::kw_only(), "availability"_a = technology.availability,
-             "incentive_usd_per_mwh"_a = technology.incentive_usd_per_mwh);
+        .def(py::init<std::string, decltype(Technology::kind), Size, double, double,
+                      std::optional<bool>>(),
+             "name"_a, "kind"_a, "size"_a, py::kw_only(),
+             "availability"_a = technology.availability,
+             "incentive_usd_per_mwh"_a = technology.incentive_usd_per_mwh,
+             "renewable"_a = py::none());
 }
 
 }  // namespace smart_invest::bindings

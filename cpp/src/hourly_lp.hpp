@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,7 +15,7 @@ inline constexpr double infinity = std::numeric_limits<double>::infinity();
 /// A straight piece of a convex cost curve. It runs from its start to the next segment's.
 struct Segment {
     double start = 0;
-    double slope = 0;         ///< With the tie terms, before the discount.
+    double slope = 0;         ///< With ties and shadow prices, before the discount.
     double price = 0;         ///< Without them: what is reported.
     std::uint32_t tier = 0;   ///< The row of HourlyLp::shift that is added to the start.
     std::uint32_t label = 0;  ///< Into HourlyLp::labels.
@@ -107,26 +108,56 @@ struct HourlyLp {
     }
 };
 
-/// Solves an HourlyLp again each time that it has been patched.
-class LpSolver {
+/// The values of an HourlyLp's columns.
+class Solution {
 public:
-    LpSolver() = default;
-    LpSolver(const LpSolver&) = delete;
-    LpSolver(LpSolver&&) = delete;
-    LpSolver& operator=(const LpSolver&) = delete;
-    LpSolver& operator=(LpSolver&&) = delete;
-    virtual ~LpSolver() = default;
-
-    /// Whether an optimum was found. If not, nothing else may be read.
-    [[nodiscard]] virtual bool solve(bool with_price) = 0;
+    Solution() = default;
+    Solution(const Solution&) = delete;
+    Solution(Solution&&) = delete;
+    Solution& operator=(const Solution&) = delete;
+    Solution& operator=(Solution&&) = delete;
+    virtual ~Solution() = default;
 
     [[nodiscard]] virtual double value(std::size_t family, std::size_t lead) const = 0;
+};
+
+/// Solves an HourlyLp again each time that it has been patched.
+class LpSolver : public Solution {
+public:
+    /// Whether an optimum was found. If not, nothing else may be read.
+    [[nodiscard]] virtual bool solve(bool with_price) = 0;
 
     /// See find_price.
     [[nodiscard]] virtual double price() const = 0;
 
     /// Of the last solve.
     [[nodiscard]] virtual std::size_t pivots() const = 0;
+};
+
+/// The rates at which one value of an optimum follows the LP's data, while its basis holds.
+struct Dependence {
+    struct OnBreakpoint {
+        std::size_t family;
+        std::size_t segment;
+        std::size_t lead;
+        double rate;
+        double value;  ///< Where that breakpoint is now.
+    };
+    struct On {
+        std::size_t index;
+        double rate;
+    };
+
+    std::vector<OnBreakpoint> breakpoints;
+    std::vector<On> settled;             ///< By family.
+    std::vector<On> demands;             ///< By lead.
+    std::optional<std::size_t> segment;  ///< Its own, if it is basic.
+};
+
+/// A solver whose optimal basis can be read.
+class BasisSolver : public LpSolver {
+public:
+    virtual void read(std::size_t family, std::size_t lead, Dependence& dependence) const = 0;
 };
 
 }  // namespace smart_invest::detail

@@ -104,6 +104,7 @@ class Technology:
         *,
         availability: float = 1,
         incentive_usd_per_mwh: float = 0,
+        renewable: bool | None = None,
     ) -> None: ...
 
 class System:
@@ -119,6 +120,8 @@ class System:
         tax_usd_per_t: tuple[float, float, float] = (0, 0, 0),
         cyclic: bool = False,
         spill_usd_per_mwh: float | None = None,
+        co2_shadow_usd_per_t: float | None = None,
+        non_renewable_shadow_usd_per_mwh: float | None = None,
     ) -> None: ...
     @property
     def point(self) -> _Floats: ...
@@ -186,6 +189,8 @@ class StopFlag:
     def set(self) -> None: ...
 
 class Options:
+    """With `directions`, each point's row of the totals is followed by a derivative along each."""
+
     def __init__(
         self,
         *,
@@ -194,6 +199,7 @@ class Options:
         hourly: bool = False,
         pivot_limit: int | None = None,
         stop: StopFlag | None = None,
+        directions: list[list[float]] = ...,
     ) -> None: ...
 
 class Totals(TypedDict):

@@ -29,10 +29,22 @@ struct Options {
     const std::atomic<bool>* stop = nullptr;
 };
 
-// The three functions below are thread-safe, and use only the calling thread.
+struct Gradient {
+    Result result;
+    /// For each direction, the change of every total for a unit of it. Counts are 0.
+    std::vector<Totals> derivatives;
+};
+
+// The four functions below are thread-safe, and use only the calling thread.
 
 [[nodiscard]] Result simulate(const System& system, const Inputs& inputs,
                               const Options& options = {});
+
+/// simulate(), with the derivatives of its totals. Each is one-sided, towards its direction.
+///
+/// They are of sizes, theta and trust. The run is a step function of any other part of the policy.
+[[nodiscard]] Gradient gradient(const System& system, const Inputs& inputs,
+                                std::span<const Direction> directions, const Options& options = {});
 
 /// The totals at each of several points of a system.
 [[nodiscard]] std::vector<Totals> evaluate(const System& system, const Inputs& inputs,
@@ -42,13 +54,14 @@ struct Options {
 /// Whether greedy dispatch is provably the LP's answer, so that Solver::automatic needs no LP.
 [[nodiscard]] bool is_greedy(const System& system, const Inputs& inputs);
 
-/// simulate() in parts, for a caller with a thread pool.
+/// simulate() or gradient() in parts, for a caller with a thread pool.
 ///
 /// Call run() once for every part, in any order and from any threads at once, then finish(). The
 /// result does not depend on the order.
 class Simulation {
 public:
-    Simulation(const System& system, const Inputs& inputs, const Options& options = {});
+    Simulation(const System& system, const Inputs& inputs, const Options& options = {},
+               std::span<const Direction> directions = {});
     Simulation(Simulation&&) noexcept;
     Simulation& operator=(Simulation&&) noexcept;
     Simulation(const Simulation&) = delete;
@@ -61,6 +74,9 @@ public:
 
     /// May be called once.
     [[nodiscard]] Result finish();
+
+    /// As in Gradient, once it has finished.
+    [[nodiscard]] const std::vector<Totals>& derivatives() const;
 
 private:
     struct Impl;

@@ -12,6 +12,11 @@ struct Band {
     double share = 0;
     double usd_per_mwh = 0;  ///< After taxes and incentive.
     Emissions t_per_mwh = {};
+
+    /// What it costs a plan that also pays a shadow price for CO2.
+    [[nodiscard]] double steered_usd_per_mwh(double usd_per_t) const {
+        return usd_per_mwh + usd_per_t * t_per_mwh.co2;
+    }
 };
 
 /// A supply stack: bands whose shares sum to 1, cheapest first. Immutable, so thread-safe.
@@ -42,6 +47,9 @@ private:
           std::size_t slices);
 
     void assign(std::vector<Band> bands);
+    void find_edges();
+    /// The same bands, in the order of their steered prices.
+    [[nodiscard]] Stack steered(double usd_per_t) const;
     [[nodiscard]] std::vector<Band> sliced(std::size_t slices) const;
 
     std::vector<Band> bands_;

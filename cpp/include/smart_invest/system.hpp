@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "smart_invest/stack.hpp"
@@ -25,6 +26,9 @@ struct Operation {
     Start start = Start::empty;
     /// Steers the plan away from spill, and is never charged. By default, unserved_usd_per_mwh.
     std::optional<double> spill_usd_per_mwh = std::nullopt;
+    // Policy: shadow prices, which the plan pays to keep within a yearly limit. By default, 0.
+    std::optional<double> co2_shadow_usd_per_t = std::nullopt;
+    std::optional<double> non_renewable_shadow_usd_per_mwh = std::nullopt;
 };
 
 struct Economics {
@@ -38,6 +42,9 @@ struct PointEntry {
     bool is_size;      ///< If not, it is part of the operating policy.
     std::optional<std::size_t> technology;
 };
+
+/// A change of each entry of a point.
+using Direction = std::vector<double>;
 
 /// A series that a technology follows.
 struct FollowedSeries {
@@ -63,6 +70,9 @@ public:
     /// What each value of point() is.
     [[nodiscard]] std::span<const PointEntry> entries() const;
 
+    /// One more unit of the entry of that name. Throws InputError if there is none.
+    [[nodiscard]] Direction direction(std::string_view name) const;
+
     /// The same system at another point. It shares this one's stacks.
     [[nodiscard]] System at(std::span<const double> point) const;
 
@@ -73,7 +83,7 @@ public:
     /// What Inputs::variable must hold: by technology, and a profile before a price.
     [[nodiscard]] std::span<const FollowedSeries> series() const;
 
-    /// Empty unless the technology is slow or fast.
+    /// Empty unless the technology is slow or fast. Its order heeds any shadow price of CO2.
     [[nodiscard]] const Stack& stack(std::size_t technology) const;
 
     /// Capacity times availability: MW, or MWh for a store.
@@ -95,12 +105,13 @@ public:
 private:
     struct Shared;
 
-    void check_point() const;
+    void take_point();
     template <typename Cost>
     [[nodiscard]] double sum_over_sizes(std::size_t technology, Cost cost) const;
 
     std::shared_ptr<const Shared> shared_;
     std::vector<double> point_;
+    std::shared_ptr<const std::vector<Stack>> steered_stacks_;  ///< Under a shadow price of CO2.
 };
 
 }  // namespace smart_invest

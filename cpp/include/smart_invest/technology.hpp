@@ -126,6 +126,8 @@ struct Technology {
     Size size = {};
     double availability = 1;
     double incentive_usd_per_mwh = 0;
+    /// Spares its output, or a store's inflow, a shadow price. By default only variable plant is.
+    std::optional<bool> renewable = std::nullopt;
 };
 
 }  // namespace smart_invest

@@ -17,6 +17,13 @@ double spill_usd_per_mwh(const System& system) {
     return operation.spill_usd_per_mwh.value_or(operation.unserved_usd_per_mwh);
 }
 
+double shadow_usd_per_mwh(const System& system, std::size_t technology) {
+    const Technology& given = system.technologies()[technology];
+    const bool is_renewable =
+        given.renewable.value_or(std::holds_alternative<Variable>(given.kind));
+    return is_renewable ? 0 : system.operation().non_renewable_shadow_usd_per_mwh.value_or(0);
+}
+
 std::vector<double> Flow::edges_mw() const {
     std::vector<double> edges;
     edges.reserve(stack->edges().size());

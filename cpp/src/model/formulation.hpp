@@ -31,6 +31,9 @@ Amount available(const System& system, std::size_t entry);
 /// The plan's penalty on spill.
 double spill_usd_per_mwh(const System& system);
 
+/// The shadow price of a MWh that a technology generates, but for its CO2.
+double shadow_usd_per_mwh(const System& system, std::size_t technology);
+
 /// One variable of the model, which has a value in every hour.
 struct Flow {
     enum class Role : std::uint8_t {
@@ -62,7 +65,9 @@ struct Flow {
     /// The stack is spread over `size`, but over no less than this: a smaller size cuts it short.
     double least_stack_mw = 0;
     double usd_per_mwh = 0;
-    double tie_usd_per_mwh = 0;
+    // The plan alone pays these besides: ties and shadow prices.
+    double steering_usd_per_mwh = 0;
+    double steering_usd_per_t = 0;
     std::optional<std::size_t> price_series = std::nullopt;  ///< Is added, times the sign.
     double price_sign = 1;
     /// If given, the plan's cost curve in place of those prices.
@@ -71,6 +76,12 @@ struct Flow {
 
     /// Whether a run can end up spilling it, rather than turning it down.
     bool may_spill = false;
+
+    /// What it costs the plan, without a stack and with one.
+    [[nodiscard]] double slope() const { return usd_per_mwh + steering_usd_per_mwh; }
+    [[nodiscard]] double slope(const Band& band) const {
+        return band.steered_usd_per_mwh(steering_usd_per_t) + steering_usd_per_mwh;
+    }
 
     [[nodiscard]] double stack_mw() const { return std::max(size.value, least_stack_mw); }
 

@@ -18,15 +18,14 @@ std::vector<Segment> segments_of(const Flow& flow, std::uint32_t label) {
         return segments;
     }
     if (flow.stack == nullptr) {
-        return {{-infinity, flow.usd_per_mwh + flow.tie_usd_per_mwh, flow.usd_per_mwh, 0, label},
-                {.start = infinity}};
+        return {{-infinity, flow.slope(), flow.usd_per_mwh, 0, label}, {.start = infinity}};
     }
     std::vector<Segment> segments;
     const std::vector<double> edges_mw = flow.edges_mw();
     segments.reserve(edges_mw.size());
     for (std::size_t i = 0; i + 1 < edges_mw.size(); ++i) {
-        const double price = flow.stack->bands()[i].usd_per_mwh;
-        segments.push_back({edges_mw[i], price + flow.tie_usd_per_mwh, price, 0, label});
+        const Band& band = flow.stack->bands()[i];
+        segments.push_back({edges_mw[i], flow.slope(band), band.usd_per_mwh, 0, label});
     }
     segments.push_back({.start = flow.size.value});
     return segments;

@@ -46,10 +46,11 @@ MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows)
             plants_.push_back({.flow = i, .edge_mw = flow.edges_mw()});
         }
     }
-    std::ranges::stable_sort(variable, {}, [&](std::size_t i) { return flows[i].usd_per_mwh; });
+    std::ranges::stable_sort(variable, {}, [&](std::size_t i) { return flows[i].slope(); });
     for (const std::size_t i : variable) {
-        if (groups_.empty() || groups_.back().price != flows[i].usd_per_mwh) {
-            groups_.push_back({.price = flows[i].usd_per_mwh, .flows = {}});
+        if (groups_.empty() || groups_.back().slope != flows[i].slope() ||
+            groups_.back().price != flows[i].usd_per_mwh) {
+            groups_.push_back({flows[i].slope(), flows[i].usd_per_mwh, {}});
         }
         groups_.back().flows.push_back(i);
     }
@@ -60,15 +61,14 @@ std::vector<MeritOrder::Offer> MeritOrder::offers(std::span<const Flow> flows) c
     std::vector<Offer> result;
     for (std::size_t g = 0; g < groups_.size(); ++g) {
         const Group& group = groups_[g];
-        result.push_back({group.price, group.price, 0, group.flows[0], g, true});
+        result.push_back({group.slope, group.price, 0, group.flows[0], g, true});
     }
     for (std::size_t p = 0; p < plants_.size(); ++p) {
         const Plant& plant = plants_[p];
         const auto bands = flows[plant.flow].stack->bands();
-        const double tie_usd_per_mwh = flows[plant.flow].tie_usd_per_mwh;
         const auto sorted = static_cast<std::ptrdiff_t>(result.size());
         for (std::size_t i = 0; i + 1 < plant.edge_mw.size(); ++i) {
-            result.push_back({bands[i].usd_per_mwh + tie_usd_per_mwh, bands[i].usd_per_mwh,
+            result.push_back({flows[plant.flow].slope(bands[i]), bands[i].usd_per_mwh,
                               plant.edge_mw[i + 1] - plant.edge_mw[i], plant.flow, p, false});
         }
         std::ranges::inplace_merge(result, result.begin() + sorted, {}, &Offer::slope);
@@ -127,7 +127,7 @@ double MeritOrder::objective_offset(const HourlyLp& lp) const {
     for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
         double usd = must_run_plant_usd_;
         for (std::size_t g = 0; g < segments_[1].tier; ++g) {
-            usd += (groups_[g].price + spill_usd_per_mwh_) *
+            usd += (groups_[g].slope + spill_usd_per_mwh_) *
                    (lp.shift[(g + 1) * lp.horizon + lead] - lp.shift[g * lp.horizon + lead]);
         }
         offset += lp.discount[lead] * usd;

@@ -16,6 +16,7 @@ class MeritOrder {
 public:
     /// Variable technologies of one price. They are curtailed together.
     struct Group {
+        double slope;
         double price;
         std::vector<std::size_t> flows;
         double plant_below_mw = 0;  ///< Fast plant that is cheaper.

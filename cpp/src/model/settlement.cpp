@@ -38,7 +38,7 @@ void report(const Flow& flow, std::size_t lead, double value, Plan& plan) {
 
 double Settlement::noise_mw() const { return noise_share * model_->lp().scale; }
 
-void Settlement::settle(const LpSolver& solution, Dispatch& dispatch, State& state) {
+void Settlement::settle(const Solution& solution, Dispatch& dispatch, State& state) {
     const auto settle_parts = [&](std::span<const HourlyModel::Part> parts) {
         for (const auto& [technology, component] : parts) {
             component->settle(*this, dispatch.technologies[technology]);

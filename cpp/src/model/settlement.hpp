@@ -19,7 +19,7 @@ public:
         : system_(&system), model_(&model), merit_mw_(model.flow_count()) {}
 
     /// Implements lead 0, and moves `state` past it. `solution` must outlive any call of plan().
-    void settle(const LpSolver& solution, Dispatch& dispatch, State& state);
+    void settle(const Solution& solution, Dispatch& dispatch, State& state);
 
     /// Of the hour that was last settled.
     [[nodiscard]] Plan plan() const;
@@ -62,7 +62,7 @@ private:
 
     const System* system_;
     const HourlyModel* model_;
-    const LpSolver* solution_ = nullptr;
+    const Solution* solution_ = nullptr;
     MeritOrder::Parts parts_;
     std::vector<double> merit_mw_;  ///< By flow.
     double surplus_mw_ = 0;

@@ -61,7 +61,18 @@ void Stack::assign(std::vector<Band> bands) {
             bands_.push_back(band);
         }
     }
+    find_edges();
+}
 
+Stack Stack::steered(double usd_per_t) const {
+    Stack stack = *this;
+    std::ranges::stable_sort(stack.bands_, {},
+                             [=](const Band& band) { return band.steered_usd_per_mwh(usd_per_t); });
+    stack.find_edges();
+    return stack;
+}
+
+void Stack::find_edges() {
     edges_.assign(1, 0.0);
     use_at_edge_.assign(1, Use{});
     for (const Band& band : bands_) {

@@ -31,6 +31,8 @@ struct System::Shared {
     std::vector<Stack> stacks;
     Operation operation;
     std::vector<FollowedSeries> series;
+    /// The keys of `operation` that are entries of the point, beside theta.
+    std::vector<std::pair<std::optional<double> Operation::*, std::size_t>> shadow_entries;
     std::size_t theta_entry = 0;
 
     // By entry of the point.
@@ -88,11 +90,19 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
     shared->theta_entry = point_.size();
     add_entry("theta", std::nullopt, {.value = operation.theta, .range = detail::theta_range});
     add_parameters(false);
+    const auto add_shadow = [&](const char* name, std::optional<double> Operation::* key) {
+        if (const std::optional<double> usd = operation.*key) {
+            shared->shadow_entries.emplace_back(key, point_.size());
+            add_entry(name, std::nullopt, {.value = *usd});
+        }
+    };
+    add_shadow("co2_shadow_usd_per_t", &Operation::co2_shadow_usd_per_t);
+    add_shadow("non_renewable_shadow_usd_per_mwh", &Operation::non_renewable_shadow_usd_per_mwh);
 
     shared->technologies = std::move(technologies);
     shared->operation = operation;
     shared_ = std::move(shared);
-    check_point();
+    take_point();
 }
 
 System System::at(std::span<const double> point) const {
@@ -100,14 +110,33 @@ System System::at(std::span<const double> point) const {
                           "the length of the point (capacities, store powers, theta)");
     System moved = *this;
     moved.point_.assign(point.begin(), point.end());
-    moved.check_point();
+    moved.take_point();
     return moved;
 }
 
-void System::check_point() const {
+/// Checks it, and puts the stacks in the order that it asks for.
+void System::take_point() {
     for (std::size_t i = 0; i < point_.size(); ++i) {
         detail::require(point_[i], shared_->ranges[i], shared_->keys[i]);
     }
+    steered_stacks_.reset();
+    if (const double usd_per_t = operation().co2_shadow_usd_per_t.value_or(0); usd_per_t > 0) {
+        auto stacks = std::make_shared<std::vector<Stack>>();
+        for (const Stack& stack : shared_->stacks) {
+            stacks->push_back(stack.steered(usd_per_t));
+        }
+        steered_stacks_ = std::move(stacks);
+    }
+}
+
+Direction System::direction(std::string_view name) const {
+    const auto found = std::ranges::find(shared_->entries, name, &PointEntry::name);
+    if (found == shared_->entries.end()) {
+        throw InputError(detail::text("the point has no entry named '", name, "'"));
+    }
+    Direction direction(point_.size());
+    direction[static_cast<std::size_t>(found - shared_->entries.begin())] = 1;
+    return direction;
 }
 
 std::span<const PointEntry> System::entries() const { return shared_->entries; }
@@ -121,7 +150,9 @@ std::size_t System::variable_count() const {
 
 std::span<const FollowedSeries> System::series() const { return shared_->series; }
 
-const Stack& System::stack(std::size_t technology) const { return shared_->stacks.at(technology); }
+const Stack& System::stack(std::size_t technology) const {
+    return (steered_stacks_ ? *steered_stacks_ : shared_->stacks).at(technology);
+}
 
 double System::available(std::size_t technology) const {
     const double availability = shared_->technologies.at(technology).availability;
@@ -168,6 +199,9 @@ std::span<const double> System::yearly_usd_per_unit() const { return shared_->ye
 Operation System::operation() const {
     Operation operation = shared_->operation;
     operation.theta = point_[shared_->theta_entry];
+    for (const auto& [key, entry] : shared_->shadow_entries) {
+        operation.*key = point_[entry];
+    }
     return operation;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/ties.hpp"
+#include "ring/dependence.hpp"
 #include "ring/dual_simplex.hpp"
 #include "ring/tableau.hpp"
 
@@ -22,7 +23,7 @@ constexpr std::size_t pivots_per_row = 50;
 constexpr double least_exchange = 0.01;
 
 /// Moves the horizon round the ring, and has the dual simplex repair the basis each hour.
-class RingSimplex final : public LpSolver {
+class RingSimplex final : public BasisSolver {
 public:
     RingSimplex(const HourlyLp& lp, std::size_t pivot_limit, bool portable)
         : simplex_(lp, pivot_limit), fixed_h_(lp.families.size()), portable_(portable) {
@@ -44,6 +45,9 @@ public:
     }
     [[nodiscard]] double price() const override { return simplex_.price(); }
     [[nodiscard]] std::size_t pivots() const override { return simplex_.pivots(); }
+    void read(std::size_t family, std::size_t lead, Dependence& dependence) const override {
+        read_dependence(simplex_.tableau, family, lead, dependence);
+    }
 
 private:
 #ifdef SMART_INVEST_AVX2
@@ -255,8 +259,9 @@ bool fits_ring(const HourlyLp& lp) {
            std::ranges::max(lp.logical) < lp.families.size();
 }
 
-std::unique_ptr<LpSolver> make_ring_simplex(const HourlyLp& lp,
-                                            std::optional<std::size_t> pivot_limit, bool portable) {
+std::unique_ptr<BasisSolver> make_ring_simplex(const HourlyLp& lp,
+                                               std::optional<std::size_t> pivot_limit,
+                                               bool portable) {
     return std::make_unique<RingSimplex>(lp, pivot_limit.value_or(pivots_per_row * lp.rows()),
                                          portable);
 }

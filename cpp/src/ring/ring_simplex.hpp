@@ -18,8 +18,8 @@ bool fits_ring(const HourlyLp& lp);
 /// A dual simplex that repairs last hour's optimum. It reports only answers that it has certified.
 ///
 /// `lp` must outlive it. With `portable`, it does without the vector instructions of this machine.
-std::unique_ptr<LpSolver> make_ring_simplex(const HourlyLp& lp,
-                                            std::optional<std::size_t> pivot_limit,
-                                            bool portable = false);
+std::unique_ptr<BasisSolver> make_ring_simplex(const HourlyLp& lp,
+                                               std::optional<std::size_t> pivot_limit,
+                                               bool portable = false);
 
 }  // namespace smart_invest::detail

@@ -65,7 +65,8 @@ bool Greedy::admit(std::size_t technology) {
         const std::size_t series = find_series(*system_, technology, "series").value_or(0);
         sources_.push_back({technology, capacity, &inputs_->variable[series],
                             parameter_or(*system_, technology, "trust", 1)});
-        return capacity == 0 || variable->cost_usd_per_mwh == given.incentive_usd_per_mwh;
+        return capacity == 0 || (variable->cost_usd_per_mwh == given.incentive_usd_per_mwh &&
+                                 shadow_usd_per_mwh(*system_, technology) == 0);
     }
     if (capacity == 0) {
         return true;
@@ -103,11 +104,12 @@ bool Greedy::plant_decides() const {
     const double holding = ties::holding_usd_per_mwh(system_->technologies().size());
     const double last_discount =
         std::pow(ties::hourly_discount, static_cast<double>(operation.horizon_h));
-    const double gain_from_haste =
-        band_.usd_per_mwh * store_.out * last_discount * (1 - ties::hourly_discount);
+    const double slope = band_.steered_usd_per_mwh(operation.co2_shadow_usd_per_t.value_or(0)) +
+                         shadow_usd_per_mwh(*system_, *plant_);
+    const double gain_from_haste = slope * store_.out * last_discount * (1 - ties::hourly_discount);
     return system_->available(*plant_) >=
                std::max(operation.theta, 1.0) * inputs_->load_mw.peak() &&
-           band_.usd_per_mwh + tie < operation.unserved_usd_per_mwh && gain_from_haste > holding;
+           slope + tie < operation.unserved_usd_per_mwh && gain_from_haste > holding;
 }
 
 double Greedy::Store::asked_mwh(double surplus_mw) const {

@@ -64,24 +64,27 @@ void add(Totals& totals, const Dispatch& hour) {
     totals.pivots += hour.pivots;
 }
 
-void add(Totals& totals, const Totals& part) {
+void add(Totals& totals, const Totals& part, double factor) {
+    using Sums = Totals::Entry;
     for (std::size_t i = 0; i < totals.technologies.size(); ++i) {
-        Totals::Entry& sum = totals.technologies[i];
-        const Totals::Entry& entry = part.technologies[i];
-        sum.generation_mwh += entry.generation_mwh;
-        sum.curtailed_mwh += entry.curtailed_mwh;
-        sum.running_cost_usd += entry.running_cost_usd;
-        sum.start_cost_usd += entry.start_cost_usd;
-        sum.inflow_mwh += entry.inflow_mwh;
-        sum.spilled_mwh += entry.spilled_mwh;
-        sum.level_rise_mwh += entry.level_rise_mwh;
-        sum.emissions_t.add(entry.emissions_t);
+        for (const auto amount :
+             {&Sums::generation_mwh, &Sums::curtailed_mwh, &Sums::running_cost_usd,
+              &Sums::capacity_cost_usd, &Sums::upkeep_cost_usd, &Sums::spilled_mwh,
+              &Sums::level_rise_mwh, &Sums::start_cost_usd, &Sums::inflow_mwh}) {
+            totals.technologies[i].*amount += factor * part.technologies[i].*amount;
+        }
+        totals.technologies[i].emissions_t.add(part.technologies[i].emissions_t, factor);
     }
-    totals.load_mwh += part.load_mwh;
-    totals.unserved_mwh += part.unserved_mwh;
-    totals.spilled_mwh += part.spilled_mwh;
-    totals.highs_hours += part.highs_hours;
-    totals.pivots += part.pivots;
+    for (const auto amount :
+         {&Totals::total_cost_usd, &Totals::investment_cost_usd, &Totals::operating_cost_usd,
+          &Totals::load_mwh, &Totals::unserved_mwh, &Totals::spilled_mwh}) {
+        totals.*amount += factor * part.*amount;
+    }
+    totals.emissions_t.add(part.emissions_t, factor);
+    if (factor == 1) {
+        totals.highs_hours += part.highs_hours;
+        totals.pivots += part.pivots;
+    }
 }
 
 void record(Hourly& hourly, std::size_t hour, const Dispatch& dispatch) {

@@ -16,7 +16,8 @@ Result empty_result(const System& system, std::size_t hours, bool hourly);
 void reset(Totals& totals);
 
 void add(Totals& totals, const Dispatch& hour);
-void add(Totals& totals, const Totals& part);
+/// Adds `factor` times every amount, and the counts only if that is 1.
+void add(Totals& totals, const Totals& part, double factor = 1);
 void record(Hourly& hourly, std::size_t hour, const Dispatch& dispatch);
 
 /// Completes the sums of a whole run: investment, emissions and the total cost (the paper's

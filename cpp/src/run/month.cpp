@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "checks.hpp"
+#include "run/dispatcher.hpp"
 #include "run/ledger.hpp"
 
 namespace smart_invest::detail {
@@ -11,23 +12,27 @@ namespace {
 
 constexpr std::size_t stage_h = 12;
 
-/// Two states have met when they differ by no more than this share of each capacity.
+/// Two states have met when they differ by no more than this share of each capacity,
 constexpr double meeting_tolerance = 1e-11;
+/// and each neighbour's difference from them by no more than this share of its distance.
+constexpr double tangent_tolerance = 1e-4;
 
-bool have_met(const System& system, const State& a, const State& b) {
-    // A run's first hour has no ramp limit, so it is like no other.
-    if ((a.hour == 0) != (b.hour == 0)) {
-        return false;
-    }
-    for (std::size_t i = 0; i < a.level_mwh.size(); ++i) {
-        const double tolerance = meeting_tolerance * system.available(i);
-        const auto close = [=](double x, double y) { return std::abs(x - y) <= tolerance; };
-        if (!close(a.level_mwh[i], b.level_mwh[i]) || !close(a.output_mw[i], b.output_mw[i]) ||
-            !std::ranges::equal(a.committed_mw[i], b.committed_mw[i], close)) {
+/// Whether `holds` of one value of technology `i` from each state, for all its values.
+template <typename Holds, typename... Rest>
+bool holds_for_each(std::size_t i, Holds holds, const State& first, const Rest&... rest) {
+    for (std::size_t at = 0; at < first.committed_mw[i].size(); ++at) {
+        if (!holds(first.committed_mw[i][at], rest.committed_mw[i][at]...)) {
             return false;
         }
     }
-    return true;
+    return holds(first.level_mwh[i], rest.level_mwh[i]...) &&
+           holds(first.output_mw[i], rest.output_mw[i]...);
+}
+
+void add_levels(Totals& totals, const State& state, double sign) {
+    for (std::size_t i = 0; i < state.level_mwh.size(); ++i) {
+        totals.technologies[i].level_rise_mwh += sign * state.level_mwh[i];
+    }
 }
 
 }  // namespace
@@ -38,17 +43,24 @@ void check_stop(const Options& options) {
     }
 }
 
-/// Feeds a Stepper from the series.
+/// Feeds the system and its neighbours from the series.
 class Month::Driver {
 public:
     explicit Driver(const Context& context)
-        : stepper(context.system,
-                  {context.options.solver, context.options.hourly, context.options.pivot_limit}),
+        : centre(context.system),
+          neighbours(centre, context.neighbours),
           context_(&context),
+          solvers_(centre,
+                   {context.options.solver, context.options.hourly, context.options.pivot_limit}),
           load_mw_(context.system.operation().horizon_h),
-          variable_(load_mw_.size() * context.inputs.variable.size()) {}
+          variable_(load_mw_.size() * context.inputs.variable.size()) {
+        all.push_back(&centre);
+        for (std::size_t i = 0; i < neighbours.size(); ++i) {
+            all.push_back(&neighbours[i]);
+        }
+    }
 
-    const Dispatch& step(std::ptrdiff_t hour) {
+    void step(std::ptrdiff_t hour) {
         check_stop(context_->options);
         const Inputs& inputs = context_->inputs;
         const std::size_t horizon = load_mw_.size();
@@ -57,83 +69,127 @@ public:
             inputs.variable[i].window(hour, std::span(variable_).subspan(i * horizon, horizon));
         }
         try {
-            return stepper.step(load_mw_, variable_);
+            solvers_.step(load_mw_, variable_);
         } catch (const SolveError& error) {
             throw SolveError(text("hour ", wrap(hour, inputs.load_mw.hours()),
                                   " of the series (counting from 0): ", error.what()));
         }
+        neighbours.step(solvers_.basis(), load_mw_, variable_);
     }
 
-    void run(Stage& stage) {
-        reset(stage.totals);
-        add_levels(stage.totals, -1);
-        for (std::size_t hour = stage.hours.begin; hour < stage.hours.end; ++hour) {
-            const Dispatch& dispatch = step(static_cast<std::ptrdiff_t>(hour));
-            add(stage.totals, dispatch);
-            if (context_->hourly != nullptr) {
-                record(*context_->hourly, hour, dispatch);
-            }
+    void copy_states(States& states) const {
+        states.resize(all.size());
+        for (std::size_t i = 0; i < all.size(); ++i) {
+            states[i] = all[i]->state;
         }
-        add_levels(stage.totals, 1);
     }
 
-    Stepper stepper;
+    Dispatcher centre;
+    Neighbours neighbours;
+    std::vector<Dispatcher*> all;  ///< In the order of the states.
 
 private:
-    void add_levels(Totals& totals, double sign) const {
-        const std::vector<double>& level_mwh = stepper.state().level_mwh;
-        for (std::size_t i = 0; i < level_mwh.size(); ++i) {
-            totals.technologies[i].level_rise_mwh += sign * level_mwh[i];
-        }
-    }
-
     const Context* context_;
+    Solvers solvers_;
     std::vector<double> load_mw_;
     std::vector<double> variable_;
 };
 
 void Month::run() {
     Driver driver(*context_);
-    const Totals zeros = empty_result(context_->system, 0, false).totals;
-    const std::size_t length = rerunnable_ ? stage_h : period_.end - period_.begin;
-    stages_.clear();
-    for (std::size_t begin = period_.begin; begin < period_.end; begin += length) {
-        stages_.push_back(
-            {{begin, std::min(begin + length, period_.end)}, zeros, driver.stepper.state()});
-    }
-
     const auto first = static_cast<std::ptrdiff_t>(period_.begin);
     const auto warmup = static_cast<std::ptrdiff_t>(context_->system.operation().warmup_h);
     for (std::ptrdiff_t hour = first - warmup; hour < first; ++hour) {
         driver.step(hour);
     }
-    start_ = driver.stepper.state();
-    for (Stage& stage : stages_) {
-        driver.run(stage);
-        stage.end = driver.stepper.state();
+    driver.copy_states(start_);
+
+    // A small difference of long sums would drown in their rounding.
+    const bool in_stages = rerunnable_ || !context_->neighbours.empty();
+    const std::size_t length = in_stages ? stage_h : period_.end - period_.begin;
+    const std::vector zeros(start_.size(), empty_result(context_->system, 0, false).totals);
+    stages_.clear();
+    for (std::size_t begin = period_.begin; begin < period_.end; begin += length) {
+        stages_.push_back({{begin, std::min(begin + length, period_.end)}, zeros, {}});
+        run(driver, stages_.back());
+        driver.copy_states(stages_.back().end);
     }
 }
 
-void Month::carry(const State& start) {
-    if (have_met(context_->system, start, start_)) {
+void Month::carry(const States& start) {
+    if (have_met(start, start_)) {
         return;
     }
     start_ = start;
     Driver driver(*context_);
-    driver.stepper.restore(start);
+    for (std::size_t i = 0; i < start.size(); ++i) {
+        driver.all[i]->state = start[i];
+    }
+    States end;
     for (Stage& stage : stages_) {
-        driver.run(stage);
-        if (have_met(context_->system, driver.stepper.state(), stage.end)) {
+        run(driver, stage);
+        driver.copy_states(end);
+        if (have_met(end, stage.end)) {
             return;
         }
-        stage.end = driver.stepper.state();
+        std::swap(stage.end, end);
     }
+}
+
+void Month::run(Driver& driver, Stage& stage) {
+    for (std::size_t i = 0; i < driver.all.size(); ++i) {
+        reset(stage.totals[i]);
+        add_levels(stage.totals[i], driver.all[i]->state, -1);
+    }
+    for (std::size_t hour = stage.hours.begin; hour < stage.hours.end; ++hour) {
+        driver.step(static_cast<std::ptrdiff_t>(hour));
+        for (std::size_t i = 0; i < driver.all.size(); ++i) {
+            add(stage.totals[i], driver.all[i]->dispatch);
+        }
+        if (context_->hourly != nullptr) {
+            record(*context_->hourly, hour, driver.centre.dispatch);
+        }
+    }
+    for (std::size_t i = 0; i < driver.all.size(); ++i) {
+        add_levels(stage.totals[i], driver.all[i]->state, 1);
+    }
+    for (std::size_t i = 0; i < lost_.size(); ++i) {
+        lost_[i] = lost_[i] || driver.neighbours.is_lost(i);
+    }
+}
+
+bool Month::have_met(const States& a, const States& b) const {
+    // A run's first hour has no ramp limit, so it is like no other.
+    bool met = (a[0].hour == 0) == (b[0].hour == 0);
+    for (std::size_t i = 0; met && i < a[0].level_mwh.size(); ++i) {
+        double tolerance = meeting_tolerance * context_->system.available(i);
+        const auto close = [&](double x, double y) { return std::abs(x - y) <= tolerance; };
+        const auto parallel = [&](double x, double y, double beside_x, double beside_y) {
+            return close(beside_x - x, beside_y - y);
+        };
+        met = holds_for_each(i, close, a[0], b[0]);
+        for (std::size_t k = 0; met && k < lost_.size(); ++k) {
+            tolerance = tangent_tolerance * context_->neighbours[k].mw;
+            met = lost_[k] || holds_for_each(i, parallel, a[0], b[0], a[k + 1], b[k + 1]);
+        }
+    }
+    return met;
 }
 
 void Month::add_to(Totals& totals) const {
     for (const Stage& stage : stages_) {
-        add(totals, stage.totals);
+        add(totals, stage.totals[0]);
     }
+}
+
+bool Month::add_difference_to(Totals& totals, std::size_t neighbour) const {
+    Totals difference;
+    for (const Stage& stage : stages_) {
+        difference = stage.totals[neighbour + 1];
+        add(difference, stage.totals[0], -1);
+        add(totals, difference);
+    }
+    return !lost_[neighbour];
 }
 
 }  // namespace smart_invest::detail

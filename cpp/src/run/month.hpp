@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "calendar.hpp"
+#include "run/neighbours.hpp"
 #include "smart_invest/simulation.hpp"
 
 namespace smart_invest::detail {
@@ -22,21 +23,31 @@ public:
         Inputs inputs;
         Options options;
         Hourly* hourly = nullptr;
+        std::vector<Neighbour> neighbours = {};
     };
+
+    /// The system's own, then each neighbour's.
+    using States = std::vector<State>;
 
     /// `context` must outlive it. Only a `rerunnable` run keeps states along its way.
     Month(const Context& context, Period period, bool rerunnable)
-        : context_(&context), period_(period), rerunnable_(rerunnable) {}
+        : context_(&context),
+          period_(period),
+          rerunnable_(rerunnable),
+          lost_(context.neighbours.size()) {}
 
     /// Runs the period from its own warm-up.
     void run();
 
     /// Reruns the period from `start`, as far as it differs from the run so far.
-    void carry(const State& start);
+    void carry(const States& start);
 
-    [[nodiscard]] const State& end() const { return stages_.back().end; }
+    [[nodiscard]] const States& end() const { return stages_.back().end; }
 
     void add_to(Totals& totals) const;
+
+    /// Adds by how much a neighbour's sums exceed the system's. False if it was lost.
+    [[nodiscard]] bool add_difference_to(Totals& totals, std::size_t neighbour) const;
 
 private:
     class Driver;
@@ -44,15 +55,19 @@ private:
     /// A stretch of hours. A rerun replaces whole stages.
     struct Stage {
         Period hours;
-        Totals totals;
-        State end;
+        std::vector<Totals> totals;  ///< In the order of the states.
+        States end;
     };
+
+    [[nodiscard]] bool have_met(const States& a, const States& b) const;
+    void run(Driver& driver, Stage& stage);
 
     const Context* context_;
     Period period_;
     bool rerunnable_;
-    State start_;
+    States start_;
     std::vector<Stage> stages_;
+    std::vector<bool> lost_;  ///< By neighbour.
 };
 
 }  // namespace smart_invest::detail

@@ -1,96 +1,27 @@
 #include "smart_invest/stepper.hpp"
 
-#include <limits>
-#include <utility>
-
 #include "checks.hpp"
-#include "highs/highs_solver.hpp"
 #include "highs/mps.hpp"
-#include "model/hourly_model.hpp"
-#include "model/kinds.hpp"
-#include "model/settlement.hpp"
 #include "model/validation.hpp"
-#include "ring/ring_simplex.hpp"
+#include "run/dispatcher.hpp"
 
 namespace smart_invest {
-namespace {
 
-/// Past this, the ring simplex has little lead over HiGHS and takes hundreds of MB a thread.
-constexpr std::size_t automatic_ring_rows = 3072;
-
-bool uses_ring(Solver solver, const detail::HourlyLp& lp) {
-    return solver != Solver::highs && detail::fits_ring(lp) &&
-           lp.rows() <= (solver == Solver::ring ? detail::ring_max_rows : automatic_ring_rows);
-}
-
-State first_state(const System& system) {
-    const std::size_t count = system.technologies().size();
-    State state{.level_mwh = std::vector(count, 0.0),
-                .output_mw = std::vector(count, 0.0),
-                .committed_mw = std::vector<std::vector<double>>(count)};
-    for (std::size_t i = 0; i < count; ++i) {
-        state.committed_mw[i].assign(detail::traits_of(system.technologies()[i]).commitments,
-                                     system.available(i));
-    }
-    return state;
-}
-
-}  // namespace
-
-struct Stepper::Impl {
-    Impl(System given, const SolverOptions& options)
-        : system(std::move(given)),
-          model(system),
-          settlement(system, model),
-          state(first_state(system)),
-          theta(system.operation().theta),
-          prices(options.prices) {
+struct Stepper::Impl : detail::Dispatcher {
+    Impl(const System& given, const SolverOptions& options)
+        : Dispatcher(given), solvers(*this, options) {
         for (const FollowedSeries& series : system.series()) {
             ranges.push_back(detail::range_of(series));
         }
-        dispatch.technologies.resize(system.technologies().size());
-        if (uses_ring(options.solver, model.lp())) {
-            ring = detail::make_ring_simplex(model.lp(), options.pivot_limit);
-        }
-    }
-
-    /// The ring simplex if it can certify the hour, and otherwise HiGHS.
-    void solve() {
-        const bool certified = ring && ring->solve(prices);
-        dispatch.pivots = ring ? ring->pivots() : 0;
-        dispatch.solved_by_highs = !certified;
-        if (certified) {
-            solution = ring.get();
-            return;
-        }
-        if (!highs) {
-            highs = detail::make_highs_solver(model.lp());
-        }
-        if (!highs->solve(prices)) {
-            throw SolveError(detail::text("HiGHS found no optimum in step ", state.hour + 1,
-                                          ", warm or cold; look for sizes or prices that lie many "
-                                          "orders of magnitude apart"));
-        }
-        dispatch.pivots += highs->pivots();
-        solution = highs.get();
     }
 
     void require_step(const char* what) const {
-        if (solution == nullptr) {
+        if (!solvers.has_solved()) {
             throw InputError(detail::text("there is no ", what, " yet; take a step first"));
         }
     }
 
-    System system;
-    detail::HourlyModel model;
-    detail::Settlement settlement;
-    std::unique_ptr<detail::LpSolver> ring;
-    std::unique_ptr<detail::LpSolver> highs;
-    const detail::LpSolver* solution = nullptr;
-    State state;
-    Dispatch dispatch;
-    double theta;
-    bool prices;
+    detail::Solvers solvers;
     std::vector<detail::Range> ranges;  ///< Of each followed series.
 };
 
@@ -116,12 +47,7 @@ const Dispatch& Stepper::step(std::span<const double> load_mw, std::span<const d
         }
     }
 
-    self.solution = nullptr;
-    self.model.patch({&self.state, self.theta, load_mw, variable});
-    self.solve();
-    self.settlement.settle(*self.solution, self.dispatch, self.state);
-    self.dispatch.price_usd_per_mwh =
-        self.prices ? self.solution->price() : std::numeric_limits<double>::quiet_NaN();
+    self.solvers.step(load_mw, variable);
     return self.dispatch;
 }
 

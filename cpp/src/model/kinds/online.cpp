@@ -29,7 +29,7 @@ public:
                                          .size = output.size,
                                          .series = output.series,
                                          .bounds_vary = true,
-                                         .tie_usd_per_mwh = -ties::online_usd_per_mw});
+                                         .steering_usd_per_mwh = -ties::online_usd_per_mw});
         add_limit("_headroom", 1, -1, formulation);
         if (online.min_output > 0) {
             add_limit("_footroom", -1, online.min_output, formulation);

@@ -88,18 +88,20 @@ Plant::Plant(const System& system, std::size_t technology, Formulation& formulat
       capacity_mw_(system.available(technology)),
       stack_(&system.stack(technology)),
       profile_(find_series(system, technology, "profile")),
-      output_(
-          formulation.add(Flow{.label = system.technologies()[technology].name,
-                               .technology = technology,
-                               .entries = {{HourlyLp::balance, 1}},
-                               .size = available(system, technology),
-                               .least = min_output,
-                               .series = profile_,
-                               .stack = stack_,
-                               .least_stack_mw = least_stack_mw(system, technology),
-                               .tie_usd_per_mwh = tie_usd_per_mwh(system, technology),
-                               .price_series = find_series(system, technology, "price"),
-                               .may_spill = min_output > 0 || stack_->bands()[0].usd_per_mwh < 0})),
+      output_(formulation.add(
+          Flow{.label = system.technologies()[technology].name,
+               .technology = technology,
+               .entries = {{HourlyLp::balance, 1}},
+               .size = available(system, technology),
+               .least = min_output,
+               .series = profile_,
+               .stack = stack_,
+               .least_stack_mw = least_stack_mw(system, technology),
+               .steering_usd_per_mwh =
+                   tie_usd_per_mwh(system, technology) + shadow_usd_per_mwh(system, technology),
+               .steering_usd_per_t = system.operation().co2_shadow_usd_per_t.value_or(0),
+               .price_series = find_series(system, technology, "price"),
+               .may_spill = min_output > 0 || stack_->bands()[0].usd_per_mwh < 0})),
       stack_mw_(formulation.flows[output_].stack_mw()),
       only_capped_h_(profile_ || min_output > 0 ? std::nullopt : std::optional<std::size_t>(0)) {}
 

@@ -39,20 +39,24 @@ public:
         const std::string& name = system.technologies()[technology].name;
         const std::size_t row = formulation.add(Row{name + "_storing", technology});
         add_grid_flows(system, row, formulation);
-        level_ = formulation.add(Flow{.label = name + "_level",
-                                      .technology = technology,
-                                      .role = Flow::Role::level,
-                                      .entries = {{row, 1}, {row, kind.loss_per_h - 1, true}},
-                                      .size = available(system, technology),
-                                      .tie_usd_per_mwh = -holding_usd_per_mwh(system, technology),
-                                      .discounted = false});
+        level_ =
+            formulation.add(Flow{.label = name + "_level",
+                                 .technology = technology,
+                                 .role = Flow::Role::level,
+                                 .entries = {{row, 1}, {row, kind.loss_per_h - 1, true}},
+                                 .size = available(system, technology),
+                                 .steering_usd_per_mwh = -holding_usd_per_mwh(system, technology),
+                                 .discounted = false});
         if (const auto series = find_series(system, technology, "inflow")) {
-            inflow_ = formulation.add(Flow{.label = name + "_inflow",
-                                           .technology = technology,
-                                           .role = Flow::Role::inflow,
-                                           .entries = {{row, -1}},
-                                           .size = {.per_unit = 1, .value = 1},
-                                           .series = series});
+            inflow_ = formulation.add(
+                Flow{.label = name + "_inflow",
+                     .technology = technology,
+                     .role = Flow::Role::inflow,
+                     .entries = {{row, -1}},
+                     .size = {.per_unit = 1, .value = 1},
+                     .series = series,
+                     .steering_usd_per_mwh =
+                         shadow_usd_per_mwh(system, technology) * kind.discharge_efficiency});
         }
         add_last_level(system, row, formulation);
     }
@@ -105,7 +109,7 @@ private:
                                            .entries = {{HourlyLp::balance, -1}, {row, -in}},
                                            .size = at_grid ? power : power / in,
                                            .usd_per_mwh = kind_.charge_usd_per_mwh,
-                                           .tie_usd_per_mwh = tie});
+                                           .steering_usd_per_mwh = tie});
         }
         // A plan may burn energy by charging and discharging at once. The hour pays for the net
         // flow only, and spills the rest.
@@ -115,7 +119,7 @@ private:
                  .entries = {{HourlyLp::balance, 1}, {row, 1 / out}},
                  .size = at_grid ? power : power * out,
                  .usd_per_mwh = kind_.discharge_usd_per_mwh / out,
-                 .tie_usd_per_mwh = tie,
+                 .steering_usd_per_mwh = tie,
                  .may_spill = kind_.charge_usd_per_mwh > 0 || kind_.discharge_usd_per_mwh > 0});
     }
 
@@ -140,7 +144,7 @@ private:
         for (int slice = 0; slice < value_slices; ++slice) {
             const double usd = std::lerp(empty_usd, full_usd, (slice + 0.5) / value_slices);
             last.curve.push_back({last.size.value * slice / value_slices,
-                                  last.tie_usd_per_mwh - discount * usd, -usd});
+                                  last.steering_usd_per_mwh - discount * usd, -usd});
         }
         last.curve.push_back({.start = last.size.value});
         last_level_ = formulation.add(std::move(last));

@@ -15,13 +15,15 @@ public:
                        system.technologies()[technology].incentive_usd_per_mwh),
           trust_(parameter_or(system, technology, "trust", 1)),
           series_(find_series(system, technology, "series").value_or(0)),
-          output_(formulation.add(Flow{.label = system.technologies()[technology].name,
-                                       .technology = technology,
-                                       .entries = {{HourlyLp::balance, 1}},
-                                       .size = available(system, technology),
-                                       .series = series_,
-                                       .usd_per_mwh = usd_per_mwh_,
-                                       .may_spill = usd_per_mwh_ <= -spill_usd_per_mwh(system)})) {}
+          output_(
+              formulation.add(Flow{.label = system.technologies()[technology].name,
+                                   .technology = technology,
+                                   .entries = {{HourlyLp::balance, 1}},
+                                   .size = available(system, technology),
+                                   .series = series_,
+                                   .usd_per_mwh = usd_per_mwh_,
+                                   .steering_usd_per_mwh = shadow_usd_per_mwh(system, technology),
+                                   .may_spill = usd_per_mwh_ <= -spill_usd_per_mwh(system)})) {}
 
     void patch(const Outlook& outlook, HourlyModel& model) const override {
         const std::span<double> offer_mw = model.offer_mw(output_);

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+
+#include "hourly_lp.hpp"
+#include "ring/tableau.hpp"
+
+namespace smart_invest::detail {
+
+/// Reads a column's dependence off an optimal basis. A nonbasic column is at a breakpoint. A basic
+/// one is its row of the inverse, times the demand less all the nonbasic columns.
+inline void read_dependence(const Tableau& t, std::size_t family, std::size_t lead,
+                            Dependence& found) {
+    constexpr double least_rate = 1e-12;
+    const HourlyLp& lp = *t.lp;
+    const std::size_t slots = t.matrix.slots();
+    const auto lead_of = [&](std::size_t slot) {
+        return slot >= t.now ? slot - t.now : slot + slots - t.now;
+    };
+    const auto add_column = [&](std::size_t of, std::size_t slot, double rate) {
+        const std::size_t j = of * slots + slot;
+        const std::size_t at = lead_of(slot);
+        if (at < lp.horizon) {
+            const std::size_t segment = t.columns.stair(j) / 2;
+            const double value = lp.breakpoint(lp.families[of], segment, at);
+            found.breakpoints.push_back({of, segment, at, rate, value});
+        } else if (at == slots - 1) {
+            found.settled.push_back({of, rate});
+        }
+    };
+
+    found.breakpoints.clear();
+    found.settled.clear();
+    found.demands.clear();
+    found.segment.reset();
+    const std::size_t column = family * slots + t.slot_of(lead);
+    if (!t.is_basic(column)) {
+        add_column(family, t.slot_of(lead), 1);
+        return;
+    }
+    found.segment = t.columns.stair(column) / 2;
+    const double* row = t.inverse.row(t.position_of[column]);
+    const Word pattern = t.inverse.pattern(t.position_of[column]);
+    for (std::size_t at = 0; at < lp.horizon; ++at) {
+        if (const double rate = row[t.slot_of(at)]; std::abs(rate) > least_rate) {
+            found.demands.push_back({at, rate});
+        }
+    }
+    t.matrix.for_each_column_chunk(pattern, [&](std::size_t chunk) {
+        const Lanes rates = t.matrix.dot(row, chunk);
+        const std::size_t of = chunk / slots;
+        for_each_bit(any((abs(rates) > least_rate) & Flags{1, 2, 4, 8}), [&](std::size_t lane) {
+            if (!t.is_basic(chunk + lane)) {
+                add_column(of, chunk + lane - of * slots, -rates[lane]);
+            }
+        });
+    });
+}
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,113 @@
+#include "run/derivatives.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "checks.hpp"
+#include "run/ledger.hpp"
+
+namespace smart_invest::detail {
+namespace {
+
+// A difference is this share of the peak load, or of the size if that is more. The run is piecewise
+// linear, so only rounding sets these, and a run of its own has more of that.
+constexpr double share_beside = 1e-8;
+constexpr double share_apart = 1e-6;
+/// A size that a neighbour changes by more than this share of itself has kinks in between.
+constexpr double most_change = 0.01;
+
+}  // namespace
+
+Derivatives::Derivatives(const System& system, const Inputs& inputs, const Options& options,
+                         std::span<const Direction> directions)
+    : system_(system), inputs_(inputs), options_(options) {
+    if (directions.empty()) {
+        return;
+    }
+    options_.hourly = false;
+    const HourlyModel model(system);
+    const bool has_bases = Solvers::uses_ring(options.solver, model.lp()) &&
+                           !(options.solver == Solver::automatic && Greedy::of(system, inputs));
+    for (std::size_t i = 0; i < directions.size(); ++i) {
+        const Direction& direction = directions[i];
+        const std::size_t length = system.point().size();
+        require_count(direction.size(), length, length, "the length of direction ", i);
+        require_each(direction, any_number, "direction ", i);
+        if (std::ranges::all_of(direction, [](double change) { return change == 0; })) {
+            throw InputError(text("direction ", i, " is all zeros"));
+        }
+        const Neighbour near = along(direction, share_beside);
+        const bool is_beside = has_bases && !moves_a_tiny_size(near) &&
+                               Neighbours::are_alike(model.lp(), HourlyModel(near.system).lp());
+        (is_beside ? beside_ : apart_).push_back(i);
+        differences_.push_back({.direction = direction, .distance = near.distance});
+    }
+}
+
+std::vector<Neighbour> Derivatives::neighbours() const {
+    std::vector<Neighbour> found;
+    found.reserve(beside_.size());
+    for (const std::size_t index : beside_) {
+        found.push_back(along(differences_[index].direction, share_beside));
+    }
+    return found;
+}
+
+std::vector<Totals> Derivatives::finish(const SpanRun& run, const Totals& totals) {
+    for (std::size_t k = 0; k < beside_.size(); ++k) {
+        differences_[beside_[k]].totals = run.totals_of(k);
+    }
+    std::vector<Totals> derivatives;
+    for (std::size_t i = 0; i < differences_.size(); ++i) {
+        if (!differences_[i].totals) {
+            run_apart(i);
+        }
+        Totals change = differences_[i].totals.value_or(totals);
+        add(change, totals, -1);
+        Totals& derivative = derivatives.emplace_back(empty_result(system_, 0, false).totals);
+        add(derivative, change, 1 / differences_[i].distance);
+    }
+    return derivatives;
+}
+
+Neighbour Derivatives::along(const Direction& direction, double share) const {
+    const double peak_mw = inputs_.load_mw.peak() > 0 ? inputs_.load_mw.peak() : 1;
+    std::vector point(system_.point().begin(), system_.point().end());
+    double distance = infinity;
+    double largest_mw = peak_mw;
+    for (std::size_t i = 0; i < point.size(); ++i) {
+        if (direction[i] != 0) {
+            const bool is_size = system_.entries()[i].is_size;
+            const double scale = is_size ? std::max(peak_mw, point[i]) : 1;
+            distance = std::min(distance, share * scale / std::abs(direction[i]));
+            largest_mw = std::max(largest_mw, is_size ? scale : 0);
+        }
+    }
+    for (std::size_t i = 0; i < point.size(); ++i) {
+        point[i] += distance * direction[i];
+    }
+    return {system_.at(point), distance, share * largest_mw};
+}
+
+bool Derivatives::moves_a_tiny_size(const Neighbour& neighbour) const {
+    const auto point = system_.point();
+    for (std::size_t i = 0; i < point.size() && system_.entries()[i].is_size; ++i) {
+        if (std::abs(neighbour.system.point()[i] - point[i]) > most_change * point[i]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void Derivatives::run_apart(std::size_t index) {
+    Difference& difference = differences_[index];
+    const Neighbour neighbour = along(difference.direction, share_apart);
+    SpanRun run(neighbour.system, inputs_, options_);
+    for (std::size_t part = 0; part < run.parts(); ++part) {
+        run.run(part);
+    }
+    difference.totals = run.finish().totals;
+    difference.distance = neighbour.distance;
+}
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,82 @@
+#include "run/dispatcher.hpp"
+
+#include <limits>
+#include <utility>
+
+#include "checks.hpp"
+#include "highs/highs_solver.hpp"
+#include "model/kinds.hpp"
+#include "ring/ring_simplex.hpp"
+
+namespace smart_invest::detail {
+namespace {
+
+/// Past this, the ring simplex has little lead over HiGHS and takes hundreds of MB a thread.
+constexpr std::size_t automatic_ring_rows = 3072;
+
+State first_state(const System& system) {
+    const std::size_t count = system.technologies().size();
+    State state{.level_mwh = std::vector(count, 0.0),
+                .output_mw = std::vector(count, 0.0),
+                .committed_mw = std::vector<std::vector<double>>(count)};
+    for (std::size_t i = 0; i < count; ++i) {
+        state.committed_mw[i].assign(traits_of(system.technologies()[i]).commitments,
+                                     system.available(i));
+    }
+    return state;
+}
+
+}  // namespace
+
+Dispatcher::Dispatcher(System given)
+    : system(std::move(given)),
+      model(system),
+      settlement(system, model),
+      state(first_state(system)),
+      theta(system.operation().theta) {
+    dispatch.technologies.resize(system.technologies().size());
+}
+
+bool Solvers::uses_ring(Solver solver, const HourlyLp& lp) {
+    return solver != Solver::highs && fits_ring(lp) &&
+           lp.rows() <= (solver == Solver::ring ? ring_max_rows : automatic_ring_rows);
+}
+
+Solvers::Solvers(Dispatcher& dispatcher, const SolverOptions& options)
+    : dispatcher_(&dispatcher), prices_(options.prices) {
+    if (uses_ring(options.solver, dispatcher.model.lp())) {
+        ring_ = make_ring_simplex(dispatcher.model.lp(), options.pivot_limit);
+    }
+}
+
+void Solvers::step(std::span<const double> load_mw, std::span<const double> variable) {
+    solution_ = nullptr;
+    dispatcher_->patch(load_mw, variable);
+    solve();
+    dispatcher_->settle(*solution_);
+    dispatcher_->dispatch.price_usd_per_mwh =
+        prices_ ? solution_->price() : std::numeric_limits<double>::quiet_NaN();
+}
+
+void Solvers::solve() {
+    Dispatch& dispatch = dispatcher_->dispatch;
+    const bool certified = ring_ && ring_->solve(prices_);
+    dispatch.pivots = ring_ ? ring_->pivots() : 0;
+    dispatch.solved_by_highs = !certified;
+    if (certified) {
+        solution_ = ring_.get();
+        return;
+    }
+    if (!highs_) {
+        highs_ = make_highs_solver(dispatcher_->model.lp());
+    }
+    if (!highs_->solve(prices_)) {
+        throw SolveError(text("HiGHS found no optimum in step ", dispatcher_->state.hour + 1,
+                              ", warm or cold; look for sizes or prices that lie many orders of "
+                              "magnitude apart"));
+    }
+    dispatch.pivots += highs_->pivots();
+    solution_ = highs_.get();
+}
+
+}  // namespace smart_invest::detail

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+
+#include "hourly_lp.hpp"
+#include "model/hourly_model.hpp"
+#include "model/settlement.hpp"
+#include "smart_invest/stepper.hpp"
+
+namespace smart_invest::detail {
+
+/// A system's model and state: all that an hour needs but a solver. It checks no input.
+struct Dispatcher {
+    explicit Dispatcher(System given);
+    Dispatcher(const Dispatcher&) = delete;
+    Dispatcher(Dispatcher&&) = delete;
+    Dispatcher& operator=(const Dispatcher&) = delete;
+    Dispatcher& operator=(Dispatcher&&) = delete;
+    ~Dispatcher() = default;
+
+    void patch(std::span<const double> load_mw, std::span<const double> variable) {
+        model.patch({&state, theta, load_mw, variable});
+    }
+    void settle(const Solution& solution) { settlement.settle(solution, dispatch, state); }
+
+    System system;
+    HourlyModel model;
+    Settlement settlement;
+    State state;
+    Dispatch dispatch;
+    double theta;
+};
+
+/// Gives each hour to the ring simplex, and to HiGHS if that cannot certify it.
+class Solvers {
+public:
+    /// `dispatcher` must outlive it.
+    Solvers(Dispatcher& dispatcher, const SolverOptions& options);
+
+    /// Plans, commits and settles an hour.
+    void step(std::span<const double> load_mw, std::span<const double> variable);
+
+    [[nodiscard]] static bool uses_ring(Solver solver, const HourlyLp& lp);
+
+    /// Whether the last step came to an end.
+    [[nodiscard]] bool has_solved() const { return solution_ != nullptr; }
+
+    /// The last step's, unless HiGHS solved it.
+    [[nodiscard]] const BasisSolver* basis() const {
+        return solution_ == ring_.get() ? ring_.get() : nullptr;
+    }
+
+private:
+    void solve();
+
+    Dispatcher* dispatcher_;
+    std::unique_ptr<BasisSolver> ring_;
+    std::unique_ptr<LpSolver> highs_;
+    const LpSolver* solution_ = nullptr;
+    bool prices_;
+};
+
+}  // namespace smart_invest::detail
