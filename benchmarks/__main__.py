@@ -19,6 +19,7 @@ SECTIONS = {
     "threads": workloads.two_threads,
     "cyclic": workloads.cyclic_start,
     "search": workloads.whole_search,
+    "gradients": workloads.gradients,
     "map": workloads.cost_map,
     "process": commands.whole_process,
     "growth": growth.measure_growth,

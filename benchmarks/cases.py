@@ -14,12 +14,13 @@ STACKS = {"single-price": 1, "aggregated": 5, "complete": "complete"}
 
 @dataclass(frozen=True)
 class Dataset:
-    """`fleet`, `backstop` and `plant` are built-in names or scenario files."""
+    """The rest are built-in names or scenario files. `eight` has eight variables to search."""
 
     name: str
     fleet: str
     backstop: str
     plant: str
+    eight: str | None = None
 
     def scenario(self, stack):
         scenario = si.load(self.fleet)
@@ -30,7 +31,12 @@ class Dataset:
 def datasets(shared):
     yield Dataset("synthetic", "pjm", "backstop", "modern")
     if shared:
-        files = ("cases/complete.toml", "cases/backstop.toml", "planning/rts.toml")
+        files = (
+            "cases/complete.toml",
+            "cases/backstop.toml",
+            "planning/rts.toml",
+            "planning/eight_sizes.toml",
+        )
         yield Dataset("real", *(str(Path(shared, file).resolve()) for file in files))
 
 

@@ -95,3 +95,22 @@ TEST(a_run_stops_when_told_and_keeps_its_order) {
     CHECK_THROWS(InputError, "out of turn", simulation.run(1));
     CHECK_THROWS(InputError, "out of turn", simulation.finish());
 }
+
+TEST(derivatives_are_those_of_nearby_runs) {
+    const auto [system, inputs] = Generator(11).make(1500, 12, 4);
+    const std::vector directions{system.direction("wind"), system.direction("battery"),
+                                 system.direction("coal"), system.direction("theta")};
+    const Gradient found = gradient(system, inputs, directions);
+    for (std::size_t k = 0; k < directions.size(); ++k) {
+        constexpr double step = 1e-6;
+        std::vector point(system.point().begin(), system.point().end());
+        for (std::size_t i = 0; i < point.size(); ++i) {
+            point[i] += step * directions[k][i];
+        }
+        const double change_usd = simulate(system.at(point), inputs).totals.total_cost_usd -
+                                  found.result.totals.total_cost_usd;
+        CHECK(change_usd != 0);
+        CHECK_NEAR(found.derivatives[k].total_cost_usd, change_usd / step,
+                   1e-3 * std::abs(change_usd / step));
+    }
+}

@@ -43,9 +43,9 @@ def simulated(monkeypatch):
     """The points whose totals were asked for."""
     points, totals = [], Evaluator.totals
 
-    def noting(self, batch, members=None):
+    def noting(self, batch, *rest):
         points.extend(map(tuple, np.atleast_2d(batch)))
-        return totals(self, batch, members)
+        return totals(self, batch, *rest)
 
     monkeypatch.setattr(Evaluator, "totals", noting)
     return points
@@ -66,8 +66,9 @@ def test_the_history_holds_every_evaluation_once(simulated):
     assert list(history) == [*point, "total_cost_usd", "method", "iteration", "on_path"]
     assert list(map(tuple, history[point].to_numpy())) == simulated
     assert len(set(simulated)) == best.evaluations == states[-1]["evaluations"]
-    assert list(history.method.unique()) == ["stepsize", "quasi-newton", "trust-region"]
-    assert history.on_path[:5].tolist() == [True, False, False, False, True]
+    assert list(history.method.unique()) == ["quasi-newton", "cutting-plane", "probe"]
+    assert history.on_path[0]
+    assert not history.on_path[history.method == "probe"].any()
     assert best.total_cost_usd == pytest.approx(history.total_cost_usd.min(), rel=1e-12)
     assert states[-1]["capacity"] == best.capacity
 
@@ -337,14 +338,51 @@ def test_a_store_whose_energy_and_power_both_start_at_zero_is_built(method):
     assert best.total_cost_usd < plausible.total_cost_usd < si.simulate(scenario).total_cost_usd
 
 
-@pytest.mark.parametrize(
-    ("changes", "method"),
-    [({}, "quasi-newton"), ({"tech.gas.ramp_up": 0.1}, "scatter")],
-)
-def test_auto_suits_its_method_to_the_system(changes, method):
-    wind_alone = FIXED | {"tech.wind.optimize": True}
-    history = si.optimize(village(hours=72).set(wind_alone | changes)).history
-    assert set(history.method) & {"quasi-newton", "scatter"} == {method}
+@pytest.mark.parametrize("basis", ["committed", "installed"])
+def test_only_the_printed_ramp_rule_needs_scattered_points(basis):
+    coal = {"kind": "slow", "capacity": 9, "cost_usd_per_mwh": 90, "ramp_up": 0.1}
+    changes = FIXED | {"tech.wind.optimize": True, "tech.coal": coal | {"ramp_basis": basis}}
+    history = si.optimize(village(hours=72).set(changes)).history
+    assert ("scatter" in set(history.method)) == (basis == "committed")
+
+
+def test_several_starts_are_all_reported():
+    best = si.optimize(village().set({"search.starts": 3}))
+    assert len(best.start_costs_usd) == 3
+    assert best.total_cost_usd == pytest.approx(min(best.start_costs_usd), rel=1e-12)
+    assert max(best.start_costs_usd) < 1.0005 * best.total_cost_usd
+    assert best.evaluations > 2 * si.optimize(village()).evaluations
+    assert "3, which ended" in str(best)
+
+
+@pytest.mark.parametrize("method", ["auto", "trust-region"])
+def test_the_marginal_worth_is_that_of_one_more_unit(method):
+    scenario = village().set({"search.method": method, "tech.wind.max_capacity": 8})
+    best = si.optimize(scenario)
+    more = si.evaluate(with_mix(scenario, best), {"wind": [7.9998, 7.9999]})["operating_cost_usd"]
+    wind = best.sizes["wind"]
+    saved_usd = (more[0] - more[1]) / 0.0001 / best.years
+    assert wind["marginal_worth_usd_per_year"] == pytest.approx(saved_usd, rel=1e-3)
+    assert wind["marginal_cost_usd_per_year"] == pytest.approx(200_000)
+    assert f"{wind['marginal_worth_usd_per_year']:,.0f}" in str(best)
+
+
+def test_energy_is_never_left_without_power():
+    power = {"capacity": 9, "optimize": True, "fixed_cost": 1e7}
+    battery = {"capacity": 50, "fixed_cost": 0, "power": power}
+    best = si.optimize(village().set({"tech.battery": battery}))
+    assert best.capacity["battery"] == best.capacity["battery.power"] == 0
+
+
+def test_the_island_is_given_its_battery(shared):
+    best = si.optimize(si.load(shared / "planning/island.toml").set({"operation.split": "none"}))
+    assert best.total_cost_usd <= 6.7145e6
+
+
+def test_eight_sizes_take_few_evaluations(shared):
+    best = si.optimize(shared / "planning/eight_sizes.toml")
+    assert best.total_cost_usd == pytest.approx(34.9517e9, rel=1e-4)
+    assert best.evaluations <= 42
 
 
 def test_a_share_first_met_by_wind_alone_is_not_left_at_that(shared):

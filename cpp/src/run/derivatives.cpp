@@ -13,7 +13,7 @@ namespace {
 // linear, so only rounding sets these, and a run of its own has more of that.
 constexpr double share_beside = 1e-8;
 constexpr double share_apart = 1e-6;
-/// A size that a neighbour changes by more than this share of itself has kinks in between.
+/// An entry that a neighbour changes by more than this share of itself has kinks in between.
 constexpr double most_change = 0.01;
 
 }  // namespace
@@ -37,7 +37,7 @@ Derivatives::Derivatives(const System& system, const Inputs& inputs, const Optio
             throw InputError(text("direction ", i, " is all zeros"));
         }
         const Neighbour near = along(direction, share_beside);
-        const bool is_beside = has_bases && !moves_a_tiny_size(near) &&
+        const bool is_beside = has_bases && !starts_from_zero(near) &&
                                Neighbours::are_alike(model.lp(), HourlyModel(near.system).lp());
         (is_beside ? beside_ : apart_).push_back(i);
         differences_.push_back({.direction = direction, .distance = near.distance});
@@ -71,8 +71,8 @@ std::vector<Totals> Derivatives::finish(const SpanRun& run, const Totals& totals
 }
 
 Neighbour Derivatives::along(const Direction& direction, double share) const {
-    const double peak_mw = inputs_.load_mw.peak() > 0 ? inputs_.load_mw.peak() : 1;
     std::vector point(system_.point().begin(), system_.point().end());
+    const double peak_mw = inputs_.load_mw.peak() > 0 ? inputs_.load_mw.peak() : std::max(std::ranges::max(point), 1.0);
     double distance = infinity;
     double largest_mw = peak_mw;
     for (std::size_t i = 0; i < point.size(); ++i) {
@@ -89,10 +89,10 @@ Neighbour Derivatives::along(const Direction& direction, double share) const {
     return {system_.at(point), distance, share * largest_mw};
 }
 
-bool Derivatives::moves_a_tiny_size(const Neighbour& neighbour) const {
+bool Derivatives::starts_from_zero(const Neighbour& neighbour) const {
     const auto point = system_.point();
-    for (std::size_t i = 0; i < point.size() && system_.entries()[i].is_size; ++i) {
-        if (std::abs(neighbour.system.point()[i] - point[i]) > most_change * point[i]) {
+    for (std::size_t i = 0; i < point.size(); ++i) {
+        if (std::abs(neighbour.system.point()[i] - point[i]) > most_change * std::abs(point[i])) {
             return true;
         }
     }

@@ -36,7 +36,7 @@ private:
     };
 
     [[nodiscard]] Neighbour along(const Direction& direction, double share) const;
-    [[nodiscard]] bool moves_a_tiny_size(const Neighbour& neighbour) const;
+    [[nodiscard]] bool starts_from_zero(const Neighbour& neighbour) const;
     void run_apart(std::size_t index);
 
     System system_;

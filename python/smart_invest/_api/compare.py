@@ -101,4 +101,4 @@ class _Comparison:
         ) as evaluator:
             search = Search(evaluator, lambda _: self.search.report("perfect forecasts"))
             search.run(ours, ours.changed(self._lp.capacity))
-            return search.objective.figures_at(search.best)["total_cost_usd"]
+            return search.objective.figures_at(search.best).columns["total_cost_usd"]

@@ -1,11 +1,14 @@
 """The steps that the verbs share: reading a scenario, and running one point of it in full."""
 
 import time
+from dataclasses import replace
 from functools import partial
 
 from smart_invest._api.result import Result
 from smart_invest._result.assembly import assemble, measure
 from smart_invest._run.evaluator import Evaluator
+from smart_invest._run.gradient import Margin, feasible_sides, gradient, margins
+from smart_invest._run.metrics import rows_of
 from smart_invest._scenario import Scenario, ScenarioSource, load
 from smart_invest._scenario.arrays import Point, Problem, build
 
@@ -23,13 +26,34 @@ def prepare(scenario: ScenarioSource, samples: int | None) -> Problem:
     return problem
 
 
-def result_at(evaluator: Evaluator, point: Point, *, figures_only: bool = False) -> Result:
+def result_at(
+    evaluator: Evaluator, point: Point, *, figures_only: bool = False, with_gradient: bool = False
+) -> Result:
     """`figures_only` leaves out what pictures need, which takes longer than a greedy year."""
     problem = evaluator.problem
     began = time.perf_counter()
     digest = partial(
         measure, point=point, keep_hours_of=None if figures_only else problem.members[0]
     )
-    runs = list(evaluator.each_digest(point.array, problem.members, digest))
+    sides = feasible_sides(problem, point) if with_gradient else {}
+    runs = list(
+        evaluator.each_digest(point.array, problem.members, digest, point.directions(sides))
+    )
     seconds = time.perf_counter() - began
-    return Result._of(assemble(problem, point, runs, seconds, figures_only=figures_only))
+    plain = [run._replace(totals=rows_of(run.totals, slice(1))) for run in runs]
+    result = Result._of(assemble(problem, point, plain, seconds, figures_only=figures_only))
+    if not with_gradient:
+        return result
+    members = [run.totals for run in runs]
+    result = with_margins(result, margins(problem, members, sides))
+    return replace(result, gradient=gradient(problem, members, sides))
+
+
+def with_margins(result: Result, found: dict[str, Margin]) -> Result:
+    sizes = {name: size.copy() for name, size in (result.sizes or {}).items()}
+    for name, (worth_usd, cost_usd) in found.items():
+        sizes[name] |= {
+            "marginal_worth_usd_per_year": worth_usd,
+            "marginal_cost_usd_per_year": cost_usd,
+        }
+    return replace(result, sizes=sizes)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from smart_invest._api.result import Result
-from smart_invest._api.runs import result_at
+from smart_invest._api.runs import result_at, with_margins
 from smart_invest._result.assembly import Measured, assemble
 from smart_invest._result.records import LimitFigures, SearchStatus
 from smart_invest._result.span import doubtful_sizes
@@ -33,6 +33,7 @@ def result_of(
         (run or search.run)()
         point = search.best
         result = _described(result_at(evaluator, point), search, point, search.status)
+        result = with_margins(result, search.margins())
         warnings = [*(result.warnings or ()), *doubtful_sizes(evaluator, point)]
         result = replace(result, warnings=warnings or None)
         if problem.unseen_members:
@@ -63,12 +64,14 @@ def _described(result: Result, search: Search, point: Point, status: SearchStatu
     limits: dict[str, LimitFigures] = {
         key: {**each, "cost_usd": costs_usd.get(key)} for key, each in (result.limits or {}).items()
     }
+    ends_usd = search.start_costs_usd()
     return replace(
         result,
         evaluations=search.evaluations,
         search_status=status,
         history=pd.DataFrame(search.history()),
-        objective_usd=search.objective.figures_at(point).get("objective_usd"),
+        objective_usd=search.objective.figures_at(point).columns.get("objective_usd"),
         limits=limits or None,
+        start_costs_usd=ends_usd if len(ends_usd) > 1 else None,
         unconstrained_cost_usd=search.unconstrained_cost_usd() if knows_costs else None,
     )

@@ -16,6 +16,7 @@ from smart_invest._run import metrics
 from smart_invest._run.evaluator import Evaluator, Solver
 from smart_invest._scenario import (
     MAX_TRUST,
+    SHADOW_PRICES,
     THETA_WANTED,
     Scenario,
     ScenarioSource,
@@ -42,16 +43,18 @@ def simulate(
     solver: Solver = "auto",
     samples: int | None = None,
     executor: Executor | None = None,
+    gradient: bool = False,
 ) -> Result:
     """Run the scenario's capacities hour by hour, on each member of its ensemble.
 
     `threads` defaults to every usable core, and never changes the result. `solver="highs"` gives
     every hour to HiGHS. `samples` stands in for `ensemble.samples`. With an `executor`, such as a
-    Dask client's, the members run there instead of on threads.
+    Dask client's, the members run there instead of on threads. `gradient` adds the derivatives of
+    the main figures by each optimised size, by θ and by each trust.
     """
     problem = prepare(scenario, samples)
     with Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator:
-        return result_at(evaluator, problem.point)
+        return result_at(evaluator, problem.point, with_gradient=gradient)
 
 
 def evaluate(
@@ -99,7 +102,11 @@ def evaluate(
 
 def _policy(settings: Settings) -> dict[str, tuple[str, float]]:
     """By its name in a point, each key of the policy and its value."""
-    return {
+    shadows = {
+        key: (dotted("operation", key), getattr(settings.operation, key) or 0.0)
+        for key in SHADOW_PRICES.values()
+    }
+    return shadows | {
         f"{name}.{key}": (dotted("tech", name, key), value)
         for name, spec in settings.tech.items()
         for key, value in spec.policy.items()
@@ -135,7 +142,7 @@ def _check_columns(problem: Problem, given: pd.DataFrame) -> None:
             fits, wanted = column.map(is_theta), THETA_WANTED
         elif name in policy and str(name).endswith(".trust"):
             fits, wanted = column.between(0, MAX_TRUST), f"a factor from 0 to {MAX_TRUST}"
-        elif name in policy:
+        elif name in policy and name not in SHADOW_PRICES.values():
             fits, wanted = column.abs() < np.inf, "a finite number"
         else:
             fits, wanted = (column >= 0) & (column < np.inf), "a finite number, 0 or more"

@@ -45,6 +45,10 @@ Out: TypeAlias = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Save the result in this folder.")
 ]
 Json: TypeAlias = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
+Gradient: TypeAlias = Annotated[
+    bool,
+    typer.Option("--gradient", help="Add derivatives by each optimised size, theta and trust."),
+]
 
 # A quoted part of a key may itself hold an equals sign.
 _ASSIGNMENT = re.compile(r"""((?:"[^"]*"|'[^']*'|[^=])+?)=(.*)""", re.DOTALL)

@@ -15,12 +15,18 @@ def simulate(
     scheduler: options.Scheduler = None,
     out: options.Out = None,
     as_json: options.Json = False,
+    gradient: options.Gradient = False,
 ) -> None:
     """Run the given capacities, hour by hour."""
     scenario = options.load_scenario(source, changes)
     with result_folder(out):
         with connect(scheduler) as executor:
             result = si.simulate(
-                scenario, threads=threads, solver=solver, samples=samples, executor=executor
+                scenario,
+                threads=threads,
+                solver=solver,
+                samples=samples,
+                executor=executor,
+                gradient=gradient,
             )
         deliver(result, out, as_json=as_json)

@@ -24,7 +24,7 @@ from smart_invest._result.result_data import ResultData
 from smart_invest._result.shedding import Shortfall, main_cause, shortfall
 from smart_invest._result.span import unclosed_stores, unvalued_stores
 from smart_invest._run import metrics
-from smart_invest._scenario import SlowSpec
+from smart_invest._scenario import SHADOW_PRICES, SlowSpec
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def assemble(
             tech.name: _technology(tech, index, totals, from_hours, point, hours)
             for index, tech in enumerate(problem.technologies)
         },
-        limits=_limits(problem, totals, members) or None,
+        limits=_limits(problem, point, totals, members) or None,
         synthetic=list(problem.synthetic),
         forecasts={name: how.description for name, how in problem.forecasts.items()},
         notes=list(problem.warnings),
@@ -198,12 +198,16 @@ def _technology(
     return cast(TechnologyFigures, found)
 
 
-def _limits(problem: Problem, totals: Totals, members: Sequence[Member]) -> dict[str, LimitFigures]:
-    values = metrics.limited_values(problem, totals, members)
-    return {
-        key: {"limit": limit, "value": values[key], "met": metrics.is_met(key, limit, values[key])}
-        for key, limit in metrics.stated_limits(problem).items()
-    }
+def _limits(
+    problem: Problem, point: Point, totals: Totals, members: Sequence[Member]
+) -> dict[str, LimitFigures]:
+    values, limits = metrics.limited_values(problem, totals, members), {}
+    for key, limit in metrics.stated_limits(problem).items():
+        met = metrics.is_met(key, limit, values[key])
+        limits[key] = LimitFigures(limit=limit, value=values[key], met=met)
+        if key in SHADOW_PRICES:
+            limits[key]["shadow_price"] = point[SHADOW_PRICES[key]]
+    return limits
 
 
 def _numbers(arrays: Mapping[str, Floats], index: int) -> dict[str, Any]:

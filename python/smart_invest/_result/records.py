@@ -24,6 +24,9 @@ class SizeFigures(TypedDict):
     existing: float
     built: float
     retired: float
+    # From a search or a gradient: what one more unit saves in operation, and what it costs.
+    marginal_worth_usd_per_year: NotRequired[float]
+    marginal_cost_usd_per_year: NotRequired[float]
 
 
 class ShedCause(TypedDict):
@@ -82,6 +85,7 @@ class LimitFigures(TypedDict):
     limit: float
     value: float
     met: bool
+    shadow_price: NotRequired[float]  # $/t or $/MWh, of a limit that the plan can pursue
     cost_usd: NotRequired[float | None]
     foresight_mix_value: NotRequired[float]
 

@@ -64,6 +64,7 @@ class ResultData:
     reliability: Reliability | None = None
     shed_cause: ShedCause | None = None
     limits: dict[str, LimitFigures] | None = None
+    gradient: dict[str, dict[str, float]] | None = None  # by figure, then by what it is taken by
 
     # Of an ensemble.
     total_cost_stderr_usd: float | None = None
@@ -76,6 +77,7 @@ class ResultData:
     search_status: SearchStatus | None = None
     objective_usd: float | None = None
     unconstrained_cost_usd: float | None = None
+    start_costs_usd: list[float] | None = None
     unseen: UnseenFigures | None = None
 
     # Of a comparison with perfect foresight.

@@ -200,13 +200,7 @@ def _why_idle(problem: Problem, point: Point, worst: Shortfall, names: list[str]
 
 
 def _has_printed_ramps(tech: Technology) -> bool:
-    spec = tech.spec
-    return (
-        isinstance(spec, SlowSpec)
-        and not spec.is_online
-        and spec.ramp_basis == "committed"
-        and min(spec.ramp_up, spec.ramp_down) < 1
-    )
+    return isinstance(tech.spec, SlowSpec) and tech.spec.ramps_on_committed
 
 
 def _on_installed_ramps(tech: Technology) -> Technology:

@@ -10,6 +10,7 @@ from smart_invest._result.cautions import cautions
 from smart_invest._result.records import Reliability
 from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._result.words import ABSENT, against_limit, number, percent, usd
+from smart_invest._scenario import SHADOW_PRICES
 
 _WIDTH = 100
 _LABEL_WIDTH = 20
@@ -17,7 +18,7 @@ _MEMBERS_SHOWN = 12
 
 
 class TextTable(NamedTuple):
-    """A table of text. `more` tells of rows that were left out."""
+    """A table of text. `more` is a line below it, such as of rows that were left out."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -31,6 +32,8 @@ class Sections(NamedTuple):
     cautions: list[str]
     sizes: TextTable
     stores: list[tuple[str, str]]
+    margins: TextTable
+    gradient: TextTable
     output: TextTable
     earnings: TextTable
     members: TextTable
@@ -48,6 +51,8 @@ def sections(result: ResultData, members_shown: int = _MEMBERS_SHOWN) -> Section
         cautions=cautions(result),
         sizes=_sizes_table(result),
         stores=list(_stores(result)),
+        margins=_margins_table(result),
+        gradient=_gradient_table(result),
         output=_output_table(result),
         earnings=_earnings_table(result),
         members=_members_table(result, members_shown),
@@ -67,7 +72,7 @@ def summary(result: ResultData) -> str:
         _labelled(("WARNING", caution) for caution in words.cautions),
         _table(words.sizes),
         _labelled(words.stores),
-        *map(_table, (words.output, words.earnings, words.members)),
+        *map(_table, (words.margins, words.gradient, words.output, words.earnings, words.members)),
         _labelled([*words.limits, *words.search, *words.foresight]),
         _table(words.mixes),
         _labelled(words.basis),
@@ -106,7 +111,9 @@ def _headline(result: ResultData) -> Iterable[tuple[str, str]]:
     yield "Emissions", emitted
     yield "Reserve factor", f"theta = {result.theta:.4g}"
     policy = [
-        f"{key} = {value:.4g}" for key, value in (result.policy or {}).items() if key != "theta"
+        f"{key} = {value:.4g}"
+        for key, value in (result.policy or {}).items()
+        if key != "theta" and (value or key not in SHADOW_PRICES.values())
     ]
     for index, text in enumerate(policy):
         yield "" if index else "Policy", text
@@ -148,6 +155,29 @@ def _stores(result: ResultData) -> Iterable[tuple[str, str]]:
             if "inflow_mwh" in tech:
                 text += f"; {number(tech['inflow_mwh'])} MWh flowed in"
             yield "Store", text
+
+
+def _margins_table(result: ResultData) -> TextTable:
+    rows = [
+        [
+            f"{size['unit']} of {name}",
+            number(size["marginal_worth_usd_per_year"]),
+            number(size["marginal_cost_usd_per_year"]),
+        ]
+        for name, size in (result.sizes or {}).items()
+        if "marginal_worth_usd_per_year" in size
+    ]
+    note = "What a size does towards a limit is not counted as a saving." if result.limits else ""
+    return TextTable(["One more", "Saves $ a year", "Costs $ a year"], rows, note)
+
+
+def _gradient_table(result: ResultData) -> TextTable:
+    by_figure = result.gradient or {}
+    rows = [
+        [name, *(f"{slopes[name]:z,.6g}" for slopes in by_figure.values())]
+        for name in by_figure.get("total_cost_usd", ())
+    ]
+    return TextTable(["Derivative by", *by_figure], rows)
 
 
 def _output_table(result: ResultData) -> TextTable:
@@ -194,6 +224,9 @@ def _limits(result: ResultData) -> Iterable[tuple[str, str]]:
         if (cost_usd := limit.get("cost_usd")) is not None:
             text += f"; meeting it alone costs {usd(cost_usd)}"
         yield "Limit", text
+        if price := limit.get("shadow_price"):
+            unit = "$/t" if key == "max_co2_t" else "$ a non-renewable MWh"
+            yield "  shadow price", f"{price:,.4g} {unit} steers the plan, and is not a cost"
     if result.unconstrained_cost_usd is not None:
         yield "Without limits", usd(result.unconstrained_cost_usd)
 
@@ -201,6 +234,10 @@ def _limits(result: ResultData) -> Iterable[tuple[str, str]]:
 def _search(result: ResultData) -> Iterable[tuple[str, str]]:
     if result.evaluations is not None:
         yield "Search", f"{result.evaluations:,} evaluations, {result.search_status}"
+    if ends_usd := result.start_costs_usd:
+        apart = percent((max(ends_usd) - min(ends_usd)) / (abs(min(ends_usd)) or 1))
+        span = f"from {usd(min(ends_usd))} to {usd(max(ends_usd))}"
+        yield "  starts", f"{len(ends_usd):,}, which ended {apart} apart, {span}"
     if result.objective_usd is not None:
         yield "Objective", f"{usd(result.objective_usd)}, the blend of mean and CVaR"
     if unseen := result.unseen:

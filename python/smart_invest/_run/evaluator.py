@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from smart_invest import _core
 from smart_invest._errors import InputError, SmartInvestError
 from smart_invest._run.executors import Shared, as_executor, is_lost
+from smart_invest._run.metrics import rows_of
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -73,20 +74,34 @@ class Evaluator:
         self._waiters.shutdown(cancel_futures=True)
         self._workers.shutdown(cancel_futures=True)
 
-    def totals(self, points: ArrayLike, members: Sequence[Member] | None = None) -> list[Totals]:
-        """For each member (by default the problem's), the totals at every row of `points`."""
-        return list(self.each_totals(points, members))
+    def totals(
+        self,
+        points: ArrayLike,
+        members: Sequence[Member] | None = None,
+        directions: Floats | None = None,
+    ) -> list[Totals]:
+        """For each member (by default the problem's), the totals at every row of `points`.
 
-    def totals_by_point(self, points: Floats) -> list[list[Totals]]:
+        Each point's row of them is followed by their derivative along each row of `directions`.
+        """
+        return list(self.each_totals(points, members, directions))
+
+    def totals_by_point(
+        self, points: Floats, directions: Floats | None = None
+    ) -> list[list[Totals]]:
         """For each row of `points`, each member's totals."""
-        by_member = cast("list[dict[str, Floats]]", self.totals(points))
+        by_member = self.totals(points, None, directions)
+        count = 1 if directions is None else 1 + len(directions)
         return [
-            [cast("Totals", {key: of[key][row : row + 1] for key in of}) for of in by_member]
-            for row in range(len(points))
+            [rows_of(each, slice(first, first + count)) for each in by_member]
+            for first in range(0, len(points) * count, count)
         ]
 
     def each_totals(
-        self, points: ArrayLike, members: Sequence[Member] | None = None
+        self,
+        points: ArrayLike,
+        members: Sequence[Member] | None = None,
+        directions: Floats | None = None,
     ) -> Iterator[Totals]:
         """`totals`, a member at a time."""
         members = self.problem.members if members is None else members
@@ -94,24 +109,28 @@ class Evaluator:
         size = self._chunk_size(rows, members)
         chunks = [rows[first : first + size] for first in range(0, len(rows), size)]
         with self._stopping_on_error():
-            answers = self._chunk_totals(chunks, members, by_months=size == 1)
+            answers = self._chunk_totals(chunks, members, directions, by_months=size == 1)
             for _ in members:
                 yield _joined(list(islice(answers, len(chunks))))
 
     def each_digest(
-        self, point: ArrayLike, members: Sequence[Member], digest: Digest[_T]
+        self,
+        point: ArrayLike,
+        members: Sequence[Member],
+        digest: Digest[_T],
+        directions: Floats | None = None,
     ) -> Iterator[_T]:
         """Run each member at one point with its hours recorded, and give `digest` of that run."""
         with self._stopping_on_error():
             if remote := self._remote:
                 tasks = (
-                    remote.submit(_remote_digest, self.solver, point, member, digest)
+                    remote.submit(_remote_digest, self.solver, point, member, digest, directions)
                     for member in members
                 )
                 yield from in_order(tasks, _REMOTE_WINDOW, self._executor)
             else:
                 tasks = (
-                    self._waiters.submit(self._digest, point, member, data, digest)
+                    self._waiters.submit(self._digest, point, member, data, digest, directions)
                     for member, data in zip(members, self._each_data(members), strict=True)
                 )
                 yield from in_order(tasks, self.threads + 1)
@@ -137,18 +156,23 @@ class Evaluator:
         return min(1 + len(members) // 16, 8) if self._remote else 1
 
     def _chunk_totals(
-        self, chunks: list[Floats], members: Sequence[Member], *, by_months: bool
+        self,
+        chunks: list[Floats],
+        members: Sequence[Member],
+        directions: Floats | None,
+        *,
+        by_months: bool,
     ) -> Iterator[Totals]:
         if remote := self._remote:
             tasks = (
-                remote.submit(_remote_totals, self.solver, chunk, member)
+                remote.submit(_remote_totals, self.solver, chunk, member, directions)
                 for member in members
                 for chunk in chunks
             )
             return in_order(tasks, _REMOTE_WINDOW, self._executor)
-        system, options = self.problem.system, self._options(hourly=False)
+        system, options = self.problem.system, self._options(directions, hourly=False)
         tasks = (
-            self._waiters.submit(self._point_totals, chunk[0], data.inputs)
+            self._waiters.submit(self._point_totals, chunk[0], data.inputs, options)
             if by_months
             else self._workers.submit(_core.evaluate, system, data.inputs, chunk, options)
             for data in self._each_data(members)
@@ -162,36 +186,57 @@ class Evaluator:
         tasks = (self._workers.submit(self.problem.data, member) for member in members[1:])
         yield from in_order(tasks, self.threads)
 
-    def _options(self, *, hourly: bool) -> _core.Options:
-        split = self.problem.settings.operation.split
-        return _core.Options(solver=self.solver, split=split, hourly=hourly, stop=self._stop)
+    def _options(self, directions: Floats | None, *, hourly: bool) -> _core.Options:
+        return _core.Options(
+            solver=self.solver,
+            split=self.problem.settings.operation.split,
+            hourly=hourly,
+            stop=self._stop,
+            directions=[] if directions is None else directions.tolist(),
+        )
 
     def _run(
-        self, point: ArrayLike, inputs: _core.Inputs, *, hourly: bool
+        self, point: ArrayLike, inputs: _core.Inputs, options: _core.Options
     ) -> tuple[Totals, Hourly | None]:
-        run = _core.Simulation(self.problem.system.at(point), inputs, self._options(hourly=hourly))
+        run = _core.Simulation(self.problem.system.at(point), inputs, options)
         list(self._workers.map(run.run, range(run.parts)))
         return self._workers.submit(run.finish).result()
 
-    def _point_totals(self, point: ArrayLike, inputs: _core.Inputs) -> Totals:
-        return self._run(point, inputs, hourly=False)[0]
+    def _point_totals(
+        self, point: ArrayLike, inputs: _core.Inputs, options: _core.Options
+    ) -> Totals:
+        return self._run(point, inputs, options)[0]
 
-    def _digest(self, point: ArrayLike, member: Member, data: MemberData, digest: Digest[_T]) -> _T:
-        totals, hourly = self._run(point, data.inputs, hourly=True)
+    def _digest(
+        self,
+        point: ArrayLike,
+        member: Member,
+        data: MemberData,
+        digest: Digest[_T],
+        directions: Floats | None,
+    ) -> _T:
+        totals, hourly = self._run(point, data.inputs, self._options(directions, hourly=True))
         assert hourly is not None
         return digest(self.problem, member, totals, hourly)
 
 
-def _remote_totals(problem: Problem, solver: Solver, points: Floats, member: Member) -> Totals:
+def _remote_totals(
+    problem: Problem, solver: Solver, points: Floats, member: Member, directions: Floats | None
+) -> Totals:
     with Evaluator(problem, threads=1, solver=solver) as evaluator:
-        return evaluator.totals(points, [member])[0]
+        return evaluator.totals(points, [member], directions)[0]
 
 
 def _remote_digest(
-    problem: Problem, solver: Solver, point: ArrayLike, member: Member, digest: Digest[_T]
+    problem: Problem,
+    solver: Solver,
+    point: ArrayLike,
+    member: Member,
+    digest: Digest[_T],
+    directions: Floats | None,
 ) -> _T:
     with Evaluator(problem, threads=1, solver=solver) as evaluator:
-        [answer] = evaluator.each_digest(point, [member], digest)
+        [answer] = evaluator.each_digest(point, [member], digest, directions)
     return answer
 
 

@@ -41,6 +41,10 @@ def mean_totals(each_member: Iterable[Totals]) -> Totals:
     return cast("Totals", {key: values / count for key, values in sums.items()})
 
 
+def rows_of(totals: Totals, rows: slice) -> Totals:
+    return cast("Totals", {key: of[rows] for key, of in cast("dict[str, Floats]", totals).items()})
+
+
 def same_totals(fresh: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
     """Whether stored costs, energies and emissions are those that a simulation gives now.
 
@@ -104,25 +108,27 @@ def stated_limits(problem: Problem) -> dict[str, float]:
     return {key: limit for key in LIMITED if (limit := getattr(limits, key)) is not None}
 
 
-def unserved_share(totals: Totals) -> float:
-    return float(totals["unserved_mwh"].item() / (totals["load_mwh"].item() or 1))
+def unserved_share(totals: Totals) -> Floats:
+    return totals["unserved_mwh"] / np.where(totals["load_mwh"] > 0, totals["load_mwh"], 1)
 
 
-def limited_values(problem: Problem, mean: Totals, members: Sequence[Member]) -> dict[str, float]:
-    """What each stated limit bounds, given the mean totals of some members at one point."""
+def limited_arrays(problem: Problem, mean: Totals, members: Sequence[Member]) -> dict[str, Floats]:
+    """What each stated limit bounds at each point, given the mean totals of some members."""
     if not (limits := stated_limits(problem)):
         return {}
-    co2_t = mean["emissions_t"][:, :, 0].sum(axis=1).item()
     values = {
-        "max_co2_t": co2_t / mean_years(problem, members),
+        "max_co2_t": mean["emissions_t"][:, :, 0].sum(axis=1) / mean_years(problem, members),
         "max_unserved_share": unserved_share(mean),
     }
     if "min_renewable_share" in limits:
         # Lost load is not renewable, or a blackout would meet the limit.
-        values["min_renewable_share"] = renewable_share(problem, mean).item() * (
-            1 - values["max_unserved_share"]
-        )
+        values["min_renewable_share"] = renewable_share(problem, mean) * (1 - unserved_share(mean))
     return {key: values[key] for key in limits}
+
+
+def limited_values(problem: Problem, mean: Totals, members: Sequence[Member]) -> dict[str, float]:
+    """The same at one point."""
+    return {key: each.item() for key, each in limited_arrays(problem, mean, members).items()}
 
 
 def is_met(key: str, limit: float, value: float) -> bool:

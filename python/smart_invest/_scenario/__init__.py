@@ -17,7 +17,7 @@ from smart_invest._scenario.scenario import (
     unreadable,
 )
 from smart_invest._scenario.series import READING_KEYS, SeriesSpec
-from smart_invest._scenario.settings import EconomicsSpec, Settings, as_table
+from smart_invest._scenario.settings import SHADOW_PRICES, EconomicsSpec, Settings, as_table
 from smart_invest._scenario.technologies import (
     MAX_TRUST,
     PlantSpec,
@@ -35,6 +35,7 @@ from smart_invest._scenario.technologies import (
 __all__ = [
     "MAX_TRUST",
     "READING_KEYS",
+    "SHADOW_PRICES",
     "THETA_WANTED",
     "Data",
     "EconomicsSpec",

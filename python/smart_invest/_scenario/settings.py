@@ -33,8 +33,15 @@ from smart_invest._scenario.technologies import (
 from smart_invest._storage.formats import SCENARIO
 
 _MAX_SAMPLES = 100_000
+_MAX_STARTS = 1000
 _MAX_COUNT = 10**9
 _SYNTHETIC = {SeriesUnit.MW: ("load", "inflow"), SeriesUnit.SHARE: ("wind", "solar")}
+
+# For each limit that the plan can pursue, the key of [operation] that is its shadow price.
+SHADOW_PRICES = {
+    "max_co2_t": "co2_shadow_usd_per_t",
+    "min_renewable_share": "non_renewable_shadow_usd_per_mwh",
+}
 
 # Results have columns of these names beside those named after technologies.
 _HOURLY_COLUMNS = ("load_mw", "curtailed_mw", "unserved_mw", "spilled_mw")
@@ -56,6 +63,8 @@ class OperationSpec(TomlTable):
     split: Literal["none", "months", "exact"] = "exact"
     start: Literal["empty", "cyclic"] = "empty"
     spill_usd_per_mwh: Positive | None = None
+    co2_shadow_usd_per_t: NotNegative | None = None
+    non_renewable_shadow_usd_per_mwh: NotNegative | None = None
 
     @property
     def spill_penalty(self) -> float:
@@ -84,6 +93,7 @@ class SearchSpec(TomlTable):
     min_theta: Theta = 0.5
     max_theta: Theta = 2.0
     max_evaluations: Annotated[int | None, whole(1, _MAX_COUNT)] = None
+    starts: Annotated[int, whole(1, _MAX_STARTS)] = 1
     max_step: Positive = 30000.0
     min_step: Positive = 250.0
     patience: Annotated[int, whole(1, _MAX_COUNT)] = 3
@@ -178,6 +188,15 @@ class Settings(TomlTable):
         elif isinstance(spec, StorageSpec):
             is_tuned = spec.inflow is not None or spec.longest_h > self.operation.horizon_h
         return spec.policy if is_tuned and self.search.tune_policy else {}
+
+    @property
+    def shadow_prices(self) -> dict[str, float]:
+        """Those that are stated, or that a search may set because their limit is."""
+        return {
+            key: getattr(self.operation, key) or 0.0
+            for limit, key in SHADOW_PRICES.items()
+            if getattr(self.operation, key) is not None or getattr(self.limits, limit) is not None
+        }
 
     @property
     def weather_years(self) -> int:

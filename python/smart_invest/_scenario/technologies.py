@@ -107,10 +107,6 @@ class _Technology(SizeSpec):
         """Its keys of the operating policy, with the values that hold whether stated or not."""
         return {}
 
-    @property
-    def has_ramps_or_notice(self) -> bool:
-        return False
-
     @abstractmethod
     def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
         """`units` are those of its stack, and `power` its second size, if it has either."""
@@ -301,10 +297,6 @@ class PlantSpec(_Technology):
             raise Refusal(reason, "heat_rate_mmbtu_per_mwh" if self.fuel else "fuel")
         return self
 
-    @property
-    def has_ramps_or_notice(self) -> bool:
-        return self.traits.has_commitments or min(self.ramp_up, self.ramp_down) < 1
-
     def _plant_keys(self, units: Floats | None) -> dict[str, Any]:
         bands = self.stack.bands if self.stack and isinstance(self.stack.bands, int) else 0
         keys = self._keys("ramp_up ramp_down min_output")
@@ -331,6 +323,12 @@ class SlowSpec(PlantSpec):
     @property
     def is_online(self) -> bool:
         return bool(self._stated("min_output", "start_usd_per_mw"))
+
+    @property
+    def ramps_on_committed(self) -> bool:
+        """Whether the paper's printed ramp rule holds it back."""
+        is_limited = min(self.ramp_up, self.ramp_down) < 1
+        return is_limited and self.ramp_basis == "committed" and not self.is_online
 
     def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
         return _core.Slow(**self._plant_keys(units), **self._keys(" ".join(SLOW_KEYS)))

@@ -2,31 +2,40 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
+from smart_invest._run.gradient import Margin, margins, stepped
 from smart_invest._run.metrics import (
     LIMITED,
     cvar,
-    limited_values,
+    limited_arrays,
     mean_totals,
+    mean_years,
+    rows_of,
     stated_limits,
     unserved_share,
 )
 from smart_invest._scenario.arrays import Point, Problem
-from smart_invest._search.methods import Score
+from smart_invest._search.methods import Score, Setting
 from smart_invest._search.variables import Variables
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
     from smart_invest._core import Totals
 
-# Below about this share of the load, an excess is measured linearly rather than by its logarithm.
-_SMALL_SHARE = 2e-6
+# For each of some points, each member's totals, followed by their derivatives along any directions.
+Simulate: TypeAlias = Callable[[Floats, Floats | None], list[list["Totals"]]]
+
+# An excess is a share of a little more than its limit, and of this share of the load.
+_WIDER, _SMALL_SHARE = 1.2, 1e-5
+# Figures this near their limit are on it.
+_ROUNDING = 1e-12
+# Totals are moved along their derivatives by this share of a variable's scale.
+_STEP = 1e-7
 
 
 @dataclass(frozen=True)
@@ -39,60 +48,82 @@ class Incumbent:
     total_cost_usd: float
 
 
+class Figures(NamedTuple):
+    """What the methods do not know of a point. `columns` are for the history."""
+
+    columns: dict[str, float]
+    unserved_share: float
+    margins: dict[str, Margin] | None
+
+
 class Objective:
     """The members' mean cost, blended with their CVaR. Every point sees the same members."""
 
-    def __init__(self, problem: Problem, simulate: Callable[[Floats], list[list[Totals]]]) -> None:
-        """`simulate` gives, for each of its rows, each member's totals."""
-        self._problem, self._simulate = problem, simulate
-        self.variables = Variables(self._problem)
-        self.limits = stated_limits(self._problem)
+    def __init__(self, problem: Problem, simulate: Simulate) -> None:
+        self.problem, self._simulate = problem, simulate
+        self.variables = Variables(self.problem)
+        self.limits = stated_limits(self.problem)
         self.incumbent: Incumbent | None = None
-        self._figures: dict[bytes, dict[str, float]] = {}
-        self._unserved_shares: dict[bytes, float] = {}
+        self._figures: dict[bytes, Figures] = {}
+        self._years = mean_years(problem, problem.members)
 
-    def __call__(self, batch: Floats) -> list[Score]:
-        points = [self.variables.point(x) for x in batch]
-        totals = self._simulate(np.array([point.array for point in points]))
-        return [self._judge(*each) for each in zip(points, totals, strict=True)]
+    def __call__(self, batch: Floats, setting: Setting, slopes: bool) -> list[Score]:
+        points = [self.variables.point(x, setting) for x in batch]
+        directions = self.variables.directions if slopes else None
+        totals = self._simulate(np.array([point.array for point in points]), directions)
+        return [self._judge(*each, slopes) for each in zip(points, totals, strict=True)]
 
-    def figures_at(self, point: Point) -> dict[str, float]:
-        """Of a point that was tried, the columns of the history that the methods do not know."""
+    def figures_at(self, point: Point) -> Figures:
+        """Of a point that was tried."""
         return self._figures[point.array.tobytes()]
 
-    def unserved_share_at(self, point: Point) -> float:
-        return self._unserved_shares[point.array.tobytes()]
+    def amount_per_excess(self, key: str) -> float:
+        """The tonnes or MWh over the span that a unit of a limit's excess stands for."""
+        load_mwh = self.variables.mean_load_mw * self.problem.hours(self.problem.members[0])
+        return self._unit(key) * (self._years if key == "max_co2_t" else load_mwh)
 
-    def _judge(self, point: Point, members: list[Totals]) -> Score:
-        ensemble = self._problem.settings.ensemble
-        mean = mean_totals(members)
-        cost_usd = mean_usd = mean["total_cost_usd"].item()
-        figures = {"total_cost_usd": mean_usd}
-        if weight := ensemble.cvar_weight:
-            tail_usd = cvar(self._problem, [each["total_cost_usd"] for each in members]).item()
-            cost_usd = figures["objective_usd"] = (1 - weight) * mean_usd + weight * tail_usd
-        values = limited_values(self._problem, mean, self._problem.members)
-        figures |= {LIMITED[key]: value for key, value in values.items()}
-        self._figures[point.array.tobytes()] = figures
-        self._unserved_shares[point.array.tobytes()] = unserved_share(mean)
-        excess = np.array([self._excess(key, value) for key, value in values.items()])
-        rank = float(np.maximum(excess, 0).sum()), cost_usd
+    def _judge(self, point: Point, members: list[Totals], with_slopes: bool) -> Score:
+        problem, space = self.problem, self.variables.space
+        has_slope = (space.least_step == 0) & with_slopes
+        steps = _STEP * space.scale[has_slope]
+        # Each figure is worked out at the point, and a short step along each direction.
+        near = [stepped(each, steps) for each in members]
+        mean = mean_totals(near)
+        cost_usd = mean["total_cost_usd"]
+        columns = {"total_cost_usd": cost_usd}
+        if weight := problem.settings.ensemble.cvar_weight:
+            tail_usd = cvar(problem, [each["total_cost_usd"] for each in near])
+            cost_usd = columns["objective_usd"] = (1 - weight) * cost_usd + weight * tail_usd
+        values = limited_arrays(problem, mean, problem.members)
+        columns |= {LIMITED[key]: value for key, value in values.items()}
+        figures = np.array([cost_usd, *(self._excess(key, each) for key, each in values.items())])
+        slopes = np.zeros((len(figures), len(has_slope)))
+        slopes[:, has_slope] = (figures[:, 1:] - figures[:, :1]) / steps
+        score = Score(float(figures[0, 0]), figures[1:, 0], slopes if with_slopes else None)
+
+        self._figures[point.array.tobytes()] = Figures(
+            {name: float(each[0]) for name, each in columns.items()},
+            float(unserved_share(mean)[0]),
+            margins(problem, members, self.variables.sloped) if with_slopes else None,
+        )
+        rank = float(np.maximum(score.excess, 0).sum()), score.cost
         if self.incumbent is None or rank < self.incumbent.rank:
-            self.incumbent = Incumbent(rank, point, members, mean_usd)
-        return Score(cost_usd, excess)
+            plain = [rows_of(each, slice(1)) for each in members]
+            self.incumbent = Incumbent(rank, point, plain, float(mean["total_cost_usd"][0]))
+        return score
 
-    def _excess(self, key: str, value: float) -> float:
-        """How far a figure is beyond its limit: about the logarithm of their ratio.
-
-        For a renewable share the ratio is of what is not renewable. So the step from 99% to 99.9%
-        counts for as much as that from 90% to 99%.
-        """
+    def _unit(self, key: str) -> float:
+        """For a renewable share it goes by what is not renewable, so the step from 99% to 99.9%
+        counts for as much as that from 90% to 99%."""
         limit, small = self.limits[key], _SMALL_SHARE
-        if math.isclose(value, limit, rel_tol=1e-12, abs_tol=1e-12):
-            return 0.0
         if key == "min_renewable_share":
-            limit, value = 1 - limit, 1 - value
+            limit = 1 - limit
         elif key == "max_co2_t":
             small *= self.variables.mean_load_mw * 8760  # at a tonne per MWh
-        knee = limit / 5 + small
-        return math.asinh(value / knee) - math.asinh(limit / knee)
+        return _WIDER * limit + small
+
+    def _excess(self, key: str, values: Floats) -> Floats:
+        limit = self.limits[key]
+        beyond = limit - values if key.startswith("min_") else values - limit
+        is_rounding = np.abs(beyond) <= _ROUNDING * max(limit, 1)
+        return np.where(is_rounding, 0, beyond / self._unit(key))

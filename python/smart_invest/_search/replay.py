@@ -5,15 +5,16 @@ from __future__ import annotations
 import warnings
 from collections import deque
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Final, cast
 
 import numpy as np
 
 from smart_invest._errors import InputError
 from smart_invest._run.evaluator import Evaluator
-from smart_invest._run.metrics import same_totals
-from smart_invest._scenario.arrays import Match, fingerprint, match
-from smart_invest._storage.checkpoint import Checkpoint
+from smart_invest._run.metrics import rows_of, same_totals
+from smart_invest._scenario.arrays import Match, Point, fingerprint, match
+from smart_invest._storage.checkpoint import Checkpoint, Line
 from smart_invest._storage.formats import TOTALS_SINCE_0_1_0, Record
 from smart_invest._types import Floats
 
@@ -31,9 +32,12 @@ class Replay:
         self._heading = {
             "fingerprint": fingerprint(evaluator.problem, of_search=False),
             "solver": evaluator.solver,
+            "method": evaluator.problem.settings.search.method,
         }
+        self._shadows = list(evaluator.problem.settings.shadow_prices)
         # Lines are kept as they are: parsed, a large ensemble's would take far more memory.
         self._lines: dict[str, deque[bytes]] = {}
+        self._others: list[list[float]] = []
         heading, lines = checkpoint.read()
         if heading is None:
             return
@@ -42,6 +46,10 @@ class Replay:
                 f"holds an unfinished search with the solver {heading['solver']!r}",
                 "Use that solver to resume it. Or move",
             )
+        # One that was run under the shadow price of a limit that has gone is of no use now.
+        lines = [
+            line for line in lines if {*checkpoint.parse(line).shadow_prices} <= {*self._shadows}
+        ]
         if fault := self._fault(heading, lines):
             message = (
                 f"{checkpoint.path} {fault}, so the search starts afresh. The file is kept as "
@@ -49,22 +57,45 @@ class Replay:
             )
             warnings.warn(message, stacklevel=1)
             return
+        is_of_another_method = heading.get("method") != "auto"
         for line in lines:
-            self._lines.setdefault(_key(checkpoint.parse(line)[0]), deque()).append(line)
+            parsed = checkpoint.parse(line)
+            point = self._point_of(parsed)
+            self._lines.setdefault(_key(point, parsed.derivatives), deque()).append(line)
+            is_of_another_method &= not (parsed.derivatives or parsed.shadow_prices)
+            if is_of_another_method:
+                self._others.append(point)
 
-    def totals(self, rows: Floats) -> list[list[Totals]]:
+    def points_of_another_method(self) -> list[Point]:
+        """Those that were stored before "auto" took the file over, which it would not ask for."""
+        own = self._evaluator.problem.point
+        return [replace(own, array=np.array(point)) for point in self._others]
+
+    def totals(self, rows: Floats, directions: Floats | None) -> list[list[Totals]]:
         """For each point, each member's totals. What is not stored is simulated, and then is."""
-        found = [self._take(row) for row in rows.tolist()]
+        moved = [] if directions is None else (directions != 0).argmax(axis=1).tolist()
+        found = [self._take(_key(row, moved)) for row in rows.tolist()]
         if missing := [index for index, members in enumerate(found) if not members]:
-            fresh = self._evaluator.totals_by_point(rows[missing])
-            self._checkpoint.append(self._heading, list(zip(rows[missing], fresh, strict=True)))
+            fresh = self._evaluator.totals_by_point(rows[missing], directions)
+            lines = [
+                self._line(*each, moved) for each in zip(rows[missing].tolist(), fresh, strict=True)
+            ]
+            self._checkpoint.append(self._heading, lines)
             for index, members in zip(missing, fresh, strict=True):
                 found[index] = members
         return found
 
-    def _take(self, point: list[float]) -> list[Totals]:
-        lines = self._lines.get(_key(point))
+    def _take(self, key: str) -> list[Totals]:
+        lines = self._lines.get(key)
         return self._parse(lines.popleft())[1] if lines else []
+
+    def _line(self, point: list[float], members: list[Totals], derivatives: list[int]) -> Line:
+        count = len(point) - len(self._shadows)
+        prices = zip(self._shadows, point[count:], strict=True)
+        return Line(point[:count], members, {key: usd for key, usd in prices if usd}, derivatives)
+
+    def _point_of(self, line: Line) -> list[float]:
+        return [*line.point, *(line.shadow_prices.get(key, 0.0) for key in self._shadows)]
 
     def _fault(self, heading: Record, lines: list[bytes]) -> str | None:
         matched = match(self._evaluator.problem, heading, of_search=False)
@@ -81,7 +112,7 @@ class Replay:
         """One with as much as possible in use. Where the scenario itself is in doubt, a change may
         show only at some points, so those where each size and each total is largest."""
         figures = [
-            np.concatenate([point, *(np.ravel(members[0][key]) for key in _TELLING)])
+            np.concatenate([point, *(np.ravel(members[0][key][:1]) for key in _TELLING)])
             for point, members in map(self._parse, lines)
         ]
         if len(set(map(len, figures))) > 1:
@@ -97,19 +128,23 @@ class Replay:
         except InputError:
             return False
         [fresh] = self._evaluator.totals_by_point(np.array([point]))
-        return len(fresh) == len(stored) and all(map(same_totals, fresh, stored))
+        plain = [rows_of(each, slice(1)) for each in stored]
+        return len(fresh) == len(stored) and all(map(same_totals, fresh, plain))
 
     def _parse(self, line: bytes) -> tuple[list[float], list[Totals]]:
-        point, members = self._checkpoint.parse(line)
+        parsed = self._checkpoint.parse(line)
         try:
-            arrays = [{key: np.array(each[key], dtype=float) for key in each} for each in members]
+            arrays = [
+                {key: np.array(each[key], dtype=float, ndmin=1) for key in each}
+                for each in parsed.members
+            ]
         except (ValueError, TypeError):
             arrays = []
         if not arrays or any(key not in each for each in arrays for key in _TELLING):
             raise self._checkpoint.refusal("is damaged")
-        return point, cast("list[Totals]", arrays)
+        return self._point_of(parsed), cast("list[Totals]", arrays)
 
 
-def _key(point: Iterable[float]) -> str:
+def _key(point: Iterable[float], derivatives: list[int]) -> str:
     """Another processor or NumPy takes the same steps, but for the last digits."""
-    return " ".join(f"{value:z.11g}" for value in point)
+    return " ".join(f"{value:z.11g}" for value in point) + str(derivatives)

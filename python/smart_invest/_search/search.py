@@ -2,24 +2,27 @@
 
 from collections.abc import Callable
 from decimal import ROUND_CEILING, Context
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from smart_invest._errors import InputError
 from smart_invest._run.evaluator import Evaluator
-from smart_invest._scenario.arrays import Point
+from smart_invest._run.gradient import Margin, margins
+from smart_invest._scenario import SlowSpec
+from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._search.methods import (
+    ROUNDING,
     Evaluation,
     Ledger,
     OutOfEvaluations,
     Steps,
-    meet,
     minimize,
 )
 from smart_invest._search.objective import Objective
 from smart_invest._search.replay import Replay
-from smart_invest._search.shape import cost_shape
+from smart_invest._search.steering import meet
 from smart_invest._storage.checkpoint import Checkpoint
 from smart_invest._types import Floats
 
@@ -28,11 +31,11 @@ Progress: TypeAlias = Callable[[dict[str, Any]], object]
 # A point is a minimum if no step of this share of a variable's scale saves this share of the cost.
 _PROBE = 0.01
 _NEGLIGIBLE_SAVING = 1e-4
-# Costs that differ by less than this share are the same.
-_ROUNDING = 1e-9
 # Unserved load below this share is mended by rounding the sizes up to so many digits.
 _SLIVER = 1e-6
 _DIGITS = 7
+# Slopes taken within this share of each scale of the answer are the answer's.
+_NEAR = 1e-4
 
 
 class Search:
@@ -44,7 +47,8 @@ class Search:
     ) -> None:
         self.evaluator, self._problem, self._progress = evaluator, evaluator.problem, progress
         self.checkpoint = checkpoint
-        simulate = Replay(checkpoint, evaluator).totals if checkpoint else evaluator.totals_by_point
+        self._replay = Replay(checkpoint, evaluator) if checkpoint else None
+        simulate = self._replay.totals if self._replay else evaluator.totals_by_point
         self.objective = Objective(self._problem, simulate)
         self.variables = self.objective.variables
         self._ledger = Ledger(
@@ -53,53 +57,57 @@ class Search:
             self._problem.settings.search.max_evaluations,
             lambda latest: self.report("limits" if self._on_limits else latest.method),
         )
-        # The excess over each limit that the answer may have: none, unless it is out of reach.
         self._allowed = np.zeros(len(self.objective.limits))
-        self._unlimited = np.full_like(self._allowed, np.inf)
         self._on_limits = False
-        self._answer: Evaluation | None = None  # where that is not simply the cheapest
+        self._answer: Evaluation | None = None  # once the search has come to an end
+        self._ends: list[Evaluation] = []  # of each start
+        self._alone: dict[str, Evaluation] = {}  # the best under each limit alone
         self.status: Literal["converged", "max_evaluations"] = "max_evaluations"
 
     def run(self, *starts: Point) -> None:
         """From the cheapest of `starts`, or else from the scenario's own point."""
-        search, shape = self._problem.settings.search, cost_shape(self._problem, self.variables)
-        steps = Steps(search.max_step, search.min_step, search.patience)
-        self._answer, self._on_limits = None, False
-        self._allowed = np.zeros_like(self._allowed)
+        ledger, first = self._ledger, list(map(self.variables.of, starts))
+        self._answer, self.status = None, "max_evaluations"
         try:
-            minimize(
-                self._ledger, search.method, steps, shape, list(map(self.variables.of, starts))
-            )
-            self._refuse_endless_fall()
-            self._on_limits = True
-            self._meet_limits()
+            ledger.begin(self.variables.unsteered)
+            ends = [self._from(first or self._own_starts())]
+            if not starts:
+                count = self._problem.settings.search.starts - 1
+                for x in self.variables.scattered(ends[0].x, count):
+                    ledger.begin(self.variables.unsteered)
+                    ends.append(self._from([x]))
+                self._ends = ends
+            self._answer = min(ends, key=lambda end: end.rank(self._allowed))
             self._keep_what_exists()
             self._close_sliver()
+            self._meet_each_limit_alone()
             self.status = "converged"
         except OutOfEvaluations:
-            self.status = "max_evaluations"
+            pass
 
     def go_on_from(self, point: Point) -> None:
         """Search again from a point that was found by other means, if it beats the answer."""
-        answer = self._best()
+        answer = self._answer = self._best()
+        self._ledger.begin(answer.setting)
         try:
             [other] = self._ledger.evaluate([self.variables.of(point)], "foresight")
         except OutOfEvaluations:
             return
-        self._answer = answer
-        if other.rank(self._allowed) < answer.rank(self._allowed):
+        if other.beats(answer, self._allowed):
             self.run(point)
+        self._answer = min(self._best(), other, key=lambda seen: seen.rank(self._allowed))
 
     def could_end_at(self, point: Point, *, converged: bool) -> bool:
         """Whether a point is within the bounds and, if `converged`, a minimum along each axis."""
         space, x = self.variables.space, self.variables.of(point)
-        if self.variables.point(np.clip(x, space.lower, space.upper)) != dict(point):
+        setting = self.variables.setting_of(point)
+        if self.variables.point(np.clip(x, space.lower, space.upper), setting) != dict(point):
             return False
         if not converged:
             return True
         steps = _PROBE * np.diag(space.scale)
         probes = np.clip([x, *(x + steps), *(x - steps)], space.lower, space.upper)
-        here, *nearby = self.objective(probes)
+        here, *nearby = self.objective(probes, setting, False)
         return not any(
             np.all(each.excess <= np.maximum(here.excess, 0))
             and here.cost - each.cost > _NEGLIGIBLE_SAVING * abs(here.cost)
@@ -112,23 +120,39 @@ class Search:
 
     @property
     def best(self) -> Point:
-        return self.variables.point(self._best().x)
+        return self._point(self._best())
 
     def history(self) -> list[dict[str, Any]]:
         """A row for each evaluation."""
         return [self._row(seen) for seen in self._ledger.history]
 
+    def start_costs_usd(self) -> list[float]:
+        """Where each of search.starts ended."""
+        return [end.cost for end in self._ends]
+
     def unconstrained_cost_usd(self) -> float:
-        return float(self._row(self._ledger.best(self._unlimited))["total_cost_usd"])
+        return float(self._row(self._cheapest())["total_cost_usd"])
 
     def costs_of_limits_usd(self) -> dict[str, float]:
         """What meeting each limit alone adds to the objective, for those that can be met."""
-        free = self._ledger.best(self._unlimited)
-        return {
-            key: best.cost - free.cost
-            for key, alone in zip(self.objective.limits, self._each_alone(), strict=True)
-            if (best := self._ledger.best(alone)).violation(alone) == 0
-        }
+        return {key: best.cost - self._cheapest().cost for key, best in self._alone.items()}
+
+    def margins(self) -> dict[str, Margin]:
+        """Of each size at the answer, or a hair inside any bound that it is on."""
+        best, variables, space = self._best(), self.variables, self.variables.space
+        near = _NEAR * space.scale_at(best.x, space.lower, space.upper)
+        for seen in reversed(self._ledger.history):
+            is_near = seen.setting == best.setting and np.all(np.abs(seen.x - best.x) <= near)
+            is_above = np.all(
+                (seen.x >= space.kink) | (best.x != space.kink) | (best.x == space.upper)
+            )
+            if seen.slopes is not None and is_near and is_above:
+                return self.objective.figures_at(self._point(seen)).margins or {}
+        inside = variables.point(
+            best.x.clip(*space.inside(best.x, space.lower, space.upper)), best.setting
+        )
+        members = list(self.evaluator.each_totals(inside.array, None, variables.directions))
+        return margins(self._problem, members, variables.sloped)
 
     def report(self, stage: str) -> None:
         if self._progress and (best := self.objective.incumbent):
@@ -142,8 +166,43 @@ class Search:
                 }
             )
 
+    def _point(self, seen: Evaluation) -> Point:
+        return self.variables.point(seen.x, seen.setting)
+
     def _best(self) -> Evaluation:
-        return self._answer or self._ledger.best(self._allowed)
+        return self._answer or min(self._ledger.history, key=lambda seen: seen.rank(self._allowed))
+
+    def _cheapest(self) -> Evaluation:
+        return min(self._ledger.history, key=lambda seen: seen.cost)
+
+    def _own_starts(self) -> list[Floats]:
+        """With those of a checkpoint that was made without slopes, so that its work is not lost."""
+        start, space = self.variables.space.start, self.variables.space
+        if not self._replay or self._problem.settings.search.method != "auto":
+            return [start]
+        stored = [self.variables.of(point) for point in self._replay.points_of_another_method()]
+        return [start, *(x for x in stored if np.all((space.lower <= x) & (x <= space.upper)))]
+
+    def _from(self, starts: list[Floats]) -> Evaluation:
+        search, self._on_limits = self._problem.settings.search, False
+        steps = Steps(search.max_step, search.min_step, search.patience)
+        is_rugged = _is_rugged(self._problem)
+        free = minimize(self._ledger, search.method, steps, starts, is_rugged=is_rugged)
+        self._refuse_endless_fall(free)
+        self._on_limits, self._free = True, free
+        return meet(self._ledger, self.objective, free, self._allowed)
+
+    def _meet_each_limit_alone(self) -> None:
+        """For its cost."""
+        count = len(self._allowed)
+        each_alone = np.where(np.eye(count, dtype=bool), 0, np.inf)
+        for key, alone in zip(self.objective.limits, each_alone, strict=True):
+            if count > 1:
+                self._ledger.begin(self._free.setting, self._free)
+                meet(self._ledger, self.objective, self._free, alone)
+            best = min(self._ledger.history, key=partial(Evaluation.rank, allowed=alone))
+            if best.violation(alone) == 0:
+                self._alone[key] = best if count > 1 else self._best()
 
     def _keep_what_exists(self) -> None:
         """Plant that cannot retire costs nothing to keep, so it goes only if that pays."""
@@ -154,11 +213,11 @@ class Search:
                 and not size.retire
                 and self.best[size.name] < kept
             ):
-                self._prefer(self.variables.of(self.best.changed({size.name: kept})), _ROUNDING)
+                self._prefer(self.variables.of(self.best.changed({size.name: kept})), ROUNDING)
 
     def _close_sliver(self) -> None:
         """A size that just covers the load can end a hair short, and price hours as lost."""
-        if 0 < self.objective.unserved_share_at(self.best) < _SLIVER:
+        if 0 < self.objective.figures_at(self.best).unserved_share < _SLIVER:
             rounded_up = Context(_DIGITS, ROUND_CEILING).create_decimal
             self._prefer(
                 np.array([float(rounded_up(f"{v:.10g}")) for v in self._best().x]), _SLIVER
@@ -167,31 +226,21 @@ class Search:
     def _prefer(self, x: Floats, within: float) -> None:
         """Take `x` as the answer, unless it misses a limit or costs more than this share more."""
         best = self._best()
+        self._ledger.begin(best.setting)
         [other] = self._ledger.evaluate([x], best.method)
         is_as_cheap = other.cost - best.cost <= within * abs(best.cost)
         if is_as_cheap and other.violation(self._allowed) <= best.violation(self._allowed):
             self._answer, other.on_path = other, True
 
-    def _meet_limits(self) -> None:
-        self._allowed = meet(self._ledger, self._allowed)
-        if len(self._allowed) > 1:
-            # Each alone, for its cost.
-            for alone in self._each_alone():
-                meet(self._ledger, alone)
-
-    def _each_alone(self) -> list[Floats]:
-        return list(np.where(np.eye(len(self._allowed), dtype=bool), 0, np.inf))
-
-    def _refuse_endless_fall(self) -> None:
-        best, space = self._ledger.best(self._unlimited), self.variables.space
+    def _refuse_endless_fall(self, best: Evaluation) -> None:
         sizes = {size.name: size for size in self._problem.sizes}
         for position, name in enumerate(self.variables.names):
-            value, ceiling = best.x[position], space.upper[position]
+            value, ceiling = best.x[position], self.variables.space.upper[position]
             if name not in sizes or value < ceiling or ceiling == sizes[name].upper:
                 continue
             half = np.where(np.arange(len(best.x)) == position, value / 2, best.x)
             [smaller] = self._ledger.evaluate([half], best.method)
-            if smaller.cost - best.cost > _ROUNDING * abs(best.cost):
+            if smaller.cost - best.cost > ROUNDING * abs(best.cost):
                 raise InputError(
                     f"{self._problem.name}: the cost is still falling with tech.{name} at "
                     f"{value:,.0f} {sizes[name].unit}, far beyond the load. Give it a "
@@ -199,11 +248,19 @@ class Search:
                 )
 
     def _row(self, seen: Evaluation) -> dict[str, Any]:
-        point = self.variables.point(seen.x)
+        point = self._point(seen)
         return {
             **dict(zip(point.names, point.array.tolist(), strict=True)),
-            **self.objective.figures_at(point),
+            **self.objective.figures_at(point).columns,
             "method": seen.method,
             "iteration": seen.iteration,
             "on_path": seen.on_path,
         }
+
+
+def _is_rugged(problem: Problem) -> bool:
+    """Under the printed ramp rule, a little more wind can turn one day into a shortage."""
+    return any(
+        isinstance(spec, SlowSpec) and spec.ramps_on_committed
+        for spec in problem.settings.tech.values()
+    )

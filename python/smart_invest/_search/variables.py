@@ -5,12 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from smart_invest._errors import InputError
+from smart_invest._run.metrics import stated_limits
+from smart_invest._scenario import SHADOW_PRICES, PlantSpec
 from smart_invest._scenario.arrays import Point, Problem, Size
-from smart_invest._search.methods import Space
+from smart_invest._search.methods import Setting, Space
 from smart_invest._types import Floats
 
 # A size with no max_capacity is searched up to this many times the mean load.
 _CEILING = {"MW": 1e3, "MWh": 1e4}
+# A large store costs this much a year for each MW of mean load: a tenth or so of the whole cost.
+_LARGE_USD_PER_MW, _MOST_HOURS = 4e4, 500
 _FACTOR_SCALE = 0.2  # of θ, and of a trust
 _MOST_TRUST = 2.0
 _VALUE, _WHEN_FULL = "value_usd_per_mwh", "value_when_full_usd_per_mwh"
@@ -21,6 +25,10 @@ _LEAST_VALUE_STEP_USD = 5.0
 # these shares of itself as the store fills.
 _FIRST_VALUE_USD, _VALUES_TRIED = 10.0, 7
 _FALLS_TRIED = (0.0, 0.6, 1.2)
+# The first points of a Halton sequence all lie near one corner.
+_SKIPPED = 409
+# A shadow price takes plant at most this share of the way up to the price of lost load.
+_MOST_OF_LOST_LOAD = 0.9
 
 
 class _Range(NamedTuple):
@@ -42,7 +50,9 @@ class Variables:
         load_mw = problem.years[first.year - 1].actuals(first.seed)["load"]
         self.mean_load_mw = mw = float(load_mw.mean()) or 1.0
         ranges = {
-            size.name: _Range(size.lower, _upper(size, mw), mw, kink=size.existing)
+            size.name: _Range(
+                size.lower, _upper(size, mw), mw * _hours(problem, size), kink=size.existing
+            )
             for size in problem.sizes
             if size.optimize
         }
@@ -60,16 +70,40 @@ class Variables:
         columns = np.array([(start[name], *ranges[name]) for name in self.names]).reshape(-1, 7)
         x, lower, upper, scale, unit, kink, least_step = columns.T
         pairs, grids = _pairs(problem, self.names), self._value_grids(problem)
-        self.space = Space(x, lower, upper, scale, unit, kink, pairs, least_step, grids)
+        self.space = Space(x, lower, upper, scale, unit, kink, least_step, pairs, grids)
+        self.sloped = {name: 1.0 for name in self.names if not ranges[name].least_step}
+        self.directions = problem.point.directions(self.sloped)
+        # A setting has a shadow price for each limit. It is 0 for one that the plan cannot pursue.
+        self._shadows = [SHADOW_PRICES.get(key) for key in stated_limits(problem)]
+        self.unsteered: Setting = (0.0,) * len(self._shadows)
 
-    def point(self, x: Floats) -> Point:
+    def point(self, x: Floats, setting: Setting | None = None) -> Point:
         """The whole point, with the variables at `x`."""
-        return self._start.changed(self._flipped(dict(zip(self.names, x.tolist(), strict=True))))
+        values = self._flipped(dict(zip(self.names, x.tolist(), strict=True)))
+        prices = zip(self._shadows, setting or self.unsteered, strict=True)
+        return self._start.changed(values | {name: usd for name, usd in prices if name})
+
+    def setting_of(self, point: Point) -> Setting:
+        return tuple(point[name] if name else 0.0 for name in self._shadows)
 
     def of(self, point: Point) -> Floats:
         """The variables' values at a point."""
         values = self._flipped(dict(point))
         return np.array([values[name] for name in self.names])
+
+    def scattered(self, found: Floats, count: int) -> Floats:
+        """Starts spread evenly up to twice what was `found`, or twice the scale."""
+        if not (count and self.names):
+            return np.zeros((0, len(self.names)))
+        from scipy.stats import qmc
+
+        space = self.space
+        width = np.minimum(
+            2 * np.maximum(found - space.lower, space.scale), space.upper - space.lower
+        )
+        shares = qmc.Halton(len(found), scramble=False).fast_forward(_SKIPPED).random(count)
+        starts: Floats = np.where(space.unit == 1, space.lower + shares * width, space.start)
+        return starts
 
     def _flipped(self, values: dict[str, float]) -> dict[str, float]:
         """From values when full to falls, or back."""
@@ -83,6 +117,24 @@ class Variables:
             ([self.names.index(value), self.names.index(fall)], grid)
             for fall, value in self._falls_from.items()
         ]
+
+
+def most_shadow_price(problem: Problem, limit: str) -> float:
+    """Short of the price at which the plan would shed load, rather than run some plant."""
+    if limit not in SHADOW_PRICES:
+        return 0.0
+    most, lost_usd = [], problem.settings.operation.unserved_usd_per_mwh
+    for index, tech in enumerate(problem.technologies):
+        if not isinstance(tech.spec, PlantSpec):
+            continue
+        _, usd, co2_t, *_ = problem.system.stack(index).T
+        if series := tech.spec.price:
+            usd = usd + max(year.aligned.values[series].max() for year in problem.years)
+        per_mwh = co2_t if limit == "max_co2_t" else np.full_like(usd, tech.is_non_renewable)
+        runs = (per_mwh > 0) & (usd < lost_usd)
+        most += ((lost_usd - usd[runs]) / per_mwh[runs]).tolist()
+    steered = sum(key in SHADOW_PRICES for key in stated_limits(problem))
+    return _MOST_OF_LOST_LOAD * min(most, default=lost_usd) / steered
 
 
 def require_variables(problem: Problem, otherwise: str) -> None:
@@ -121,6 +173,15 @@ def _pairs(problem: Problem, names: list[str]) -> list[tuple[int, int]]:
         for tech in problem.technologies
         if tech.power and tech.name in names and tech.power.name in names
     ]
+
+
+def _hours(problem: Problem, size: Size) -> float:
+    """A large store, in hours of the mean load. The cheaper its energy, the more "auto" takes."""
+    if size.unit == "MW" or problem.settings.search.method != "auto":
+        return 1.0
+    [moved] = problem.point.directions({size.name: 1})
+    usd = float(problem.system.yearly_usd_per_unit @ moved[: len(problem.sizes)])
+    return float(np.clip(_LARGE_USD_PER_MW / usd, 1, _MOST_HOURS)) if usd else 1.0
 
 
 def _upper(size: Size, mean_load_mw: float) -> float:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from smart_invest._errors import InputError
 from smart_invest._storage.files import cannot_write, unused_path, writable_folder
@@ -14,6 +14,15 @@ from smart_invest._storage.lock import locked
 
 _FILE = "search.jsonl"
 _START = b'{"format_version": '
+
+
+class Line(NamedTuple):
+    """A point, and each member's totals there. Arrays are written as lists."""
+
+    point: list[float]  # without shadow prices, which a point has or lacks as limits come and go
+    members: list[Any]
+    shadow_prices: dict[str, float]  # those that are not 0
+    derivatives: list[int]  # the entries of the point that the totals have derivatives by
 
 
 class Checkpoint:
@@ -46,18 +55,22 @@ class Checkpoint:
         self._whole_bytes = sum(len(line) + 1 for line in lines)
         return heading, lines[1:]
 
-    def parse(self, line: bytes) -> tuple[list[float], list[Record]]:
-        """A point, and each member's totals there."""
+    def parse(self, line: bytes) -> Line:
         try:
             record = json.loads(line)
-            return list(map(float, record["point"])), list(map(dict, record["members"]))
+            return Line(
+                list(map(float, record["point"])),
+                list(map(dict, record["members"])),
+                {key: float(usd) for key, usd in dict(record.get("shadow_prices", {})).items()},
+                list(map(int, record.get("derivatives", []))),
+            )
         except (ValueError, TypeError, KeyError, RecursionError):
             raise self.refusal("is damaged") from None
 
-    def append(self, heading: Record, points: list[tuple[Any, list[Any]]]) -> None:
-        """`heading` is written only to a new file. Arrays are written as lists."""
+    def append(self, heading: Record, lines: list[Line]) -> None:
+        """`heading` is written only to a new file."""
         records = [] if self._whole_bytes else [CHECKPOINT.stamped(heading)]
-        records += [{"point": point, "members": members} for point, members in points]
+        records += [{key: part for key, part in line._asdict().items() if part} for line in lines]
         text = "".join(json.dumps(each, default=lambda a: a.tolist()) + "\n" for each in records)
         try:
             with self.path.open("ab") as file:

@@ -3,12 +3,14 @@
 import math
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 from smart_invest._api.runs import result_at
 from smart_invest._api.sweep.points import PointResult, Sweep
 from smart_invest._errors import SolveError
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.metrics import same_totals
+from smart_invest._scenario import SHADOW_PRICES
 from smart_invest._scenario.arrays import Match, Problem, match
 from smart_invest._search.search import Search
 from smart_invest._storage.sweep_folder import SweepFolder
@@ -59,7 +61,8 @@ def reusable_points(
 def _renewed(evaluator: Evaluator, stored: PointResult, *, in_doubt: bool) -> PointResult | None:
     """The stored result with the figures of a new run of its point, if the totals are the same."""
     problem, was_searched = evaluator.problem, "search_status" in stored
-    values = {**stored.get("capacity", {}), "theta": stored.get("theta")}
+    values: dict[str, Any] = dict.fromkeys(problem.settings.shadow_prices, 0.0)
+    values |= {**stored.get("capacity", {}), "theta": stored.get("theta")}
     values |= stored.get("policy", {})
     if values.keys() != problem.point.keys() or (in_doubt and not _asks_the_same(problem, stored)):
         return None
@@ -93,9 +96,12 @@ def _search_was_corrected(problem: Problem, stored: PointResult, fresh: PointRes
     return any(
         (size.follows and size.follows[0] in searched)
         or (size.optimize and stored["capacity"][size.name] < min(size.existing, size.upper))
+        # It could stall with no store, where energy and power were both searched.
+        or (size.optimize and size.name not in problem.settings.tech)
         for size in problem.sizes
     ) or any(
         not math.isclose(limit["value"], fresh["limits"][key]["value"], rel_tol=1e-6, abs_tol=1e-12)
+        or (key in SHADOW_PRICES and limit.get("cost_usd") != 0)
         for key, limit in stored.get("limits", {}).items()
     )
 

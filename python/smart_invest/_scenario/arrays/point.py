@@ -53,6 +53,11 @@ class Point(Mapping[str, float]):
         count = max((np.size(column) for column in columns.values()), default=1)
         return self._filled(np.tile(self.array, (count, 1)), columns)
 
+    def directions(self, sides: Mapping[str, float]) -> Floats:
+        """A row for the core for each name: so much more of that entry, and of what follows it."""
+        rows = [self._filled(np.zeros(len(self)), {name: side}) for name, side in sides.items()]
+        return np.reshape(rows, (len(sides), len(self)))
+
     def _filled(self, array: Floats, given: Mapping[str, ArrayLike]) -> Floats:
         for name, values in given.items():
             array[..., self.names.index(name)] = values

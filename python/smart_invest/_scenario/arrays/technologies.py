@@ -154,6 +154,7 @@ def core_system(settings: Settings, technologies: tuple[Technology, ...]) -> _co
                 _core_size(each.size),
                 availability=each.spec.availability,
                 incentive_usd_per_mwh=each.spec.incentive_usd_per_mwh,
+                renewable=each.spec.renewable,
             )
             for each in technologies
         ],
@@ -165,6 +166,7 @@ def core_system(settings: Settings, technologies: tuple[Technology, ...]) -> _co
         spill_usd_per_mwh=operation.spill_usd_per_mwh,
         interest_rate=economics.interest_rate,
         tax_usd_per_t=(economics.co2_usd_per_t, economics.so2_usd_per_t, economics.nox_usd_per_t),
+        **settings.shadow_prices,
     )
 
 

@@ -1,81 +1,91 @@
 """Minimise a cost function within bounds. Nothing here knows what the variables mean."""
 
 from collections.abc import Sequence
-from typing import Literal, TypeAlias
 
 import numpy as np
 
 from smart_invest._search.methods import (
-    grids,
-    pairs,
-    planes,
+    probes,
     quasi_newton,
     scatter,
     stepsize,
     trust_region,
 )
-from smart_invest._search.methods.constraints import meet
-from smart_invest._search.methods.ledger import Evaluation, Ledger, OutOfEvaluations, Score, Space
+from smart_invest._search.methods.descent import confirm, descend
+from smart_invest._search.methods.ledger import (
+    ROUNDING,
+    SETTLED,
+    Evaluation,
+    Ledger,
+    OutOfEvaluations,
+    Score,
+    Setting,
+    Space,
+)
+from smart_invest._search.methods.planes import End
 from smart_invest._search.methods.stepsize import Steps
 from smart_invest._types import Floats
 
 __all__ = [
+    "ROUNDING",
+    "SETTLED",
+    "End",
     "Evaluation",
     "Ledger",
     "OutOfEvaluations",
     "Score",
-    "Shape",
+    "Setting",
     "Space",
     "Steps",
-    "meet",
+    "confirm",
+    "descend",
     "minimize",
 ]
 
-# What is known of a cost: it has one minimum; it also has small bumps; it has many minima.
-Shape: TypeAlias = Literal["convex", "bumpy", "rugged"]
+_FIRST = {
+    "auto": quasi_newton.METHOD,
+    "stepsize": stepsize.METHOD,
+    "trust-region": trust_region.METHOD,
+}
 
 
 def minimize(
-    ledger: Ledger, method: str, steps: Steps, shape: Shape, starts: Sequence[Floats] = ()
-) -> None:
-    """Search from the cheapest of `starts`, or else the space's own, heeding no constraint.
+    ledger: Ledger, method: str, steps: Steps, starts: Sequence[Floats], *, is_rugged: bool = False
+) -> Evaluation:
+    """Search from the cheapest of `starts`, heeding no constraint.
 
-    `steps` serves the method "stepsize".
+    `steps` serves the method "stepsize". A rugged cost has many minima.
     """
-    first = trust_region.METHOD if method == trust_region.METHOD else stepsize.METHOD
-    start = min(ledger.evaluate(starts or [ledger.space.start], first), key=lambda seen: seen.cost)
+    space = ledger.space
+    low, high = space.inside(starts[0], space.lower, space.upper)
+    is_inside = len(starts) == 1 and bool(np.all((low <= starts[0]) & (starts[0] <= high)))
+    slopes = method == "auto" and is_inside and not space.grids
+    ledger.evaluate(starts, _FIRST[method], slopes=slopes)
+    start = ledger.best()
     start.on_path = True
     if not start.x.size:
-        return
-    start = grids.scan(ledger, start)
-    if method == stepsize.METHOD:
+        return start
+    start = probes.scan_grids(ledger, start)
+    unlimited, free = np.full_like(start.excess, np.inf), np.zeros_like(start.excess)
+    if method == "stepsize":
         stepsize.descend(ledger, start, steps)
-        return
-    unlimited = np.full_like(start.excess, np.inf)
-    if method == "auto":
-        stepsize.descend(ledger, start, _opening(ledger.space, 1 if shape == "convex" else 3))
-    _finish(ledger, unlimited, method, shape)
-    if pairs.raise_together(ledger, unlimited):
-        _finish(ledger, unlimited, method, shape)
-    if method == "auto" and shape == "rugged":
-        scatter.hop(ledger, unlimited)
-
-
-def _finish(ledger: Ledger, unlimited: Floats, method: str, shape: Shape) -> None:
-    """From the best point so far to a local minimum."""
-    if method == "auto" and shape == "convex":
-        quasi_newton.descend(ledger, ledger.best(unlimited))
-        trust_region.refine(ledger, unlimited, trust_region.CHECK_RADIUS, trust_region.CHECK)
-    elif method == "auto" and shape == "rugged":
-        trust_region.refine(ledger, unlimited, effort=trust_region.ROUGH)
+    elif method == "trust-region":
+        _by_trust_region(ledger, unlimited)
     else:
-        trust_region.refine(ledger, unlimited)
-    if shape != "rugged":
-        planes.follow_ridge(ledger, unlimited)
+        x = scatter.explore(ledger, start.x, unlimited) if is_rugged else start.x
+        end = descend(ledger, x, unlimited)
+        # A point that misses a constraint is not the answer, so it need not be confirmed.
+        return confirm(ledger, end, unlimited) if end.seen.violation(free) == 0 else end.seen
+    return ledger.best()
 
 
-def _opening(space: Space, iterations: int) -> Steps:
-    """Long steps at the problem's own scale: the rule is good far out, and zigzags near."""
-    scale = float(np.max(space.scale / space.unit))
-    longest = max(scale, float(np.max((space.start - space.lower) / space.unit)) / 2)
-    return Steps(longest, longest / 4, 1, difference=1e-5 * scale, max_iterations=iterations)
+def _by_trust_region(ledger: Ledger, unlimited: Floats) -> None:
+    trust_region.refine(ledger)
+    best = ledger.best()
+    ledger.evaluate(
+        [best.x + step for step in probes.pair_steps(ledger.space, best.x)], probes.METHOD
+    )
+    if ledger.best() is not best:
+        trust_region.refine(ledger)
+    if trust_region.is_on_a_ridge(ledger):
+        descend(ledger, ledger.best().x, unlimited)

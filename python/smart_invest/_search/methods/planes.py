@@ -1,64 +1,105 @@
-"""Cutting planes: following a sharp ridge of the cost, on which a quadratic model stalls.
+"""Cutting planes: the safeguard for kinks, on which a quadratic model stalls.
 
-A short span, or a few hours that decide a size, leave such ridges. A plane from each side shows
-the way along one.
+A short span, a few hours that decide a size, or a store with neither energy nor power leave such
+kinks. A plane from each side shows the way along one. Where there is none, the planes that are
+known already promise nothing, and this takes no evaluation.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 
-from smart_invest._search.methods.ledger import Evaluation, Ledger
-from smart_invest._search.methods.trust_region import ROUNDING, SETTLED
+from smart_invest._search.methods.ledger import SETTLED, Evaluation, Ledger
+from smart_invest._search.methods.quasi_newton import MARGIN
 from smart_invest._types import Floats
 
 METHOD = "cutting-plane"
 
-# Distances are shares of a variable's scale, and slopes are in shares of the cost.
-NEAR = 2e-2
-STEEP = 0.1
-RADIUS = 0.15
-# A gradient is taken this far aside, since steps land on ridges, where differences mix two slopes.
-ASIDE = 1e-4
-DIFFERENCE = 1e-6
+# Radii are shares of a variable's scale, or of its value where that is larger.
+RADIUS = 0.01
+LEAST_RADIUS = 2e-3
 STEPS_PER_VARIABLE = 20
+# A unit of excess costs at most this many times the whole cost.
+PENALTY = 1e4
 
 
-def follow_ridge(ledger: Ledger, unlimited: Floats) -> None:
-    """Improve on the best point, if the cost is not smooth there. `unlimited` lifts constraints."""
-    space, best = ledger.space, ledger.best(unlimited)
-    scale, size = space.scale_at(best.x, space.lower, space.upper), abs(best.cost) or 1.0
-    if not any(_is_steep(best, seen, scale, size) for seen in ledger.history):
-        return
-    trial, planes = best.x, []
-    for _ in range(STEPS_PER_VARIABLE * len(scale)):
-        planes.append(_plane(ledger, trial, scale))
-        best = ledger.best(unlimited)
-        # The columns are the scaled step and the change in cost, which lies above every plane.
-        lower = np.maximum((space.lower - best.x) / scale, -RADIUS)
-        upper = np.minimum((space.upper - best.x) / scale, RADIUS)
-        found = linprog(
-            np.r_[np.zeros_like(scale), 1],
-            A_ub=[np.r_[slope * scale / size, -1] for _, slope in planes],
-            b_ub=[(best.cost - at.cost - slope @ (best.x - at.x)) / size for at, slope in planes],
-            bounds=[*zip(lower, upper, strict=True), (None, None)],
-        )
-        if not found.success or found.fun > -SETTLED / 5:
+class End(NamedTuple):
+    """`multipliers` say what a unit less of each excess would cost."""
+
+    seen: Evaluation
+    multipliers: Floats
+
+
+class _Step(NamedTuple):
+    x: Floats
+    cost: float
+    violation: Floats
+    multipliers: Floats
+
+
+def follow(ledger: Ledger, start: Evaluation, allowed: Floats) -> End:
+    """From a point that has slopes, which may be just beyond a constraint."""
+    centre, radius, penalty = start, RADIUS, np.zeros_like(allowed)
+    step = _step(ledger, centre, radius, allowed)
+
+    def merit(seen: Evaluation) -> float:
+        return seen.cost + float(penalty @ np.maximum(seen.excess - allowed, 0))
+
+    for _ in range(STEPS_PER_VARIABLE * len(start.x)):
+        penalty = np.maximum(penalty / 2 + step.multipliers, 2 * step.multipliers)
+        hoped = merit(centre) - step.cost - float(penalty @ step.violation)
+        if hoped <= SETTLED * abs(centre.cost):
             break
-        trial = space.snapped(best.x + found.x[:-1] * scale, ROUNDING)
-        [step] = ledger.evaluate([trial], METHOD)
-        step.on_path |= step.cost < best.cost
-    ledger.evaluate([space.snapped(ledger.best(unlimited).x, 10 * ASIDE)], METHOD)
+        count = len(ledger.leg)
+        [trial] = ledger.evaluate([ledger.space.aside(step.x)], METHOD, slopes=True)
+        saved = merit(centre) - merit(trial)
+        if saved > 0:
+            centre, trial.on_path = trial, True
+        elif len(ledger.leg) == count:
+            break
+        if saved > hoped / 2:
+            radius = min(2 * radius, 1)
+        elif saved < -hoped / 2:
+            radius = max(radius / 2, LEAST_RADIUS)
+        step = _step(ledger, centre, radius, allowed)
+    return End(centre, step.multipliers)
 
 
-def _is_steep(best: Evaluation, seen: Evaluation, scale: Floats, size: float) -> bool:
-    distance = np.max(np.abs(seen.x - best.x) / scale)
-    return bool(distance <= NEAR and seen.cost - best.cost > STEEP * distance * size)
+def _step(ledger: Ledger, centre: Evaluation, radius: float, allowed: Floats) -> _Step:
+    """The best point within `radius` by the planes of this leg."""
+    space, held, size = ledger.space, np.isfinite(allowed), abs(centre.cost) or 1.0
+    scale = space.scale_at(centre.x, space.lower, space.upper)
+    lower, upper = space.inside(centre.x, space.lower, space.upper)
+    known = [
+        seen
+        for seen in ledger.leg
+        if seen.slopes is not None
+        and np.array_equal(*(s.x[lower == upper] for s in (seen, centre)))
+    ]
+    # By point and figure: the cost as a share of the centre's, then each excess that is held.
+    figures, units = np.r_[True, held], np.r_[size, np.ones(held.sum())]
+    slopes = np.array([seen.slopes for seen in known])[:, figures] * scale / units[:, np.newaxis]
+    above = np.array([np.r_[s.cost - centre.cost, s.excess - centre.excess] for s in known])
+    away = np.array([(centre.x - seen.x) / scale for seen in known])
+    # Where the cost is not convex a plane may pass above the centre. It is put as far below.
+    heights = -np.abs(above[:, figures] / units + np.einsum("pfv,pv->pf", slopes, away))
+    heights[:, 1:] += (centre.excess - allowed)[held] + MARGIN * slopes[:, 1:].any(axis=2)
 
-
-def _plane(ledger: Ledger, x: Floats, scale: Floats) -> tuple[Evaluation, Floats]:
-    """A point just beside `x`, and the gradient there."""
-    space = ledger.space
-    inwards = np.where(x - space.lower <= space.upper - x, scale, -scale)
-    aside = x + ASIDE * inwards / np.sqrt(1 + np.arange(len(x)))
-    at, *probes = ledger.evaluate([aside, *(aside + np.diag(DIFFERENCE * inwards))], METHOD)
-    return at, np.array([probe.cost - at.cost for probe in probes]) / (DIFFERENCE * inwards)
+    # The columns are the scaled step, and then each figure, which lies above all its planes.
+    count = len(units)
+    rows = np.c_[slopes.reshape(-1, len(scale)), -np.tile(np.eye(count), (len(known), 1))]
+    box = (np.clip((edge - centre.x) / scale, -radius, radius) for edge in (lower, upper))
+    found = linprog(
+        np.r_[np.zeros_like(scale), 1, np.full(count - 1, PENALTY)],
+        A_ub=rows / SETTLED,
+        b_ub=-heights.ravel() / SETTLED,
+        bounds=[*zip(*box, strict=True), (None, None), *[(0, None)] * (count - 1)],
+    )
+    violation, multipliers = np.zeros((2, len(allowed)))
+    if not found.success:
+        return _Step(centre.x, np.inf, violation, multipliers)
+    change, cost, violation[held] = np.split(found.x, [len(scale), len(scale) + 1])
+    multipliers[held] = -found.ineqlin.marginals.reshape(-1, count).sum(axis=0)[1:] * size / SETTLED
+    x = np.clip(centre.x + change * scale, lower, upper)
+    return _Step(x, centre.cost + size * cost.item(), violation, multipliers)

@@ -1,53 +1,136 @@
-"""SciPy's SLSQP on forward differences: the stepsize rule's gradients, with curvature learnt.
+"""SciPy's SLSQP on exact slopes. It is quick where the cost is smooth, and ends at a sharp kink."""
 
-That curvature takes it down a long flat valley, along which the rule zigzags and COBYQA crawls.
-A bump misleads a gradient, so this is for a convex cost only.
-"""
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from scipy.optimize import LinearConstraint, minimize
 
 from smart_invest._search.methods.ledger import Evaluation, Ledger
-from smart_invest._search.methods.trust_region import ROUNDING
 from smart_invest._types import Floats
 
 METHOD = "quasi-newton"
 
-DIFFERENCE = 1e-5
 # An iteration that saves less than this share of the cost is the last.
-TOLERANCE = 1e-6
-ITERATIONS_PER_VARIABLE = 8
-# SLSQP's first guess of the curvature is 1. Stretched, it errs towards long steps, which cost one
-# evaluation to shorten; a step that is too short costs a whole gradient.
+TOLERANCE = 3e-6
+# So is one whose step has to be shortened this often.
+MAX_TRIALS = 4
+ITERATIONS = 200
+# SLSQP's first guess of the curvature is 1. The cost is stretched until that is about right.
 STRETCH = 10
+# It ends on either side of a constraint, so it aims this far inside.
+MARGIN = 3e-6
+# An excess is taken by its logarithm from here up, as a tail of lost load or of gas falls so.
+_LEAST_LOGGED = -0.8
 
 
-def descend(ledger: Ledger, start: Evaluation) -> None:
+class _Stalled(Exception):
+    pass
+
+
+def descend(
+    ledger: Ledger, start: Floats, allowed: Floats, tolerance: float = TOLERANCE
+) -> Evaluation:
+    """The point at which it ends, which may be just beyond a constraint."""
+    ends: list[Evaluation] = []
+
+    def latest() -> Floats:
+        return ends[-1].x if ends else start
+
+    for bounds in ledger.space.sides(latest):
+        ends.append(_Run(ledger, latest(), bounds, allowed).descend(tolerance))
+    return ends[-1]
+
+
+class _Run:
     """Sizes and cost are both on a scale that turns logarithmic, so a far start is soon left."""
-    space = ledger.space
-    scale = np.minimum(space.scale, space.upper - space.lower)
-    top = np.arcsinh((space.upper - space.lower) / scale)
-    small_cost = 1e-3 * abs(start.cost) or 1.0
 
-    def at(points: Floats) -> list[Evaluation]:
-        sizes = [space.snapped(space.lower + scale * np.sinh(z), ROUNDING) for z in points]
-        return ledger.evaluate(sizes, METHOD)
+    def __init__(
+        self, ledger: Ledger, start: Floats, bounds: tuple[Floats, Floats], allowed: Floats
+    ) -> None:
+        self._ledger, self._allowed, space = ledger, allowed, ledger.space
+        self._lower, self._upper = space.inside(start, *bounds)
+        self._free = self._lower < self._upper
+        self._scale = np.minimum(space.scale, space.upper - space.lower)
+        [self.end] = ledger.evaluate([start.clip(self._lower, self._upper)], METHOD, slopes=True)
+        self._small_cost = 1e-3 * abs(self.end.cost) or 1.0
+        self._first = self._z_of(self.end.x)
+        self._seen = {self._first.tobytes(): self.end}
+        self._trials = 0
 
-    def height(seen: Evaluation) -> float:
-        return STRETCH * float(np.arcsinh(seen.cost / small_cost))
-
-    def gradient(z: Floats) -> Floats:
-        change = np.where(z + DIFFERENCE <= top, DIFFERENCE, -DIFFERENCE)
-        here, *probes = at(np.vstack([z, z + np.diag(change)]))
-        here.on_path = True
-        return np.array([height(probe) - height(here) for probe in probes]) / change
-
-    minimize(
-        lambda z: height(at(z[np.newaxis])[0]),
-        np.arcsinh((start.x - space.lower) / scale),
-        jac=gradient,
-        method="SLSQP",
+    def descend(self, tolerance: float) -> Evaluation:
+        if not self._free.any():
+            return self.end
         # Given as bounds, these would draw a warning whenever rounding oversteps one.
-        constraints=LinearConstraint(np.eye(len(top)), 0, top),
-        options={"ftol": STRETCH * TOLERANCE, "maxiter": ITERATIONS_PER_VARIABLE * len(top)},
-    )
+        box = LinearConstraint(
+            np.eye(len(self._first)), *map(self._z_of, (self._lower, self._upper))
+        )
+        limits: Any = {
+            "type": "ineq",
+            "fun": lambda z: -self._heights(z)[1:],
+            "jac": lambda z: -self._slopes(z)[1:],
+        }
+        with suppress(_Stalled):
+            found = minimize(
+                lambda z: self._heights(z)[0],
+                self._first,
+                jac=self._accept,
+                method="SLSQP",
+                constraints=[box, limits] if np.isfinite(self._allowed).any() else box,
+                options={"ftol": STRETCH * tolerance, "maxiter": ITERATIONS},
+            )
+            if found.success:
+                self._accept(found.x)
+        return self.end
+
+    def _z_of(self, x: Floats) -> Floats:
+        z: Floats = np.arcsinh((x - self._ledger.space.lower) / self._scale)[self._free]
+        return z
+
+    def _at(self, z: Floats) -> Evaluation:
+        if z.tobytes() not in self._seen:
+            self._trials += 1
+            if self._trials > MAX_TRIALS or not np.isfinite(z).all():
+                raise _Stalled
+            x = self._lower.copy()
+            above = self._scale[self._free] * np.sinh(z.clip(0, self._z_of(self._upper)))
+            x[self._free] = self._ledger.space.lower[self._free] + above
+            x = x.clip(self._lower, self._upper)
+            [self._seen[z.tobytes()]] = self._ledger.evaluate([x], METHOD, slopes=True)
+        return self._seen[z.tobytes()]
+
+    def _accept(self, z: Floats) -> Floats:
+        """SLSQP asks for the cost's slopes where it has taken a step."""
+        self.end, self._trials = self._at(z), 0
+        self.end.on_path = True
+        # Where a constraint that matters is flat, SLSQP forgets it. Cutting planes do not.
+        matters = np.any([seen.excess > self._allowed for seen in self._seen.values()], axis=0)
+        if (matters & self.end.is_flat).any():
+            raise _Stalled
+        slopes: Floats = self._slopes(z)[0]
+        return slopes
+
+    def _heights(self, z: Floats) -> Floats:
+        """Of the cost, and of each constraint that is not lifted."""
+        seen, held = self._at(z), np.isfinite(self._allowed)
+        # A constraint such as "none at all" is flat wherever it holds, and has no inside to aim at.
+        margin = MARGIN * ~seen.is_flat
+        beyond = _logged(seen.excess[held]) - _logged(self._allowed[held]) + margin[held]
+        heights: Floats = STRETCH * np.r_[np.arcsinh(seen.cost / self._small_cost), beyond]
+        return heights
+
+    def _slopes(self, z: Floats) -> Floats:
+        seen, held = self._at(z), np.r_[True, np.isfinite(self._allowed)]
+        assert seen.slopes is not None
+        per_height = np.r_[
+            np.hypot(seen.cost, self._small_cost), 1 + seen.excess.clip(_LEAST_LOGGED)
+        ]
+        per_z = np.hypot(self._scale, seen.x - self._ledger.space.lower)
+        slopes = STRETCH * seen.slopes * per_z / per_height[:, np.newaxis]
+        return np.ascontiguousarray(slopes[held][:, self._free])
+
+
+def _logged(excess: Floats) -> Floats:
+    logged = excess.clip(_LEAST_LOGGED)
+    height: Floats = np.log1p(logged) + (excess - logged) / (1 + _LEAST_LOGGED)
+    return height

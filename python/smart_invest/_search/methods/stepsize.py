@@ -13,34 +13,32 @@ METHOD = "stepsize"
 
 @dataclass(frozen=True)
 class Steps:
-    """The paper's δ_max, δ_min and k_max, and the size of its finite difference."""
+    """The paper's δ_max, δ_min and k_max."""
 
     max_step: float
     min_step: float
     patience: int
-    difference: float = 1.0
-    max_iterations: int | None = None
 
 
 def descend(ledger: Ledger, start: Evaluation, steps: Steps) -> None:
     here, lowest, stalled = start, start.cost, 0
     for iteration in count(1):
-        direction = _direction(ledger, here, steps.difference, iteration)
+        direction = _direction(ledger, here, iteration)
         if not direction.any():
             return
         here = _step(ledger, here, direction, steps, iteration)
         here.on_path = True
         stalled = 0 if here.cost < lowest else stalled + 1
         lowest = min(lowest, here.cost)
-        if stalled >= steps.patience or iteration == steps.max_iterations:
+        if stalled >= steps.patience:
             return
 
 
-def _direction(ledger: Ledger, here: Evaluation, difference: float, iteration: int) -> Floats:
+def _direction(ledger: Ledger, here: Evaluation, iteration: int) -> Floats:
     """Against the gradient, less what a bound blocks, with 1 unit as its largest change."""
     space = ledger.space
     above, below = space.upper - here.x, here.x - space.lower
-    change = np.maximum(difference * space.unit, space.least_step)
+    change = np.maximum(space.unit, space.least_step)
     # At an upper bound the difference is taken backwards.
     change = np.where(above >= np.minimum(change, below), change, -change)
     probes = ledger.evaluate(list(here.x + np.diag(change)), METHOD, iteration)

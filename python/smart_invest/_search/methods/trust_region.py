@@ -1,11 +1,10 @@
 """SciPy's COBYQA, on scaled variables, kept off the known kinks and restarted until it settles."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import Bounds, NonlinearConstraint, minimize
+from scipy.optimize import Bounds, minimize
 
 from smart_invest._search.methods.ledger import Evaluation, Ledger
 from smart_invest._types import Floats
@@ -15,12 +14,11 @@ METHOD = "trust-region"
 # Radii are shares of a variable's scale, or of its value where that is larger.
 FIRST_RADIUS = 0.5
 RESTART_RADIUS = 0.05
-CHECK_RADIUS = 0.02
 # A run that saves less than this share of the cost is the last.
 SETTLED = 5e-5
 MAX_RUNS = 30
-# COBYQA ends on either side of a constraint, so it aims this far inside.
-MARGIN = 1e-6
+# Within this distance of a minimum, only a ridge rises by this share of the cost for each scale.
+NEAR, STEEP = 2e-2, 0.1
 # A point this near a bound is meant to be on it, so that 0 is exactly 0.
 ROUNDING = 1e-7
 
@@ -37,12 +35,6 @@ class Effort:
 
 
 FREE = Effort(1e-3, 15)
-# The cost is flat at a free optimum, but not against a constraint.
-CONSTRAINED = Effort(1e-5, 40)
-# On a rugged cost, the last digits of one minimum are worth less than a look for another.
-ROUGH = Effort(5e-3, 15)
-# Enough to tell whether a point that another method found is a minimum.
-CHECK = Effort(1e-2, 15)
 
 
 @dataclass(frozen=True)
@@ -55,32 +47,31 @@ class Region:
     effort: Effort
 
 
-def refine(
-    ledger: Ledger, allowed: Floats, radius: float = FIRST_RADIUS, effort: Effort = FREE
-) -> None:
-    """Improve on the best point so far, keeping each constraint's excess within `allowed`."""
+def refine(ledger: Ledger) -> None:
+    """Improve on the best point so far."""
     space = ledger.space
-    kinked = (space.lower < space.kink) & (space.kink < space.upper)
-    above = kinked & (ledger.best(allowed).x >= space.kink)
-    tried = set()
-    # A quadratic model stalls on a kink, so each is made a bound, and crossed if a run ends on it.
-    while above.tobytes() not in tried:
-        tried.add(above.tobytes())
-        lower = np.where(above, space.kink, space.lower)
-        upper = np.where(kinked & ~above, space.kink, space.upper)
-        _settle(ledger, allowed, Region(lower, upper, radius, effort))
+    for lower, upper in space.sides(lambda: ledger.best().x):
+        _settle(ledger, Region(lower, upper, FIRST_RADIUS, FREE))
         # A run cannot tell apart points nearer than its last radius.
-        ledger.evaluate([space.snapped(ledger.best(allowed).x, FREE.final_radius)], METHOD)
-        x = ledger.best(allowed).x
-        above = kinked & np.where(x == space.kink, ~above, x > space.kink)
+        ledger.evaluate([space.snapped(ledger.best().x, FREE.final_radius)], METHOD)
 
 
-def _settle(ledger: Ledger, allowed: Floats, region: Region) -> None:
-    best = ledger.best(allowed)
+def is_on_a_ridge(ledger: Ledger) -> bool:
+    """Whether the cost is steep about the best point. COBYQA stalls there."""
+    space, best = ledger.space, ledger.best()
+    scale = space.scale_at(best.x, space.lower, space.upper)
+    distances = {seen: np.max(np.abs(seen.x - best.x) / scale) for seen in ledger.leg}
+    return any(
+        distance <= NEAR and seen.cost - best.cost > STEEP * distance * abs(best.cost)
+        for seen, distance in distances.items()
+    )
+
+
+def _settle(ledger: Ledger, region: Region) -> None:
+    best = ledger.best()
     for _ in range(MAX_RUNS):
-        end = run(ledger, best, region, allowed)
-        approach(ledger, end, allowed)
-        before, best = best, ledger.best(allowed)
+        run(ledger, best, region)
+        before, best = best, ledger.best()
         # A gentle slope saves little in one run, but may go on a long way.
         stayed = np.all(np.abs(best.x - before.x) <= ledger.space.scale)
         saved_little = before.cost - best.cost <= SETTLED * abs(best.cost)
@@ -89,65 +80,35 @@ def _settle(ledger: Ledger, allowed: Floats, region: Region) -> None:
         region = replace(region, radius=RESTART_RADIUS)
 
 
-def run(
-    ledger: Ledger,
-    start: Evaluation,
-    region: Region,
-    allowed: Floats,
-    shortfall: Callable[[Evaluation], float] | None = None,
-) -> Evaluation:
-    """One run of COBYQA, on the cost, or else on a `shortfall` until that is 0."""
+def run(ledger: Ledger, start: Evaluation, region: Region) -> None:
+    """One run of COBYQA."""
     space = ledger.space
     origin = np.clip(start.x, region.lower, region.upper)
     # COBYQA cuts its one radius to the narrowest range, so no range is left narrower than 1.
     scale = space.scale_at(origin, region.lower, region.upper)
-    bound = np.isfinite(allowed)
-    objective = shortfall or (lambda seen: seen.cost / (abs(start.cost) or 1.0))
-    latest = start
+    axes, latest = np.diag(scale)[scale > 0], start
 
-    def at(z: Floats) -> Evaluation:
+    def cost(z: Floats) -> float:
         nonlocal latest
-        [seen] = ledger.evaluate([space.snapped(origin + z * scale, ROUNDING)], METHOD)
-        if (seen.violation(allowed), objective(seen)) < (
-            latest.violation(allowed),
-            objective(latest),
-        ):
+        [seen] = ledger.evaluate([space.snapped(origin + z @ axes, ROUNDING)], METHOD)
+        if seen.cost < latest.cost:
             latest, seen.on_path = seen, True
-        return seen
-
-    def excess(z: Floats) -> Floats:
-        return at(z).excess[bound] - allowed[bound] + MARGIN
+        return seen.cost / (abs(start.cost) or 1.0)
 
     with _COBYQA_LOCK:
-        found = minimize(
-            lambda z: objective(at(z)),
-            np.zeros_like(origin),
+        minimize(
+            cost,
+            np.zeros(len(axes)),
             method="COBYQA",
-            bounds=Bounds((region.lower - origin) / scale, (region.upper - origin) / scale),
-            constraints=[NonlinearConstraint(excess, -np.inf, 0)] if bound.any() else [],
+            bounds=Bounds(
+                *(
+                    (edge - origin)[scale > 0] / scale[scale > 0]
+                    for edge in (region.lower, region.upper)
+                )
+            ),
             options={
                 "initial_tr_radius": region.radius,
                 "final_tr_radius": region.effort.final_radius,
-                "maxfev": region.effort.evaluations_per_variable * len(origin),
-                "f_target": 0.0 if shortfall else -np.inf,
-                "feasibility_tol": 100 * MARGIN,
+                "maxfev": region.effort.evaluations_per_variable * len(axes),
             },
         )
-    return at(found.x)
-
-
-def approach(ledger: Ledger, outside: Evaluation, allowed: Floats) -> None:
-    """Bisect to the constraints' edge, from a cheap point beyond it and the deepest one within."""
-    within = [seen for seen in ledger.history if seen.violation(allowed) == 0]
-    precision = SETTLED / 5 * abs(outside.cost)
-    if not within or ledger.best(allowed).cost - outside.cost <= precision:
-        return
-    inside = min(within, key=lambda seen: (np.max(seen.excess - allowed), -seen.cost))
-    while inside.cost - outside.cost > precision:
-        [middle] = ledger.evaluate([(inside.x + outside.x) / 2], METHOD)
-        if middle is inside or middle is outside:
-            return
-        if middle.violation(allowed) > 0:
-            outside = middle
-        else:
-            inside = middle

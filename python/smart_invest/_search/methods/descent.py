@@ -1,0 +1,93 @@
+"""The method "auto": slopes to a local minimum within the constraints, and then finite steps."""
+
+import numpy as np
+
+from smart_invest._search.methods import planes, probes, quasi_newton
+from smart_invest._search.methods.ledger import HAIR, Evaluation, Ledger
+from smart_invest._search.methods.planes import End
+from smart_invest._types import Floats
+
+# A constraint can be flat all around a point, so all sizes are raised by these shares of the scale.
+REACHES = (0.5, 4.0, 32.0)
+# How much further from the constraints than the nearest point a cheaper one may be.
+NEAREST_SLACK = 1e-5
+# Less than this share of the scale is a crumb, and goes if that costs nothing to speak of.
+CRUMB = 1e-3
+CRUMB_COST = 1e-5
+# Steps back within the constraints go this many times as far as the slopes ask for.
+OVERSHOOTS = (1.1, 2, 5, 30)
+
+
+def descend(ledger: Ledger, start: Floats, allowed: Floats) -> End:
+    """To the cheapest point within `allowed` nearby, or else to the nearest to it.
+
+    A constraint that is missed has an infinite multiplier.
+    """
+    end, space = _follow_slopes(ledger, start, allowed), ledger.space
+    for reach in REACHES:
+        if end.seen.violation(allowed) == 0:
+            return end
+        # Sizes may help only together, as a store and the plant that fills it do.
+        together = end.seen.x + reach * space.scale * (space.unit == 1)
+        if ledger.evaluate([together], probes.METHOD)[0].beats(end.seen, allowed):
+            end = _follow_slopes(ledger, together, allowed)
+    return End(end.seen, np.where(end.seen.excess > allowed, np.inf, end.multipliers))
+
+
+def confirm(ledger: Ledger, end: End, allowed: Floats) -> Evaluation:
+    """Go on from `end` for as long as some finite step leads to a better minimum.
+
+    If it misses a constraint, the answer is the cheapest point that comes as near.
+    """
+    if (is_missed := end.seen.excess > allowed).any():
+        nearest = end.seen.excess + NEAREST_SLACK * (1 + np.abs(end.seen.excess))
+        allowed = np.where(is_missed, nearest, allowed)
+        end = _follow_slopes(ledger, end.seen.x, allowed)
+    while (probe := probes.around(ledger, end.seen, end.multipliers)) is not end.seen:
+        probe.on_path = True
+        further = _follow_slopes(ledger, probe.x, allowed)
+        if not further.seen.beats(end.seen, allowed):
+            break
+        end = further
+    return end.seen
+
+
+def _follow_slopes(ledger: Ledger, start: Floats, allowed: Floats) -> End:
+    end = planes.follow(ledger, quasi_newton.descend(ledger, start, allowed), allowed)
+    seen = _tidy(ledger, end.seen, allowed)
+    best = ledger.best(allowed)
+    return End(best if best.beats(seen, allowed) else seen, end.multipliers)
+
+
+def _tidy(ledger: Ledger, end: Evaluation, allowed: Floats) -> Evaluation:
+    """A point by `end` that is exactly on the bounds that it is near, and within `allowed`."""
+    space, tried = ledger.space, []
+    for within in (CRUMB, 3 * HAIR):
+        x = space.snapped(end.x, within)
+        for pair in map(list, space.pairs):
+            if (x[pair] == 0).any():
+                x[pair] = np.minimum(x[pair], np.maximum(space.lower, space.kink)[pair])
+        tried.append(_within(ledger, x, end, allowed))
+        if tried[-1].rank(allowed) <= (0, end.cost + CRUMB_COST * abs(end.cost)):
+            tried[-1].on_path = True
+            return tried[-1]
+    return min(tried, key=lambda seen: seen.rank(allowed))
+
+
+def _within(ledger: Ledger, x: Floats, near: Evaluation, allowed: Floats) -> Evaluation:
+    """Step from `x` back within the constraints, by the slopes at `near`. Bounds are not left."""
+    assert near.slopes is not None
+    space = ledger.space
+    [seen] = ledger.evaluate([x], near.method)
+    is_free = (x != space.lower) & (x != space.upper) & (x != space.kink)
+    scale = space.scale_at(x, space.lower, space.upper) * is_free
+    for overshoot in OVERSHOOTS:
+        beyond = np.maximum(seen.excess - allowed, 0)
+        if not beyond.any():
+            break
+        rows = (beyond > 0) | (seen.excess - allowed > -CRUMB)
+        step = np.linalg.lstsq(near.slopes[1:][rows] * scale, -overshoot * beyond[rows] - 1e-9)[0]
+        if not 0 < np.abs(step).max() < probes.STEP:
+            break
+        [seen] = ledger.evaluate([seen.x + step * scale], near.method)
+    return seen

@@ -1,0 +1,90 @@
+"""The core's derivatives, against differences of whole runs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import smart_invest as si
+from core_model.bridge import core_inputs, core_system
+from core_model.systems import make_system, mixed_system, plant, systems
+from smart_invest import _core
+
+
+def costs(system, points, directions=(), **options):
+    options = _core.Options(split=system.split, directions=directions, **options)
+    totals = _core.evaluate(core_system(system), core_inputs(system), points, options)
+    return totals["total_cost_usd"]
+
+
+def check_derivatives(system, **options):
+    """Returns how many were compared: those on a kink are not."""
+    core = core_system(system)
+    point, compared = core.point, 0
+    peak_mw = system.load.actual.max() or max(*point, 1)
+    moved = [i for i, (name, _) in enumerate(core.entries) if "value" not in name]
+    axes = np.eye(len(point))[moved]
+    here, *slopes = costs(system, [point], axes.tolist(), **options)
+    assert here == pytest.approx(costs(system, [point], **options)[0], rel=1e-10)
+    for i, axis, slope in zip(moved, axes, slopes, strict=True):
+        is_size = core.entries[i][1]
+        step = 2e-6 * (max(peak_mw, point[i]) if is_size else 1)
+        # A dollar a MWh over the span, for a size that costs less.
+        unit_usd = system.hours * (1 + core.yearly_usd_per_unit[i] / 8760 if is_size else peak_mw)
+        tolerance = 1e-3 * unit_usd + 1e-5 * abs(slope)
+        other_step = -step if point[i] > step else step / 4
+        near = costs(system, [point + step * axis, point + other_step * axis])
+        one, other = (near - here) / [step, other_step]
+        if abs(one - other) <= tolerance:
+            assert slope == pytest.approx((one + other) / 2, abs=tolerance), (
+                core.entries[i],
+                slope,
+                one,
+                other,
+            )
+            compared += 1
+    return compared
+
+
+def test_random_systems():
+    compared = []
+
+    @settings(max_examples=150)
+    @given(systems(ties=False))
+    def check(system):
+        compared.append(check_derivatives(system))
+
+    check()
+    assert sum(compared) > 400
+
+
+@pytest.mark.parametrize("start", ["empty", "cyclic"])
+@pytest.mark.parametrize("split", ["none", "months", "exact"])
+def test_through_the_months_and_a_cyclic_start(split, start):
+    system = mixed_system(1600, split=split, start=start, theta=1.04)
+    wind, battery, *rest = system.technologies
+    long_store = replace(battery, size=replace(battery.size, capacity=3001.7), duration_h=97.3)
+    assert check_derivatives(replace(system, technologies=(wind, long_store, *rest))) == 5
+
+
+@pytest.mark.parametrize("options", [{"solver": "highs"}, {"pivot_limit": 6}], ids=str)
+def test_where_highs_solves_some_or_all_hours(options):
+    assert check_derivatives(mixed_system(60, theta=1.04), **options) == 5
+
+
+def test_on_a_kink_each_is_towards_its_direction():
+    system = make_system([100] * 5, plant("coal", "fast", 100, 20), plant("gas", "fast", 50, 70))
+    directions = [[1, 0, 0], [-1, 0, 0]]
+    _, more, less = costs(system, [[100, 50, 1]], directions)
+    assert (more, less) == pytest.approx((0, 5 * 50), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("direction", "words"),
+    [([1, 0], "length of direction 0"), ([0, 0, 0], "all zeros"), ([0, -1, 0], "tech.gas")],
+)
+def test_a_bad_direction_is_refused(direction, words):
+    system = make_system([100], plant("coal", "fast", 100, 20), plant("gas", "fast", 0, 70))
+    with pytest.raises(si.InputError, match=words):
+        costs(system, [[100, 0, 1]], [direction])
