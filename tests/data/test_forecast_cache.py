@@ -8,7 +8,7 @@ import sys
 import numba
 import pytest
 
-from smart_invest._data.forecasts import kernels
+from smart_invest._data import kernels
 
 # Several threads make the first call together. Prints how often the cache was used.
 SCRIPT = """

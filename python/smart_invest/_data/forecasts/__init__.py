@@ -51,7 +51,7 @@ def sample(
     if not actual.any():
         raise _out_of_reach(name, rmse, 0)
     forecaster = Forecaster(actual, kind)
-    if rmse > (largest := forecaster.largest_rmse()):
+    if rmse > (largest := forecaster.largest_rmse):
         raise _out_of_reach(name, rmse, largest)
     rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
     for lead, values in revisions(forecaster, SKILL[kind], rmse, horizon_h, rng):

@@ -4,19 +4,24 @@ The series is written as ceiling × sin²(angle), which keeps every forecast in 
 angle's anomaly is observed with noise whose variance, the *level*, grows with the lead.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from smart_invest._data.forecasts import kernels
+from smart_invest._data import kernels
 from smart_invest._data.forecasts.fitted import Kind
-from smart_invest._data.forecasts.kernels import Waves
+from smart_invest._data.kernels import Waves
 from smart_invest._types import Flags, Floats
 
 # Levels, as multiples of the anomaly's variance: from all but perfect to all but blind.
 _LOG_LEVELS = np.linspace(np.log(1e-12), np.log(1e12), 49)
 _LEVEL_BISECTIONS = 14
 _COLOUR_BISECTIONS = 5
+# The error surely grows with the level on a series this long, up to this share of the largest.
+_LONG_H, _WELL_WITHIN = 2000, 0.8
+_SECANT_STEPS = 7
+_USUAL_SLOPE = 0.2  # of the error's logarithm against the level's
 # The curve that removes bias: its knots, and the pull towards none, as a share of the hours plus
 # a number of hours, which keeps it from learning a short series by heart.
 _KNOTS = 9
@@ -41,6 +46,7 @@ class Forecaster:
         self._signal = np.fft.rfft(anomaly, norm="ortho")
         self._power = np.abs(self._signal) ** 2
         self._blur = np.ones(len(self._signal))
+        self._log_level = 0.0  # the latest that was found
 
     def draw(self, rng: np.random.Generator) -> Floats:
         """Noise of level 1: a sign for each frequency, as random sizes would let a few rule."""
@@ -57,27 +63,51 @@ class Forecaster:
         draw[: np.argmin(np.abs(covariance[-1] - 2 * covariance)) + 1] *= -1
         return draw
 
-    def forecast(self, noise: Floats, level: float) -> Floats:
-        """The expected value of each of `hours`, seen through `noise` of variance `level`."""
-        estimate, variance = self._estimate(noise, level)
-        anomaly = np.fft.irfft(estimate, len(self.hours), norm="ortho")
-        values = np.empty(len(anomaly))
-        kernels.expected_value(anomaly, variance, self._ceiling, self._centre, self._spread, values)
-        self._remove_bias(values)
-        return values
+    def forecasts(self, views: Sequence[tuple[Floats, float]]) -> Floats:
+        """A row for each noise and its level: the expected value of each of `hours`, seen through it.
 
+        NumPy plans each call's transform afresh, which for most lengths takes longer than running it.
+        """
+        estimates, variances = zip(*(self._estimate(*view) for view in views), strict=True)
+        rows = np.fft.irfft(np.array(estimates), len(self.hours), norm="ortho")
+        for row, variance in zip(rows, variances, strict=True):
+            kernels.expected_value(row, variance, self._ceiling, self._centre, self._spread)
+            self._remove_bias(row)
+        return rows
+
+    @cached_property
     def largest_rmse(self) -> float:
         """The error of a forecaster who sees nothing, and so gives the usual value."""
         return _rms(self._error(np.zeros_like(self._blur), _LOG_LEVELS[-1]))
 
     def level_for(self, rmse: float, draw: Floats) -> float:
         """The level at which this very draw gives `rmse`, so that every seed meets it."""
-        log_level = _bisect(
-            lambda log_level: _rms(self._error(draw, log_level)) < rmse,
-            (_LOG_LEVELS[0], _LOG_LEVELS[-1]),
-            _LEVEL_BISECTIONS,
-        )
-        return float(np.exp(log_level))
+        low, high = bounds = _LOG_LEVELS[0], _LOG_LEVELS[-1]
+        if len(self.hours) >= _LONG_H and rmse < _WELL_WITHIN * self.largest_rmse:
+            low, high = self._bracket(rmse, draw)
+
+        def too_low(log_level: float) -> bool:
+            is_unknown = low < log_level < high
+            return _rms(self._error(draw, log_level)) < rmse if is_unknown else log_level <= low
+
+        self._log_level = _bisect(too_low, bounds, _LEVEL_BISECTIONS)
+        return float(np.exp(self._log_level))
+
+    def _bracket(self, rmse: float, draw: Floats) -> tuple[float, float]:
+        """Log levels just either side of `rmse`, by secant steps. They spare most of a bisection."""
+        low, high = _LOG_LEVELS[0], _LOG_LEVELS[-1]
+        cell = (high - low) / 2**_LEVEL_BISECTIONS
+        at, slope, before = self._log_level, _USUAL_SLOPE, None
+        for _ in range(_SECANT_STEPS):
+            excess = float(np.log(_rms(self._error(draw, at)) / rmse))
+            low, high = (at, high) if excess < 0 else (low, at)
+            if before:
+                slope = max((excess - before[1]) / (at - before[0]), _USUAL_SLOPE / 10)
+            before = at, excess
+            at -= excess / slope + np.copysign(cell / 4, excess)
+            if high - low < cell or not low < at < high:
+                break
+        return low, high
 
     def colour_noise(self, autocorrelation: float, rmse: float, draw: Floats) -> None:
         """Make the noise persist until errors of `rmse` have this lag-1 autocorrelation.
@@ -118,7 +148,10 @@ class Forecaster:
 
     def _error(self, draw: Floats, log_level: float) -> Floats:
         level = float(np.exp(log_level))
-        return (self.forecast(np.sqrt(level) * draw, level) - self._actual) / self._rmse_unit
+        error: Floats = (
+            self.forecasts([(np.sqrt(level) * draw, level)])[0] - self._actual
+        ) / self._rmse_unit
+        return error
 
 
 def _rms(values: Floats) -> float:

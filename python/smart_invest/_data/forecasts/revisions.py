@@ -1,6 +1,7 @@
 """How the forecast of an hour is revised as the hour comes closer."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -8,11 +9,22 @@ from smart_invest._data.forecasts.fitted import RMSE_LEAD_H, Skill
 from smart_invest._data.forecasts.forecaster import Forecaster
 from smart_invest._types import Floats
 
+_LEADS_AT_ONCE = 12
+
 
 def revisions(
     forecaster: Forecaster, skill: Skill, rmse: float, horizon_h: int, rng: np.random.Generator
 ) -> Iterator[tuple[int, Floats]]:
-    """Each lead from 1 to horizon_h − 1, in no order, with its forecasts of `forecaster.hours`.
+    """Each lead from 1 to horizon_h − 1, in no order, with its forecasts of `forecaster.hours`."""
+    views = _views(forecaster, skill, rmse, horizon_h, rng)
+    while batch := dict(islice(views, _LEADS_AT_ONCE)):
+        yield from zip(batch, forecaster.forecasts(list(batch.values())), strict=True)
+
+
+def _views(
+    forecaster: Forecaster, skill: Skill, rmse: float, horizon_h: int, rng: np.random.Generator
+) -> Iterator[tuple[int, tuple[Floats, float]]]:
+    """Each lead's noise and level.
 
     The noise is a random walk in the level, so a later view holds all that an earlier one
     did. It is drawn outwards from 24 h, which makes a lead's forecasts the same for any horizon.
@@ -23,7 +35,7 @@ def revisions(
     noise = day_ahead = np.sqrt(levels[RMSE_LEAD_H]) * draw
     for lead in range(RMSE_LEAD_H, 0, -1):
         if lead < horizon_h:
-            yield lead, forecaster.forecast(noise, levels[lead])
+            yield lead, (noise, levels[lead])
         kept = levels[lead - 1] / levels[lead]
         step = forecaster.draw_unrelated(rng, noise, levels[lead])
         noise = kept * noise + np.sqrt(levels[lead - 1] * (1 - kept)) * step
@@ -31,7 +43,7 @@ def revisions(
     for lead in range(RMSE_LEAD_H + 1, horizon_h):
         step = forecaster.draw_unrelated(rng, noise, levels[lead])
         noise = noise + np.sqrt(levels[lead] - levels[lead - 1]) * step
-        yield lead, forecaster.forecast(noise, levels[lead])
+        yield lead, (noise, levels[lead])
 
 
 def _levels(forecaster: Forecaster, skill: Skill, day_ahead: float, horizon_h: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The sampler's loops. They stay in one file because Numba's cache watches only this one."""
+"""The loops that draw forecasts and outages. They stay in one file because Numba's cache watches only this one."""
 
 import math
 from collections.abc import Callable
@@ -79,12 +79,15 @@ def estimate(signal: Waves, blur: Floats, noise: Floats, level: float, out: Wave
 
 @_kernel
 def expected_value(
-    anomaly: Floats, variance: float, ceiling: Floats, centre: Floats, spread: Floats, out: Floats
+    anomaly: Floats, variance: float, ceiling: Floats, centre: Floats, spread: Floats
 ) -> None:
-    """Fill `out` with the mean of ceiling × sin²(centre + spread × N(anomaly, variance))."""
-    for i in range(len(out)):
-        damping = math.exp(-2 * variance * spread[i] ** 2)
-        out[i] = ceiling[i] * (1 - damping * math.cos(2 * (centre[i] + spread[i] * anomaly[i]))) / 2
+    """Replace each anomaly by the mean of ceiling × sin²(centre + spread × N(it, variance))."""
+    damping = 1.0
+    for i in range(len(anomaly)):
+        if i == 0 or spread[i] != spread[i - 1]:
+            damping = math.exp(-2 * variance * spread[i] ** 2)
+        angle = centre[i] + spread[i] * anomaly[i]
+        anomaly[i] = ceiling[i] * (1 - damping * math.cos(2 * angle)) / 2
 
 
 @_kernel
@@ -110,6 +113,27 @@ def add_curve(forecast: Floats, ceiling: Floats, curve: Floats) -> None:
         knot, along = _segment(forecast[i] / ceiling[i], len(curve))
         shift = ceiling[i] * (curve[knot] * (1 - along) + curve[knot + 1] * along)
         forecast[i] = min(max(forecast[i] + shift, 0.0), ceiling[i])
+
+
+@_kernel
+def add_outages(
+    rng: np.random.Generator, shares: Floats, failing: Floats, mending: Floats, out: Floats
+) -> None:
+    """Add each unit's share to the hours in which it is out. It begins in its steady state.
+
+    `failing` and `mending` are its chances each hour, so the length of each spell is geometric.
+    """
+    for unit in range(len(shares)):
+        if failing[unit] == 0:
+            continue
+        hour, is_out = 0, rng.random() * (failing[unit] + mending[unit]) < failing[unit]
+        while hour < len(out):
+            chance = mending[unit] if is_out else failing[unit]
+            more_h = math.log1p(-rng.random()) / math.log1p(-chance) if chance < 1 else 0.0
+            end = hour + 1 + int(min(more_h, len(out)))
+            if is_out:
+                out[hour:end] += shares[unit]
+            hour, is_out = end, not is_out
 
 
 @_kernel
