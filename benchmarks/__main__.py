@@ -20,12 +20,14 @@ SECTIONS = {
     "cyclic": workloads.cyclic_start,
     "search": workloads.whole_search,
     "gradients": workloads.gradients,
+    "outages": workloads.outages,
+    "ensemble": workloads.large_ensemble,
     "map": workloads.cost_map,
     "process": commands.whole_process,
     "growth": growth.measure_growth,
 }
 # These take the longest, so a default run gives them one set of data: the real one if present.
-SLOW_SECTIONS = ("pypsa", "growth")
+SLOW_SECTIONS = ("pypsa", "gradients", "outages", "ensemble", "growth")
 
 
 def parse_arguments():

@@ -21,6 +21,7 @@ class Dataset:
     backstop: str
     plant: str
     eight: str | None = None
+    outages: str | None = None
 
     def scenario(self, stack):
         scenario = si.load(self.fleet)
@@ -36,6 +37,7 @@ def datasets(shared):
             "cases/backstop.toml",
             "planning/rts.toml",
             "planning/eight_sizes.toml",
+            "planning/ieee_rts79.toml",
         )
         yield Dataset("real", *(str(Path(shared, file).resolve()) for file in files))
 
@@ -58,6 +60,11 @@ def plain_system(scenario):
         keys = settings["tech"][tech.name]
         known = {f.name: keys[f.name] for f in fields(reference.Technology) if f.name in keys}
         known |= {key: series(keys[key]) for key in tech.spec.followed_series}
+        if keys.get("outages"):
+            share = data.actuals[f"{tech.name}.in_service"]
+            table = np.tile(share, (operation["horizon_h"], 1)).T
+            known["profile"] = reference.Series(share, "table", table)
+        known.pop("units", None)
         bands = keys.get("stack", {}).get("bands")
         known["bands"] = bands if isinstance(bands, int) else 0
         size = tech.size

@@ -20,11 +20,14 @@ class Effort:
     map_side: int = 200
     growth: int = 10
     max_evaluations: int | None = None
+    samples: int = 2000
 
 
 DEFAULT = Effort()
 FULL = replace(DEFAULT, whole_years=("single-price", "aggregated", "complete"), extrapolate=False)
-SMOKE = Effort(1, (), True, 1, 2, 1, pypsa_windows=1, map_side=3, growth=2, max_evaluations=4)
+SMOKE = Effort(
+    1, (), True, 1, 2, 1, pypsa_windows=1, map_side=3, growth=2, max_evaluations=4, samples=20
+)
 
 
 @dataclass(frozen=True)

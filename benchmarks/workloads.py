@@ -1,12 +1,15 @@
 """What users wait for: a year on two threads, a search, and a cost map."""
 
+import json
+
 import numpy as np
 
 import smart_invest as si
+from smart_invest._scenario.arrays.cache import cap_bytes
 
 from .rows import Row
 from .solvers import yardstick
-from .timing import Timing, best_of, seconds_of
+from .timing import Timing, best_of, run_python, seconds_of
 
 
 def two_threads(data, effort):
@@ -89,6 +92,33 @@ def gradients(data, effort):
     yield (row := search("8 variables", eight, 60))
     yield search("20 sizes", _with_sizes(eight, 20), 3 * row.value)
     yield search("complete, installed", si.load(data.fleet).set(installed), 35)
+
+
+def outages(data, effort):
+    """The IEEE Reliability Test System of 1979, against its published figures."""
+    if not data.outages:
+        yield Row("ieee_rts79", "2,000 samples", None, note="needs the real data")
+        return
+    result = si.simulate(data.outages, samples=effort.samples, threads=2)
+    what = f"{effort.samples:,} samples, 2 threads"
+    yield Row("ieee_rts79", what, result.seconds, "s", at_most=60)
+    for key, published in [("lost_load_hours_per_year", 9.394), ("unserved_mwh_per_year", 1176)]:
+        value, error = (result.years * result.reliability[key + end] for end in ("", "_stderr"))
+        note = f"{value:.4g} ± {error:.3g} against {published}"
+        off = abs(value - published) / error
+        yield Row("ieee_rts79", key.removesuffix("_per_year"), off, "errors", note, at_most=3)
+
+
+def large_ensemble(data, effort):
+    """Searches of `backstop` on sampled forecasts, in processes of their own."""
+    sampled = [f"--set=series.{name}.forecast=sampled" for name in ("wind", "solar")]
+    command = ["-m", "smart_invest", "optimize", data.backstop, *sampled, "--json", "--threads=2"]
+    few, many = (run_python(*command, f"--samples={n * effort.growth}") for n in (1, effort.growth))
+    few_s, many_s = (json.loads(each.stdout)["seconds"] for each in (few, many))
+    what = f"{effort.growth**2} members / {effort.growth}"
+    yield Row("backstop, sampled", what, many_s / few_s, "×", f"{many_s:.3g} s", at_most=11)
+    more_mb = many.peak_mb - few.peak_mb
+    yield Row("backstop, sampled", "more memory", max(more_mb, 0), "MB", at_most=cap_bytes() / 1e6)
 
 
 def cost_map(data, effort):

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import smart_invest as si
+from smart_invest._data import synthetic
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -99,3 +100,15 @@ def test_held_out_year(run, tmp_path):
 def test_held_out_year_says_what_it_needs(run):
     with pytest.raises(SystemExit, match="fewer than two yearly files"):
         run("held_out_year")
+
+
+def test_one_day_in_ten_years(run, monkeypatch):
+    """On four days of summer and a few samples, since the whole takes hours."""
+    weather = synthetic.weather(0) | {"inflow": synthetic.inflow()}
+    cut = {f"series.{name}.values": values[4700:4796] for name, values in weather.items()}
+    cut |= {f"series.{name}.forecast": "perfect" for name in ("wind", "solar")}
+    load = si.load
+    monkeypatch.setattr(si, "load", lambda name: load(name).set(cut))
+    variables, out = run("one_day_in_ten_years", 2)
+    assert variables["best"].limits["max_lost_load_days"]["met"]
+    assert "Too few members" in out

@@ -53,6 +53,11 @@ void bind_series(py::module_& module) {
             },
             "actual"_a, "forecast"_a, "fade_h"_a, "least"_a, "most"_a)
         .def_static("table", &make_table, "actual"_a, "forecast"_a)
+        .def_static(
+            "lasting",
+            [](const py::handle& actual) { return Series::lasting(column(actual, "actual")); },
+            "actual"_a)
+        .def_static("product", &Series::product, "first"_a, "second"_a)
         .def("window", &window, "hour"_a, "leads"_a);
 
     py::class_<Inputs>(module, "Inputs")

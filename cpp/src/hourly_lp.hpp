@@ -64,6 +64,7 @@ struct HourlyLp {
     static constexpr std::size_t balance = 0;
 
     std::size_t horizon = 0;
+    bool is_shortened = false;  ///< Whether later hours of the plan were left out.
     std::vector<Family> families;
     /// For each row family, the family that has coefficient 1 there and no other in its own hour.
     /// It is families.size() if there is none.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <optional>
 
 #include "hourly_lp.hpp"
@@ -29,6 +30,7 @@ struct Response {
 /// Commitments and charging are sized exactly to the plan, so that MWh would often be shed although
 /// nothing is short. The price is then what one MWh less would save. `respond` takes 1 for more or
 /// -1 for less, and gives nothing if it fails. `merit_mw` gives the merit order's value at a lead.
+/// The price is NaN if it hangs on hours that a shortened LP leaves out.
 template <typename Respond, typename MeritMw>
 std::optional<double> find_price(const HourlyLp& lp, Respond respond, MeritMw merit_mw) {
     const auto plan_sheds = [&] {
@@ -48,6 +50,9 @@ std::optional<double> find_price(const HourlyLp& lp, Respond respond, MeritMw me
         }
         if (!response->moves_unserved || (direction > 0 && plan_sheds())) {
             return response->usd_per_mwh;
+        }
+        if (lp.is_shortened) {
+            return std::numeric_limits<double>::quiet_NaN();
         }
     }
     // The plan would shed load rather than spill the MWh less. But spilling it costs nothing.

@@ -4,7 +4,7 @@ A *point* is a flat vector, whose entries `System.entries` names.
 Emission triples are CO2, SO2, NOx, in tonnes.
 """
 
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, NotRequired, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -174,6 +174,10 @@ class Series:
     ) -> Series: ...
     @staticmethod
     def table(actual: ArrayLike, forecast: ArrayLike) -> Series: ...
+    @staticmethod
+    def lasting(actual: ArrayLike) -> Series: ...
+    @staticmethod
+    def product(first: Series, second: Series) -> Series: ...
     def window(self, hour: int, leads: int) -> _Floats:
         """f(hour, 0 … leads − 1). Hours wrap around, so `hour` may be negative."""
 
@@ -223,6 +227,7 @@ class Totals(TypedDict):
     start_cost_usd: _Floats  # a part of the running cost
     inflow_mwh: _Floats
     emissions_t: _Floats
+    lost_load_days: NotRequired[_Floats]  # by point; the Evaluator adds it where a limit needs it
 
 class Hourly(TypedDict):
     """The keys from output_mw on have the shape (technology, hour), 0 where they do not apply."""

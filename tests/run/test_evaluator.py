@@ -65,7 +65,7 @@ def test_only_a_few_members_are_in_memory_at_once(monkeypatch):
         counts.append(len(alive))
         return made
 
-    monkeypatch.setattr("smart_invest._scenario.arrays.problem.MEMO_BYTES", 0)
+    monkeypatch.setattr("smart_invest._scenario.arrays.cache.FIRST_BYTES", 0)
     monkeypatch.setattr(Problem, "data", counting)
     assert len(si.simulate(mixed(100, years=40), threads=2).members) == 40
     assert max(counts) <= 12

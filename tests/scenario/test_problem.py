@@ -178,14 +178,14 @@ def test_samples_of_nothing_random_are_not_counted_as_members(small):
 def test_members_are_made_once_across_threads_and_kept_within_a_budget(
     small, samplings, monkeypatch
 ):
-    monkeypatch.setattr(
-        "smart_invest._scenario.arrays.problem.MEMO_BYTES", 50_000
-    )  # two members, beside the first
+    # Room for two members at first sight, beside the first, and for one more once it is asked for.
+    monkeypatch.setattr("smart_invest._scenario.arrays.cache.FIRST_BYTES", 50_000)
+    monkeypatch.setattr("smart_invest._scenario.arrays.problem.cap_bytes", lambda: 75_000)
     problem = build(small.set(SAMPLED | {"ensemble.samples": 5}))
     with ThreadPoolExecutor(4) as pool:
         for member in problem.members:
             list(pool.map(problem.data, [member] * 4))
-    assert np.bincount(samplings).tolist() == [1, 1, 1, 4, 4]
+    assert np.bincount(samplings).tolist() == [1, 1, 1, 2, 4]
 
 
 def test_a_cache_shares_forecasts_and_gives_each_warning_once(small, frame, samplings):

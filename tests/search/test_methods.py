@@ -38,12 +38,12 @@ def ledger_of(cost, start, *, excess=None, max_evaluations=None, batches=None, *
     return Ledger(scores, Space(**arrays, least_step=0 * steps), max_evaluations)
 
 
-def search(ledger, method="auto", steps=PAPER, **keys):
-    return minimize(ledger, method, steps, [ledger.space.start], **keys)
+def search(ledger, method="auto", steps=PAPER, limits=0, **keys):
+    return minimize(ledger, method, steps, [ledger.space.start], np.zeros(limits), **keys)
 
 
 def search_within_limit(ledger):
-    return confirm(ledger, descend(ledger, search(ledger).x, np.zeros(1)), np.zeros(1))
+    return confirm(ledger, descend(ledger, search(ledger, limits=1).x, np.zeros(1)), np.zeros(1))
 
 
 def bowl(*centre):

@@ -30,6 +30,12 @@ public:
     static Series table(std::vector<double> actual, std::vector<double> forecast,
                         std::size_t leads);
 
+    /// Every hour ahead is forecast to be as the present one: the share of plant in service, say.
+    static Series lasting(std::vector<double> actual);
+
+    /// Two series of one length and no negative value, multiplied, forecasts and all.
+    static Series product(const Series& first, const Series& second);
+
     [[nodiscard]] std::span<const double> actual() const;
     [[nodiscard]] std::size_t hours() const { return actual().size(); }
 

@@ -38,14 +38,22 @@ bool is_unit_vector(const Family& family, std::size_t row_family) {
            std::ranges::count(family.entries, false, &Entry::next_hour) == 1;
 }
 
+bool hours_stand_alone(const System& system, std::span<const Flow> flows) {
+    return std::ranges::none_of(flows, [&](const Flow& flow) {
+        const bool ties = flow.bounds_vary || std::ranges::any_of(flow.entries, &Entry::next_hour);
+        return ties && system.available(flow.technology) > 0;
+    });
+}
+
 }  // namespace
 
-HourlyModel::HourlyModel(const System& system)
+HourlyModel::HourlyModel(const System& system, bool may_shorten)
     : formulation_(system),
       merit_order_(system, formulation_.flows),
-      family_of_(flow_count(), HourlyLp::merit),
-      offer_mw_(flow_count() * system.operation().horizon_h) {
-    const std::size_t horizon = lp_.horizon = system.operation().horizon_h;
+      family_of_(flow_count(), HourlyLp::merit) {
+    lp_.is_shortened = may_shorten && hours_stand_alone(system, formulation_.flows);
+    const std::size_t horizon = lp_.horizon = lp_.is_shortened ? 1 : system.operation().horizon_h;
+    offer_mw_.resize(flow_count() * horizon);
     for (std::size_t lead = 0; lead < horizon; ++lead) {
         lp_.discount.push_back(std::pow(ties::hourly_discount, static_cast<double>(lead)));
     }

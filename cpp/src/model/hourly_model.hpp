@@ -22,8 +22,9 @@ public:
         const Component* component;
     };
 
-    /// `system` must outlive it.
-    explicit HourlyModel(const System& system);
+    /// `system` must outlive it. With `may_shorten`, the LP has only the present hour if nothing
+    /// ties that to the others, since they then cannot change it.
+    explicit HourlyModel(const System& system, bool may_shorten = false);
 
     void patch(const Outlook& outlook);
 

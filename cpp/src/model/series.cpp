@@ -1,8 +1,10 @@
 #include "smart_invest/series.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <utility>
 
@@ -24,7 +26,15 @@ void copy_wrapped(std::span<const double> values, std::ptrdiff_t hour, std::span
 }  // namespace
 
 struct Series::Data {
-    enum class Kind : std::uint8_t { perfect, persistence, day_ahead, fading, table };
+    enum class Kind : std::uint8_t {
+        perfect,
+        persistence,
+        day_ahead,
+        fading,
+        table,
+        lasting,
+        product
+    };
 
     Kind kind;
     std::vector<double> actual;
@@ -33,6 +43,7 @@ struct Series::Data {
     double peak = 0;
     double trough = 0;
     std::vector<double> fade = {};  ///< By lead.
+    std::vector<Series> factors = {};
 };
 
 Series::Series(Data data) {
@@ -102,6 +113,27 @@ Series Series::table(std::vector<double> actual, std::vector<double> forecast, s
                    .leads = leads});
 }
 
+Series Series::lasting(std::vector<double> actual) {
+    return Series({.kind = Data::Kind::lasting, .actual = std::move(actual)});
+}
+
+Series Series::product(const Series& first, const Series& second) {
+    detail::require_count(second.hours(), first.hours(), first.hours(),
+                          "the length of the second series of a product");
+    detail::require(std::min(first.trough(), second.trough()), detail::not_negative,
+                    "the least value of a factor of a product");
+    Series series = first;
+    Data data{.kind = Data::Kind::product,
+              .actual = first.data_->actual,
+              .leads = std::min({first.leads(), second.leads(), max_horizon_h}),
+              .peak = first.peak() * second.peak(),
+              .trough = first.trough() * second.trough(),
+              .factors = {first, second}};
+    std::ranges::transform(data.actual, second.actual(), data.actual.begin(), std::multiplies());
+    series.data_ = std::make_shared<const Data>(std::move(data));
+    return series;
+}
+
 std::span<const double> Series::actual() const { return data_->actual; }
 
 std::size_t Series::leads() const { return data_->leads; }
@@ -110,6 +142,7 @@ double Series::peak() const { return data_->peak; }
 
 double Series::trough() const { return data_->trough; }
 
+// NOLINTNEXTLINE(misc-no-recursion): only as deep as products were nested
 void Series::window(std::ptrdiff_t hour, std::span<double> out) const {
     const Data& data = *data_;
     detail::require_count(out.size(), 1, data.leads, "the length of a forecast window");
@@ -140,6 +173,16 @@ void Series::window(std::ptrdiff_t hour, std::span<double> out) const {
             std::ranges::copy(std::span(data.forecast).subspan(row * data.leads, out.size()),
                               out.begin());
             break;
+        case Data::Kind::lasting:
+            std::ranges::fill(out, data.actual[row]);
+            break;
+        case Data::Kind::product: {
+            std::array<double, max_horizon_h> second;  // NOLINT(*-member-init): window fills it
+            data.factors[0].window(hour, out);
+            data.factors[1].window(hour, std::span(second).first(out.size()));
+            std::ranges::transform(out, second, out.begin(), std::multiplies());
+            break;
+        }
     }
     out[0] = data.actual[row];
 }

@@ -72,7 +72,8 @@ std::vector<Totals> Derivatives::finish(const SpanRun& run, const Totals& totals
 
 Neighbour Derivatives::along(const Direction& direction, double share) const {
     std::vector point(system_.point().begin(), system_.point().end());
-    const double peak_mw = inputs_.load_mw.peak() > 0 ? inputs_.load_mw.peak() : std::max(std::ranges::max(point), 1.0);
+    const double peak_mw = inputs_.load_mw.peak() > 0 ? inputs_.load_mw.peak()
+                                                      : std::max(std::ranges::max(point), 1.0);
     double distance = infinity;
     double largest_mw = peak_mw;
     for (std::size_t i = 0; i < point.size(); ++i) {

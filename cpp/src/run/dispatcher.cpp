@@ -28,9 +28,9 @@ State first_state(const System& system) {
 
 }  // namespace
 
-Dispatcher::Dispatcher(System given)
+Dispatcher::Dispatcher(System given, bool may_shorten)
     : system(std::move(given)),
-      model(system),
+      model(system, may_shorten),
       settlement(system, model),
       state(first_state(system)),
       theta(system.operation().theta) {

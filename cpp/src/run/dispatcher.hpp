@@ -13,7 +13,8 @@ namespace smart_invest::detail {
 
 /// A system's model and state: all that an hour needs but a solver. It checks no input.
 struct Dispatcher {
-    explicit Dispatcher(System given);
+    /// For `may_shorten`, see HourlyModel.
+    explicit Dispatcher(System given, bool may_shorten = false);
     Dispatcher(const Dispatcher&) = delete;
     Dispatcher(Dispatcher&&) = delete;
     Dispatcher& operator=(const Dispatcher&) = delete;

@@ -43,17 +43,30 @@ void check_stop(const Options& options) {
     }
 }
 
+/// An hour's actuals and forecasts, as a Stepper takes them.
+struct Window {
+    void read(const Inputs& inputs, std::ptrdiff_t hour, std::size_t horizon) {
+        load_mw.resize(horizon);
+        variable.resize(horizon * inputs.variable.size());
+        inputs.load_mw.window(hour, load_mw);
+        for (std::size_t i = 0; i < inputs.variable.size(); ++i) {
+            inputs.variable[i].window(hour, std::span(variable).subspan(i * horizon, horizon));
+        }
+    }
+
+    std::vector<double> load_mw;
+    std::vector<double> variable;
+};
+
 /// Feeds the system and its neighbours from the series.
 class Month::Driver {
 public:
     explicit Driver(const Context& context)
-        : centre(context.system),
+        : centre(context.system, context.options.solver == Solver::automatic),
           neighbours(centre, context.neighbours),
           context_(&context),
           solvers_(centre,
-                   {context.options.solver, context.options.hourly, context.options.pivot_limit}),
-          load_mw_(context.system.operation().horizon_h),
-          variable_(load_mw_.size() * context.inputs.variable.size()) {
+                   {context.options.solver, context.options.hourly, context.options.pivot_limit}) {
         all.push_back(&centre);
         for (std::size_t i = 0; i < neighbours.size(); ++i) {
             all.push_back(&neighbours[i]);
@@ -63,18 +76,17 @@ public:
     void step(std::ptrdiff_t hour) {
         check_stop(context_->options);
         const Inputs& inputs = context_->inputs;
-        const std::size_t horizon = load_mw_.size();
-        inputs.load_mw.window(hour, load_mw_);
-        for (std::size_t i = 0; i < inputs.variable.size(); ++i) {
-            inputs.variable[i].window(hour, std::span(variable_).subspan(i * horizon, horizon));
-        }
+        window_.read(inputs, hour, centre.model.lp().horizon);
         try {
-            solvers_.step(load_mw_, variable_);
+            solvers_.step(window_.load_mw, window_.variable);
+            if (context_->options.hourly && std::isnan(centre.dispatch.price_usd_per_mwh)) {
+                centre.dispatch.price_usd_per_mwh = price_of_whole_plan(hour);
+            }
         } catch (const SolveError& error) {
             throw SolveError(text("hour ", wrap(hour, inputs.load_mw.hours()),
                                   " of the series (counting from 0): ", error.what()));
         }
-        neighbours.step(solvers_.basis(), load_mw_, variable_);
+        neighbours.step(solvers_.basis(), window_.load_mw, window_.variable);
     }
 
     void copy_states(States& states) const {
@@ -89,10 +101,19 @@ public:
     std::vector<Dispatcher*> all;  ///< In the order of the states.
 
 private:
+    double price_of_whole_plan(std::ptrdiff_t hour) {
+        if (!whole_plan_) {
+            whole_plan_.emplace(context_->system);
+        }
+        Window whole;
+        whole.read(context_->inputs, hour, context_->system.operation().horizon_h);
+        return whole_plan_->step(whole.load_mw, whole.variable).price_usd_per_mwh;
+    }
+
     const Context* context_;
     Solvers solvers_;
-    std::vector<double> load_mw_;
-    std::vector<double> variable_;
+    Window window_;
+    std::optional<Stepper> whole_plan_;
 };
 
 void Month::run() {

@@ -68,7 +68,7 @@ bool Neighbours::are_alike(const HourlyLp& a, const HourlyLp& b) {
 Neighbours::Neighbours(const Dispatcher& centre, std::span<const Neighbour> neighbours)
     : centre_(&centre), neighbours_(neighbours), lost_(neighbours.size()) {
     for (const Neighbour& neighbour : neighbours) {
-        dispatchers_.emplace_back(neighbour.system);
+        dispatchers_.emplace_back(neighbour.system, centre.model.lp().is_shortened);
     }
     const HourlyLp& lp = centre.model.lp();
     dependences_.resize(neighbours.empty() ? 0 : lp.families.size() * lp.horizon);

@@ -15,6 +15,7 @@ from smart_invest._storage.pickles import Pickled
 _RULES = (
     *("min_output", "start_usd_per_mw", "profile", "price", "fuel", "trust", "inflow", "charges"),
     *("loss_per_h", "rating", "value_usd_per_mwh", "value_when_full_usd_per_mwh"),
+    *("outages", "forced_outage_rate", "repair_h", "units"),
 )
 
 

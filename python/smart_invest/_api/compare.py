@@ -38,15 +38,15 @@ def compare(
         checkpoint_in(checkpoint) as stored,
         Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator,
     ):
-        comparison = _Comparison(Search(evaluator, progress, stored), executor)
+        comparison = _Comparison(Search(evaluator, progress, stored))
         return result_of(comparison.search, comparison.find_mixes, comparison.describe)
 
 
 class _Comparison:
     _lp: Foresight
 
-    def __init__(self, search: Search, executor: Executor | None) -> None:
-        self.search, self._executor = search, executor
+    def __init__(self, search: Search) -> None:
+        self.search = search
         self._evaluator, self._problem = search.evaluator, search.evaluator.problem
 
     def find_mixes(self) -> None:
@@ -93,11 +93,8 @@ class _Comparison:
         """The same search on perfect forecasts. Our own mix is sized for errors, so will not do."""
         problem, ours = self._problem, self.search.best
         perfect = {dotted("series", name, "forecast"): "perfect" for name in problem.forecasts}
-        with Evaluator(
-            build(problem.scenario.set(perfect), warn=False),
-            threads=self._evaluator.threads,
-            solver=self._evaluator.solver,
-            executor=self._executor,
+        with self._evaluator.for_problem(
+            build(problem.scenario.set(perfect), warn=False)
         ) as evaluator:
             search = Search(evaluator, lambda _: self.search.report("perfect forecasts"))
             search.run(ours, ours.changed(self._lp.capacity))

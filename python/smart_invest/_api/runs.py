@@ -6,6 +6,7 @@ from functools import partial
 
 from smart_invest._api.result import Result
 from smart_invest._result.assembly import assemble, measure
+from smart_invest._run.credit import capacity_credit
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import Margin, feasible_sides, gradient, margins
 from smart_invest._run.metrics import rows_of
@@ -27,7 +28,12 @@ def prepare(scenario: ScenarioSource, samples: int | None) -> Problem:
 
 
 def result_at(
-    evaluator: Evaluator, point: Point, *, figures_only: bool = False, with_gradient: bool = False
+    evaluator: Evaluator,
+    point: Point,
+    *,
+    figures_only: bool = False,
+    with_gradient: bool = False,
+    with_credit: bool = False,
 ) -> Result:
     """`figures_only` leaves out what pictures need, which takes longer than a greedy year."""
     problem = evaluator.problem
@@ -39,9 +45,12 @@ def result_at(
     runs = list(
         evaluator.each_digest(point.array, problem.members, digest, point.directions(sides))
     )
+    shedding = [run.member for run in runs if run.shortfall]
+    credit = capacity_credit(evaluator, point, shedding) if with_credit else None
     seconds = time.perf_counter() - began
     plain = [run._replace(totals=rows_of(run.totals, slice(1))) for run in runs]
     result = Result._of(assemble(problem, point, plain, seconds, figures_only=figures_only))
+    result = replace(result, capacity_credit=credit)
     if not with_gradient:
         return result
     members = [run.totals for run in runs]

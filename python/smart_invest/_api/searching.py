@@ -32,7 +32,8 @@ def result_of(
     try:
         (run or search.run)()
         point = search.best
-        result = _described(result_at(evaluator, point), search, point, search.status)
+        result = result_at(evaluator, point, with_credit=search.status == "converged")
+        result = _described(result, search, point, search.status)
         result = with_margins(result, search.margins())
         warnings = [*(result.warnings or ()), *doubtful_sizes(evaluator, point)]
         result = replace(result, warnings=warnings or None)

@@ -44,17 +44,21 @@ def simulate(
     samples: int | None = None,
     executor: Executor | None = None,
     gradient: bool = False,
+    capacity_credit: bool = False,
 ) -> Result:
     """Run the scenario's capacities hour by hour, on each member of its ensemble.
 
     `threads` defaults to every usable core, and never changes the result. `solver="highs"` gives
     every hour to HiGHS. `samples` stands in for `ensemble.samples`. With an `executor`, such as a
     Dask client's, the members run there instead of on threads. `gradient` adds the derivatives of
-    the main figures by each optimised size, by θ and by each trust.
+    the main figures by each optimised size, by θ and by each trust. `capacity_credit` adds that of
+    each technology.
     """
     problem = prepare(scenario, samples)
     with Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator:
-        return result_at(evaluator, problem.point, with_gradient=gradient)
+        return result_at(
+            evaluator, problem.point, with_gradient=gradient, with_credit=capacity_credit
+        )
 
 
 def evaluate(

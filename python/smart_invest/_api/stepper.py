@@ -1,5 +1,6 @@
 """Running a system one hour at a time, for another simulator or a controller to drive."""
 
+import math
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -20,6 +21,7 @@ from smart_invest._scenario import (
     Scenario,
     ScenarioSource,
     SlowSpec,
+    in_service,
     is_theta,
     settings_of,
     suggestion,
@@ -72,7 +74,8 @@ class Stepper(Pickled, stored_as="Stepper"):
         self._core = _core.Stepper(core_system(settings, tuple(technologies)), solver)
         self._first_state = self._core.state
         self._kinds: dict[str, str] = {name: spec.kind for name, spec in settings.tech.items()}
-        self._series_units, self._followed = settings.series_units, settings.followed_series
+        self._drawn = dict.fromkeys(map(in_service, settings.with_outages), SeriesUnit.SHARE)
+        self._series_units, self._inputs = settings.series_units | self._drawn, settings.inputs
         self._core_series: dict[str, _core.Series] = {}
 
         traits = {name: spec.traits for name, spec in settings.tech.items()}
@@ -174,9 +177,10 @@ class Stepper(Pickled, stored_as="Stepper"):
         """Plan, commit and settle an hour. After an error the state is unchanged.
 
         Give `horizon_h` values for each series, by name: this hour's actual, then the forecasts.
+        Plant with outages has the series NAME.in_service.
         """
         windows = self._windows(forecasts)
-        followed = np.array([windows[name] for name, _ in self._followed])
+        followed = np.array([math.prod(windows[name] for name in each) for each in self._inputs])
         hour = self._core.step(windows["load"], followed.reshape(-1, self.horizon_h))
         co2_t, so2_t, nox_t = hour["emissions_t"]
         return Dispatch(
@@ -235,7 +239,7 @@ class Stepper(Pickled, stored_as="Stepper"):
         return [given.get(name, blank) for name in self._kinds]
 
     def _windows(self, forecasts: Mapping[str, ArrayLike]) -> dict[str, Floats]:
-        needed, known = self._series_units, self._settings.series
+        needed, known = self._series_units, self._settings.series | self._drawn
         if not isinstance(forecasts, Mapping):
             raise InputError(f"forecasts must be a dict of arrays, for: {', '.join(needed)}.")
         for name in forecasts:

@@ -49,6 +49,9 @@ Gradient: TypeAlias = Annotated[
     bool,
     typer.Option("--gradient", help="Add derivatives by each optimised size, theta and trust."),
 ]
+CapacityCredit: TypeAlias = Annotated[
+    bool, typer.Option("--capacity-credit", help="Add each technology's worth in firm MW.")
+]
 
 # A quoted part of a key may itself hold an equals sign.
 _ASSIGNMENT = re.compile(r"""((?:"[^"]*"|'[^']*'|[^=])+?)=(.*)""", re.DOTALL)

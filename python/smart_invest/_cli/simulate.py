@@ -16,6 +16,7 @@ def simulate(
     out: options.Out = None,
     as_json: options.Json = False,
     gradient: options.Gradient = False,
+    capacity_credit: options.CapacityCredit = False,
 ) -> None:
     """Run the given capacities, hour by hour."""
     scenario = options.load_scenario(source, changes)
@@ -28,5 +29,6 @@ def simulate(
                 samples=samples,
                 executor=executor,
                 gradient=gradient,
+                capacity_credit=capacity_credit,
             )
         deliver(result, out, as_json=as_json)

@@ -24,10 +24,22 @@ class Clock:
             UTC, tuple(zip(utc_s[changes].tolist(), offset_s[changes].tolist(), strict=True))
         )
 
-    def day(self, instant: datetime) -> int:
-        """A number for the local calendar day."""
+    def offset(self, instant: datetime) -> timedelta:
+        """Local time less UTC."""
         if not self.offsets_from:
-            return instant.astimezone(self.zone).toordinal()
+            return instant.astimezone(self.zone).utcoffset() or timedelta()
         begun = [offset for since, offset in self.offsets_from if since <= instant.timestamp()]
-        offset_s = begun[-1] if begun else self.offsets_from[0][1]
-        return (instant + timedelta(seconds=offset_s)).toordinal()
+        return timedelta(seconds=begun[-1] if begun else self.offsets_from[0][1])
+
+    def local_hours(self, start: datetime, hours: int) -> Ints:
+        """For each hour from `start`, the whole hours since 1970 on the local clock."""
+
+        def offset_s(hour: int) -> float:
+            return self.offset(start + timedelta(hours=hour)).total_seconds()
+
+        # Clocks seldom change, so they are read daily, and hourly only on the days that they do.
+        daily = np.array([offset_s(hour) for hour in range(0, hours + 24, 24)])
+        offsets_s = np.repeat(daily[:-1], 24)
+        for day in np.flatnonzero(np.diff(daily)).tolist():
+            offsets_s[24 * day : 24 * day + 24] = [offset_s(24 * day + hour) for hour in range(24)]
+        return ((start.timestamp() + offsets_s[:hours]) // 3600).astype(np.int64) + np.arange(hours)

@@ -1,4 +1,4 @@
-"""The loops that draw forecasts and outages. They stay in one file because Numba's cache watches only this one."""
+"""The loops that draw forecasts and outages. Numba's cache watches only their own file."""
 
 import math
 from collections.abc import Callable

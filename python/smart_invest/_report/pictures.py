@@ -28,6 +28,8 @@ _CAPTIONS = {
     "those around the deepest loss of load or, if none was lost, those in which net load varies "
     "most. A commitment is drawn from the foot of its plant's layer.",
     "costs": "The bars add up to the total cost. Operation includes taxes and incentives.",
+    "lost_load": "Hours with lost load in a year, by month and hour of the day. For an ensemble it "
+    "is the mean of all the members.",
     "supply_stack": "Slow and fast plant, cheapest first, after taxes and incentives. Net load is "
     "the load less all that variable plant could give.",
     "storage": "The energy held in each store, against its capacity.",

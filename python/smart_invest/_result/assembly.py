@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import partial
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
-from smart_invest._result.hourly import hour_text, hourly_table
+from smart_invest._result.hourly import hourly_table
 from smart_invest._result.plot_data import plot_data
 from smart_invest._result.records import (
     LimitFigures,
@@ -19,12 +18,17 @@ from smart_invest._result.records import (
     SizeFigures,
     TechnologyFigures,
 )
-from smart_invest._result.reliability import mean_reliability, reliability
+from smart_invest._result.reliability import (
+    by_month_and_hour,
+    mean_reliability,
+    reliability,
+    too_few_members,
+)
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.shedding import Shortfall, main_cause, shortfall
 from smart_invest._result.span import unclosed_stores, unvalued_stores
 from smart_invest._run import metrics
-from smart_invest._scenario import SHADOW_PRICES, SlowSpec
+from smart_invest._scenario import SHADOW_PRICES, SlowSpec, in_service
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -41,6 +45,7 @@ class FromHours(NamedTuple):
     revenue_usd: Floats
     delivered_mwh: Floats  # or for demand, bought
     reliability: Reliability
+    lost_load_h: Floats  # by month and hour
 
 
 class Measured(NamedTuple):
@@ -63,14 +68,14 @@ def measure(
     keep_hours_of: Member | None,
 ) -> Measured:
     price, output_mw = hourly["price_usd_per_mwh"], hourly["output_mw"]
-    time_of, day_of = partial(hour_text, problem, member), problem.years[member.year - 1].day
     buys = np.array([tech.traits.buys for tech in problem.technologies], dtype=bool)
     from_hours = FromHours(
         mean_price_usd_per_mwh=float(price.mean()),
         # Not a matrix product, whose rounding depends on the threads of the BLAS library.
         revenue_usd=(output_mw * price).sum(axis=1),
         delivered_mwh=np.where(buys, -output_mw.sum(axis=1), output_mw.clip(min=0).sum(axis=1)),
-        reliability=reliability(hourly["load_mw"], hourly["unserved_mw"], time_of, day_of),
+        reliability=reliability(problem, member, hourly),
+        lost_load_h=by_month_and_hour(problem, member, hourly),
     )
     sheds = from_hours.reliability["worst_event"] is not None
     why = shortfall(problem, point, member, hourly) if sheds else None
@@ -93,6 +98,8 @@ def assemble(
     shortfalls = [run.shortfall for run in runs if run.shortfall]
     cause = main_cause(problem, point, shortfalls) if shortfalls else None
     warnings = [*unclosed_stores(problem, point, totals), *unvalued_stores(problem, point, cause)]
+    warnings += too_few_members(problem, from_hours.reliability) if from_hours else ()
+    lost_load_h = from_hours.lost_load_h if from_hours else None
     return ResultData(
         **_figures(problem, totals, from_hours),
         **(_ensemble(problem, runs) if len(runs) > 1 else {}),
@@ -112,11 +119,19 @@ def assemble(
         },
         limits=_limits(problem, point, totals, members) or None,
         synthetic=list(problem.synthetic),
-        forecasts={name: how.description for name, how in problem.forecasts.items()},
+        forecasts={name: how.description for name, how in problem.forecasts.items()}
+        | {
+            in_service(
+                name
+            ): f"drawn, with {outages.mean_rate:.1%} out on average; outages are expected to last"
+            for name, outages in problem.outages.items()
+        },
         notes=list(problem.warnings),
         scenario=problem.scenario,
         hourly=hourly_table(problem, first.member, first.hourly) if first.hourly else None,
-        _plot_data=_NO_PLOTS if figures_only else plot_data(problem, point, first.member),
+        _plot_data=_NO_PLOTS
+        if figures_only
+        else plot_data(problem, point, first.member, lost_load_h),
     )
 
 
@@ -133,7 +148,7 @@ def _figures(problem: Problem, totals: Totals, from_hours: FromHours | None) -> 
 
 def _ensemble(problem: Problem, runs: Sequence[Measured]) -> dict[str, Any]:
     costs = [float(run.totals["total_cost_usd"][0]) for run in runs]
-    independent = metrics.independent_costs(costs, [run.member.year for run in runs])
+    independent = metrics.independent_values(costs, [run.member for run in runs])
     level = problem.settings.ensemble.cvar_level
     return {
         "total_cost_stderr_usd": metrics.standard_error(independent),
@@ -149,12 +164,14 @@ def _ensemble(problem: Problem, runs: Sequence[Measured]) -> dict[str, Any]:
 
 
 def _mean_from_hours(runs: Sequence[Measured]) -> FromHours | None:
-    each = {run.member.label: run.from_hours for run in runs if run.from_hours}
+    each = {run.member: run.from_hours for run in runs if run.from_hours}
     if len(each) < 2:
         return runs[0].from_hours
-    prices, revenues, deliveries, reliabilities = zip(*each.values(), strict=True)
+    prices, revenues, deliveries, reliabilities, hours = zip(*each.values(), strict=True)
     lost_load = mean_reliability(dict(zip(each, reliabilities, strict=True)))
-    return FromHours(fmean(prices), np.mean(revenues, 0), np.mean(deliveries, 0), lost_load)
+    return FromHours(
+        fmean(prices), np.mean(revenues, 0), np.mean(deliveries, 0), lost_load, np.mean(hours, 0)
+    )
 
 
 def _size(size: Size, capacity: float) -> SizeFigures:

@@ -19,7 +19,7 @@ _TUNE = (
 )
 _CAUSES: dict[Cause, str] = {
     "capacity": "too little capacity. Raise {key}; in a search, raise max_capacity or set "
-    "limits.max_unserved_share.",
+    "limits.max_lost_load_days.",
     "lost_load_price": "plant that costs more to run, or demand that pays more, than lost load "
     "does. Raise {key}.",
     "policy": f"slow plant that was not committed in time. {_TUNE}",
@@ -52,11 +52,15 @@ def _missed_limits(result: ResultData) -> Iterator[str]:
             yield f"The limit {key} is missed: {missed}.{cause}"
         elif unseen and not is_met(key, limit["limit"], unseen[LIMITED[key]]):
             missed = against_limit(key, unseen[LIMITED[key]], limit["limit"])
+            error = unseen.get("reliability", {}).get(f"{LIMITED[key]}_stderr")
+            missed += f", with a standard error of {error:.2g}" if error else ""
             yield f"The limit {key} is missed on the members that the search did not see: {missed}."
 
 
 def _shed_load(result: ResultData) -> Iterator[str]:
     reliability, why = result.reliability, result.shed_cause
+    if (standard := (result.limits or {}).get("max_lost_load_days")) and standard["met"]:
+        return
     if reliability["worst_event"] if reliability else result.unserved_mwh > 0:
         share = result.unserved_mwh / result.load_mwh
         cause = f" The main cause is {_CAUSES[why['cause']].format(key=why['key'])}" if why else ""

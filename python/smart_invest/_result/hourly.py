@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
+from smart_invest._scenario import in_service
 from smart_invest._storage.spreadsheet import TIME_FORMAT
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ def hourly_table(problem: Problem, member: Member, hourly: Hourly) -> pd.DataFra
         for tech, row, has_it in zip(problem.technologies, values, applies, strict=True):
             if has_it:
                 columns[f"{tech.name}_{suffix}"] = row
+    for name in problem.outages:
+        columns[f"{name}_in_service"] = problem.data(member).actuals[in_service(name)]
     columns["curtailed_mw"] = hourly["curtailed_mw"].sum(axis=0)
     columns["unserved_mw"] = hourly["unserved_mw"]
     columns["spilled_mw"] = hourly["spilled_mw"]

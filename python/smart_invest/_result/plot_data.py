@@ -4,21 +4,27 @@ import numpy as np
 
 from smart_invest._result.records import ForecastSample, PlotData, StackBands
 from smart_invest._scenario.arrays import Member, Point, Problem
+from smart_invest._types import Floats
 
 _SAMPLE_H = 14 * 24
 _LEADS_H = (1, 6, 24)
 
 
-def plot_data(problem: Problem, point: Point, member: Member) -> PlotData:
+def plot_data(
+    problem: Problem, point: Point, member: Member, lost_load_h: Floats | None
+) -> PlotData:
     """The forecasts are those of two weeks around the peak of load."""
     load_mw = problem.data(member).actuals["load"]
     length = min(_SAMPLE_H, len(load_mw))
     first = int(np.clip(load_mw.argmax() - length // 2, 0, len(load_mw) - length))
-    return {
+    found: PlotData = {
         "stacks": _stacks(problem, point),
         "first_hour": first,
         "forecasts": _forecast_samples(problem, member, range(first, first + length)),
     }
+    if lost_load_h is not None and lost_load_h.any():
+        found["lost_load_h"] = lost_load_h.tolist()
+    return found
 
 
 def _stacks(problem: Problem, point: Point) -> dict[str, StackBands]:
@@ -43,4 +49,5 @@ def _forecast_samples(problem: Problem, member: Member, hours: range) -> dict[st
             },
         }
         for name, series in data.series.items()
+        if name in units
     }

@@ -76,6 +76,10 @@ class Reliability(TypedDict):
     lost_load_hours_per_year: float
     lost_load_days_per_year: float
     unserved_mwh_per_year: float
+    # Of an ensemble.
+    lost_load_hours_per_year_stderr: NotRequired[float]
+    lost_load_days_per_year_stderr: NotRequired[float]
+    unserved_mwh_per_year_stderr: NotRequired[float]
     worst_event: LostLoadEvent | None
 
 
@@ -126,6 +130,8 @@ class UnseenFigures(TypedDict):
     renewable_share: NotRequired[float]
     co2_t_per_year: NotRequired[float]
     unserved_share: NotRequired[float]
+    lost_load_days_per_year: NotRequired[float]
+    reliability: NotRequired[Reliability]
 
 
 class StackBands(TypedDict):
@@ -149,3 +155,4 @@ class PlotData(TypedDict):
     stacks: dict[str, StackBands]
     first_hour: int
     forecasts: dict[str, ForecastSample]
+    lost_load_h: NotRequired[list[list[float]]]  # a year, by month and by local hour

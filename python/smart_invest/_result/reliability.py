@@ -1,66 +1,99 @@
 """How often load was lost, and how much."""
 
-from collections.abc import Callable, Mapping
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
 from statistics import fmean
+from typing import TYPE_CHECKING, Any, Final, cast
 
 import numpy as np
 
 from smart_invest import _core
+from smart_invest._result.hourly import hour_text
 from smart_invest._result.records import LostLoadEvent, Reliability
+from smart_invest._run.lost_load import LOST_LOAD_SHARE, events, lost_hours, lost_load_days
+from smart_invest._run.metrics import independent_values, mean_years, standard_error
 from smart_invest._types import Floats
 
-# An hour has lost load when more than this share of its load is unserved: above any solver's
-# rounding, and the same for a village as for a continent.
-LOST_LOAD_SHARE = 1e-6
+if TYPE_CHECKING:
+    from smart_invest._core import Hourly
+    from smart_invest._scenario.arrays import Member, Problem
+
+_YEARLY: Final = ("lost_load_hours_per_year", "lost_load_days_per_year", "unserved_mwh_per_year")
+_USUAL_DAYS = 0.1
 
 
-def lost_load_events(load_mw: Floats, unserved_mw: Floats) -> list[tuple[int, int]]:
-    """The first hour and the end of each unbroken run of hours with lost load."""
-    lost = unserved_mw > LOST_LOAD_SHARE * load_mw
-    edges = np.flatnonzero(np.diff(lost, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def reliability(
-    load_mw: Floats,
-    unserved_mw: Floats,
-    time_of: Callable[[int], str | None],
-    day_of: Callable[[int], int],
-) -> Reliability:
+def reliability(problem: Problem, member: Member, hourly: Hourly) -> Reliability:
     """Lost load in one run."""
-    years, events = _core.years(len(load_mw)), lost_load_events(load_mw, unserved_mw)
-    lost_hours = [hour for event in events for hour in range(*event)]
-    worst_event: LostLoadEvent | None = None
-    if events:
-        first, end = max(events, key=lambda event: unserved_mw[slice(*event)].sum())
-        worst_event = {
-            "first_hour": first,
-            "hours": end - first,
-            "unserved_mwh": float(unserved_mw[first:end].sum()),
-            "peak_mw": float(unserved_mw[first:end].max()),
-            "start_utc": time_of(first),
-        }
+    unserved_mw, lost = hourly["unserved_mw"], lost_hours(hourly)
+    years, worst_event = _core.years(len(lost)), None
+    if lost.any():
+        first, end = max(events(lost), key=lambda event: unserved_mw[slice(*event)].sum())
+        worst_event = LostLoadEvent(
+            first_hour=first,
+            hours=end - first,
+            unserved_mwh=float(unserved_mw[first:end].sum()),
+            peak_mw=float(unserved_mw[first:end].max()),
+            start_utc=hour_text(problem, member, first),
+        )
     return {
         "threshold_share_of_load": LOST_LOAD_SHARE,
-        "lost_load_hours_per_year": len(lost_hours) / years,
-        "lost_load_days_per_year": len(set(map(day_of, lost_hours))) / years,
+        "lost_load_hours_per_year": int(lost.sum()) / years,
+        "lost_load_days_per_year": lost_load_days(problem, member, hourly) / years,
         "unserved_mwh_per_year": float(unserved_mw.sum()) / years,
         "worst_event": worst_event,
     }
 
 
-def mean_reliability(by_member: Mapping[str, Reliability]) -> Reliability:
-    """The mean of each yearly figure, and the worst event of any member."""
-    each = by_member.values()
-    events: list[LostLoadEvent] = [
-        {**event, "member": label}
-        for label, one in by_member.items()
-        if (event := one["worst_event"])
+def by_month_and_hour(problem: Problem, member: Member, hourly: Hourly) -> Floats:
+    """Hours of lost load a year, in a row for each month and a column for each local hour."""
+    table, lost = np.zeros((12, 24)), lost_hours(hourly)
+    if lost.any():
+        hours = problem.years[member.year - 1].local_hours[lost]
+        months = hours.astype("datetime64[h]").astype("datetime64[M]").astype(int) % 12
+        np.add.at(table, (months, hours % 24), 1 / _core.years(len(lost)))
+    return table
+
+
+def mean_reliability(by_member: Mapping[Member, Reliability]) -> Reliability:
+    """The mean of each yearly figure with its standard error, and the worst event of any member."""
+    if len(by_member) == 1:
+        return next(iter(by_member.values()))
+    found: dict[str, Any] = {"threshold_share_of_load": LOST_LOAD_SHARE}
+    for key in _YEARLY:
+        values = [each[key] for each in by_member.values()]
+        found[key] = fmean(values)
+        found[f"{key}_stderr"] = standard_error(independent_values(values, by_member))
+    worst: list[LostLoadEvent] = [
+        {**event, "member": member.label}
+        for member, each in by_member.items()
+        if (event := each["worst_event"])
     ]
-    return {
-        "threshold_share_of_load": LOST_LOAD_SHARE,
-        "lost_load_hours_per_year": fmean(one["lost_load_hours_per_year"] for one in each),
-        "lost_load_days_per_year": fmean(one["lost_load_days_per_year"] for one in each),
-        "unserved_mwh_per_year": fmean(one["unserved_mwh_per_year"] for one in each),
-        "worst_event": max(events, key=lambda event: event["unserved_mwh"], default=None),
-    }
+    found["worst_event"] = max(worst, key=lambda event: event["unserved_mwh"], default=None)
+    return cast(Reliability, found)
+
+
+def too_few_members(problem: Problem, figures: Reliability) -> Iterator[str]:
+    """A count of days should be two standard errors from twice its limit."""
+    limit = problem.settings.limits.max_lost_load_days
+    if limit is None:
+        return
+    days, count = limit or _USUAL_DAYS, len(problem.members)
+    # Even where none was seen, a count of rare days has the error of a Poisson one. And an error
+    # that was seen at far more days than the limit would be smaller there.
+    error = math.sqrt(days / count / mean_years(problem, problem.members))
+    nearer = math.sqrt(days / max(figures["lost_load_days_per_year"], days))
+    seen = nearer * figures.get("lost_load_days_per_year_stderr", 0)
+    if 2 * max(error, seen) <= days:
+        return
+    samples = problem.settings.ensemble.samples * (2 * max(error, seen) / days) ** 2
+    mend = f"Raise ensemble.samples to about {math.ceil(samples):,}."
+    if not problem.settings.is_random:
+        mend = "Set outages = true on plant and raise ensemble.samples, or give more weather years."
+    elif seen > error and len({member.year for member in problem.members}) > 1:
+        mend = "Give more weather years, or raise ensemble.samples."
+    yield (
+        f"Too few members ({count:,}) to tell {days:g} lost-load days a year from {2 * days:g}: "
+        f"the standard error is about {max(error, seen):.2g}. {mend}"
+    )

@@ -65,6 +65,7 @@ class ResultData:
     shed_cause: ShedCause | None = None
     limits: dict[str, LimitFigures] | None = None
     gradient: dict[str, dict[str, float]] | None = None  # by figure, then by what it is taken by
+    capacity_credit: dict[str, float | None] | None = None
 
     # Of an ensemble.
     total_cost_stderr_usd: float | None = None

@@ -16,7 +16,7 @@ import numpy as np
 
 from smart_invest import _core
 from smart_invest._result.records import Cause, ShedCause
-from smart_invest._result.reliability import lost_load_events
+from smart_invest._run import lost_load
 from smart_invest._scenario import SlowSpec, dotted
 from smart_invest._scenario.arrays import Member, Point, Problem, Technology, core_system
 from smart_invest._types import Floats
@@ -59,13 +59,16 @@ class Shortfall(NamedTuple):
 
 def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) -> Shortfall:
     lost_usd = problem.settings.operation.unserved_usd_per_mwh
-    actuals = problem.years[member.year - 1].actuals(member.seed)
+    actuals = problem.actuals(member)
     plant, dear, stores = {}, {}, {}
     for index, tech in enumerate(problem.technologies):
         output_mw = hourly["output_mw"][index]
         if tech.traits.has_stack:
             widths_mw, prices = problem.bands(index, point)
-            hours = {key: actuals[getattr(tech.spec, key)] for key in tech.spec.followed_series}
+            hours = {
+                key: np.prod([actuals[name] for name in names], axis=0)
+                for key, names in tech.spec.inputs(tech.name).items()
+            }
             share, below = hours.get("profile", 1), lost_usd - hours.get("price", 0)
             cheap_mw = np.r_[0, widths_mw.cumsum()][prices.searchsorted(below)]
             plant[tech.name] = (cheap_mw * share - output_mw).clip(0)
@@ -143,7 +146,7 @@ def _why_empty(
     missed_mwh -= np.where(last_full < 0, 0, missed_mwh[last_full])
     uncharged_mwh = min(np.minimum(laid_mw, missed_mwh).sum(), laid_mw.sum() - started_mwh)
     is_long = point[name] > store.power_mw(point) * operation.horizon_h / 2
-    uncharged: Cause = "horizon" if is_long or problem.has_perfect_forecasts else "store_policy"
+    uncharged: Cause = "horizon" if is_long or problem.has_no_surprises else "store_policy"
     return {
         ("store_value", name): kept_mwh,
         ("empty_start", name): started_mwh,
@@ -154,7 +157,7 @@ def _why_empty(
 
 def _worst_events(problem: Problem, hourly: Hourly, laid_mw: Floats) -> list[_Event]:
     operation, levels = problem.settings.operation, hourly["level_mwh"]
-    spans = lost_load_events(hourly["load_mw"], laid_mw)
+    spans = lost_load.events(lost_load.is_lost(hourly["load_mw"], laid_mw))
     events = []
     for first, end in sorted(spans, key=lambda span: -laid_mw[slice(*span)].sum())[:_EVENTS_RERUN]:
         hours = range(first, min(end, first + _LONGEST_RERUN_H))
@@ -192,9 +195,9 @@ def _why_idle(problem: Problem, point: Point, worst: Shortfall, names: list[str]
             if mwh < _MENDED * _rerun_mwh(problem, problem.system, point, worst):
                 return cause
             break
-    if printed and problem.has_perfect_forecasts and operation.theta >= 1:
+    if printed and problem.has_no_surprises and operation.theta >= 1:
         return trials[0][0]
-    if slow and (names[0] in slow or not problem.has_perfect_forecasts):
+    if slow and (names[0] in slow or not problem.has_no_surprises):
         return {"cause": "policy", "key": "search.tune_theta"}
     return {"cause": "ramps", "key": dotted("tech", names[0], "ramp_up")}
 
@@ -210,14 +213,13 @@ def _on_installed_ramps(tech: Technology) -> Technology:
 
 
 def _rerun_mwh(problem: Problem, system: _core.System, point: Point, worst: Shortfall) -> float:
-    series, horizon_h = problem.data(worst.member).series, problem.settings.operation.horizon_h
-    followed = [series[name] for name, _ in problem.settings.followed_series]
+    data, horizon_h = problem.data(worst.member), problem.settings.operation.horizon_h
     stepper = _core.Stepper(system.at(point.array))
     fresh, unserved_mwh = stepper.state, 0.0
     for event in worst.events:
         stepper.state = {**fresh, "level_mwh": event.level_mwh}
         for hour in range(event.begin, event.hours.stop):
-            windows = [each.window(hour, horizon_h) for each in followed]
-            settled = stepper.step(series["load"].window(hour, horizon_h), windows)
+            windows = [each.window(hour, horizon_h) for each in data.followed]
+            settled = stepper.step(data.series["load"].window(hour, horizon_h), windows)
             unserved_mwh += settled["unserved_mw"] if hour in event.hours else 0
     return unserved_mwh

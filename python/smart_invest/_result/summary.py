@@ -10,7 +10,7 @@ from smart_invest._result.cautions import cautions
 from smart_invest._result.records import Reliability
 from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._result.words import ABSENT, against_limit, number, percent, usd
-from smart_invest._scenario import SHADOW_PRICES
+from smart_invest._scenario import SHADOW_PRICES, in_service
 
 _WIDTH = 100
 _LABEL_WIDTH = 20
@@ -56,7 +56,10 @@ def sections(result: ResultData, members_shown: int = _MEMBERS_SHOWN) -> Section
         output=_output_table(result),
         earnings=_earnings_table(result),
         members=_members_table(result, members_shown),
-        reliability=list(_reliability(result.reliability)) if result.reliability else [],
+        reliability=[
+            *(_reliability(result.reliability) if result.reliability else ()),
+            *_outages(result),
+        ],
         limits=list(_limits(result)),
         search=list(_search(result)),
         foresight=list(_foresight(result)),
@@ -129,11 +132,22 @@ def _reliability(figures: Reliability) -> Iterable[tuple[str, str]]:
     days = number(figures["lost_load_days_per_year"])
     energy = number(figures["unserved_mwh_per_year"])
     yield "Lost load", f"{hours} h on {days} days and {energy} MWh a year"
+    if "unserved_mwh_per_year_stderr" in figures:
+        hours = number(figures["lost_load_hours_per_year_stderr"])
+        days = number(figures["lost_load_days_per_year_stderr"])
+        energy = number(figures["unserved_mwh_per_year_stderr"])
+        yield "  standard errors", f"{hours} h, {days} days and {energy} MWh"
     yield "  threshold", f"an hour counts with {threshold}"
     start = event["start_utc"] or f"hour {event['first_hour']}"
     where = f" ({event['member']})" if "member" in event else ""
     size = f"{number(event['unserved_mwh'])} MWh, peak {number(event['peak_mw'])} MW"
     yield "  worst event", f"{event['hours']:,} h from {start}{where}: {size}"
+
+
+def _outages(result: ResultData) -> Iterable[tuple[str, str]]:
+    drawn = [name for name in result.technologies if in_service(name) in result.forecasts]
+    if drawn and not result.members:
+        yield "  outages", "one draw, which says little of reliability: raise ensemble.samples"
 
 
 def _sizes_table(result: ResultData) -> TextTable:
@@ -181,13 +195,17 @@ def _gradient_table(result: ResultData) -> TextTable:
 
 
 def _output_table(result: ResultData) -> TextTable:
-    rows = []
+    rows, credits = [], result.capacity_credit or {}
+    has_credit = any(credit is not None for credit in credits.values())
     for name, tech in result.technologies.items():
         factor = tech.get("capacity_factor")
         shown = ABSENT if factor is None else f"{factor:.1%}"
         output, curtailed = number(tech["generation_mwh"]), number(tech["curtailed_mwh"])
         rows.append([name, output, shown, curtailed, number(tech["co2_t"])])
-    return TextTable(["", "Net output MWh", "Cap. factor", "Curtailed MWh", "CO2 t"], rows)
+        if has_credit:
+            rows[-1].append(ABSENT if (credit := credits[name]) is None else f"{credit:z.1%}")
+    header = ["", "Net output MWh", "Cap. factor", "Curtailed MWh", "CO2 t"]
+    return TextTable([*header, *["Cap. credit"] * has_credit], rows)
 
 
 def _earnings_table(result: ResultData) -> TextTable:
@@ -245,6 +263,10 @@ def _search(result: ResultData) -> Iterable[tuple[str, str]]:
         if interval := unseen.get("interval_usd"):
             text += f"; 95% interval {usd(interval[0])} to {usd(interval[1])}"
         yield "Other members", text
+        if (lost := unseen.get("reliability")) and lost["worst_event"]:
+            error = lost.get("lost_load_days_per_year_stderr")
+            text = f"{number(lost['lost_load_days_per_year'])} days a year"
+            yield "  lost load", text + (f", standard error {number(error)}" if error else "")
 
 
 def _foresight(result: ResultData) -> Iterable[tuple[str, str]]:

@@ -22,4 +22,6 @@ def against_limit(key: str, value: float, limit: float) -> str:
     bound = "at least" if key.startswith("min_") else "at most"
     if key.endswith("_share"):
         return f"{100 * value:.6g}% against {bound} {100 * limit:.6g}%"
+    if key.endswith("_days"):
+        return f"{value:.3g} days a year against {bound} {limit:.3g}"
     return f"{number(value)} t a year against {bound} {number(limit)}"

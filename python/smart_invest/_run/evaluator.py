@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from smart_invest import _core
 from smart_invest._errors import InputError, SmartInvestError
 from smart_invest._run.executors import Shared, as_executor, is_lost
+from smart_invest._run.lost_load import lost_load_days
 from smart_invest._run.metrics import rows_of
 from smart_invest._types import Floats
 
@@ -32,6 +33,7 @@ Digest: TypeAlias = Callable[["Problem", "Member", "Totals", "Hourly"], _T]
 MAX_THREADS = 1024
 # Greedy points to a task: enough to hide its overhead, few enough to keep every thread busy.
 _GREEDY_CHUNK = 256
+_RUNS_TO_A_THREAD = 16
 # Tasks waiting on a user's executor, whose size we do not know. They hold no series.
 _REMOTE_WINDOW = 1024
 # An endless wait would miss Ctrl-C on Windows, and the failure of a later task everywhere.
@@ -56,7 +58,8 @@ class Evaluator:
         if solver not in ("auto", "highs"):
             raise InputError(f"solver is {solver!r}; it must be 'auto' or 'highs'.")
         self.problem = problem
-        self.solver = solver
+        self.solver: Solver = solver
+        self._counts_days = problem.settings.limits.max_lost_load_days is not None
         self.threads = thread_count(threads)
         self._executor = None if executor is None else as_executor(executor)
         self._remote = None if self._executor is None else Shared(self._executor, problem)
@@ -73,6 +76,10 @@ class Evaluator:
         self._stop.set()
         self._waiters.shutdown(cancel_futures=True)
         self._workers.shutdown(cancel_futures=True)
+
+    def for_problem(self, problem: Problem) -> Evaluator:
+        """Another with the same threads, solver and executor."""
+        return Evaluator(problem, threads=self.threads, solver=self.solver, executor=self._executor)
 
     def totals(
         self,
@@ -109,7 +116,7 @@ class Evaluator:
         size = self._chunk_size(rows, members)
         chunks = [rows[first : first + size] for first in range(0, len(rows), size)]
         with self._stopping_on_error():
-            answers = self._chunk_totals(chunks, members, directions, by_months=size == 1)
+            answers = self._chunk_totals(chunks, members, directions, is_by_point=size == 1)
             for _ in members:
                 yield _joined(list(islice(answers, len(chunks))))
 
@@ -129,8 +136,9 @@ class Evaluator:
                 )
                 yield from in_order(tasks, _REMOTE_WINDOW, self._executor)
             else:
+                options, pool = self._options(directions, hourly=True), self._pool_for(len(members))
                 tasks = (
-                    self._waiters.submit(self._digest, point, member, data, digest, directions)
+                    pool.submit(self._digest, pool, point, member, data, options, digest)
                     for member, data in zip(members, self._each_data(members), strict=True)
                 )
                 yield from in_order(tasks, self.threads + 1)
@@ -146,6 +154,8 @@ class Evaluator:
     def _chunk_size(self, points: Floats, members: Sequence[Member]) -> int:
         """Points to a task. Whether they are greedy is a guess; a wrong one costs only time."""
         inputs = self.problem.data(self.problem.members[0]).inputs
+        if self._counts_days:
+            return 1
         if self.solver == "auto" and all(
             _core.is_greedy(self.problem.system.at(corner), inputs)
             for corner in (points.min(axis=0), points.max(axis=0))
@@ -161,7 +171,7 @@ class Evaluator:
         members: Sequence[Member],
         directions: Floats | None,
         *,
-        by_months: bool,
+        is_by_point: bool,
     ) -> Iterator[Totals]:
         if remote := self._remote:
             tasks = (
@@ -170,15 +180,22 @@ class Evaluator:
                 for chunk in chunks
             )
             return in_order(tasks, _REMOTE_WINDOW, self._executor)
-        system, options = self.problem.system, self._options(directions, hourly=False)
+        options = self._options(directions, hourly=self._counts_days)
+        pool = self._pool_for(len(members) * len(chunks))
         tasks = (
-            self._waiters.submit(self._point_totals, chunk[0], data.inputs, options)
-            if by_months
-            else self._workers.submit(_core.evaluate, system, data.inputs, chunk, options)
-            for data in self._each_data(members)
+            pool.submit(self._point_totals, pool, chunk[0], member, data, options)
+            if is_by_point
+            else self._workers.submit(
+                _core.evaluate, self.problem.system, data.inputs, chunk, options
+            )
+            for member, data in zip(members, self._each_data(members), strict=True)
             for chunk in chunks
         )
         return in_order(tasks, 2 * self.threads)
+
+    def _pool_for(self, runs: int) -> Executor:
+        """With runs enough to go round, sharing out their months would only cost time."""
+        return self._workers if runs >= _RUNS_TO_A_THREAD * self.threads else self._waiters
 
     def _each_data(self, members: Sequence[Member]) -> Iterator[MemberData]:
         # The first is made on this thread: it may have to compile, which only here can be stopped.
@@ -196,26 +213,39 @@ class Evaluator:
         )
 
     def _run(
-        self, point: ArrayLike, inputs: _core.Inputs, options: _core.Options
-    ) -> tuple[Totals, Hourly | None]:
-        run = _core.Simulation(self.problem.system.at(point), inputs, options)
-        list(self._workers.map(run.run, range(run.parts)))
-        return self._workers.submit(run.finish).result()
-
-    def _point_totals(
-        self, point: ArrayLike, inputs: _core.Inputs, options: _core.Options
-    ) -> Totals:
-        return self._run(point, inputs, options)[0]
-
-    def _digest(
         self,
+        pool: Executor,
         point: ArrayLike,
         member: Member,
         data: MemberData,
+        options: _core.Options,
+    ) -> tuple[Totals, Hourly | None]:
+        """On a thread of `pool`. A waiter hands the months to the workers."""
+        run = _core.Simulation(self.problem.system.at(point), data.inputs, options)
+        if pool is self._workers:
+            list(map(run.run, range(run.parts)))
+            totals, hourly = run.finish()
+        else:
+            list(self._workers.map(run.run, range(run.parts)))
+            totals, hourly = self._workers.submit(run.finish).result()
+        if hourly and self._counts_days:
+            totals["lost_load_days"] = np.zeros_like(totals["load_mwh"])
+            totals["lost_load_days"][0] = lost_load_days(self.problem, member, hourly)
+        return totals, hourly
+
+    def _point_totals(self, *run: Any) -> Totals:
+        return self._run(*run)[0]
+
+    def _digest(
+        self,
+        pool: Executor,
+        point: ArrayLike,
+        member: Member,
+        data: MemberData,
+        options: _core.Options,
         digest: Digest[_T],
-        directions: Floats | None,
     ) -> _T:
-        totals, hourly = self._run(point, data.inputs, self._options(directions, hourly=True))
+        totals, hourly = self._run(pool, point, member, data, options)
         assert hourly is not None
         return digest(self.problem, member, totals, hourly)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, cast
 
@@ -28,6 +28,7 @@ LIMITED = {
     "min_renewable_share": "renewable_share",
     "max_co2_t": "co2_t_per_year",
     "max_unserved_share": "unserved_share",
+    "max_lost_load_days": "lost_load_days_per_year",
 }
 
 
@@ -120,6 +121,8 @@ def limited_arrays(problem: Problem, mean: Totals, members: Sequence[Member]) ->
         "max_co2_t": mean["emissions_t"][:, :, 0].sum(axis=1) / mean_years(problem, members),
         "max_unserved_share": unserved_share(mean),
     }
+    if "max_lost_load_days" in limits:
+        values["max_lost_load_days"] = mean["lost_load_days"] / mean_years(problem, members)
     if "min_renewable_share" in limits:
         # Lost load is not renewable, or a blackout would meet the limit.
         values["min_renewable_share"] = renewable_share(problem, mean) * (1 - unserved_share(mean))
@@ -150,20 +153,20 @@ def cvar(problem: Problem, costs: ArrayLike) -> Any:
     return weights @ dearest_first / tail
 
 
-def independent_costs(costs: Sequence[float], weather_years: Sequence[Hashable]) -> Floats:
-    """The costs whose spread gives the error of their mean.
+def independent_values(values: Sequence[float], members: Iterable[Member]) -> Floats:
+    """The values whose spread gives the error of their mean.
 
     Samples of one weather year share its weather, so with several years each counts once.
     """
-    by_year: dict[Hashable, list[float]] = {}
-    for year, cost in zip(weather_years, costs, strict=True):
-        by_year.setdefault(year, []).append(cost)
-    return np.array([np.mean(year) for year in by_year.values()] if len(by_year) > 1 else costs)
+    by_year: dict[int, list[float]] = {}
+    for member, value in zip(members, values, strict=True):
+        by_year.setdefault(member.year, []).append(value)
+    return np.array([np.mean(year) for year in by_year.values()] if len(by_year) > 1 else values)
 
 
-def standard_error(costs: Floats) -> float:
-    """Of the mean of two or more independent costs."""
-    return float(np.std(costs, ddof=1) / math.sqrt(len(costs)))
+def standard_error(values: Floats) -> float:
+    """Of the mean of two or more independent values."""
+    return float(np.std(values, ddof=1) / math.sqrt(len(values)))
 
 
 def _per_served_mwh(amount: Floats, totals: Totals) -> Floats:

@@ -20,6 +20,8 @@ from smart_invest._scenario.series import READING_KEYS, SeriesSpec
 from smart_invest._scenario.settings import SHADOW_PRICES, EconomicsSpec, Settings, as_table
 from smart_invest._scenario.technologies import (
     MAX_TRUST,
+    OUTAGE_KEYS,
+    FastSpec,
     PlantSpec,
     SizeSpec,
     SizeUnit,
@@ -29,16 +31,19 @@ from smart_invest._scenario.technologies import (
     TechnologySpec,
     Traits,
     VariableSpec,
+    in_service,
     traits_of,
 )
 
 __all__ = [
     "MAX_TRUST",
+    "OUTAGE_KEYS",
     "READING_KEYS",
     "SHADOW_PRICES",
     "THETA_WANTED",
     "Data",
     "EconomicsSpec",
+    "FastSpec",
     "PlantSpec",
     "Refusal",
     "Scenario",
@@ -57,6 +62,7 @@ __all__ = [
     "as_table",
     "dotted",
     "from_parts",
+    "in_service",
     "input_files",
     "is_theta",
     "load",

@@ -104,7 +104,7 @@ def _still_standing(inherited: dict[str, Any], layer: dict[str, Any], key: _Key)
     if chosen | replaced == {"column", "file"} and names_tables((inherited | layer).get("file")):
         replaced = set()
     if chosen and replaced:
-        dropped.update(replaced, companions, INLINE_KEYS if "stack" in chosen else ())
+        dropped.update(replaced, companions, (*INLINE_KEYS, "units") if "stack" in chosen else ())
     return {name: value for name, value in inherited.items() if name not in dropped}
 
 

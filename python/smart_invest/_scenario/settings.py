@@ -28,6 +28,7 @@ from smart_invest._scenario.technologies import (
     StorageSpec,
     TechnologySpec,
     VariableSpec,
+    in_service,
     technology,
 )
 from smart_invest._storage.formats import SCENARIO
@@ -124,6 +125,7 @@ class LimitsSpec(TomlTable):
     min_renewable_share: Share | None = None
     max_co2_t: NotNegative | None = None
     max_unserved_share: Share | None = None
+    max_lost_load_days: NotNegative | None = None
 
 
 class Settings(TomlTable):
@@ -153,22 +155,34 @@ class Settings(TomlTable):
         self._check_fuels()
         self._check_years()
         self._check_names()
+        self._check_outages()
         self._check_notices()
         return self
 
     @property
-    def followed_series(self) -> list[tuple[str, SeriesUnit]]:
-        """The name and unit of each series that a technology follows, in the core's order."""
-        return [
-            (getattr(spec, key), unit)
-            for spec in self.tech.values()
-            for key, unit in spec.followed_series.items()
-        ]
+    def inputs(self) -> list[list[str]]:
+        """For each of the core's followed series, in order, the series whose product it is."""
+        return [each for name, spec in self.tech.items() for each in spec.inputs(name).values()]
 
     @property
     def series_units(self) -> dict[str, SeriesUnit]:
         """The load, then each series that a technology follows."""
-        return {"load": SeriesUnit.MW, **dict(self.followed_series)}
+        followed = {
+            getattr(spec, key): unit
+            for spec in self.tech.values()
+            for key, unit in spec.followed_series.items()
+        }
+        return {"load": SeriesUnit.MW, **followed}
+
+    @property
+    def with_outages(self) -> dict[str, PlantSpec]:
+        return {n: s for n, s in self.tech.items() if isinstance(s, PlantSpec) and s.outages}
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the seed matters."""
+        is_drawn = any(spec.synthetic or spec.is_sampled for spec in self.used_series.values())
+        return is_drawn or bool(self.with_outages)
 
     @property
     def used_series(self) -> dict[str, SeriesSpec]:
@@ -272,6 +286,11 @@ class Settings(TomlTable):
                     raise Refusal(reason, "tech", name)
                 taken.add(column)
 
+    def _check_outages(self) -> None:
+        for name in map(in_service, self.with_outages):
+            if name in self.series:
+                raise Refusal("is the name of drawn outages. Rename it.", "series", name)
+
     def _check_notices(self) -> None:
         horizon_h = self.operation.horizon_h
         for name, spec in self.tech.items():
@@ -288,6 +307,8 @@ def _columns(name: str, spec: TechnologySpec) -> list[str]:
     columns = [name, f"{name}_mw"]
     if spec.traits.has_commitments:
         columns.append(f"{name}_committed_mw")
+    if isinstance(spec, PlantSpec) and spec.outages:
+        columns.append(f"{name}_in_service")
     if spec.traits.has_level:
         columns += [f"{name}_level_mwh", f"{name}.power"]
     return columns

@@ -29,6 +29,7 @@ EMISSION_RATES = ("co2_t_per_mwh", "so2_t_per_mwh", "nox_t_per_mwh")
 INLINE_KEYS = (*EMISSION_RATES, "heat_rate_mmbtu_per_mwh", "fuel")
 SLOW_KEYS = ("notice_h", "ramp_basis", "start_usd_per_mw")
 MAX_TRUST = 100
+OUTAGE_KEYS = ("forced_outage_rate", "repair_h")
 STACK_SOURCES = ("file", "synthetic")
 STACK_READING_KEYS = ("where", "sheet", "decimal")
 
@@ -43,6 +44,9 @@ _Ramp: TypeAlias = Annotated[
 ]
 _Trust: TypeAlias = Annotated[
     float, number(f"a factor from 0 to {MAX_TRUST}, such as 0.8", lambda x: 0 <= x <= MAX_TRUST)
+]
+_OutageRate: TypeAlias = Annotated[
+    float, number("a share of time from 0 to below 1 (5% is 0.05)", lambda x: 0 <= x < 1)
 ]
 
 SizeUnit: TypeAlias = Literal["MW", "MWh"]
@@ -102,6 +106,10 @@ class _Technology(SizeSpec):
         """Those of `series_keys` that are stated."""
         return {key: self.series_keys[key] for key in self._stated(*self.series_keys)}
 
+    def inputs(self, name: str) -> dict[str, list[str]]:
+        """By key, the series whose product the core follows. `name` is the technology's own."""
+        return {key: [getattr(self, key)] for key in self.followed_series}
+
     @property
     def policy(self) -> dict[str, float]:
         """Its keys of the operating policy, with the values that hold whether stated or not."""
@@ -115,7 +123,7 @@ class _Technology(SizeSpec):
         return {name: getattr(self, name) for name in names.split()}
 
     def _follows(self) -> dict[str, Any]:
-        return dict.fromkeys(self.followed_series, True)
+        return dict.fromkeys(self.inputs(""), True)
 
     def _require_capacity(self, unit: str) -> None:
         if self.capacity is None and not self.optimize:
@@ -281,6 +289,27 @@ class PlantSpec(_Technology):
     min_output: Share | None = None
     profile: Text | None = None
     price: Text | None = None
+    outages: Flag = False
+    forced_outage_rate: _OutageRate | None = None
+    repair_h: Annotated[float, number("hours, 1 or more", lambda x: x >= 1)] | None = None
+    units: Annotated[int | None, whole(1, _core.MAX_BANDS)] = None
+
+    @model_validator(mode="after")
+    def _knows_its_outages(self) -> Self:
+        if self.stack and self.units:
+            raise Refusal("cannot go with `stack`, whose rows are the units. Remove it.", "units")
+        has_columns = self.stack and self.stack.file
+        needed = () if has_columns else OUTAGE_KEYS if self.stack else (*OUTAGE_KEYS, "units")
+        if self.outages and (missing := [key for key in needed if getattr(self, key) is None]):
+            reason = f"is missing. With outages = true and no fleet file, give {', '.join(needed)}."
+            raise Refusal(reason, missing[0])
+        return self
+
+    def inputs(self, name: str) -> dict[str, list[str]]:
+        stated = super().inputs(name)
+        if not self.outages:
+            return stated
+        return {"profile": [*stated.pop("profile", []), in_service(name)], **stated}
 
     @model_validator(mode="after")
     def _is_priced(self) -> Self:
@@ -362,6 +391,11 @@ KINDS: dict[str, type[TechnologySpec]] = {
     "fast": FastSpec,
     "demand": DemandSpec,
 }
+
+
+def in_service(technology: str) -> str:
+    """The name of the series of its share in service."""
+    return f"{technology}.in_service"
 
 
 def traits_of(kind: str) -> Traits:

@@ -20,8 +20,8 @@ from smart_invest._run.metrics import (
     unserved_share,
 )
 from smart_invest._scenario.arrays import Point, Problem
-from smart_invest._search.methods import Score, Setting
-from smart_invest._search.variables import Variables
+from smart_invest._search.methods import Evaluation, Score, Setting
+from smart_invest._search.variables import DAYS, ENERGY, Variables, constraints
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -32,6 +32,8 @@ Simulate: TypeAlias = Callable[[Floats, Floats | None], list[list["Totals"]]]
 
 # An excess is a share of a little more than its limit, and of this share of the load.
 _WIDER, _SMALL_SHARE = 1.2, 1e-5
+# Unserved energy is in units of this share of the load.
+_LEAST_SHARE = 1e-8
 # Figures this near their limit are on it.
 _ROUNDING = 1e-12
 # Totals are moved along their derivatives by this share of a variable's scale.
@@ -63,6 +65,9 @@ class Objective:
         self.problem, self._simulate = problem, simulate
         self.variables = Variables(self.problem)
         self.limits = stated_limits(self.problem)
+        self.constraints = constraints(problem)
+        # Unserved energy only steers, so the answer may have any.
+        self.allowed = np.array([np.inf if key == ENERGY else 0 for key in self.constraints], float)
         self.incumbent: Incumbent | None = None
         self._figures: dict[bytes, Figures] = {}
         self._years = mean_years(problem, problem.members)
@@ -82,6 +87,13 @@ class Objective:
         load_mwh = self.variables.mean_load_mw * self.problem.hours(self.problem.members[0])
         return self._unit(key) * (self._years if key == "max_co2_t" else load_mwh)
 
+    def share_of_days_allowed(self, seen: Evaluation) -> float:
+        """Of a point that has too many days of lost load. It is 0 if no member may have one."""
+        limit = self.limits[DAYS]
+        if limit * self._years * len(self.problem.members) < 1:
+            return 0.0
+        return float(limit / (limit + seen.excess[self.constraints.index(DAYS)] * self._unit(DAYS)))
+
     def _judge(self, point: Point, members: list[Totals], with_slopes: bool) -> Score:
         problem, space = self.problem, self.variables.space
         has_slope = (space.least_step == 0) & with_slopes
@@ -96,6 +108,8 @@ class Objective:
             cost_usd = columns["objective_usd"] = (1 - weight) * cost_usd + weight * tail_usd
         values = limited_arrays(problem, mean, problem.members)
         columns |= {LIMITED[key]: value for key, value in values.items()}
+        if DAYS in values:
+            values[ENERGY] = unserved_share(mean)
         figures = np.array([cost_usd, *(self._excess(key, each) for key, each in values.items())])
         slopes = np.zeros((len(figures), len(has_slope)))
         slopes[:, has_slope] = (figures[:, 1:] - figures[:, :1]) / steps
@@ -106,7 +120,7 @@ class Objective:
             float(unserved_share(mean)[0]),
             margins(problem, members, self.variables.sloped) if with_slopes else None,
         )
-        rank = float(np.maximum(score.excess, 0).sum()), score.cost
+        rank = float(np.maximum(score.excess - self.allowed, 0).sum()), score.cost
         if self.incumbent is None or rank < self.incumbent.rank:
             plain = [rows_of(each, slice(1)) for each in members]
             self.incumbent = Incumbent(rank, point, plain, float(mean["total_cost_usd"][0]))
@@ -115,6 +129,8 @@ class Objective:
     def _unit(self, key: str) -> float:
         """For a renewable share it goes by what is not renewable, so the step from 99% to 99.9%
         counts for as much as that from 90% to 99%."""
+        if key == ENERGY:
+            return _LEAST_SHARE
         limit, small = self.limits[key], _SMALL_SHARE
         if key == "min_renewable_share":
             limit = 1 - limit
@@ -123,7 +139,7 @@ class Objective:
         return _WIDER * limit + small
 
     def _excess(self, key: str, values: Floats) -> Floats:
-        limit = self.limits[key]
+        limit = self.limits.get(key, 0)
         beyond = limit - values if key.startswith("min_") else values - limit
         is_rounding = np.abs(beyond) <= _ROUNDING * max(limit, 1)
         return np.where(is_rounding, 0, beyond / self._unit(key))

@@ -104,6 +104,9 @@ class Replay:
         needs_share = self._evaluator.problem.settings.limits.min_renewable_share is not None
         if needs_share and lines and TOTALS_SINCE_0_1_0 - self._parse(lines[0])[1][0].keys():
             return "lacks the figures that the renewable share now needs"
+        counts_days = self._evaluator.problem.settings.limits.max_lost_load_days is not None
+        if counts_days and any(b'"lost_load_days"' not in line for line in lines):
+            return "lacks the days of lost load that a limit now needs"
         if lines and not all(self._holds(lines[i]) for i in self._to_try(lines, matched)):
             return "has evaluations that this scenario and release no longer give"
         return None

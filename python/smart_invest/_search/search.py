@@ -22,7 +22,7 @@ from smart_invest._search.methods import (
 )
 from smart_invest._search.objective import Objective
 from smart_invest._search.replay import Replay
-from smart_invest._search.steering import meet
+from smart_invest._search.standard import meet_all
 from smart_invest._storage.checkpoint import Checkpoint
 from smart_invest._types import Floats
 
@@ -57,7 +57,7 @@ class Search:
             self._problem.settings.search.max_evaluations,
             lambda latest: self.report("limits" if self._on_limits else latest.method),
         )
-        self._allowed = np.zeros(len(self.objective.limits))
+        self._allowed = self.objective.allowed
         self._on_limits = False
         self._answer: Evaluation | None = None  # once the search has come to an end
         self._ends: list[Evaluation] = []  # of each start
@@ -187,19 +187,21 @@ class Search:
         search, self._on_limits = self._problem.settings.search, False
         steps = Steps(search.max_step, search.min_step, search.patience)
         is_rugged = _is_rugged(self._problem)
-        free = minimize(self._ledger, search.method, steps, starts, is_rugged=is_rugged)
+        free = minimize(
+            self._ledger, search.method, steps, starts, self._allowed, is_rugged=is_rugged
+        )
         self._refuse_endless_fall(free)
         self._on_limits, self._free = True, free
-        return meet(self._ledger, self.objective, free, self._allowed)
+        return meet_all(self._ledger, self.objective, free, self._allowed)
 
     def _meet_each_limit_alone(self) -> None:
         """For its cost."""
-        count = len(self._allowed)
-        each_alone = np.where(np.eye(count, dtype=bool), 0, np.inf)
+        count = len(self.objective.limits)
+        each_alone = np.where(np.eye(count, len(self._allowed), dtype=bool), 0, np.inf)
         for key, alone in zip(self.objective.limits, each_alone, strict=True):
             if count > 1:
                 self._ledger.begin(self._free.setting, self._free)
-                meet(self._ledger, self.objective, self._free, alone)
+                meet_all(self._ledger, self.objective, self._free, alone)
             best = min(self._ledger.history, key=partial(Evaluation.rank, allowed=alone))
             if best.violation(alone) == 0:
                 self._alone[key] = best if count > 1 else self._best()

@@ -34,8 +34,8 @@ def meet(ledger: Ledger, objective: Objective, free: Evaluation, allowed: Floats
         return free
     ledger.begin(free.setting, *ledger.leg)
     end = best = descend(ledger, free.x, allowed)
-    most = np.array([most_shadow_price(objective.problem, key) for key in objective.limits])
-    amounts = np.array([objective.amount_per_excess(key) for key in objective.limits])
+    most = np.array([most_shadow_price(objective.problem, key) for key in objective.constraints])
+    amounts = np.array([objective.amount_per_excess(key) for key in objective.constraints])
     prices, low, high = np.zeros_like(most), np.zeros_like(most), most * np.isfinite(allowed)
     for _ in range(MAX_ROUNDS):
         asked = np.minimum(end.multipliers / amounts, most)

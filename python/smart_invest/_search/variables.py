@@ -11,6 +11,8 @@ from smart_invest._scenario.arrays import Point, Problem, Size
 from smart_invest._search.methods import Setting, Space
 from smart_invest._types import Floats
 
+DAYS, ENERGY = "max_lost_load_days", "unserved energy"
+
 # A size with no max_capacity is searched up to this many times the mean load.
 _CEILING = {"MW": 1e3, "MWh": 1e4}
 # A large store costs this much a year for each MW of mean load: a tenth or so of the whole cost.
@@ -73,8 +75,8 @@ class Variables:
         self.space = Space(x, lower, upper, scale, unit, kink, least_step, pairs, grids)
         self.sloped = {name: 1.0 for name in self.names if not ranges[name].least_step}
         self.directions = problem.point.directions(self.sloped)
-        # A setting has a shadow price for each limit. It is 0 for one that the plan cannot pursue.
-        self._shadows = [SHADOW_PRICES.get(key) for key in stated_limits(problem)]
+        # A setting has a shadow price for each constraint. It is 0 where the plan has none.
+        self._shadows = [SHADOW_PRICES.get(key) for key in constraints(problem)]
         self.unsteered: Setting = (0.0,) * len(self._shadows)
 
     def point(self, x: Floats, setting: Setting | None = None) -> Point:
@@ -117,6 +119,12 @@ class Variables:
             ([self.names.index(value), self.names.index(fall)], grid)
             for fall, value in self._falls_from.items()
         ]
+
+
+def constraints(problem: Problem) -> list[str]:
+    """The keys of the stated limits. One on days has unserved energy after them, to steer by."""
+    keys = list(stated_limits(problem))
+    return [*keys, ENERGY] if DAYS in keys else keys
 
 
 def most_shadow_price(problem: Problem, limit: str) -> float:

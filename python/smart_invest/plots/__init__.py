@@ -5,6 +5,7 @@
 
 from smart_invest.plots._colors import colors
 from smart_invest.plots._dispatch import dispatch
+from smart_invest.plots._lost_load import lost_load
 from smart_invest.plots._members import members
 from smart_invest.plots._money import costs, prices, supply_stack
 from smart_invest.plots._search import cost_map, search
@@ -17,6 +18,7 @@ __all__ = [
     "costs",
     "dispatch",
     "forecasts",
+    "lost_load",
     "members",
     "prices",
     "search",

@@ -64,9 +64,9 @@ class Forecaster:
         return draw
 
     def forecasts(self, views: Sequence[tuple[Floats, float]]) -> Floats:
-        """A row for each noise and its level: the expected value of each of `hours`, seen through it.
+        """A row for each noise and its level: what is then expected of each of `hours`.
 
-        NumPy plans each call's transform afresh, which for most lengths takes longer than running it.
+        NumPy plans each call's transform afresh, which can take longer than running it.
         """
         estimates, variances = zip(*(self._estimate(*view) for view in views), strict=True)
         rows = np.fft.irfft(np.array(estimates), len(self.hours), norm="ortho")
@@ -94,7 +94,7 @@ class Forecaster:
         return float(np.exp(self._log_level))
 
     def _bracket(self, rmse: float, draw: Floats) -> tuple[float, float]:
-        """Log levels just either side of `rmse`, by secant steps. They spare most of a bisection."""
+        """Log levels just either side of `rmse`, by secant steps. They spare most bisections."""
         low, high = _LOG_LEVELS[0], _LOG_LEVELS[-1]
         cell = (high - low) / 2**_LEVEL_BISECTIONS
         at, slope, before = self._log_level, _USUAL_SLOPE, None

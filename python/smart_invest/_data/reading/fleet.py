@@ -1,8 +1,8 @@
 """A supply stack from a table with a row per unit."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +25,8 @@ _HEAT_RATE = ("heat_rate_mmbtu_per_mwh", "heat_rate")
 _FUEL_PRICE = ("fuel_usd_per_mmbtu", "fuel_price_usd_per_mmbtu", "fuel_price")
 _VOM = ("vom_usd_per_mwh", "variable_om_usd_per_mwh", "vom")
 _FUEL = ("fuel", "fuel_type")
+_OUTAGE_RATE = ("forced_outage_rate", "efor")
+_REPAIR = ("repair_h", "mttr_h", "mttr")
 _PER_TONNE = {"t": 1.0, "kg": 1000.0, "lb": 1000 / 0.45359237}
 _GASES = {"co2": "t", "so2": "kg", "nox": "kg"}  # with the usual unit
 _MAX_HEAT_RATE = 1000  # MMBtu/MWh; a figure in Btu/kWh is at least 3,412
@@ -39,6 +41,7 @@ class Fleet:
     fuels: frozenset[str]  # in lower case; and each matching key of the overrides as it was given
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    outages: dict[str, Floats] = field(default_factory=dict)  # the columns that were asked for
 
 
 def read_fleet(
@@ -49,6 +52,7 @@ def read_fleet(
     *,
     sheet: str | None = None,
     decimal: str | None = None,
+    outage_columns: Collection[str] = (),
 ) -> Fleet:
     table = tables.get(file, sheet, _CAPACITY[0])
     if table.blank.all():
@@ -71,6 +75,7 @@ def read_fleet(
         fuels=frozenset(seen | {key for key in fuel_usd_per_mmbtu if fold(key) in seen}),
         notes=tuple(remarks.notes),
         warnings=tuple(remarks.warnings),
+        outages={name: _outage_column(units, name) for name in outage_columns},
     )
 
 
@@ -176,6 +181,24 @@ def _cost(units: _Units, override: Floats) -> Floats:
         )
     vom = units.optional(_VOM, r"vom|o ?& ?m|var.*om")
     return np.where(by_fuel, heat_rate * np.nan_to_num(fuel_price), plain) + vom
+
+
+def _outage_column(units: _Units, name: str) -> Floats:
+    names = _OUTAGE_RATE if name in _OUTAGE_RATE else _REPAIR
+    if units.find(names) is None:
+        raise InputError(
+            f"{units.table.origin} has no column {show(name)}, which outages need. Add it, or "
+            f"give the technology the key {name}."
+        )
+    if names is _OUTAGE_RATE:
+        values = units.required(names)
+        wrong, wanted = (values < 0) | (values >= 1), "a share from 0 to below 1 (5% is 0.05)"
+    else:
+        # A unit that never fails needs no time to repair.
+        values = np.where(units.numbers(_OUTAGE_RATE) == 0, 1, units.numbers(names))
+        wrong, wanted = ~(values >= 1), "1 hour or more"
+    units.refuse(names, wrong, f"but {wanted} is needed. Correct it")
+    return values
 
 
 def _emission_rate(units: _Units, gas: str) -> Floats:

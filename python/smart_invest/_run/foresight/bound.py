@@ -1,6 +1,6 @@
 """Setting up the foresight LP: a span for each weather, and what is chosen for them all."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import compress, product
@@ -41,6 +41,8 @@ def foresight(
     """
     # A share is clipped at 0, so a limit of 0 holds even where a store's losses make it negative.
     limits = {key: limit for key, limit in limits.items() if limit or key != "min_renewable_share"}
+    # An LP cannot count days. Without that limit it is still a bound.
+    limits.pop("max_lost_load_days", None)
     sizes, distinct = start.size_count, _distinct_weathers(problem)
     weights = [weight for _, weight in distinct]
     load_mwh = sum(weight * float(actuals["load"].sum()) for actuals, weight in distinct)
@@ -88,15 +90,11 @@ def _ranges(
 
 def _distinct_weathers(problem: Problem) -> list[tuple[dict[str, Floats], float]]:
     """Members that differ only in their forecasts are one weather here. Each has its weight."""
-    years = problem.years
-    counts = Counter(
-        (member.year, member.seed if years[member.year - 1].synthetic else 0)
-        for member in problem.members
-    )
-    return [
-        (years[year - 1].actuals(seed), count / len(problem.members))
-        for (year, seed), count in counts.items()
-    ]
+    alike = defaultdict(list)
+    for member in problem.members:
+        is_drawn = problem.years[member.year - 1].synthetic or problem.outages
+        alike[member.year, member.seed if is_drawn else 0].append(member)
+    return [(problem.actuals(of[0]), len(of) / len(problem.members)) for of in alike.values()]
 
 
 def _choices(

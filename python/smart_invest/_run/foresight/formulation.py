@@ -54,7 +54,9 @@ class _Span:
     ) -> None:
         self._problem, self._retiring = problem, retiring
         self._load_mw = actuals["load"]
-        self._series = [actuals[name] for name, _ in problem.settings.followed_series]
+        self._series = [
+            np.prod([actuals[name] for name in names], axis=0) for names in problem.settings.inputs
+        ]
         self._hours = len(self._load_mw)
         self._spill_usd = problem.settings.operation.spill_penalty
         self._each_hour = sparse.identity(self._hours, format="csr")

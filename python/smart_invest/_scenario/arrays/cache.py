@@ -1,33 +1,60 @@
 """What is worked out once and then shared."""
 
 import math
+import os
 import threading
 from collections.abc import Callable, Hashable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
+
+from smart_invest._errors import InputError
 
 T = TypeVar("T")
 
-MEMO_BYTES = 64_000_000
+# Up to this much is kept in case it is asked for again, and up to the cap once it has been.
+FIRST_BYTES = 64e6
+_CAP_BYTES, _SHARE_OF_MEMORY = 4e9, 0.25
+_CAP_VARIABLE = "SMART_INVEST_MEMORY_MB"
+
+
+def cap_bytes() -> float:
+    """For the members that a search keeps: what the user says, or else a part of the machine's."""
+    if (given := os.environ.get(_CAP_VARIABLE)) is not None:
+        if not given.strip().isdecimal():
+            raise InputError(f"{_CAP_VARIABLE} is {given!r}. Give a whole number of MB.")
+        return 1e6 * int(given)
+    memory_bytes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    for container in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            memory_bytes.append(int(Path(container).read_text()))
+    return min(_CAP_BYTES, _SHARE_OF_MEMORY * min(memory_bytes))
 
 
 class Memo:
     """Makes each value once, for any number of threads, and keeps it while there is room.
 
     Nothing is evicted. A search visits its members in a cycle, in which evicting the least
-    recently used would drop every one just before it is needed.
+    recently used would drop every one just before it is needed. A run that passes over them once
+    keeps only the first few.
     """
 
     def __init__(self, budget_bytes: float = math.inf) -> None:
-        self._room_bytes = budget_bytes
+        self._budget_bytes, self._kept_bytes = budget_bytes, 0
         self.values: dict[Hashable, Any] = {}
         self._making: dict[Hashable, threading.Lock] = {}
+        self._passed: set[Hashable] = set()
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, make: Callable[[], T], size_bytes: int = 0) -> T:
         with self._lock:
-            if key not in self._making and size_bytes <= self._room_bytes:
-                self._room_bytes -= size_bytes
-                self._making[key] = threading.Lock()
+            room_bytes = min(self._budget_bytes, math.inf if key in self._passed else FIRST_BYTES)
+            if key not in self._making:
+                if size_bytes <= max(room_bytes - self._kept_bytes, 0):
+                    self._kept_bytes += size_bytes
+                    self._making[key] = threading.Lock()
+                else:
+                    self._passed.add(key)
             making = self._making.get(key)
         if making is None:
             return make()
@@ -51,5 +78,5 @@ class Cache:
 
     def __setstate__(self, state: tuple[dict[Hashable, Any], set[str]]) -> None:
         self.read = Memo()
-        self.sampled = Memo(MEMO_BYTES)
+        self.sampled = Memo(cap_bytes())
         self.read.values, self.warned = state

@@ -33,6 +33,7 @@ def fingerprint(problem: Problem, *, of_search: bool = True) -> str:
     how = {name: _series_keys(spec) for name, spec in settings.used_series.items()}
     starts = [_time_of(year) for year in problem.years]
     arrays = [each.units for each in problem.technologies if not each.is_synthetic]
+    arrays += [column for outages in problem.outages.values() for column in outages[1:]]
     for year in problem.years:
         read = (
             values for name, values in year.aligned.values.items() if name not in year.synthetic

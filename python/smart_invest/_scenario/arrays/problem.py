@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -17,19 +17,22 @@ from smart_invest._scenario import (
     Scenario,
     ScenarioSource,
     Settings,
+    TechnologySpec,
     dotted,
+    in_service,
     load,
     refused,
 )
-from smart_invest._scenario.arrays.cache import MEMO_BYTES, Cache, Memo
+from smart_invest._scenario.arrays.cache import Cache, Memo, cap_bytes
 from smart_invest._scenario.arrays.members import Member, members
 from smart_invest._scenario.arrays.point import Point
-from smart_invest._scenario.arrays.series import Series, forecast
+from smart_invest._scenario.arrays.series import LASTING, Series, forecast
 from smart_invest._scenario.arrays.sources import Sources
 from smart_invest._scenario.arrays.technologies import (
     Size,
     Technology,
     core_system,
+    outages_of,
     read_fleets,
     stale_existing,
     technology,
@@ -47,6 +50,7 @@ class MemberData:
     hours: int
     actuals: dict[str, Floats]
     series: dict[str, _core.Series]
+    followed: list[_core.Series]  # as `inputs` has them
 
 
 class Problem:
@@ -68,17 +72,17 @@ class Problem:
             technology(name, settings, fleets[name].units if name in fleets else None)
             for name in settings.tech
         )
-        self.sizes: tuple[Size, ...] = (
-            *(each.size for each in self.technologies),
-            *(each.power for each in self.technologies if each.power),
-        )
+        self.outages = {
+            name: outages_of(name, spec, fleets.get(name))
+            for name, spec in settings.with_outages.items()
+        }
         self.years = _read_years(settings, sources)
         self.forecasts = {
             name: forecast(settings.series[name], unit, self.years[0].aligned.values[name])
             for name, unit in settings.series_units.items()
         }
 
-        is_random = any(spec.synthetic or spec.is_sampled for spec in settings.used_series.values())
+        is_random = settings.is_random
         self.members, self.unseen_members = members(settings, is_random)
         self.warnings = _distinct(
             *(warning for year in self.years for warning in year.warnings),
@@ -107,10 +111,17 @@ class Problem:
 
     def _prepare(self, sampled: Memo) -> None:
         """Makes the parts that do not pickle."""
+        self._make_system()
+        self._sampled = sampled
+        self._data = Memo(cap_bytes())
+
+    def _make_system(self) -> None:
+        self.sizes: tuple[Size, ...] = (
+            *(each.size for each in self.technologies),
+            *(each.power for each in self.technologies if each.power),
+        )
         self.system = core_system(self.settings, self.technologies)
         self.point = Point.of(self.system, {s.name: s.follows for s in self.sizes if s.follows})
-        self._sampled = sampled
-        self._data = Memo(MEMO_BYTES)
 
     def __getstate__(self) -> dict[str, Any]:
         local = ("system", "formulation", "_sampled", "_data")
@@ -129,6 +140,10 @@ class Problem:
     @property
     def has_perfect_forecasts(self) -> bool:
         return all(how.method == "perfect" for how in self.forecasts.values())
+
+    @property
+    def has_no_surprises(self) -> bool:
+        return self.has_perfect_forecasts and not self.outages
 
     @cached_property
     def formulation(self) -> "_core.Formulation":
@@ -163,45 +178,68 @@ class Problem:
     def with_operation(self, **keys: object) -> "Problem":
         """The same data under other keys of [operation]. They must not change what is read."""
         operation = self.settings.operation.model_copy(update=keys)
+        return self._changed({"operation": operation}, self.technologies)
+
+    def with_technology(self, name: str, spec: TechnologySpec) -> "Problem":
+        """The same data with one more technology. It must read nothing."""
+        tech = self.settings.tech | {name: spec}
+        added = technology(name, self.settings.model_copy(update={"tech": tech}), None)
+        return self._changed({"tech": tech}, (*self.technologies, added))
+
+    def _changed(self, tables: dict[str, Any], technologies: tuple[Technology, ...]) -> "Problem":
         changed = object.__new__(Problem)
         vars(changed).update(vars(self))
         vars(changed).pop("formulation", None)
-        changed.settings = self.settings.model_copy(update={"operation": operation})
-        changed.system = core_system(changed.settings, self.technologies)
+        changed.settings = self.settings.model_copy(update=tables)
+        changed.technologies = technologies
+        changed._make_system()
         return changed
 
     def hours(self, member: Member) -> int:
         return self.years[member.year - 1].aligned.hours
 
     def data(self, member: Member) -> MemberData:
-        """Made on demand. Only the first members are kept, so memory does not grow with them."""
+        """Made on demand, and kept as far as `Memo` has room."""
         hours, horizon_h = self.hours(member), self.settings.operation.horizon_h
-        size_bytes = sum(how.size_bytes(hours, horizon_h) for how in self.forecasts.values())
+        forecasts = [*self.forecasts.values(), *[LASTING] * len(self.outages)]
+        size_bytes = sum(how.size_bytes(hours, horizon_h) for how in forecasts)
         # A single member is kept whatever its size: every evaluation needs it.
         is_first = member == self.members[0]
         return self._data.get(member, lambda: self._make(member), 0 if is_first else size_bytes)
+
+    def actuals(self, member: Member) -> dict[str, Floats]:
+        """Of each series, and of the share in service of each technology that has outages."""
+        return self.years[member.year - 1].actuals(member.seed) | {
+            in_service(name): outages.in_service(self.hours(member), seed=member.seed, name=name)
+            for name, outages in self.outages.items()
+        }
 
     def series(self, member: Member) -> dict[str, Series]:
         year = self.years[member.year - 1]
         given = year.aligned.forecasts | year.forecast_tables
         return {
-            name: Series(name, actual, self.forecasts[name], given[name], member.seed)
-            for name, actual in year.actuals(member.seed).items()
+            name: Series(
+                name, actual, self.forecasts.get(name, LASTING), given.get(name), member.seed
+            )
+            for name, actual in self.actuals(member).items()
         }
 
     def _make(self, member: Member) -> MemberData:
         horizon_h, arrays = self.settings.operation.horizon_h, self.series(member)
         series = {name: each.for_core(horizon_h, self._sampled) for name, each in arrays.items()}
-        followed = [series[name] for name, _ in self.settings.followed_series]
+        followed = [
+            reduce(_core.Series.product, (series[n] for n in names))
+            for names in self.settings.inputs
+        ]
         actuals = {name: each.actual for name, each in arrays.items()}
         aligned = self.years[member.year - 1].aligned
         inputs = _core.Inputs(series["load"], followed)
-        return MemberData(inputs, aligned.start, aligned.hours, actuals, series)
+        return MemberData(inputs, aligned.start, aligned.hours, actuals, series, followed)
 
 
 _NOTHING_TO_SAMPLE = (
-    "ensemble.samples has no effect: no series is synthetic or has sampled forecasts, so each "
-    'weather year is run once. To draw forecast paths, set a series\' forecast to "sampled".'
+    "ensemble.samples has no effect: nothing is drawn at random, so each weather year is run "
+    'once. Set a series\' forecast to "sampled", or outages = true on plant.'
 )
 
 

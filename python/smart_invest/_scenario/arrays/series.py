@@ -21,7 +21,7 @@ _RMSE_BASIS = {"load": "mean load", "wind": "capacity", "solar": "capacity in da
 class Forecast:
     """How a series is forecast. `kind` and `rmse` matter only if it is sampled."""
 
-    method: Literal["perfect", "persistence", "column", "table", "sampled"]
+    method: Literal["perfect", "persistence", "column", "table", "sampled", "lasting"]
     description: str
     kind: forecasts.Kind = "wind"
     rmse: float = 0.0
@@ -31,6 +31,9 @@ class Forecast:
         """About what the core's Series and the actuals take."""
         leads = horizon_h if self.method in ("table", "sampled") else 1
         return 8 * hours * (leads + 2)
+
+
+LASTING = Forecast("lasting", "outages are expected to last")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,8 @@ class Series:
             return _core.Series.perfect(actual)
         if how.method == "persistence":
             return _core.Series.persistence(actual)
+        if how.method == "lasting":
+            return _core.Series.lasting(actual)
         if self.given is not None and how.fading:
             return _core.Series.fading(actual, self.given, *how.fading)
         if self.given is not None:

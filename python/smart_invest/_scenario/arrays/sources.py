@@ -58,7 +58,9 @@ class Sources:
         place = dotted("series", name, "forecast")
         return self._once(place, origin, lambda: reading.read_forecast_table(Path(origin)))
 
-    def fleet(self, name: str, spec: StackSpec, fuels: Mapping[str, float]) -> reading.Fleet:
+    def fleet(
+        self, name: str, spec: StackSpec, fuels: Mapping[str, float], outage_columns: list[str]
+    ) -> reading.Fleet:
         def read() -> reading.Fleet:
             if spec.synthetic is not None:
                 return self._synthetic_fleet(spec.synthetic, fuels)
@@ -69,9 +71,18 @@ class Sources:
                 self._tables,
                 sheet=spec.sheet,
                 decimal=spec.decimal,
+                outage_columns=outage_columns,
             )
 
-        how = (spec.file, spec.synthetic, spec.where, spec.sheet, spec.decimal, fuels)
+        how = (
+            spec.file,
+            spec.synthetic,
+            spec.where,
+            spec.sheet,
+            spec.decimal,
+            fuels,
+            outage_columns,
+        )
         return self._once(dotted("tech", name, "stack"), how, read)
 
     def _synthetic_fleet(self, kind: str, fuels: Mapping[str, float]) -> reading.Fleet:

@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from smart_invest import _core
+from smart_invest._data.outages import Outages
 from smart_invest._data.reading import Fleet
 from smart_invest._scenario import (
+    OUTAGE_KEYS,
     EconomicsSpec,
     PlantSpec,
     Refusal,
@@ -100,7 +102,7 @@ def read_fleets(settings: Settings, sources: Sources) -> dict[str, Fleet]:
     """The fleet of each technology that has a stack."""
     prices = settings.economics.fuel_usd_per_mmbtu
     fleets = {
-        name: sources.fleet(name, spec.stack, prices)
+        name: sources.fleet(name, spec.stack, prices, _unstated_outage_keys(spec))
         for name, spec in settings.tech.items()
         if isinstance(spec, PlantSpec) and spec.stack is not None
     }
@@ -114,6 +116,28 @@ def read_fleets(settings: Settings, sources: Sources) -> dict[str, Fleet]:
             )
             raise Refusal(reason, "economics", "fuel_usd_per_mmbtu", fuel)
     return fleets
+
+
+def _unstated_outage_keys(spec: PlantSpec) -> list[str]:
+    return [key for key in OUTAGE_KEYS if spec.outages and getattr(spec, key) is None]
+
+
+def outages_of(name: str, spec: PlantSpec, fleet: Fleet | None) -> Outages:
+    """A key of the technology serves for every unit, in place of any column."""
+    capacity_mw = fleet.units[:, 0] if fleet else np.ones(spec.units or 1)
+    columns = fleet.outages if fleet else {}
+    rate, repair_h = (
+        np.full_like(capacity_mw, columns.get(key, getattr(spec, key))) for key in OUTAGE_KEYS
+    )
+    outages = Outages(capacity_mw, rate, repair_h)
+    if outages.failing.max() > 1:
+        unit = outages.failing.argmax()
+        raise Refusal(
+            f"of {rate[unit]:g}, with repairs of {repair_h[unit]:g} h, would have a unit fail "
+            "more than once an hour. Lower it, or raise repair_h.",
+            *("tech", name, "forced_outage_rate"),
+        )
+    return outages
 
 
 def technology(name: str, settings: Settings, fleet_units: Floats | None) -> Technology:

@@ -1,8 +1,7 @@
 """A weather year: the series that a scenario uses, on the same hours."""
 
 from dataclasses import dataclass, replace
-from datetime import timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from smart_invest._data import synthetic
 from smart_invest._data.reading import Aligned, Reading, align
@@ -10,7 +9,7 @@ from smart_invest._data.units import SeriesUnit
 from smart_invest._scenario import Refusal, SeriesSpec, Settings, dotted
 from smart_invest._scenario.arrays.series import out_of_range
 from smart_invest._scenario.arrays.sources import Sources
-from smart_invest._types import Floats
+from smart_invest._types import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +28,14 @@ class Year:
         }
         return self.aligned.values | generated
 
-    def day(self, hour: int) -> int:
-        """A number for the calendar day of an hour of the run, in the load's zone.
+    @cached_property
+    def local_hours(self) -> Ints:
+        """For each hour of the run, the hours since 1970 in the load's zone.
 
-        A load without times is taken to begin at midnight.
+        A load without times is taken to begin at midnight on 1 January.
         """
-        load = self.readings["load"]
-        row = int(self.aligned.rows["load"][hour])
-        return load.clock.day(load.start + timedelta(hours=row)) if load.start else row // 24
+        load, rows = self.readings["load"], self.aligned.rows["load"]
+        return load.clock.local_hours(load.start, len(load.values))[rows] if load.start else rows
 
     @property
     def warnings(self) -> list[str]:

@@ -50,9 +50,17 @@ _FIRST = {
 
 
 def minimize(
-    ledger: Ledger, method: str, steps: Steps, starts: Sequence[Floats], *, is_rugged: bool = False
+    ledger: Ledger,
+    method: str,
+    steps: Steps,
+    starts: Sequence[Floats],
+    allowed: Floats,
+    *,
+    is_rugged: bool = False,
 ) -> Evaluation:
     """Search from the cheapest of `starts`, heeding no constraint.
+
+    A minimum beyond what is `allowed` will not be the answer, and is not confirmed.
 
     `steps` serves the method "stepsize". A rugged cost has many minima.
     """
@@ -66,7 +74,7 @@ def minimize(
     if not start.x.size:
         return start
     start = probes.scan_grids(ledger, start)
-    unlimited, free = np.full_like(start.excess, np.inf), np.zeros_like(start.excess)
+    unlimited = np.full_like(allowed, np.inf)
     if method == "stepsize":
         stepsize.descend(ledger, start, steps)
     elif method == "trust-region":
@@ -74,8 +82,7 @@ def minimize(
     else:
         x = scatter.explore(ledger, start.x, unlimited) if is_rugged else start.x
         end = descend(ledger, x, unlimited)
-        # A point that misses a constraint is not the answer, so it need not be confirmed.
-        return confirm(ledger, end, unlimited) if end.seen.violation(free) == 0 else end.seen
+        return confirm(ledger, end, unlimited) if end.seen.violation(allowed) == 0 else end.seen
     return ledger.best()
 
 

@@ -78,13 +78,15 @@ def _step(ledger: Ledger, centre: Evaluation, radius: float, allowed: Floats) ->
         and np.array_equal(*(s.x[lower == upper] for s in (seen, centre)))
     ]
     # By point and figure: the cost as a share of the centre's, then each excess that is held.
-    figures, units = np.r_[True, held], np.r_[size, np.ones(held.sum())]
+    figures, units = np.r_[True, held], np.r_[size, np.maximum(1 + allowed[held], 1)]
     slopes = np.array([seen.slopes for seen in known])[:, figures] * scale / units[:, np.newaxis]
     above = np.array([np.r_[s.cost - centre.cost, s.excess - centre.excess] for s in known])
     away = np.array([(centre.x - seen.x) / scale for seen in known])
     # Where the cost is not convex a plane may pass above the centre. It is put as far below.
     heights = -np.abs(above[:, figures] / units + np.einsum("pfv,pv->pf", slopes, away))
-    heights[:, 1:] += (centre.excess - allowed)[held] + MARGIN * slopes[:, 1:].any(axis=2)
+    heights[:, 1:] += (centre.excess - allowed)[held] / units[1:] + MARGIN * slopes[:, 1:].any(
+        axis=2
+    )
 
     # The columns are the scaled step, and then each figure, which lies above all its planes.
     count = len(units)
@@ -101,5 +103,7 @@ def _step(ledger: Ledger, centre: Evaluation, radius: float, allowed: Floats) ->
         return _Step(centre.x, np.inf, violation, multipliers)
     change, cost, violation[held] = np.split(found.x, [len(scale), len(scale) + 1])
     multipliers[held] = -found.ineqlin.marginals.reshape(-1, count).sum(axis=0)[1:] * size / SETTLED
+    violation[held] *= units[1:]
+    multipliers[held] /= units[1:]
     x = np.clip(centre.x + change * scale, lower, upper)
     return _Step(x, centre.cost + size * cost.item(), violation, multipliers)

@@ -12,6 +12,10 @@ GRID = "grid"
 STEP = 0.02
 STEPS_WITHOUT_SLOPE = (0.4, 0.15, 0.05)
 LONGER = 10
+# A size whose two steps together add this share of the cost is set by a few scarce spells. Each may
+# leave a minimum of its own, so wider steps are tried too.
+SHARP = 1.5e-3
+WIDE_STEPS = (0.05, 0.1, 0.2)
 # The first of a pair over the second: for a store, its hours.
 RATIOS = (0.5, 1, 2, 4, 8, 16, 48, 200)
 
@@ -63,7 +67,19 @@ def around(ledger: Ledger, centre: Evaluation, multipliers: Floats) -> Evaluatio
             best, better.on_path = better, True
     if best is not centre:
         return best
-    return best_after(_either_way(STEP * axes[space.least_step == 0]) + pair_steps(space, centre.x))
+    axes = axes[space.least_step == 0]
+    best = best_after(_either_way(STEP * axes) + pair_steps(space, centre.x))
+    if best is not centre:
+        return best
+    either_side = (list(savings(_either_way([STEP * axis])).values()) for axis in axes)
+    is_sharp = [len(saved) == 2 and -sum(saved) > SHARP * abs(best.cost) for saved in either_side]
+    return best_after(
+        [
+            step
+            for share in WIDE_STEPS
+            for step in _either_way(share * axes[np.array(is_sharp, dtype=bool)])
+        ]
+    )
 
 
 def pair_steps(space: Space, x: Floats) -> list[Floats]:

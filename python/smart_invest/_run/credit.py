@@ -1,0 +1,63 @@
+"""Capacity credit: what one more MW does for unserved energy, beside a perfectly firm MW."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from smart_invest import _core
+from smart_invest._run.evaluator import Evaluator
+from smart_invest._scenario import FastSpec, PlantSpec, StorageSpec
+from smart_invest._scenario.arrays import Member, Point, Problem, Technology
+from smart_invest._types import Floats
+
+_FIRM = "perfectly firm plant"
+# In place of none, each technology has this share of the mean load, so that it is in the LP.
+_HAIR = 1e-5
+# A firm MW that saves less than this many MWh in all the members has nothing to save.
+_ROUNDING_MWH = 1e-3
+
+
+def capacity_credit(
+    evaluator: Evaluator, point: Point, shedding: Sequence[Member]
+) -> dict[str, float | None]:
+    """By technology. Only the members that shed load need be run again."""
+    given = evaluator.problem
+    credits: dict[str, float | None] = dict.fromkeys(given.settings.tech)
+    if not shedding or _FIRM in credits or len(credits) == _core.MAX_TECHNOLOGIES:
+        return credits
+    firm = FastSpec(kind="fast", capacity=0, cost_usd_per_mwh=_dearest_usd_per_mwh(given))
+    problem = given.with_technology(_FIRM, firm)
+    at = problem.point.changed(point)
+    directions = np.array([_one_more_mw(at, tech) for tech in problem.technologies])
+    hair_mw = _HAIR * given.data(shedding[0]).actuals["load"].mean()
+    are_missing = [at[tech.name] == 0 for tech in problem.technologies]
+    near = at.array + hair_mw * directions[are_missing].sum(axis=0)
+    with evaluator.for_problem(problem) as other:
+        runs = other.each_totals(near, shedding, directions)
+        *saved_mwh, firm_mwh = -sum((each["unserved_mwh"][1:] for each in runs), np.zeros(1))
+    if firm_mwh < _ROUNDING_MWH:
+        return credits
+    # Rounded to what the derivatives resolve, so that none is shown as none.
+    return {
+        n: round(float(mwh / firm_mwh), 6) + 0.0 for n, mwh in zip(credits, saved_mwh, strict=True)
+    }
+
+
+def _dearest_usd_per_mwh(problem: Problem) -> float:
+    """Firm plant runs after all other plant, so that it does nothing but keep the lights on."""
+    lost_usd, prices = problem.settings.operation.unserved_usd_per_mwh, [0.0]
+    for index, tech in enumerate(problem.technologies):
+        if isinstance(tech.spec, PlantSpec):
+            prices += problem.system.stack(index)[:, 1].tolist()
+    return max(usd for usd in prices if usd < lost_usd)
+
+
+def _one_more_mw(point: Point, tech: Technology) -> Floats:
+    """For a store, a MW that it delivers, with as many hours behind it as the rest has."""
+    more = {tech.name: 1.0}
+    if isinstance(tech.spec, StorageSpec):
+        has_own_hours = tech.power and point[tech.name] * point[tech.power.name] > 0
+        hours = point[tech.name] / tech.power_mw(point) if has_own_hours else tech.spec.duration_h
+        more = {tech.name: hours} | ({tech.power.name: 1.0} if tech.power else {})
+        more = {name: amount / tech.delivered_mw(more) for name, amount in more.items()}
+    return np.array([more.get(name, 0.0) for name in point.names])
