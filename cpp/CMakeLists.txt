@@ -8,6 +8,7 @@ add_library(smart_invest_core STATIC
   src/model/hourly_model.cpp
   src/model/kinds/demand.cpp
   src/model/kinds/fast.cpp
+  src/model/kinds/link.cpp
   src/model/kinds/online.cpp
   src/model/kinds/plant.cpp
   src/model/kinds/slow.cpp

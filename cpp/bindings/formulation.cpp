@@ -36,6 +36,10 @@ const char* name_of(detail::Flow::Role role) {
             return "inflow";
         case online:
             return "online";
+        case forward:
+            return "forward";
+        case back:
+            return "back";
         case slack:
             break;
     }

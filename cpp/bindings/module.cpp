@@ -81,6 +81,7 @@ PYBIND11_MODULE(_core, module) {
     module.attr("MAX_HOURS") = si::max_hours;
     module.attr("MAX_HORIZON_H") = si::max_horizon_h;
     module.attr("MAX_TECHNOLOGIES") = si::max_technologies;
+    module.attr("MAX_ZONES") = smart_invest::max_zones;
     module.attr("MAX_BANDS") = si::max_bands;
     module.attr("MAX_MAGNITUDE") = si::max_magnitude;
     module.attr("MAX_SHARE") = si::max_share;

@@ -85,7 +85,7 @@ py::dict to_dict(std::span<const Totals> batch, std::size_t technologies) {
 }
 
 /// The arrays share the memory of `given`, which they keep alive.
-py::dict to_dict(Hourly given, std::size_t technologies) {
+py::dict to_dict(Hourly given) {
     auto kept = std::make_unique<Hourly>(std::move(given));
     const Hourly& hourly = *kept;
     const py::capsule owner(kept.release(), [](void* held) {
@@ -96,7 +96,7 @@ py::dict to_dict(Hourly given, std::size_t technologies) {
         return Array(hours, values.data(), owner);
     };
     const auto table = [&](const std::vector<double>& values) {
-        return Array({static_cast<py::ssize_t>(technologies), hours}, values.data(), owner);
+        return Array({static_cast<py::ssize_t>(values.size()) / hours, hours}, values.data(), owner);
     };
     return py::dict(
         "load_mw"_a = column(hourly.load_mw), "unserved_mw"_a = column(hourly.unserved_mw),
@@ -104,7 +104,7 @@ py::dict to_dict(Hourly given, std::size_t technologies) {
         "price_usd_per_mwh"_a = column(hourly.price_usd_per_mwh),
         "output_mw"_a = table(hourly.output_mw), "level_mwh"_a = table(hourly.level_mwh),
         "committed_mw"_a = table(hourly.committed_mw),
-        "curtailed_mw"_a = table(hourly.curtailed_mw));
+        "curtailed_mw"_a = table(hourly.curtailed_mw), "flow_mw"_a = table(hourly.flow_mw), "zone_load_mw"_a = table(hourly.zone_load_mw), "zone_unserved_mw"_a = table(hourly.zone_unserved_mw), "zone_price_usd_per_mwh"_a = table(hourly.zone_price_usd_per_mwh));
 }
 
 void add_rows(std::vector<Totals>& rows, const Totals& totals,
@@ -121,7 +121,7 @@ py::tuple finish(Simulation& simulation) {
     }
     const std::size_t count = result.totals.technologies.size();
     const py::object hourly =
-        result.hourly ? py::object(to_dict(std::move(*result.hourly), count)) : py::none();
+        result.hourly ? py::object(to_dict(std::move(*result.hourly))) : py::none();
     std::vector<Totals> rows;
     add_rows(rows, result.totals, simulation.derivatives());
     return py::make_tuple(to_dict(rows, count), hourly);

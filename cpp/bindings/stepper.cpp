@@ -50,6 +50,10 @@ py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variabl
         }
         return values;
     };
+    py::list zones;
+    for (const auto& [demand, unserved, spilled, price] : hour.zones) {
+        zones.append(py::dict("load_mw"_a = demand, "unserved_mw"_a = unserved, "spilled_mw"_a = spilled, "price_usd_per_mwh"_a = price));
+    }
     return py::dict("load_mw"_a = hour.load_mw, "unserved_mw"_a = hour.unserved_mw,
                     "spilled_mw"_a = hour.spilled_mw,
                     "price_usd_per_mwh"_a = hour.price_usd_per_mwh, "cost_usd"_a = hour.cost_usd,
@@ -59,7 +63,7 @@ py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variabl
                     "commitment_mw"_a = each(&Dispatch::Entry::commitment_mw),
                     "curtailed_mw"_a = each(&Dispatch::Entry::curtailed_mw),
                     "inflow_mw"_a = each(&Dispatch::Entry::inflow_mw),
-                    "emissions_t"_a = py::make_tuple(emissions.co2, emissions.so2, emissions.nox));
+"flow_mw"_a = each(&Dispatch::Entry::flow_mw), "zones"_a = zones, "emissions_t"_a = py::make_tuple(emissions.co2, emissions.so2, emissions.nox));
 }
 
 py::dict plan(Locked& self) {
@@ -71,7 +75,7 @@ py::dict plan(Locked& self) {
                     "spilled_mw"_a = to_array(plan.spilled_mw),
                     "output_mw"_a = table(plan.output_mw), "charge_mw"_a = table(plan.charge_mw),
                     "level_mwh"_a = table(plan.level_mwh), "inflow_mw"_a = table(plan.inflow_mw),
-                    "online_mw"_a = table(plan.online_mw));
+                    "online_mw"_a = table(plan.online_mw), "flow_mw"_a = table(plan.flow_mw));
 }
 
 py::dict get_state(Locked& self) {

@@ -109,14 +109,18 @@ void bind_technology(py::module_& module) {
              "value_usd_per_mwh"_a = Demand{}.value_usd_per_mwh, "profile"_a = false,
              "price"_a = false);
 
+    const Link link;
+    py::class_<Link>(module, "Link")
+        .def(py::init<std::string, double, double, bool>(), "to"_a, py::kw_only(), "efficiency"_a = link.efficiency, "cost_usd_per_mwh"_a = link.cost_usd_per_mwh, "one_way"_a = link.one_way);
+
     const Technology technology;
     py::class_<Technology>(module, "Technology")
         .def(py::init<std::string, decltype(Technology::kind), Size, double, double,
-                      std::optional<bool>>(),
+                      std::optional<bool>, std::string>(),
              "name"_a, "kind"_a, "size"_a, py::kw_only(),
              "availability"_a = technology.availability,
              "incentive_usd_per_mwh"_a = technology.incentive_usd_per_mwh,
-             "renewable"_a = py::none());
+             "renewable"_a = py::none(), "zone"_a = "");
 }
 
 }  // namespace smart_invest::bindings

@@ -57,12 +57,10 @@ struct Family {
 
 /// The LP that both solvers solve: minimise the columns' convex costs, subject to equality rows.
 ///
-/// Row family 0 is the balance, whose right-hand side is the demand; that of the others is 0.
+/// The first row families are the zones' balances, whose right-hand side is the demand; that of the
+/// others is 0. The first families are the zones' merit orders, the only ones whose breakpoints shift.
 struct HourlyLp {
-    /// Family 0 is the merit order, the only one whose breakpoints shift.
-    static constexpr std::size_t merit = 0;
-    static constexpr std::size_t balance = 0;
-
+    std::size_t zones = 1;
     std::size_t horizon = 0;
     bool is_shortened = false;  ///< Whether later hours of the plan were left out.
     std::vector<Family> families;
@@ -72,11 +70,11 @@ struct HourlyLp {
     std::vector<double> discount;  ///< By lead.
     std::vector<std::string> labels;
     std::vector<std::string> row_labels;
-    std::uint32_t unserved_label = 0;  ///< Of the merit order's last segment.
+    std::uint32_t unserved_label = 0;  ///< Of each merit order's last segment.
     double price_scale = 1;
 
     // Patched each hour.
-    std::vector<double> demand;
+    std::vector<double> demand;  ///< [zone * horizon + lead]
     std::vector<double> shift;  ///< [tier * horizon + lead]; tier 0 is all zeros.
     double scale = 1;           ///< The size of the largest values, for tolerances.
 
@@ -129,7 +127,7 @@ public:
     [[nodiscard]] virtual bool solve(bool with_price) = 0;
 
     /// See find_price.
-    [[nodiscard]] virtual double price() const = 0;
+    [[nodiscard]] virtual double price(std::size_t zone) const = 0;
 
     /// Of the last solve.
     [[nodiscard]] virtual std::size_t pivots() const = 0;
@@ -151,7 +149,7 @@ struct Dependence {
 
     std::vector<OnBreakpoint> breakpoints;
     std::vector<On> settled;             ///< By family.
-    std::vector<On> demands;             ///< By lead.
+    std::vector<On> demands;  ///< By place in HourlyLp::demand.
     std::optional<std::size_t> segment;  ///< Its own, if it is basic.
 };
 

@@ -29,16 +29,18 @@ struct Response {
 ///
 /// Commitments and charging are sized exactly to the plan, so that MWh would often be shed although
 /// nothing is short. The price is then what one MWh less would save. `respond` takes 1 for more or
-/// -1 for less, and gives nothing if it fails. `merit_mw` gives the merit order's value at a lead.
+/// -1 for less, and gives nothing if it fails. `merit_mw` gives a zone's merit order at a lead.
 /// The price is NaN if it hangs on hours that a shortened LP leaves out.
 template <typename Respond, typename MeritMw>
 std::optional<double> find_price(const HourlyLp& lp, Respond respond, MeritMw merit_mw) {
     const auto plan_sheds = [&] {
-        const Family& merit = lp.families[HourlyLp::merit];
-        for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
-            const double served_mw = lp.breakpoint(merit, merit.segment_count() - 1, lead);
-            if (merit_mw(lead) - served_mw > noise_share * lp.scale) {
-                return true;
+        for (std::size_t zone = 0; zone < lp.zones; ++zone) {
+            const Family& merit = lp.families[zone];
+            for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
+                const double served_mw = lp.breakpoint(merit, merit.segment_count() - 1, lead);
+                if (merit_mw(zone, lead) - served_mw > noise_share * lp.scale) {
+                    return true;
+                }
             }
         }
         return false;

@@ -54,7 +54,7 @@ TEST(gives_the_same_bits_without_vector_instructions) {
         const Window window(given, hour);
         model.patch({&stepper.state(), stepper.theta(), window.load_mw, window.variable});
         CHECK(native->solve(true) && portable->solve(true));
-        CHECK(native->price() == portable->price());
+        CHECK(native->price(0) == portable->price(0));
         for (std::size_t family = 0; family < lp.families.size(); ++family) {
             for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
                 CHECK(native->value(family, lead) == portable->value(family, lead));
@@ -94,7 +94,7 @@ TEST(a_column_of_one_entry_keeps_its_cost_and_sign) {
     detail::HourlyModel model(system);
     model.patch({&Stepper(system).state(), 1, std::array{50.0}, {}});
     detail::HourlyLp lp = model.lp();
-    lp.families.push_back({.entries = {{detail::HourlyLp::balance, -1}},
+    lp.families.push_back({.entries = {{0, -1}},
                            .segments = {{-detail::infinity, -25, -25}, {detail::infinity}},
                            .lower = {0},
                            .upper = {30}});
@@ -102,7 +102,7 @@ TEST(a_column_of_one_entry_keeps_its_cost_and_sign) {
          {detail::make_ring_simplex(lp, std::nullopt), detail::make_highs_solver(lp)}) {
         CHECK(solver->solve(true));
         CHECK_NEAR(solver->value(1, 0), 30, 1e-9);
-        CHECK_NEAR(solver->value(detail::HourlyLp::merit, 0), 80, 1e-9);
+        CHECK_NEAR(solver->value(0, 0), 80, 1e-9);
     }
     CHECK(detail::fits_ring(lp));
     lp.families.back().entries.resize(5);

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         SizeFigures,
         TechnologyFigures,
         UnseenFigures,
+        ZoneFigures,
     )
     from smart_invest._scenario import Scenario, load
     from smart_invest._studies import Finding, Study, study
@@ -58,6 +59,7 @@ __all__ = [
     "Study",
     "TechnologyFigures",
     "UnseenFigures",
+    "ZoneFigures",
     "check",
     "compare",
     "evaluate",
@@ -89,6 +91,7 @@ _HOMES = {
     "Study": "._studies",
     "TechnologyFigures": "._result.records",
     "UnseenFigures": "._result.records",
+    "ZoneFigures": "._result.records",
     "__version__": "._core",
     "check": "._api.check",
     "compare": "._api.compare",

@@ -16,6 +16,7 @@ __version__: str
 MAX_HOURS: int
 MAX_HORIZON_H: int
 MAX_TECHNOLOGIES: int
+MAX_ZONES: int
 MAX_BANDS: int
 MAX_MAGNITUDE: float
 MAX_SHARE: float
@@ -93,7 +94,12 @@ class Demand:
         self, *, value_usd_per_mwh: float = 0, profile: bool = False, price: bool = False
     ) -> None: ...
 
-Kind: TypeAlias = Variable | Storage | Fast | Slow | Demand
+class Link:
+    def __init__(
+        self, to: str, *, efficiency: float = 1, cost_usd_per_mwh: float = 0, one_way: bool = False
+    ) -> None: ...
+
+Kind: TypeAlias = Variable | Storage | Fast | Slow | Demand | Link
 
 class Technology:
     def __init__(
@@ -105,6 +111,7 @@ class Technology:
         availability: float = 1,
         incentive_usd_per_mwh: float = 0,
         renewable: bool | None = None,
+        zone: str = "",
     ) -> None: ...
 
 class System:
@@ -122,6 +129,7 @@ class System:
         spill_usd_per_mwh: float | None = None,
         co2_shadow_usd_per_t: float | None = None,
         non_renewable_shadow_usd_per_mwh: float | None = None,
+        zones: list[str] = ...,
     ) -> None: ...
     @property
     def point(self) -> _Floats: ...
@@ -140,7 +148,18 @@ class Flow(TypedDict):
     """A variable of the model, with a value in every hour. See cpp/src/model/formulation.hpp."""
 
     technology: int
-    role: Literal["output", "demand", "charge", "level", "last_level", "inflow", "online", "slack"]
+    role: Literal[
+        "output",
+        "demand",
+        "charge",
+        "level",
+        "last_level",
+        "inflow",
+        "online",
+        "forward",
+        "back",
+        "slack",
+    ]
     entries: list[tuple[int, float, bool]]  # a row, a coefficient, and whether in the next hour
     size: int | None  # the entry of the point that the two bounds below are multiples of, or else 1
     least: float
@@ -153,7 +172,7 @@ class Flow(TypedDict):
     may_spill: bool
 
 class Formulation(TypedDict):
-    cyclic: list[bool]  # by row, the balance first: whether the first hour follows the last
+    cyclic: list[bool]  # by row, the balances first: whether the first hour follows the last
     flows: list[Flow]
 
 def formulate(system: System) -> Formulation:
@@ -182,7 +201,7 @@ class Series:
         """f(hour, 0 … leads − 1). Hours wrap around, so `hour` may be negative."""
 
 class Inputs:
-    """The load in MW, and the series that technologies follow, in order."""
+    """The first zone's load in MW; the series that technologies follow, then other zones' loads."""
 
     def __init__(self, load: Series, variable: list[Series]) -> None: ...
 
@@ -240,6 +259,11 @@ class Hourly(TypedDict):
     level_mwh: _Floats
     committed_mw: _Floats
     curtailed_mw: _Floats
+    # Without zones these have no rows. Those of the last three are zones.
+    flow_mw: _Floats
+    zone_load_mw: _Floats
+    zone_unserved_mw: _Floats
+    zone_price_usd_per_mwh: _Floats
 
 class Simulation:
     """One run in parts, without the GIL: each part once, from any threads, then `finish`."""
@@ -278,6 +302,8 @@ class Dispatch(TypedDict):
     commitment_mw: list[float]
     curtailed_mw: list[float]
     inflow_mw: list[float]
+    flow_mw: list[float]
+    zones: list[dict[str, float]]  # each one's load, unserved load, spill and price
     emissions_t: tuple[float, float, float]
 
 class Plan(TypedDict):
@@ -291,6 +317,7 @@ class Plan(TypedDict):
     level_mwh: _Floats
     inflow_mw: _Floats
     online_mw: _Floats
+    flow_mw: _Floats
 
 class Stepper:
     def __init__(self, system: System, solver: _Solver = "auto") -> None: ...

@@ -8,6 +8,7 @@ namespace smart_invest {
 inline constexpr std::size_t max_hours = 1'000'000;
 inline constexpr std::size_t max_horizon_h = 744;
 inline constexpr std::size_t max_technologies = 200;
+inline constexpr std::size_t max_zones = 60;
 /// Units or bands in one technology.
 inline constexpr std::size_t max_bands = 100'000;
 /// Bands of all technologies, times the horizon.

@@ -45,6 +45,11 @@ struct Hourly {
     std::vector<double> level_mwh = {};
     std::vector<double> committed_mw = {};
     std::vector<double> curtailed_mw = {};
+    // These are empty for one bus. Past the first, the index is zone * hours + hour.
+    std::vector<double> flow_mw = {};
+    std::vector<double> zone_load_mw = {};
+    std::vector<double> zone_unserved_mw = {};
+    std::vector<double> zone_price_usd_per_mwh = {};
 };
 
 struct Result {

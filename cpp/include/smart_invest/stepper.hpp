@@ -50,6 +50,14 @@ struct Dispatch {
         Emissions emissions_t = {};
         double start_cost_usd = 0;  ///< A part of cost_usd.
         double inflow_mw = 0;       ///< That entered a store's level, rather than overflowing.
+        double flow_mw = 0;  ///< What a link takes from its own zone, or minus what it takes from the other.
+    };
+
+    struct Zone {
+        double load_mw = 0;
+        double unserved_mw = 0;
+        double spilled_mw = 0;
+        double price_usd_per_mwh = 0;
     };
 
     std::vector<Entry> technologies = {};
@@ -62,6 +70,8 @@ struct Dispatch {
     double price_usd_per_mwh = 0;
     std::size_t pivots = 0;
     bool solved_by_highs = false;
+    /// Empty for one bus. The system's figures are their sums, and its price is weighted by load.
+    std::vector<Zone> zones = {};
 };
 
 /// The LP's answer over the horizon, before settling. Matrices are [technology][lead].
@@ -74,6 +84,7 @@ struct Plan {
     std::vector<std::vector<double>> level_mwh = {};
     std::vector<std::vector<double>> inflow_mw = {};
     std::vector<std::vector<double>> online_mw = {};
+    std::vector<std::vector<double>> flow_mw = {};
 };
 
 /// Runs a system one hour at a time, from empty stores and fully committed slow plant.

@@ -46,13 +46,13 @@ struct PointEntry {
 /// A change of each entry of a point.
 using Direction = std::vector<double>;
 
-/// A series that a technology follows.
+/// A series that a technology follows, or the load of a zone after the first.
 struct FollowedSeries {
     enum class Measure : unsigned char { share, mw, usd_per_mwh };
 
-    std::string name;  ///< "series" for variable plant; else "profile", "price" or "inflow".
+    std::string name;  ///< "series" for variable plant; else "profile", "price", "inflow" or "load".
     Measure measure;
-    std::size_t technology = 0;
+    std::size_t technology = 0;  ///< For a load, its zone.
 };
 
 /// A checked power system with its stacks built. Immutable, cheap to copy, and thread-safe.
@@ -63,7 +63,7 @@ class System {
 public:
     /// Throws InputError, naming the technology and the field.
     explicit System(std::vector<Technology> technologies, Operation operation = {},
-                    Economics economics = {});
+                    Economics economics = {}, std::vector<std::string> zones = {});
 
     [[nodiscard]] std::span<const double> point() const { return point_; }
 
@@ -80,8 +80,15 @@ public:
     [[nodiscard]] std::span<const Technology> technologies() const;
     [[nodiscard]] std::size_t variable_count() const;
 
-    /// What Inputs::variable must hold: by technology, and a profile before a price.
+    /// What Inputs::variable must hold: by technology, and a profile before a price; then the
+    /// loads of the zones after the first, whose load is Inputs::load_mw.
     [[nodiscard]] std::span<const FollowedSeries> series() const;
+
+    /// Empty for a system of one bus.
+    [[nodiscard]] std::span<const std::string> zones() const;
+    /// A place among those, or else 0.
+    [[nodiscard]] std::size_t zone_of(std::size_t technology) const;
+    [[nodiscard]] std::size_t zone_named(std::string_view name) const;
 
     /// Empty unless the technology is slow or fast. Its order heeds any shadow price of CO2.
     [[nodiscard]] const Stack& stack(std::size_t technology) const;

@@ -120,14 +120,23 @@ struct Demand {
     Follows follows = {};
 };
 
+/// A line from its technology's zone to another. Its output is minus its losses.
+struct Link {
+    std::string to = {};
+    double efficiency = 1;
+    double cost_usd_per_mwh = 0;  ///< On what it takes.
+    bool one_way = false;
+};
+
 struct Technology {
     std::string name = {};
-    std::variant<Variable, Storage, Fast, Slow, Demand> kind = Variable{};
+    std::variant<Variable, Storage, Fast, Slow, Demand, Link> kind = Variable{};
     Size size = {};
     double availability = 1;
     double incentive_usd_per_mwh = 0;
     /// Spares its output, or a store's inflow, a shadow price. By default only variable plant is.
     std::optional<bool> renewable = std::nullopt;
+    std::string zone = {};  ///< One of its system's zones, if that has any.
 };
 
 }  // namespace smart_invest

@@ -17,7 +17,7 @@ BandLp::Form form_of(const HourlyLp& lp, std::size_t family) {
     }
     // A row has one range, and a range has no cost or sign of its own.
     const Segment& first = columns.segments[0];
-    const bool is_slack = family != HourlyLp::merit &&
+    const bool is_slack = family >= lp.zones &&
                           lp.logical[columns.entries[0].row_family] == family &&
                           columns.segment_count() == 1 && first.slope == 0 && first.price == 0;
     return is_slack ? BandLp::Form::row_range : BandLp::Form::segments;

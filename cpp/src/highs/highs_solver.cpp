@@ -22,7 +22,7 @@ constexpr double least_rate = 1e-9;
 class HighsSolver final : public LpSolver {
 public:
     explicit HighsSolver(const HourlyLp& lp)
-        : lp_(&lp), bands_(lp), basic_(bands_.row_lower.size()), rates_(basic_.size()) {}
+        : lp_(&lp), bands_(lp), basic_(bands_.row_lower.size()), rates_(basic_.size()), prices_(lp.zones) {}
 
     bool solve(bool with_price) override {
         pivots_ = 0;
@@ -41,7 +41,7 @@ public:
         return bands_.value(family, lead, values_, row_values_) * unit_mw_;
     }
 
-    [[nodiscard]] double price() const override { return price_; }
+    [[nodiscard]] double price(std::size_t zone) const override { return prices_[zone]; }
     [[nodiscard]] std::size_t pivots() const override { return pivots_; }
 
 private:
@@ -62,24 +62,36 @@ private:
     }
 
     bool price_hour() {
-        const double demand = bands_.row_lower[0];
-        const auto price = find_price(
-            *lp_, [&](double direction) { return respond(demand, direction); },
-            [&](std::size_t lead) { return value(HourlyLp::merit, lead); });
-        price_ = price.value_or(0);
-        return price.has_value();
+        const auto merit_mw = [&](std::size_t zone, std::size_t lead) { return value(zone, lead); };
+        has_moved_ = false;
+        for (std::size_t zone = 0; zone < prices_.size(); ++zone) {
+            const std::size_t row = zone * lp_->horizon;
+            const double demand = bands_.row_lower[row];
+            const auto price = find_price(
+                *lp_, [&](double direction) { return respond(row, demand, direction); }, merit_mw);
+            if (!price) {
+                return false;
+            }
+            prices_[zone] = *price;
+            bands_.row_lower[row] = bands_.row_upper[row] = demand;
+        }
+        return true;
     }
 
-    /// Follows a little more or less than `demand` at lead 0. If this basis may not be able to,
-    /// solves for one that can.
-    std::optional<Response> respond(double demand, double direction) {
-        if (!model_.basis_response(0, basic_.data(), rates_.data())) {
+    /// Follows a little more or less than `demand` in a balance row. If this basis may not be able
+    /// to, solves for one that can.
+    std::optional<Response> respond(std::size_t row, double demand, double direction) {
+        const auto read_rates = [&] {
+            return model_.basis_response(static_cast<int>(row), basic_.data(), rates_.data());
+        };
+        if (!read_rates()) {
             return std::nullopt;
         }
-        if (direction < 0 || blocked()) {
-            bands_.row_lower[0] = bands_.row_upper[0] = demand + direction * more_demand;
+        if (direction < 0 || has_moved_ || blocked()) {
+            has_moved_ = true;
+            bands_.row_lower[row] = bands_.row_upper[row] = demand + direction * more_demand;
             if (!model_.set_row_bounds(bands_.row_lower.data(), bands_.row_upper.data()) ||
-                !run() || !model_.basis_response(0, basic_.data(), rates_.data())) {
+                !run() || !read_rates()) {
                 return std::nullopt;
             }
         }
@@ -118,10 +130,11 @@ private:
     std::vector<double> row_values_;
     std::vector<int> basic_;
     std::vector<double> rates_;
+    std::vector<double> prices_;
     double unit_mw_ = 1;
-    double price_ = 0;
     std::size_t pivots_ = 0;
     bool passed_ = false;
+    bool has_moved_ = false;  ///< From this hour's optimum, for a price.
 };
 
 }  // namespace

@@ -38,7 +38,12 @@ std::vector<double> Flow::edges_mw() const {
 
 Formulation::Formulation(const System& system) {
     // The paper's equation 3: all that is given, less all that is taken, meets the load.
-    add(Row{.label = "balance"});
+    for (const std::string& zone : system.zones()) {
+        add(Row{.label = zone + "_balance"});
+    }
+    if (rows.empty()) {
+        add(Row{.label = "balance"});
+    }
     for (std::size_t i = 0; i < system.technologies().size(); ++i) {
         const auto declare_kind = [&](const auto& kind) { return declare(kind, system, i, *this); };
         components.push_back(std::visit(declare_kind, system.technologies()[i].kind));

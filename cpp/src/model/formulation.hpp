@@ -28,6 +28,11 @@ struct Amount {
 /// An entry of the point times the availability of its technology.
 Amount available(const System& system, std::size_t entry);
 
+/// One for a system without zones.
+inline std::size_t balance_count(const System& system) {
+    return std::max<std::size_t>(system.zones().size(), 1);
+}
+
 /// The plan's penalty on spill.
 double spill_usd_per_mwh(const System& system);
 
@@ -44,6 +49,8 @@ struct Flow {
         last_level,  ///< Stands in for a level at the last lead, to give it a value.
         inflow,
         online,
+        forward,  ///< What a link takes from its own zone.
+        back,
         slack,  ///< Turns an inequality into a row. Any cost is on its positive values.
     };
 
@@ -109,7 +116,7 @@ public:
     std::size_t add(Row row);
     std::size_t add(Flow flow);
 
-    std::vector<Row> rows;  ///< The first is the balance.
+    std::vector<Row> rows;  ///< Each zone's balance comes first.
     std::vector<Flow> flows;
     std::vector<std::unique_ptr<Component>> components;  ///< By technology.
 };

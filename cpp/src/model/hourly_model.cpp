@@ -48,9 +48,8 @@ bool hours_stand_alone(const System& system, std::span<const Flow> flows) {
 }  // namespace
 
 HourlyModel::HourlyModel(const System& system, bool may_shorten)
-    : formulation_(system),
-      merit_order_(system, formulation_.flows),
-      family_of_(flow_count(), HourlyLp::merit) {
+    : formulation_(system), family_of_(flow_count()) {
+    lp_.zones = balance_count(system);
     lp_.is_shortened = may_shorten && hours_stand_alone(system, formulation_.flows);
     const std::size_t horizon = lp_.horizon = lp_.is_shortened ? 1 : system.operation().horizon_h;
     offer_mw_.resize(flow_count() * horizon);
@@ -58,8 +57,7 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
         lp_.discount.push_back(std::pow(ties::hourly_discount, static_cast<double>(lead)));
     }
     lp_.price_scale = std::max(system.operation().unserved_usd_per_mwh, spill_usd_per_mwh(system));
-    lp_.demand.resize(horizon);
-    lp_.shift.resize((merit_order_.groups().size() + 1) * horizon);
+    lp_.demand.resize(lp_.zones * horizon);
     for (const Flow& flow : formulation_.flows) {
         lp_.labels.push_back(flow.label);
     }
@@ -74,11 +72,17 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
         }
     }
 
-    lp_.families.push_back({.entries = {{HourlyLp::balance, 1}},
-                            .segments = merit_order_.segments(),
-                            .bounds_vary = true,
-                            .lower = std::vector(horizon, 0.0),
-                            .upper = std::vector(horizon, 0.0)});
+    std::size_t tiers = 0;
+    for (std::size_t zone = 0; zone < lp_.zones; ++zone) {
+        const MeritOrder& merit = merit_orders_.emplace_back(system, formulation_.flows, zone, tiers);
+        tiers += merit.groups().size();
+        lp_.families.push_back({.entries = {{zone, 1}},
+                                .segments = merit.segments(),
+                                .bounds_vary = true,
+                                .lower = std::vector(horizon, 0.0),
+                                .upper = std::vector(horizon, 0.0)});
+    }
+    lp_.shift.resize((tiers + 1) * horizon);
     std::vector<bool> has_columns(system.technologies().size());
     for (std::size_t i = 0; i < flow_count(); ++i) {
         if (system.available(flow(i).technology) > 0 && !MeritOrder::takes(flow(i))) {
@@ -115,12 +119,13 @@ void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_
     }
     for (Entry& entry : family.entries) {
         entry.row_family = row_family_of[entry.row_family];
-        if (entry.row_family == HourlyLp::balance) {
+        if (entry.row_family < lp_.zones) {
             (entry.coefficient > 0 ? most_supply_mw_ : most_taken_mw_) +=
                 std::abs(entry.coefficient) * upper;
         }
     }
-    if (given.size.entry) {
+    // A link is often given no limit to speak of, and must not widen the tolerances.
+    if (given.size.entry && given.role != Flow::Role::forward && given.role != Flow::Role::back) {
         largest_size_ = std::max(largest_size_, given.size.value);
     }
     family_of_[flow] = lp_.families.size();
@@ -130,7 +135,18 @@ void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_
 void HourlyModel::patch(const Outlook& outlook) {
     follow_series(outlook);
     for_each_part([&](const Part& part) { part.component->patch(outlook, *this); });
-    patch_merit_order(outlook);
+    patch_demand(outlook);
+    for (std::size_t zone = 0; zone < lp_.zones; ++zone) {
+        patch_merit_order(zone);
+    }
+}
+
+double HourlyModel::objective_offset() const {
+    double usd = 0;
+    for (const MeritOrder& merit : merit_orders_) {
+        usd += merit.objective_offset(lp_);
+    }
+    return usd;
 }
 
 void HourlyModel::follow_series(const Outlook& outlook) {
@@ -152,27 +168,35 @@ void HourlyModel::follow_series(const Outlook& outlook) {
     }
 }
 
-void HourlyModel::patch_merit_order(const Outlook& outlook) {
+void HourlyModel::patch_demand(const Outlook& outlook) {
     const std::size_t horizon = lp_.horizon;
     const double theta = outlook.theta;
-    for (std::size_t lead = 0; lead < horizon; ++lead) {
-        lp_.demand[lead] = theta * outlook.load_mw[lead];
+    for (std::size_t zone = 0; zone < lp_.zones; ++zone) {
+        const double* load_mw = zone == 0 ? outlook.load_mw.data() : outlook.variable.last((lp_.zones - zone) * horizon).data();
+        double* demand = &lp_.demand[zone * horizon];
+        for (std::size_t lead = 0; lead < horizon; ++lead) {
+            demand[lead] = theta * load_mw[lead];
+        }
+        demand[0] = load_mw[0];
     }
-    lp_.demand[0] = outlook.load_mw[0];
     const double largest = std::max(std::ranges::max(lp_.demand), largest_size_);
     lp_.scale = largest > 0 ? largest : 1;
+}
 
+void HourlyModel::patch_merit_order(std::size_t zone) {
+    const std::size_t horizon = lp_.horizon;
     // Spill and unserved load have no limit. These bounds lie beyond what the balance allows.
-    Family& merit = lp_.families[HourlyLp::merit];
+    Family& merit = lp_.families[zone];
     std::ranges::fill(merit.lower, -(most_supply_mw_ + lp_.scale));
     std::ranges::fill(merit.upper, most_taken_mw_ + 2 * lp_.scale);
 
     // What each group offers moves all the breakpoints after it.
     std::span<double> below = std::span(lp_.shift).first(horizon);
-    for (const MeritOrder::Group& group : merit_order_.groups()) {
-        const std::span<double> tier(below.data() + horizon, horizon);
+    const MeritOrder& order = merit_orders_[zone];
+    for (std::size_t g = 0; g < order.groups().size(); ++g) {
+        const std::span<double> tier(&lp_.shift[order.tier(g + 1) * horizon], horizon);
         std::ranges::copy(below, tier.begin());
-        for (const std::size_t flow : group.flows) {
+        for (const std::size_t flow : order.groups()[g].flows) {
             const std::span<const double> offered_mw = offer_mw(flow);
             for (std::size_t lead = 0; lead < horizon; ++lead) {
                 tier[lead] += offered_mw[lead];

@@ -29,7 +29,9 @@ public:
     void patch(const Outlook& outlook);
 
     [[nodiscard]] const HourlyLp& lp() const { return lp_; }
-    [[nodiscard]] const MeritOrder& merit_order() const { return merit_order_; }
+    [[nodiscard]] const MeritOrder& merit_order(std::size_t zone) const { return merit_orders_[zone]; }
+    /// The part of the objective that no decision changes.
+    [[nodiscard]] double objective_offset() const;
     [[nodiscard]] const Flow& flow(std::size_t flow) const { return formulation_.flows[flow]; }
     [[nodiscard]] std::size_t flow_count() const { return formulation_.flows.size(); }
 
@@ -47,7 +49,8 @@ public:
         }
     }
 
-    /// HourlyLp::merit for a flow that has no family of its own.
+    [[nodiscard]] bool is_in_merit_order(std::size_t flow) const { return family_of_[flow] < lp_.zones; }
+    /// Its zone's merit order, for a flow that has no family of its own.
     [[nodiscard]] std::size_t family_of(std::size_t flow) const { return family_of_[flow]; }
     [[nodiscard]] Family& columns(std::size_t flow) { return lp_.families[family_of_[flow]]; }
     [[nodiscard]] const Family& columns(std::size_t flow) const {
@@ -65,10 +68,11 @@ public:
 private:
     void add_family(std::size_t flow, std::span<const std::size_t> row_family_of);
     void follow_series(const Outlook& outlook);
-    void patch_merit_order(const Outlook& outlook);
+    void patch_demand(const Outlook& outlook);
+    void patch_merit_order(std::size_t zone);
 
     Formulation formulation_;
-    MeritOrder merit_order_;
+    std::vector<MeritOrder> merit_orders_;
     HourlyLp lp_;
     std::vector<Part> with_columns_;
     std::vector<Part> in_merit_order_;

@@ -37,6 +37,7 @@ struct Traits {
     std::vector<FollowedSeries> series = {};
     std::size_t commitments = 0;  ///< The hours of them that a State holds.
     std::vector<Parameter> parameters = {};
+    std::optional<std::string_view> other_zone = std::nullopt;
 };
 
 void check(const Variable& kind, const Technology& technology, const Operation& operation);
@@ -62,6 +63,11 @@ std::unique_ptr<Component> declare(const Slow& kind, const System& system, std::
 void check(const Demand& kind, const Technology& technology, const Operation& operation);
 Traits traits(const Demand& kind);
 std::unique_ptr<Component> declare(const Demand& kind, const System& system, std::size_t technology,
+                                   Formulation& formulation);
+
+void check(const Link& kind, const Technology& technology, const Operation& operation);
+Traits traits(const Link& kind);
+std::unique_ptr<Component> declare(const Link& kind, const System& system, std::size_t technology,
                                    Formulation& formulation);
 
 inline std::vector<FollowedSeries> series_of(Follows follows) {

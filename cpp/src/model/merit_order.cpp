@@ -25,19 +25,17 @@ double MeritOrder::Plant::output_mw(double total_mw) const {
 }
 
 bool MeritOrder::takes(const Flow& flow) {
-    const Entry& entry = flow.entries[0];
-    return flow.entries.size() == 1 && entry.row_family == HourlyLp::balance &&
-           entry.coefficient == 1 && flow.least == 0 && flow.most == 1 && !flow.bounds_vary &&
+    return flow.role == Flow::Role::output && flow.entries.size() == 1 && flow.least == 0 && flow.most == 1 && !flow.bounds_vary &&
            !flow.price_series && flow.series.has_value() == (flow.stack == nullptr);
 }
 
-MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows)
-    : unserved_usd_per_mwh_(system.operation().unserved_usd_per_mwh),
+MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows, std::size_t zone, std::size_t tiers_before)
+    : tiers_before_(tiers_before), unserved_usd_per_mwh_(system.operation().unserved_usd_per_mwh),
       spill_usd_per_mwh_(spill_usd_per_mwh(system)) {
     std::vector<std::size_t> variable;
     for (std::size_t i = 0; i < flows.size(); ++i) {
         const Flow& flow = flows[i];
-        if (!takes(flow) || flow.size.value == 0) {
+        if (!takes(flow) || flow.size.value == 0 || flow.entries[0].row_family != zone) {
             continue;
         }
         if (flow.series) {
@@ -80,7 +78,7 @@ std::vector<MeritOrder::Offer> MeritOrder::offers(std::span<const Flow> flows) c
 
 void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_label) {
     const auto add = [&](double slope, double price, std::size_t label) {
-        segments_.push_back({plant_mw_, slope, price, static_cast<std::uint32_t>(usable_groups_),
+        segments_.push_back({plant_mw_, slope, price, static_cast<std::uint32_t>(tier(usable_groups_)),
                              static_cast<std::uint32_t>(label)});
     };
     segments_.push_back({-infinity, -spill_usd_per_mwh_, 0, 0, spill_label});
@@ -89,6 +87,7 @@ void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_
             add(offer.slope, offer.price, offer.flow);
         } else {
             must_run_plant_usd_ += (offer.slope + spill_usd_per_mwh_) * offer.width_mw;
+            must_run_groups_ += offer.is_group ? 1U : 0U;
         }
         if (offer.is_group) {
             groups_[offer.owner].plant_below_mw = plant_mw_;
@@ -104,10 +103,10 @@ void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_
 
 void MeritOrder::split(const HourlyLp& lp, std::size_t lead, double value_mw, double noise_mw,
                        Parts& parts) const {
-    const auto shift = [&](std::size_t tier) { return lp.shift[tier * lp.horizon + lead]; };
+    const auto shift = [&](std::size_t groups) { return lp.shift[tier(groups) * lp.horizon + lead]; };
     const auto denoised = [&](double mw) { return mw > noise_mw ? mw : 0; };
 
-    const double must_run_mw = segments_[1].start + shift(segments_[1].tier);
+    const double must_run_mw = segments_[1].start + shift(must_run_groups_);
     parts.spilled_mw = denoised(must_run_mw - value_mw);
     const double generated_mw = std::max(value_mw, must_run_mw);
 
@@ -126,9 +125,9 @@ double MeritOrder::objective_offset(const HourlyLp& lp) const {
     double offset = 0;
     for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
         double usd = must_run_plant_usd_;
-        for (std::size_t g = 0; g < segments_[1].tier; ++g) {
+        for (std::size_t g = 0; g < must_run_groups_; ++g) {
             usd += (groups_[g].slope + spill_usd_per_mwh_) *
-                   (lp.shift[(g + 1) * lp.horizon + lead] - lp.shift[g * lp.horizon + lead]);
+                   (lp.shift[tier(g + 1) * lp.horizon + lead] - lp.shift[tier(g) * lp.horizon + lead]);
         }
         offset += lp.discount[lead] * usd;
     }

@@ -10,7 +10,7 @@
 
 namespace smart_invest::detail {
 
-/// Everything that no ramp limit ties to another hour, as one cost curve: spill, then variable
+/// Everything in a zone that no ramp limit ties to another hour, as one cost curve: spill, then variable
 /// technologies and fast plant by price, then unserved load.
 class MeritOrder {
 public:
@@ -43,14 +43,18 @@ public:
     /// never change, and is either a stack or follows a series.
     [[nodiscard]] static bool takes(const Flow& flow);
 
-    /// Of those among `flows` that it takes, unless they have no capacity.
-    MeritOrder(const System& system, std::span<const Flow> flows);
+    /// Of the zone's `flows` that it takes, unless they have no capacity. Other zones have used
+    /// `tiers_before` tiers.
+    MeritOrder(const System& system, std::span<const Flow> flows, std::size_t zone, std::size_t tiers_before);
+
+    /// The tier that holds what so many of its groups offer.
+    [[nodiscard]] std::size_t tier(std::size_t groups) const { return groups == 0 ? 0 : tiers_before_ + groups; }
 
     /// Cheapest first.
     [[nodiscard]] std::span<const Group> groups() const { return groups_; }
     [[nodiscard]] std::span<const Plant> plants() const { return plants_; }
 
-    /// The curve. A segment's tier is the number of groups before it, and its label a flow
+    /// The curve. A segment's tier is that of the groups before it, and its label a flow
     /// or, after the last of those, spill and then unserved load.
     [[nodiscard]] const std::vector<Segment>& segments() const { return segments_; }
 
@@ -68,6 +72,7 @@ private:
     [[nodiscard]] std::vector<Offer> offers(std::span<const Flow> flows) const;
     void build_curve(std::span<const Offer> offers, std::uint32_t spill_label);
 
+    std::size_t tiers_before_;
     double unserved_usd_per_mwh_;
     double spill_usd_per_mwh_;
     std::vector<Group> groups_;
@@ -75,6 +80,7 @@ private:
     std::vector<Segment> segments_;
     double plant_mw_ = 0;  ///< That is cheaper than shedding load.
     double must_run_plant_usd_ = 0;
+    std::size_t must_run_groups_ = 0;
     std::size_t usable_groups_ = 0;
 };
 

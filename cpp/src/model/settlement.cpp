@@ -2,6 +2,7 @@
 
 #include <ranges>
 #include <span>
+#include <utility>
 
 #include "price.hpp"
 
@@ -29,6 +30,11 @@ void report(const Flow& flow, std::size_t lead, double value, Plan& plan) {
         case Flow::Role::online:
             plan.online_mw[flow.technology][lead] = value;
             break;
+        case Flow::Role::forward:
+        case Flow::Role::back:
+            plan.flow_mw[flow.technology][lead] += flow.role == Flow::Role::back ? -value : value;
+            plan.output_mw[flow.technology][lead] -= (1 - flow.entries[1].coefficient) * value;
+            break;
         case Flow::Role::slack:
             break;
     }
@@ -46,45 +52,52 @@ void Settlement::settle(const Solution& solution, Dispatch& dispatch, State& sta
         }
     };
     solution_ = &solution;
-    surplus_mw_ = 0;
     // The merit order goes last, since it takes up any surplus that the others leave.
     settle_parts(model_->parts_with_columns());
-    split(0, parts_);
-    if (surplus_mw_ > noise_mw()) {
-        curtail_surplus();
+    dispatch.load_mw = dispatch.unserved_mw = dispatch.spilled_mw = 0;
+    const HourlyLp& lp = model_->lp();
+    for (std::size_t zone = 0; zone < lp.zones; ++zone) {
+        split(zone, 0, parts_);
+        if (const double surplus_mw = std::exchange(surplus_mw_[zone], 0); surplus_mw > noise_mw()) {
+            curtail(surplus_mw);
+        }
+        share_out(zone, parts_, 0, merit_mw_);
+        const double load_mw = lp.demand[zone * lp.horizon];
+        dispatch.load_mw += load_mw;
+        dispatch.unserved_mw += parts_.unserved_mw;
+        dispatch.spilled_mw += parts_.spilled_mw;
+        if (!dispatch.zones.empty()) {
+            dispatch.zones[zone] = {load_mw, parts_.unserved_mw, parts_.spilled_mw};
+        }
     }
-    share_out(parts_, 0, merit_mw_);
     settle_parts(model_->parts_in_merit_order());
     ++state.hour;
 
-    dispatch.load_mw = model_->lp().demand[0];
-    dispatch.unserved_mw = parts_.unserved_mw;
-    dispatch.spilled_mw = parts_.spilled_mw;
     dispatch.cost_usd = system_->operation().unserved_usd_per_mwh * dispatch.unserved_mw;
     for (const Dispatch::Entry& entry : dispatch.technologies) {
         dispatch.cost_usd += entry.cost_usd;
     }
 }
 
-void Settlement::split(std::size_t lead, MeritOrder::Parts& parts) const {
-    model_->merit_order().split(model_->lp(), lead, solution_->value(HourlyLp::merit, lead),
+void Settlement::split(std::size_t zone, std::size_t lead, MeritOrder::Parts& parts) const {
+    model_->merit_order(zone).split(model_->lp(), lead, solution_->value(zone, lead),
                                 noise_mw(), parts);
 }
 
 /// Takes the surplus from the variable technologies, dearest first, and spills the rest.
-void Settlement::curtail_surplus() {
+void Settlement::curtail(double surplus_mw) {
     for (double& group_mw : std::views::reverse(parts_.group_mw)) {
-        const double cut_mw = std::min(group_mw, surplus_mw_);
+        const double cut_mw = std::min(group_mw, surplus_mw);
         group_mw -= cut_mw;
-        surplus_mw_ -= cut_mw;
+        surplus_mw -= cut_mw;
     }
-    parts_.spilled_mw += surplus_mw_;
+    parts_.spilled_mw += surplus_mw;
 }
 
 /// Gives each flow of the merit order its part. A group is curtailed in proportion to its offers.
-void Settlement::share_out(const MeritOrder::Parts& parts, std::size_t lead,
+void Settlement::share_out(std::size_t zone, const MeritOrder::Parts& parts, std::size_t lead,
                            std::vector<double>& flow_mw) const {
-    const MeritOrder& merit_order = model_->merit_order();
+    const MeritOrder& merit_order = model_->merit_order(zone);
     for (std::size_t g = 0; g < parts.group_mw.size(); ++g) {
         const std::vector<std::size_t>& flows = merit_order.groups()[g].flows;
         double supply_mw = 0;
@@ -105,12 +118,14 @@ void Settlement::share_out(const MeritOrder::Parts& parts, std::size_t lead,
 Plan Settlement::plan() const {
     const HourlyLp& lp = model_->lp();
     const std::vector zeros(system_->technologies().size(), std::vector(lp.horizon, 0.0));
-    Plan plan{.objective = model_->merit_order().objective_offset(lp),
+    Plan plan{.objective = model_->objective_offset(),
+.unserved_mw = std::vector(lp.horizon, 0.0),
+.spilled_mw = std::vector(lp.horizon, 0.0),
               .output_mw = zeros,
               .charge_mw = zeros,
               .level_mwh = zeros,
               .inflow_mw = zeros,
-              .online_mw = zeros};
+              .online_mw = zeros, .flow_mw = zeros};
 
     MeritOrder::Parts parts;
     std::vector<double> merit_mw(model_->flow_count());
@@ -118,12 +133,14 @@ Plan Settlement::plan() const {
         for (std::size_t family = 0; family < lp.families.size(); ++family) {
             plan.objective += lp.cost(lp.families[family], lead, solution_->value(family, lead));
         }
-        split(lead, parts);
-        share_out(parts, lead, merit_mw);
-        plan.unserved_mw.push_back(parts.unserved_mw);
-        plan.spilled_mw.push_back(parts.spilled_mw);
+        for (std::size_t zone = 0; zone < lp.zones; ++zone) {
+            split(zone, lead, parts);
+            share_out(zone, parts, lead, merit_mw);
+            plan.unserved_mw[lead] += parts.unserved_mw;
+            plan.spilled_mw[lead] += parts.spilled_mw;
+        }
         for (std::size_t flow = 0; flow < merit_mw.size(); ++flow) {
-            const bool in_merit = model_->family_of(flow) == HourlyLp::merit;
+            const bool in_merit = model_->is_in_merit_order(flow);
             report(model_->flow(flow), lead, in_merit ? merit_mw[flow] : planned(flow, lead), plan);
         }
     }

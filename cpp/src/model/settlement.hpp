@@ -16,7 +16,7 @@ class Settlement {
 public:
     /// Both must outlive it.
     Settlement(const System& system, const HourlyModel& model)
-        : system_(&system), model_(&model), merit_mw_(model.flow_count()) {}
+        : system_(&system), model_(&model), merit_mw_(model.flow_count()), surplus_mw_(model.lp().zones) {}
 
     /// Implements lead 0, and moves `state` past it. `solution` must outlive any call of plan().
     void settle(const Solution& solution, Dispatch& dispatch, State& state);
@@ -30,7 +30,7 @@ public:
 
     /// A flow in this hour.
     [[nodiscard]] double value(std::size_t flow) const {
-        return model_->family_of(flow) == HourlyLp::merit ? merit_mw_[flow] : planned(flow, 0);
+        return model_->is_in_merit_order(flow) ? merit_mw_[flow] : planned(flow, 0);
     }
 
     /// A flow outside the merit order at any lead, brought within the bounds that a solver may miss
@@ -51,13 +51,13 @@ public:
     }
 
     /// Notes power that a component gives beyond its plan. It is curtailed, or else spilled.
-    void add_surplus(double mw) { surplus_mw_ += mw; }
+    void add_surplus(std::size_t zone, double mw) { surplus_mw_[zone] += mw; }
 
 private:
     [[nodiscard]] double noise_mw() const;
-    void split(std::size_t lead, MeritOrder::Parts& parts) const;
-    void curtail_surplus();
-    void share_out(const MeritOrder::Parts& parts, std::size_t lead,
+    void split(std::size_t zone, std::size_t lead, MeritOrder::Parts& parts) const;
+    void curtail(double surplus_mw);
+    void share_out(std::size_t zone, const MeritOrder::Parts& parts, std::size_t lead,
                    std::vector<double>& flow_mw) const;
 
     const System* system_;
@@ -65,7 +65,7 @@ private:
     const Solution* solution_ = nullptr;
     MeritOrder::Parts parts_;
     std::vector<double> merit_mw_;  ///< By flow.
-    double surplus_mw_ = 0;
+    std::vector<double> surplus_mw_;  ///< By zone.
 };
 
 }  // namespace smart_invest::detail

@@ -24,6 +24,11 @@ double yearly_cost_per_unit(const Size& size, double interest_rate) {
     return annuity * size.capital_cost + size.fixed_cost;
 }
 
+std::size_t place_of(std::string_view zone, std::span<const std::string> zones) {
+    const auto found = std::ranges::find(zones, zone);
+    return found == zones.end() ? 0 : static_cast<std::size_t>(found - zones.begin());
+}
+
 }  // namespace
 
 struct System::Shared {
@@ -31,6 +36,8 @@ struct System::Shared {
     std::vector<Stack> stacks;
     Operation operation;
     std::vector<FollowedSeries> series;
+    std::vector<std::string> zones;
+    std::vector<std::size_t> zone_of;  ///< By technology.
     /// The keys of `operation` that are entries of the point, beside theta.
     std::vector<std::pair<std::optional<double> Operation::*, std::size_t>> shadow_entries;
     std::size_t theta_entry = 0;
@@ -44,8 +51,9 @@ struct System::Shared {
     std::vector<double> yearly_usd_per_unit;
 };
 
-System::System(std::vector<Technology> technologies, Operation operation, Economics economics) {
+System::System(std::vector<Technology> technologies, Operation operation, Economics economics, std::vector<std::string> zones) {
     detail::validate(technologies, operation, economics);
+    detail::validate(technologies, zones);
     auto shared = std::make_shared<Shared>();
     const auto add_entry = [&](const std::string& name, std::optional<std::size_t> technology,
                                const detail::Parameter& parameter) {
@@ -83,7 +91,12 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
         for (const FollowedSeries& series : traits.series) {
             shared->series.push_back({series.name, series.measure, i});
         }
+        shared->zone_of.push_back(place_of(technology.zone, zones));
     }
+    for (std::size_t zone = 1; zone < zones.size(); ++zone) {
+        shared->series.push_back({"load", FollowedSeries::Measure::mw, zone});
+    }
+    shared->zones = std::move(zones);
     detail::require_count(bands * operation.horizon_h, 0, max_lp_columns,
                           "the number of bands times operation.horizon_h");
     add_parameters(true);
@@ -149,6 +162,12 @@ std::size_t System::variable_count() const {
 }
 
 std::span<const FollowedSeries> System::series() const { return shared_->series; }
+
+std::span<const std::string> System::zones() const { return shared_->zones; }
+
+std::size_t System::zone_of(std::size_t technology) const { return shared_->zone_of.at(technology); }
+
+std::size_t System::zone_named(std::string_view name) const { return place_of(name, zones()); }
 
 const Stack& System::stack(std::size_t technology) const {
     return (steered_stacks_ ? *steered_stacks_ : shared_->stacks).at(technology);

@@ -19,6 +19,9 @@ constexpr double holding_usd_per_mwh(std::size_t j) {
 /// Earned at every lead for each MW online.
 inline constexpr double online_usd_per_mw = 1e-4;
 
+/// On what a link takes, so that no power goes round in a circle.
+inline constexpr double link_usd_per_mwh = 1e-4;
+
 /// On the flows between the grid and a store with an inflow. So a full one overflows rather than
 /// displace wind or solar, and fills from its inflow rather than from theirs.
 inline constexpr double reservoir_usd_per_mwh = 1e-6;

@@ -79,6 +79,23 @@ void validate(std::span<const Technology> technologies, const Operation& operati
     }
 }
 
+void validate(std::span<const Technology> technologies, std::span<const std::string> zones) {
+    require_count(zones.size(), 0, max_zones, "the number of zones");
+    const std::set<std::string, std::less<>> names(zones.begin(), zones.end());
+    if (names.size() < zones.size() || names.contains("")) {
+        throw InputError("a zone's name is empty or used twice; give each zone its own");
+    }
+    for (const Technology& technology : technologies) {
+        const std::string_view own = technology.zone;
+        for (const std::string_view zone : {own, traits_of(technology).other_zone.value_or(own)}) {
+            if (!names.contains(zone) && !(names.empty() && zone.empty())) {
+                throw InputError(text(key_of(technology), " names the zone '", zone,
+                                      "', which the system does not have"));
+            }
+        }
+    }
+}
+
 void validate(const System& system, const Inputs& inputs) {
     const std::size_t hours = inputs.load_mw.hours();
     const std::size_t horizon_h = system.operation().horizon_h;
@@ -87,9 +104,10 @@ void validate(const System& system, const Inputs& inputs) {
     require_count(inputs.variable.size(), followed.size(), followed.size(),
                   "the number of variable series (one for each that a technology follows)");
     for (std::size_t i = 0; i < followed.size(); ++i) {
-        const Technology& technology = system.technologies()[followed[i].technology];
+        const std::size_t at = followed[i].technology;
+        const std::string owner = followed[i].name == "load" ? "zone." + system.zones()[at] : key_of(system.technologies()[at]);
         check_series(inputs.variable[i], range_of(followed[i]), hours, horizon_h,
-                     "the " + followed[i].name + " of " + key_of(technology));
+                     "the " + followed[i].name + " of " + owner);
     }
 }
 

@@ -23,6 +23,7 @@ void refuse_incentive(const Technology& technology);
 void validate(const Size& size, const std::string& place);
 void validate(std::span<const Technology> technologies, const Operation& operation,
               const Economics& economics);
+void validate(std::span<const Technology> technologies, std::span<const std::string> zones);
 void validate(const System& system, const Inputs& inputs);
 /// Only the lengths and ranges: each Component checks the rest.
 void validate(const System& system, const State& state);

@@ -133,7 +133,7 @@ public:
             if (!family.added_price.empty()) {
                 to_ring(family.added_price, now, &added_price[first]);
             }
-            if (f == HourlyLp::merit) {
+            if (f < lp.zones) {
                 follow_curves(first);
             } else if (!family.stretch.empty()) {
                 follow_stretch(family, first, now);

@@ -42,11 +42,15 @@ inline void read_dependence(const Tableau& t, std::size_t family, std::size_t le
     found.segment = t.columns.stair(column) / 2;
     const double* row = t.inverse.row(t.position_of[column]);
     const Word pattern = t.inverse.pattern(t.position_of[column]);
-    for (std::size_t at = 0; at < lp.horizon; ++at) {
-        if (const double rate = row[t.slot_of(at)]; std::abs(rate) > least_rate) {
-            found.demands.push_back({at, rate});
+    t.matrix.for_each_row_chunk(pattern, [&](std::size_t chunk) {
+        const std::size_t zone = chunk / slots;
+        for (std::size_t i = chunk; zone < lp.zones && i < chunk + lanes; ++i) {
+            const std::size_t at = lead_of(i - zone * slots);
+            if (std::abs(row[i]) > least_rate && at < lp.horizon) {
+                found.demands.push_back({zone * lp.horizon + at, row[i]});
+            }
         }
-    }
+    });
     t.matrix.for_each_column_chunk(pattern, [&](std::size_t chunk) {
         const Lanes rates = t.matrix.dot(row, chunk);
         const std::size_t of = chunk / slots;

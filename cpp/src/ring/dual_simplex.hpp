@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "hourly_lp.hpp"
 #include "price.hpp"
@@ -28,7 +29,7 @@ public:
           ratio_test_(tableau.matrix.columns()),
           scores_(round_up(lp.rows(), 2 * lanes)),
           pivot_limit_(pivot_limit),
-          dual_tolerance_(std::max(dual_tolerance * lp.price_scale, least_dual_tolerance)) {}
+          dual_tolerance_(std::max(dual_tolerance * lp.price_scale, least_dual_tolerance)), prices_(lp.zones) {}
 
     /// Sets the tolerances by this hour's scale, and starts counting pivots.
     void begin_hour() {
@@ -72,7 +73,7 @@ public:
         });
     }
 
-    [[nodiscard]] double price() const { return price_; }
+    [[nodiscard]] double price(std::size_t zone) const { return prices_[zone]; }
     [[nodiscard]] std::size_t pivots() const { return pivots_; }
 
     Tableau tableau;
@@ -234,16 +235,24 @@ private:
     }
 
     bool price_hour() {
-        const auto price = find_price(
-            *tableau.lp, [&](double direction) { return respond(direction); },
-            [&](std::size_t lead) { return tableau.columns.value[tableau.slot_of(lead)]; });
-        price_ = price.value_or(0);
-        return price.has_value();
+        const std::size_t slots = tableau.matrix.slots();
+        const auto merit_mw = [&](std::size_t zone, std::size_t lead) {
+            return tableau.columns.value[zone * slots + tableau.slot_of(lead)];
+        };
+        for (std::size_t zone = 0; zone < prices_.size(); ++zone) {
+            const auto price = find_price(
+                *tableau.lp, [&](double direction) { return respond(zone, direction); }, merit_mw);
+            if (!price) {
+                return false;
+            }
+            prices_[zone] = *price;
+        }
+        return true;
     }
 
     /// Where the optimum is degenerate, several bases give it, with different prices. This pivots
     /// on the spot to one that can also follow the load a little way in `direction`.
-    std::optional<Response> respond(double direction) {
+    std::optional<Response> respond(std::size_t zone, double direction) {
         const RingColumns& c = tableau.columns;
         const auto blocks = [&](const BasisInverse::Nonzero& entry) {
             const std::size_t j = tableau.basis[entry.position];
@@ -253,7 +262,7 @@ private:
         };
         for (;;) {
             // The merit order's column is the balance row's unit vector.
-            const auto rates = tableau.inverse.times_column(tableau.now);
+            const auto rates = tableau.inverse.times_column(zone * tableau.matrix.slots() + tableau.now);
             const auto blocked = std::ranges::find_if(rates, blocks);
             if (blocked == rates.end()) {
                 Response response;
@@ -278,7 +287,7 @@ private:
     double dual_tolerance_;
     double primal_tolerance_ = 0;
     double per_tolerance_ = 0;
-    double price_ = 0;
+    std::vector<double> prices_;
 };
 
 }  // namespace smart_invest::detail

@@ -43,7 +43,7 @@ public:
         const Tableau& t = simplex_.tableau;
         return t.columns.value[family * t.matrix.slots() + t.slot_of(lead)];
     }
-    [[nodiscard]] double price() const override { return simplex_.price(); }
+    [[nodiscard]] double price(std::size_t zone) const override { return simplex_.price(zone); }
     [[nodiscard]] std::size_t pivots() const override { return simplex_.pivots(); }
     void read(std::size_t family, std::size_t lead, Dependence& dependence) const override {
         read_dependence(simplex_.tableau, family, lead, dependence);

@@ -47,7 +47,9 @@ struct Tableau {
     /// and returns their pattern.
     Word compute_residual(double tolerance) {
         std::ranges::fill(residual, 0);
-        columns.to_ring(lp->demand, now, residual.data());
+        for (std::size_t zone = 0; zone < lp->zones; ++zone) {
+            columns.to_ring(std::span(lp->demand).subspan(zone * lp->horizon, lp->horizon), now, &residual[zone * matrix.slots()]);
+        }
         matrix.subtract_product(columns.value.data(), residual.data());
         Flags pattern{};
         for (std::size_t row = 0; row < residual.size(); row += lanes) {

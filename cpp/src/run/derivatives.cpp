@@ -72,8 +72,11 @@ std::vector<Totals> Derivatives::finish(const SpanRun& run, const Totals& totals
 
 Neighbour Derivatives::along(const Direction& direction, double share) const {
     std::vector point(system_.point().begin(), system_.point().end());
-    const double peak_mw = inputs_.load_mw.peak() > 0 ? inputs_.load_mw.peak()
-                                                      : std::max(std::ranges::max(point), 1.0);
+    double peak_mw = inputs_.load_mw.peak();
+    for (const Series& load_mw : std::span(inputs_.variable).last(balance_count(system_) - 1)) {
+        peak_mw = std::max(peak_mw, load_mw.peak());
+    }
+    peak_mw = peak_mw > 0 ? peak_mw : std::max(std::ranges::max(point), 1.0);
     double distance = infinity;
     double largest_mw = peak_mw;
     for (std::size_t i = 0; i < point.size(); ++i) {

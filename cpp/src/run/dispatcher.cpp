@@ -35,6 +35,7 @@ Dispatcher::Dispatcher(System given, bool may_shorten)
       state(first_state(system)),
       theta(system.operation().theta) {
     dispatch.technologies.resize(system.technologies().size());
+    dispatch.zones.resize(system.zones().size());
 }
 
 bool Solvers::uses_ring(Solver solver, const HourlyLp& lp) {
@@ -54,8 +55,22 @@ void Solvers::step(std::span<const double> load_mw, std::span<const double> vari
     dispatcher_->patch(load_mw, variable);
     solve();
     dispatcher_->settle(*solution_);
-    dispatcher_->dispatch.price_usd_per_mwh =
-        prices_ ? solution_->price() : std::numeric_limits<double>::quiet_NaN();
+    set_prices();
+}
+
+void Solvers::set_prices() const {
+    Dispatch& dispatch = dispatcher_->dispatch;
+    const auto price = [&](std::size_t zone) {
+        return prices_ ? solution_->price(zone) : std::numeric_limits<double>::quiet_NaN();
+    };
+    dispatch.price_usd_per_mwh = dispatch.zones.empty() ? price(0) : 0;
+    for (std::size_t i = 0; i < dispatch.zones.size(); ++i) {
+        Dispatch::Zone& zone = dispatch.zones[i];
+        zone.price_usd_per_mwh = price(i);
+        const double weight = dispatch.load_mw > 0 ? zone.load_mw / dispatch.load_mw
+                                                   : 1 / static_cast<double>(dispatch.zones.size());
+        dispatch.price_usd_per_mwh += weight * zone.price_usd_per_mwh;
+    }
 }
 
 void Solvers::solve() {

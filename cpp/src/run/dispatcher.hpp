@@ -55,6 +55,7 @@ public:
 
 private:
     void solve();
+    void set_prices() const;
 
     Dispatcher* dispatcher_;
     std::unique_ptr<BasisSolver> ring_;

@@ -47,6 +47,9 @@ struct Greedy::Stretch {
 };
 
 std::optional<Greedy> Greedy::of(const System& system, const Inputs& inputs) {
+    if (!system.zones().empty()) {
+        return std::nullopt;
+    }
     Greedy greedy(system, inputs);
     for (std::size_t i = 0; i < system.technologies().size(); ++i) {
         if (!greedy.admit(i)) {

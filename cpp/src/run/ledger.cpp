@@ -7,17 +7,30 @@
 namespace smart_invest::detail {
 namespace {
 
-/// An hour's spill comes off all that gave power in that hour, in proportion.
-void share_spill(Totals& totals, const Dispatch& hour) {
+/// Spill comes off all that gave power in that hour, in proportion. False if nothing that `counts` did.
+template <typename Counts>
+bool share_spill(Totals& totals, const Dispatch& hour, double spilled_mw, Counts counts) {
+    const auto output_mw = [&](std::size_t i) {
+        return counts(i) ? std::max(hour.technologies[i].output_mw, 0.0) : 0;
+    };
     double given_mw = 0;
-    for (const Dispatch::Entry& entry : hour.technologies) {
-        given_mw += std::max(entry.output_mw, 0.0);
-    }
     for (std::size_t i = 0; i < totals.technologies.size(); ++i) {
-        if (const double output_mw = hour.technologies[i].output_mw; output_mw > 0) {
-            totals.technologies[i].spilled_mwh += hour.spilled_mw * output_mw / given_mw;
-        }
+        given_mw += output_mw(i);
     }
+    for (std::size_t i = 0; given_mw > 0 && i < totals.technologies.size(); ++i) {
+        totals.technologies[i].spilled_mwh += spilled_mw * output_mw(i) / given_mw;
+    }
+    return given_mw > 0;
+}
+
+void share_spill(Totals& totals, const Dispatch& hour, const System& system) {
+    double left_mw = hour.zones.empty() ? hour.spilled_mw : 0;
+    for (std::size_t zone = 0; zone < hour.zones.size(); ++zone) {
+        const double spilled_mw = hour.zones[zone].spilled_mw;
+        const auto is_in_zone = [&](std::size_t i) { return system.zone_of(i) == zone; };
+        left_mw += share_spill(totals, hour, spilled_mw, is_in_zone) ? 0 : spilled_mw;
+    }
+    share_spill(totals, hour, left_mw, [](std::size_t /*i*/) { return true; });
 }
 
 }  // namespace
@@ -34,6 +47,10 @@ Result empty_result(const System& system, std::size_t hours, bool hourly) {
         for (auto* table : {&h.output_mw, &h.level_mwh, &h.committed_mw, &h.curtailed_mw}) {
             table->resize(count * hours);
         }
+        h.flow_mw.resize(system.zones().empty() ? 0 : count * hours);
+        for (auto* table : {&h.zone_load_mw, &h.zone_unserved_mw, &h.zone_price_usd_per_mwh}) {
+            table->resize(system.zones().size() * hours);
+        }
     }
     return result;
 }
@@ -43,9 +60,9 @@ void reset(Totals& totals) {
     totals = {.technologies = std::move(totals.technologies)};
 }
 
-void add(Totals& totals, const Dispatch& hour) {
+void add(Totals& totals, const Dispatch& hour, const System& system) {
     if (hour.spilled_mw > 0) {
-        share_spill(totals, hour);
+        share_spill(totals, hour, system);
     }
     for (std::size_t i = 0; i < totals.technologies.size(); ++i) {
         Totals::Entry& sum = totals.technologies[i];
@@ -98,6 +115,16 @@ void record(Hourly& hourly, std::size_t hour, const Dispatch& dispatch) {
         hourly.level_mwh[cell] = entry.level_mwh;
         hourly.committed_mw[cell] = entry.committed_mw;
         hourly.curtailed_mw[cell] = entry.curtailed_mw;
+        if (!dispatch.zones.empty()) {
+            hourly.flow_mw[cell] = entry.flow_mw;
+        }
+        cell += hourly.load_mw.size();
+    }
+    cell = hour;
+    for (const Dispatch::Zone& zone : dispatch.zones) {
+        hourly.zone_load_mw[cell] = zone.load_mw;
+        hourly.zone_unserved_mw[cell] = zone.unserved_mw;
+        hourly.zone_price_usd_per_mwh[cell] = zone.price_usd_per_mwh;
         cell += hourly.load_mw.size();
     }
 }

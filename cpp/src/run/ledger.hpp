@@ -15,7 +15,7 @@ Result empty_result(const System& system, std::size_t hours, bool hourly);
 /// Sets the sums back to zero, and keeps their memory.
 void reset(Totals& totals);
 
-void add(Totals& totals, const Dispatch& hour);
+void add(Totals& totals, const Dispatch& hour, const System& system);
 /// Adds `factor` times every amount, and the counts only if that is 1.
 void add(Totals& totals, const Totals& part, double factor = 1);
 void record(Hourly& hourly, std::size_t hour, const Dispatch& dispatch);

@@ -80,7 +80,7 @@ public:
         try {
             solvers_.step(window_.load_mw, window_.variable);
             if (context_->options.hourly && std::isnan(centre.dispatch.price_usd_per_mwh)) {
-                centre.dispatch.price_usd_per_mwh = price_of_whole_plan(hour);
+                price_by_whole_plan(hour);
             }
         } catch (const SolveError& error) {
             throw SolveError(text("hour ", wrap(hour, inputs.load_mw.hours()),
@@ -101,13 +101,17 @@ public:
     std::vector<Dispatcher*> all;  ///< In the order of the states.
 
 private:
-    double price_of_whole_plan(std::ptrdiff_t hour) {
+    void price_by_whole_plan(std::ptrdiff_t hour) {
         if (!whole_plan_) {
             whole_plan_.emplace(context_->system);
         }
         Window whole;
         whole.read(context_->inputs, hour, context_->system.operation().horizon_h);
-        return whole_plan_->step(whole.load_mw, whole.variable).price_usd_per_mwh;
+        const Dispatch& priced = whole_plan_->step(whole.load_mw, whole.variable);
+        centre.dispatch.price_usd_per_mwh = priced.price_usd_per_mwh;
+        for (std::size_t zone = 0; zone < priced.zones.size(); ++zone) {
+            centre.dispatch.zones[zone].price_usd_per_mwh = priced.zones[zone].price_usd_per_mwh;
+        }
     }
 
     const Context* context_;
@@ -165,7 +169,7 @@ void Month::run(Driver& driver, Stage& stage) {
     for (std::size_t hour = stage.hours.begin; hour < stage.hours.end; ++hour) {
         driver.step(static_cast<std::ptrdiff_t>(hour));
         for (std::size_t i = 0; i < driver.all.size(); ++i) {
-            add(stage.totals[i], driver.all[i]->dispatch);
+            add(stage.totals[i], driver.all[i]->dispatch, context_->system);
         }
         if (context_->hourly != nullptr) {
             record(*context_->hourly, hour, driver.centre.dispatch);

@@ -58,8 +58,7 @@ Plan Stepper::plan() const {
 
 void Stepper::write_mps(const std::string& path) const {
     impl_->require_step("LP");
-    const detail::HourlyLp& lp = impl_->model.lp();
-    detail::write_mps(lp, impl_->model.merit_order().objective_offset(lp), path);
+    detail::write_mps(impl_->model.lp(), impl_->model.objective_offset(), path);
 }
 
 const State& Stepper::state() const { return impl_->state; }

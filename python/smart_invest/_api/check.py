@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
+import numpy as np
+
 from smart_invest._scenario import PlantSpec, ScenarioSource
 from smart_invest._scenario.arrays import Problem, Size, build
 from smart_invest._storage.formats import Record
@@ -15,7 +17,7 @@ from smart_invest._storage.pickles import Pickled
 _RULES = (
     *("min_output", "start_usd_per_mw", "profile", "price", "fuel", "trust", "inflow", "charges"),
     *("loss_per_h", "rating", "value_usd_per_mwh", "value_when_full_usd_per_mwh"),
-    *("outages", "forced_outage_rate", "repair_h", "units"),
+    *("outages", "forced_outage_rate", "repair_h", "units", "efficiency", "one_way"),
 )
 
 
@@ -53,15 +55,10 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
     technologies = {
         each.name: _technology(problem, index) for index, each in enumerate(problem.technologies)
     }
-    at_peak = _at_peak(problem)
-    peak_mw = at_peak["load"]
-    firm_mw = float(
-        sum(
-            each.size.start * each.spec.availability * at_peak.get(each.spec.profile or "", 1)
-            for each in problem.technologies
-            if isinstance(each.spec, PlantSpec)
-        )
-    )
+    zones = {
+        name: {"load": zone.load} | _adequacy(problem, name)
+        for name, zone in problem.settings.zones.items()
+    }
     return Check(
         {
             "scenario": problem.name,
@@ -70,19 +67,35 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
             "later_years": years[1:],
             "members": len(problem.members),
             "technologies": technologies,
-            "peak_load_mw": peak_mw,
-            "firm_capacity_mw": firm_mw,
-            "firm_covers_peak": firm_mw >= peak_mw,
+            **_adequacy(problem, None),
+            **({"zones": zones} if zones else {}),
             "notes": list(problem.notes),
             "warnings": list(problem.warnings),
         }
     )
 
 
-def _at_peak(problem: Problem) -> dict[str, float]:
-    """Each series' value in the hour of the highest load."""
-    values = max((year.aligned.values for year in problem.years), key=lambda of: of["load"].max())
-    return {name: float(each[values["load"].argmax()]) for name, each in values.items()}
+def _adequacy(problem: Problem, zone: str | None) -> dict[str, Any]:
+    """The highest load of a zone, or of the whole system, and the plant there in that hour."""
+    loads_mw = [problem.load_mw(year.aligned.values) for year in problem.years]
+    if zone:
+        name = problem.settings.zones[zone].load or ""
+        loads_mw = [year.aligned.values.get(name, np.zeros(1)) for year in problem.years]
+    load_mw, year = max(zip(loads_mw, problem.years, strict=True), key=lambda each: each[0].max())
+    at_peak = {name: each[load_mw.argmax()] for name, each in year.aligned.values.items()}
+    peak_mw = float(load_mw.max())
+    firm_mw = float(
+        sum(
+            each.size.start * each.spec.availability * at_peak.get(each.spec.profile or "", 1)
+            for each in problem.technologies
+            if isinstance(each.spec, PlantSpec) and zone in (None, each.spec.zone)
+        )
+    )
+    return {
+        "peak_load_mw": peak_mw,
+        "firm_capacity_mw": firm_mw,
+        "firm_covers_peak": firm_mw >= peak_mw,
+    }
 
 
 def _year(problem: Problem, year: int) -> dict[str, Any]:
@@ -126,6 +139,8 @@ def _technology(problem: Problem, index: int) -> dict[str, Any]:
         **_size(problem, each.size),
         "availability": each.spec.availability,
     }
+    if each.spec.places:
+        found["zones"] = list(each.spec.places)
     if rules := {
         k: v for k, v in each.spec if k in _RULES and v != type(each.spec).model_fields[k].default
     }:
@@ -169,6 +184,12 @@ def _lines(found: dict[str, Any]) -> Iterator[str]:
     yield "\nTechnologies (prices are after taxes and incentives)"
     for name, technology in found["technologies"].items():
         yield from _technology_lines(name, technology)
+    if zones := found.get("zones"):
+        yield "\nZones"
+        for name, zone in zones.items():
+            peak, firm = (_amount(zone[key], "MW") for key in ("peak_load_mw", "firm_capacity_mw"))
+            load = f"load {zone['load']}, with a peak of {peak}" if zone["load"] else "no load"
+            yield f"  {name}: {load}; {firm} of firm capacity"
     yield ""
     if found["members"] > 1:
         yield f"An ensemble of {found['members']} members."
@@ -201,7 +222,8 @@ def _series_lines(name: str, series: dict[str, Any]) -> Iterator[str]:
 
 
 def _technology_lines(name: str, found: dict[str, Any]) -> Iterator[str]:
-    parts = [found["kind"], _amount(found["capacity"], found["unit"])]
+    place = f" in {' and '.join(found['zones'])}" if "zones" in found else ""
+    parts = [found["kind"] + place, _amount(found["capacity"], found["unit"])]
     if found["availability"] < 1:
         parts.append(f"{found['availability']:.0%} available")
     if "delivered_mw" in found:

@@ -57,9 +57,12 @@ class Dispatch(Pickled, stored_as="Dispatch"):
     so2_t: float
     nox_t: float
     inflow_mw: dict[str, float] = field(default_factory=dict)  # what entered a store
+    flow_mw: dict[str, float] = field(default_factory=dict)  # from a link's first zone
+    # Each one's load_mw, unserved_mw, spilled_mw and price_usd_per_mwh.
+    zones: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def _from_fields(self, fields: Record) -> None:
-        super()._from_fields({"inflow_mw": {}} | fields)
+        super()._from_fields({"inflow_mw": {}, "flow_mw": {}, "zones": {}} | fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,7 @@ class Plan(Pickled, stored_as="Plan"):
     level_mwh: dict[str, Floats]
     inflow_mw: dict[str, Floats] = field(default_factory=dict)
     online_mw: dict[str, Floats] = field(default_factory=dict)
+    flow_mw: dict[str, Floats] = field(default_factory=dict)
 
     def _from_fields(self, fields: Record) -> None:
-        super()._from_fields({"inflow_mw": {}, "online_mw": {}} | fields)
+        super()._from_fields({"inflow_mw": {}, "online_mw": {}, "flow_mw": {}} | fields)

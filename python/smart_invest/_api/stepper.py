@@ -32,6 +32,7 @@ from smart_invest._scenario.arrays import (
     Series,
     build,
     core_system,
+    for_core,
     out_of_range,
     technology,
 )
@@ -83,6 +84,7 @@ class Stepper(Pickled, stored_as="Stepper"):
         self._stores = [name for name, each in traits.items() if each.has_level]
         self._plant = [name for name, each in traits.items() if each.has_stack]
         self._slow = [name for name, each in traits.items() if each.has_commitments]
+        self._links = [name for name, each in traits.items() if each.joins]
         specs = settings.tech.items()
         self._online = [name for name, s in specs if isinstance(s, SlowSpec) and s.is_online]
         self._fed = [name for name, spec in specs if "inflow" in spec.followed_series]
@@ -108,7 +110,7 @@ class Stepper(Pickled, stored_as="Stepper"):
     @property
     def hours(self) -> int:
         """The length of the scenario's own series."""
-        return len(self._series["load"].actual)
+        return len(self._series[self._settings.first_load].actual)
 
     @property
     def horizon_h(self) -> int:
@@ -160,9 +162,7 @@ class Stepper(Pickled, stored_as="Stepper"):
             raise InputError(f"hour is {hour!r}. Give a whole number, counted from 0.")
         row, horizon_h = int(hour) % self.hours, self.horizon_h
         # Only now, since sampling takes a while and many callers bring their own forecasts.
-        self._core_series = self._core_series or {
-            name: each.for_core(horizon_h, Memo(0)) for name, each in self._series.items()
-        }
+        self._core_series = self._core_series or for_core(self._series, self._settings, Memo(0))
         return {name: each.window(row, horizon_h) for name, each in self._core_series.items()}
 
     def warm_up(self) -> None:
@@ -180,8 +180,10 @@ class Stepper(Pickled, stored_as="Stepper"):
         Plant with outages has the series NAME.in_service.
         """
         windows = self._windows(forecasts)
-        followed = np.array([math.prod(windows[name] for name in each) for each in self._inputs])
-        hour = self._core.step(windows["load"], followed.reshape(-1, self.horizon_h))
+        none = np.zeros(self.horizon_h)
+        load, *other_loads = (windows[name] if name else none for name in self._settings.loads)
+        followed = [math.prod(windows[name] for name in each) for each in self._inputs]
+        hour = self._core.step(load, np.reshape([*followed, *other_loads], (-1, self.horizon_h)))
         co2_t, so2_t, nox_t = hour["emissions_t"]
         return Dispatch(
             load_mw=hour["load_mw"],
@@ -198,6 +200,8 @@ class Stepper(Pickled, stored_as="Stepper"):
             so2_t=so2_t,
             nox_t=nox_t,
             inflow_mw=self._named(hour["inflow_mw"], self._fed),
+            flow_mw=self._named(hour["flow_mw"], self._links),
+            zones=dict(zip(self._settings.zones, hour["zones"], strict=True)),
         )
 
     def plan(self) -> Plan:
@@ -212,6 +216,7 @@ class Stepper(Pickled, stored_as="Stepper"):
             level_mwh=self._named(list(plan["level_mwh"]), self._stores),
             inflow_mw=self._named(list(plan["inflow_mw"]), self._fed),
             online_mw=self._named(list(plan["online_mw"]), self._online),
+            flow_mw=self._named(list(plan["flow_mw"]), self._links),
         )
 
     def write_mps(self, path: str | os.PathLike[str]) -> None:

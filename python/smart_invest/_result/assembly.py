@@ -17,6 +17,7 @@ from smart_invest._result.records import (
     Reliability,
     SizeFigures,
     TechnologyFigures,
+    ZoneFigures,
 )
 from smart_invest._result.reliability import (
     by_month_and_hour,
@@ -27,6 +28,7 @@ from smart_invest._result.reliability import (
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.shedding import Shortfall, main_cause, shortfall
 from smart_invest._result.span import unclosed_stores, unvalued_stores
+from smart_invest._result.zones import LinkUse, link_use, mean_zones, revenue_usd, zone_figures
 from smart_invest._run import metrics
 from smart_invest._scenario import SHADOW_PRICES, SlowSpec, in_service
 from smart_invest._types import Floats
@@ -43,9 +45,11 @@ class FromHours(NamedTuple):
 
     mean_price_usd_per_mwh: float
     revenue_usd: Floats
-    delivered_mwh: Floats  # or for demand, bought
+    delivered_mwh: Floats  # or for demand bought, and for a link carried
     reliability: Reliability
     lost_load_h: Floats  # by month and hour
+    links: LinkUse
+    zones: dict[str, ZoneFigures]
 
 
 class Measured(NamedTuple):
@@ -69,13 +73,16 @@ def measure(
 ) -> Measured:
     price, output_mw = hourly["price_usd_per_mwh"], hourly["output_mw"]
     buys = np.array([tech.traits.buys for tech in problem.technologies], dtype=bool)
+    links = link_use(problem, point, hourly)
+    given_mwh = np.where(buys, -output_mw.sum(axis=1), output_mw.clip(min=0).sum(axis=1))
     from_hours = FromHours(
         mean_price_usd_per_mwh=float(price.mean()),
-        # Not a matrix product, whose rounding depends on the threads of the BLAS library.
-        revenue_usd=(output_mw * price).sum(axis=1),
-        delivered_mwh=np.where(buys, -output_mw.sum(axis=1), output_mw.clip(min=0).sum(axis=1)),
+        revenue_usd=revenue_usd(problem, hourly),
+        delivered_mwh=given_mwh + links.forward_mwh + links.back_mwh,
         reliability=reliability(problem, member, hourly),
         lost_load_h=by_month_and_hour(problem, member, hourly),
+        links=links,
+        zones=zone_figures(problem, member, hourly),
     )
     sheds = from_hours.reliability["worst_event"] is not None
     why = shortfall(problem, point, member, hourly) if sheds else None
@@ -106,6 +113,7 @@ def assemble(
         capacity=point.capacity,
         sizes={size.name: _size(size, point[size.name]) for size in problem.sizes},
         shed_cause=cause,
+        zones=from_hours.zones or None if from_hours else None,
         warnings=warnings or None,
         theta=point["theta"],
         policy=point.policy,
@@ -167,10 +175,17 @@ def _mean_from_hours(runs: Sequence[Measured]) -> FromHours | None:
     each = {run.member: run.from_hours for run in runs if run.from_hours}
     if len(each) < 2:
         return runs[0].from_hours
-    prices, revenues, deliveries, reliabilities, hours = zip(*each.values(), strict=True)
-    lost_load = mean_reliability(dict(zip(each, reliabilities, strict=True)))
+    prices, revenues, deliveries, reliabilities, hours, links, zones = zip(
+        *each.values(), strict=True
+    )
     return FromHours(
-        fmean(prices), np.mean(revenues, 0), np.mean(deliveries, 0), lost_load, np.mean(hours, 0)
+        mean_price_usd_per_mwh=fmean(prices),
+        revenue_usd=np.mean(revenues, 0),
+        delivered_mwh=np.mean(deliveries, 0),
+        reliability=mean_reliability(dict(zip(each, reliabilities, strict=True))),
+        lost_load_h=np.mean(hours, 0),
+        links=LinkUse(*np.mean(links, 0)),
+        zones=mean_zones(dict(zip(each, zones, strict=True))),
     )
 
 
@@ -208,7 +223,10 @@ def _technology(
         figures["profit_usd"] = from_hours.revenue_usd - operating_usd - investment_usd
         full_mwh = tech.power_mw(point) * hours
         figures["capacity_factor"] = from_hours.delivered_mwh / (full_mwh or math.nan)
-    described = {"kind": tech.spec.kind, "renewable": tech.spec.renewable}
+        figures |= from_hours.links._asdict() if tech.traits.joins else {}
+    described: dict[str, Any] = {"kind": tech.spec.kind, "renewable": tech.spec.renewable}
+    if places := tech.spec.places:
+        described |= {"zones": list(places)} if tech.traits.joins else {"zone": places[0]}
     found = described | _numbers(figures, index)
     if tech.traits.has_level:
         found |= {"delivered_mw": tech.delivered_mw(point), "drawn_mw": tech.drawn_mw(point)}

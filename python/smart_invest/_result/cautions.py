@@ -32,6 +32,7 @@ _CAUSES: dict[Cause, str] = {
     "empty_start": 'a store that started empty. Set {key} = "cyclic".',
     "horizon": "a store that outlasts the horizon: the plan saw no need to keep it full. "
     "Give its energy a value with {key}, or optimise with search.tune_policy = true.",
+    "transmission": "a link that was full while plant elsewhere stood idle. Raise {key}.",
     "store_value": "a store that kept its energy, as the plan values that above the load. "
     "Lower {key}.",
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
-from smart_invest._scenario import in_service
+from smart_invest._scenario import ZONE_COLUMNS, in_service
 from smart_invest._storage.spreadsheet import TIME_FORMAT
 
 if TYPE_CHECKING:
@@ -30,8 +30,9 @@ def hourly_table(problem: Problem, member: Member, hourly: Hourly) -> pd.DataFra
         ("mw", hourly["output_mw"], [True for _ in traits]),
         ("level_mwh", hourly["level_mwh"], [each.has_level for each in traits]),
         ("committed_mw", hourly["committed_mw"], [each.has_commitments for each in traits]),
+        ("flow_mw", hourly["flow_mw"], [each.joins for each in traits]),
     ):
-        for tech, row, has_it in zip(problem.technologies, values, applies, strict=True):
+        for tech, row, has_it in zip(problem.technologies, values, applies, strict=False):
             if has_it:
                 columns[f"{tech.name}_{suffix}"] = row
     for name in problem.outages:
@@ -40,6 +41,9 @@ def hourly_table(problem: Problem, member: Member, hourly: Hourly) -> pd.DataFra
     columns["unserved_mw"] = hourly["unserved_mw"]
     columns["spilled_mw"] = hourly["spilled_mw"]
     columns["price_usd_per_mwh"] = hourly["price_usd_per_mwh"]
+    by_zone = hourly["zone_load_mw"], hourly["zone_unserved_mw"], hourly["zone_price_usd_per_mwh"]
+    for zone, *rows in zip(problem.settings.zones, *by_zone, strict=True):
+        columns |= {f"{zone}_{name}": row for name, row in zip(ZONE_COLUMNS, rows, strict=True)}
     return pd.DataFrame(columns)
 
 

@@ -14,7 +14,7 @@ def plot_data(
     problem: Problem, point: Point, member: Member, lost_load_h: Floats | None
 ) -> PlotData:
     """The forecasts are those of two weeks around the peak of load."""
-    load_mw = problem.data(member).actuals["load"]
+    load_mw = problem.load_mw(problem.data(member).actuals)
     length = min(_SAMPLE_H, len(load_mw))
     first = int(np.clip(load_mw.argmax() - length // 2, 0, len(load_mw) - length))
     found: PlotData = {

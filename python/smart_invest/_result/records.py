@@ -14,6 +14,7 @@ Cause: TypeAlias = Literal[
     "empty_start",
     "horizon",
     "store_value",
+    "transmission",
 ]
 
 
@@ -54,10 +55,16 @@ class TechnologyFigures(TypedDict):
     drawn_mw: NotRequired[float]
     inflow_mwh: NotRequired[float]  # what entered it; the rest overflowed
     start_cost_usd: NotRequired[float]  # of online plant: a part of its operating cost
+    zone: NotRequired[str]
+    zones: NotRequired[list[str]]  # of a link
     # These need the hours, which an interrupted search lacks.
     revenue_usd: NotRequired[float]
     profit_usd: NotRequired[float]
     capacity_factor: NotRequired[float | None]
+    # Of a link: what it took from its first zone and from its second, and how long it was full.
+    forward_mwh: NotRequired[float]
+    back_mwh: NotRequired[float]
+    hours_at_limit: NotRequired[float]
 
 
 class LostLoadEvent(TypedDict):
@@ -81,6 +88,13 @@ class Reliability(TypedDict):
     lost_load_days_per_year_stderr: NotRequired[float]
     unserved_mwh_per_year_stderr: NotRequired[float]
     worst_event: LostLoadEvent | None
+
+
+class ZoneFigures(TypedDict):
+    load_mwh: float
+    unserved_mwh: float
+    mean_price_usd_per_mwh: float
+    reliability: Reliability
 
 
 class LimitFigures(TypedDict):

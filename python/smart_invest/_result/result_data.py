@@ -16,6 +16,7 @@ from smart_invest._result.records import (
     SizeFigures,
     TechnologyFigures,
     UnseenFigures,
+    ZoneFigures,
 )
 from smart_invest._scenario import Scenario, SizeUnit, Traits, traits_of
 from smart_invest._storage.formats import FIGURES
@@ -59,10 +60,11 @@ class ResultData:
     policy: dict[str, float] | None = None
     sizes: dict[str, SizeFigures] | None = None
     warnings: list[str] | None = None
-    # These three need the hours, which an interrupted search does not have.
+    # These four need the hours, which an interrupted search does not have.
     mean_price_usd_per_mwh: float | None = None
     reliability: Reliability | None = None
     shed_cause: ShedCause | None = None
+    zones: dict[str, ZoneFigures] | None = None
     limits: dict[str, LimitFigures] | None = None
     gradient: dict[str, dict[str, float]] | None = None  # by figure, then by what it is taken by
     capacity_credit: dict[str, float | None] | None = None

@@ -1,7 +1,7 @@
 """Why load was shed.
 
-Each hour's shortfall is laid on what stood idle in it: plant first, then stores, and the rest on
-too little capacity. Why plant stood idle does not show in the hours, so the worst events are run
+Each hour's shortfall is laid on what stood idle in it: plant first, then full links and
+stores, and the rest on too little capacity. Why plant stood idle does not show in the hours, so the worst events are run
 again under other rules.
 """
 
@@ -16,8 +16,9 @@ import numpy as np
 
 from smart_invest import _core
 from smart_invest._result.records import Cause, ShedCause
+from smart_invest._result.zones import is_full
 from smart_invest._run import lost_load
-from smart_invest._scenario import SlowSpec, dotted
+from smart_invest._scenario import SlowSpec, dotted, suppliers
 from smart_invest._scenario.arrays import Member, Point, Problem, Technology, core_system
 from smart_invest._types import Floats
 
@@ -32,6 +33,7 @@ _FULL = 0.999
 _LOW_SPILL_USD_PER_MWH = 1.0
 _KEYS: dict[Cause, str] = {
     "capacity": "{name}.capacity",
+    "transmission": "{name}.capacity",
     "lost_load_price": "operation.unserved_usd_per_mwh",
     "empty_start": "operation.start",
     "horizon": "{name}.value_usd_per_mwh",
@@ -80,18 +82,53 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
             most_mw = tech.delivered_mw(point) * tech.spec.availability
             stores[tech.name] = (most_mw - output_mw.clip(0)).clip(0)
 
-    mwh: dict[tuple[Cause, str], float] = {}
-    left_mw = hourly["unserved_mw"].copy()
-    for name, laid_mw in _lay(left_mw, plant).items():
-        mwh["policy", name] = float(laid_mw.sum())
-    events = _worst_events(problem, hourly, hourly["unserved_mw"] - left_mw)
-    for name, laid_mw in _lay(left_mw, dear).items():
-        mwh["lost_load_price", name] = float(laid_mw.sum())
+    mwh: dict[tuple[Cause, str], float] = defaultdict(float)
+    laid_on_plant_mw = np.zeros_like(hourly["unserved_mw"])
     spare_mw = sum(plant.values(), hourly["curtailed_mw"].sum(axis=0))
-    for name, laid_mw in _lay(left_mw, stores).items():
-        mwh |= _why_empty(problem, point, name, hourly, laid_mw, spare_mw)
-    mwh["capacity", ""] = float(left_mw.sum())
-    return Shortfall(member, mwh, events)
+    settings = problem.settings
+    by_zone = hourly["zone_unserved_mw"] if settings.zones else [hourly["unserved_mw"]]
+    for zone, unserved_mw in zip(settings.zones or [None], by_zone, strict=True):
+        left_mw = unserved_mw.copy()
+        own_plant, own_dear, own_stores = (
+            {name: mw for name, mw in idle.items() if settings.tech[name].zone == zone}
+            for idle in (plant, dear, stores)
+        )
+        on_plant = _lay(left_mw, own_plant)
+        for name, laid_mw in _lay(left_mw, own_dear).items():
+            mwh["lost_load_price", name] += float(laid_mw.sum())
+        others = {name: mw for name, mw in plant.items() if name not in own_plant}
+        links = _full_links(problem, point, zone, hourly, spare_mw - sum(own_plant.values()))
+        for name, laid_mw in _lay(left_mw, links).items():
+            mwh["transmission", name] += float(laid_mw.sum())
+        for name, laid_mw in _lay(left_mw, own_stores).items():
+            mwh |= _why_empty(problem, point, name, hourly, laid_mw, spare_mw)
+        # Plant elsewhere could have helped if no link stood in its way.
+        reached = suppliers(zone, settings.tech) if zone else set()
+        on_plant |= _lay(
+            left_mw, {n: mw for n, mw in others.items() if settings.tech[n].zone in reached}
+        )
+        for name, laid_mw in on_plant.items():
+            mwh["policy", name] += float(laid_mw.sum())
+            laid_on_plant_mw += laid_mw
+        mwh["capacity", _plant_to_enlarge(problem, point, zone)] += float(left_mw.sum())
+    return Shortfall(member, dict(mwh), _worst_events(problem, hourly, laid_on_plant_mw))
+
+
+def _full_links(
+    problem: Problem, point: Point, zone: str | None, hourly: Hourly, spare_mw: Floats
+) -> dict[str, Floats]:
+    """What each link that was full could have brought nearer to a zone. Its own links come first."""
+    leading = suppliers(zone, problem.settings.tech) if zone else set()
+    full = {
+        tech.name: is_full(tech, point, hourly["flow_mw"][index])
+        for index, tech in enumerate(problem.technologies)
+        if tech.traits.joins and leading.issuperset(tech.spec.places)
+    }
+    own = {name for name in full if zone in problem.settings.tech[name].places}
+    is_own_full = np.any([full[name] for name in own], axis=0)
+    return {
+        name: spare_mw * (hours & (name in own or ~is_own_full)) for name, hours in full.items()
+    }
 
 
 def main_cause(problem: Problem, point: Point, members: Sequence[Shortfall]) -> ShedCause:
@@ -105,13 +142,14 @@ def main_cause(problem: Problem, point: Point, members: Sequence[Shortfall]) -> 
     if cause == "policy":
         worst = max(members, key=lambda each: sum(event.unserved_mwh for event in each.events))
         return _why_idle(problem, point, worst, names)
-    name = names[0] or _plant_to_enlarge(problem, point)
-    return {"cause": cause, "key": _KEYS[cause].format(name=dotted("tech", name))}
+    return {"cause": cause, "key": _KEYS[cause].format(name=dotted("tech", names[0]))}
 
 
-def _plant_to_enlarge(problem: Problem, point: Point) -> str:
-    """The largest plant, fast before slow."""
-    plant = [tech for tech in problem.technologies if tech.traits.has_stack]
+def _plant_to_enlarge(problem: Problem, point: Point, zone: str | None) -> str:
+    """The zone's largest plant, fast before slow."""
+    plant = [
+        tech for tech in problem.technologies if tech.traits.has_stack and tech.spec.zone == zone
+    ]
     ranked = sorted(plant, key=lambda tech: (tech.traits.has_commitments, -point[tech.name]))
     return ranked[0].name if ranked else "NAME"
 
@@ -131,8 +169,8 @@ def _why_empty(
     index = point.names.index(name)
     store, operation = problem.technologies[index], problem.settings.operation
     level_mwh, hours = hourly["level_mwh"][index], np.arange(len(laid_mw))
-    is_full = level_mwh >= _FULL * point[name] * store.spec.availability
-    last_full = np.maximum.accumulate(np.where(is_full, hours, -1))
+    is_filled = level_mwh >= _FULL * point[name] * store.spec.availability
+    last_full = np.maximum.accumulate(np.where(is_filled, hours, -1))
 
     kept_mwh = 0.0
     if point.get(f"{name}.value_usd_per_mwh", 0) > 0:
@@ -219,7 +257,7 @@ def _rerun_mwh(problem: Problem, system: _core.System, point: Point, worst: Shor
     for event in worst.events:
         stepper.state = {**fresh, "level_mwh": event.level_mwh}
         for hour in range(event.begin, event.hours.stop):
-            windows = [each.window(hour, horizon_h) for each in data.followed]
-            settled = stepper.step(data.series["load"].window(hour, horizon_h), windows)
+            load, *windows = [each.window(hour, horizon_h) for each in data.followed]
+            settled = stepper.step(load, windows)
             unserved_mwh += settled["unserved_mw"] if hour in event.hours else 0
     return unserved_mwh

@@ -79,7 +79,7 @@ def doubtful_sizes(evaluator: Evaluator, point: Point) -> Iterator[str]:
     if problem.settings.operation.start == "cyclic":
         return
     # A store that the warm-up just fills ends as it began, so only a larger one shows the fault.
-    load_mw = problem.data(problem.members[0]).actuals["load"]
+    load_mw = problem.load_mw(problem.data(problem.members[0]).actuals)
     larger = {}
     for tech in problem.technologies:
         size_mwh = min(max(_LARGER * point[tech.name], load_mw.mean()), tech.size.upper)

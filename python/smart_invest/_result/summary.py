@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from smart_invest._result.cautions import cautions
-from smart_invest._result.records import Reliability
+from smart_invest._result.records import Reliability, TechnologyFigures
 from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._result.words import ABSENT, against_limit, number, percent, usd
 from smart_invest._scenario import SHADOW_PRICES, in_service
@@ -35,6 +35,8 @@ class Sections(NamedTuple):
     margins: TextTable
     gradient: TextTable
     output: TextTable
+    zones: TextTable
+    links: TextTable
     earnings: TextTable
     members: TextTable
     reliability: list[tuple[str, str]]
@@ -54,6 +56,8 @@ def sections(result: ResultData, members_shown: int = _MEMBERS_SHOWN) -> Section
         margins=_margins_table(result),
         gradient=_gradient_table(result),
         output=_output_table(result),
+        zones=_zones_table(result),
+        links=_links_table(result),
         earnings=_earnings_table(result),
         members=_members_table(result, members_shown),
         reliability=[
@@ -75,7 +79,18 @@ def summary(result: ResultData) -> str:
         _labelled(("WARNING", caution) for caution in words.cautions),
         _table(words.sizes),
         _labelled(words.stores),
-        *map(_table, (words.margins, words.gradient, words.output, words.earnings, words.members)),
+        *map(
+            _table,
+            (
+                words.margins,
+                words.gradient,
+                words.output,
+                words.zones,
+                words.links,
+                words.earnings,
+                words.members,
+            ),
+        ),
         _labelled([*words.limits, *words.search, *words.foresight]),
         _table(words.mixes),
         _labelled(words.basis),
@@ -201,11 +216,49 @@ def _output_table(result: ResultData) -> TextTable:
         factor = tech.get("capacity_factor")
         shown = ABSENT if factor is None else f"{factor:.1%}"
         output, curtailed = number(tech["generation_mwh"]), number(tech["curtailed_mwh"])
-        rows.append([name, output, shown, curtailed, number(tech["co2_t"])])
+        rows.append([_placed(name, tech), output, shown, curtailed, number(tech["co2_t"])])
         if has_credit:
             rows[-1].append(ABSENT if (credit := credits[name]) is None else f"{credit:z.1%}")
     header = ["", "Net output MWh", "Cap. factor", "Curtailed MWh", "CO2 t"]
     return TextTable([*header, *["Cap. credit"] * has_credit], rows)
+
+
+def _placed(name: str, tech: TechnologyFigures) -> str:
+    return f"{name} in {tech['zone']}" if "zone" in tech else name
+
+
+def _zones_table(result: ResultData) -> TextTable:
+    rows = []
+    for name, zone in (result.zones or {}).items():
+        own = [tech for tech in result.technologies.values() if tech.get("zone") == name]
+        made_mwh = sum(tech["generation_mwh"] for tech in own)
+        green_mwh = sum(tech["generation_mwh"] for tech in own if tech["renewable"])
+        amounts = zone["load_mwh"], made_mwh, green_mwh, zone["unserved_mwh"]
+        days = number(zone["reliability"]["lost_load_days_per_year"])
+        rows.append([name, *map(number, amounts), days, f"{zone['mean_price_usd_per_mwh']:z,.2f}"])
+    header = ["Zone", "Load MWh", "Output MWh", "Renewable MWh", "Lost MWh", "Days a year", "$/MWh"]
+    return TextTable(header, rows)
+
+
+def _links_table(result: ResultData) -> TextTable:
+    rows = [
+        [
+            name,
+            " to ".join(tech["zones"]),
+            *map(
+                number,
+                (
+                    tech["forward_mwh"],
+                    tech["back_mwh"],
+                    tech["hours_at_limit"],
+                    tech["revenue_usd"],
+                ),
+            ),
+        ]
+        for name, tech in result.technologies.items()
+        if "hours_at_limit" in tech
+    ]
+    return TextTable(["Link", "", "Forward MWh", "Back MWh", "Hours full", "Earnings $"], rows)
 
 
 def _earnings_table(result: ResultData) -> TextTable:

@@ -23,23 +23,29 @@ def capacity_credit(
     """By technology. Only the members that shed load need be run again."""
     given = evaluator.problem
     credits: dict[str, float | None] = dict.fromkeys(given.settings.tech)
-    if not shedding or _FIRM in credits or len(credits) == _core.MAX_TECHNOLOGIES:
+    usd = _dearest_usd_per_mwh(given)
+    firm = {
+        f"{_FIRM} {index}": FastSpec(kind="fast", capacity=0, cost_usd_per_mwh=usd, zone=zone)
+        for index, zone in enumerate(given.settings.zones or [None])
+    }
+    if not shedding or len(credits) + len(firm) > _core.MAX_TECHNOLOGIES:
         return credits
-    firm = FastSpec(kind="fast", capacity=0, cost_usd_per_mwh=_dearest_usd_per_mwh(given))
-    problem = given.with_technology(_FIRM, firm)
+    problem = given.with_technologies(firm)
     at = problem.point.changed(point)
     directions = np.array([_one_more_mw(at, tech) for tech in problem.technologies])
-    hair_mw = _HAIR * given.data(shedding[0]).actuals["load"].mean()
+    hair_mw = _HAIR * given.mean_load_mw
     are_missing = [at[tech.name] == 0 for tech in problem.technologies]
     near = at.array + hair_mw * directions[are_missing].sum(axis=0)
     with evaluator.for_problem(problem) as other:
         runs = other.each_totals(near, shedding, directions)
-        *saved_mwh, firm_mwh = -sum((each["unserved_mwh"][1:] for each in runs), np.zeros(1))
+        saved_mwh = -sum((each["unserved_mwh"][1:] for each in runs), np.zeros(1))
+    # With zones, the firm MW stands where it does most.
+    firm_mwh = saved_mwh[len(credits) :].max()
     if firm_mwh < _ROUNDING_MWH:
         return credits
     # Rounded to what the derivatives resolve, so that none is shown as none.
     return {
-        n: round(float(mwh / firm_mwh), 6) + 0.0 for n, mwh in zip(credits, saved_mwh, strict=True)
+        n: round(float(mwh / firm_mwh), 6) + 0.0 for n, mwh in zip(credits, saved_mwh, strict=False)
     }
 
 

@@ -54,7 +54,7 @@ def gradient(
 ) -> dict[str, dict[str, float]]:
     """By figure and by name. `sides` has the sign of each direction of the members' runs."""
     mean, signs = mean_totals(members), np.array(list(sides.values()))
-    load_mw = mean["load_mwh"][0] / problem.hours(problem.members[0]) or 1.0
+    load_mw = problem.mean_load_mw
     steps = _STEP * np.array([load_mw if n in problem.point.capacity else 1 for n in sides])
     share = renewable_share(problem, stepped(mean, steps))
     slopes = {

@@ -17,11 +17,18 @@ from smart_invest._scenario.scenario import (
     unreadable,
 )
 from smart_invest._scenario.series import READING_KEYS, SeriesSpec
-from smart_invest._scenario.settings import SHADOW_PRICES, EconomicsSpec, Settings, as_table
+from smart_invest._scenario.settings import (
+    SHADOW_PRICES,
+    ZONE_COLUMNS,
+    EconomicsSpec,
+    Settings,
+    as_table,
+)
 from smart_invest._scenario.technologies import (
     MAX_TRUST,
     OUTAGE_KEYS,
     FastSpec,
+    LinkSpec,
     PlantSpec,
     SizeSpec,
     SizeUnit,
@@ -34,6 +41,7 @@ from smart_invest._scenario.technologies import (
     in_service,
     traits_of,
 )
+from smart_invest._scenario.zones import suppliers
 
 __all__ = [
     "MAX_TRUST",
@@ -41,9 +49,11 @@ __all__ = [
     "READING_KEYS",
     "SHADOW_PRICES",
     "THETA_WANTED",
+    "ZONE_COLUMNS",
     "Data",
     "EconomicsSpec",
     "FastSpec",
+    "LinkSpec",
     "PlantSpec",
     "Refusal",
     "Scenario",
@@ -72,6 +82,7 @@ __all__ = [
     "settings_of",
     "shown",
     "suggestion",
+    "suppliers",
     "template",
     "to_toml",
     "traits_of",

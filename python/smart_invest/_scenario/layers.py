@@ -83,7 +83,7 @@ def merged(inherited: dict[str, Any], layer: dict[str, Any], key: _Key = ()) -> 
 
 
 def _pattern(key: _Key) -> _Key:
-    return (key[0], "*", *key[2:]) if len(key) > 1 and key[0] in ("series", "tech") else key
+    return (key[0], "*", *key[2:]) if len(key) > 1 and key[0] in ("series", "tech", "zone") else key
 
 
 def _still_standing(inherited: dict[str, Any], layer: dict[str, Any], key: _Key) -> dict[str, Any]:
@@ -110,7 +110,7 @@ def _still_standing(inherited: dict[str, Any], layer: dict[str, Any], key: _Key)
 
 def _is_removal(key: _Key, value: object) -> bool:
     """None removes an entry that the user named. TOML has no None, so there it is false."""
-    if _pattern(key) in (("series", "*"), ("tech", "*")):
+    if _pattern(key) in (("series", "*"), ("tech", "*"), ("zone", "*")):
         return value is None or value is False
     return value is None and key[-2:-1] in (("where",), ("fuel_usd_per_mmbtu",))
 

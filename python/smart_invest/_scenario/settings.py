@@ -31,9 +31,12 @@ from smart_invest._scenario.technologies import (
     in_service,
     technology,
 )
+from smart_invest._scenario.zones import ZoneSpec, check_zones
 from smart_invest._storage.formats import SCENARIO
 
 _MAX_SAMPLES = 100_000
+# Of the errors of sampled forecasts of one kind, where there are zones.
+_FORECAST_CORRELATION = 0.5
 _MAX_STARTS = 1000
 _MAX_COUNT = 10**9
 _SYNTHETIC = {SeriesUnit.MW: ("load", "inflow"), SeriesUnit.SHARE: ("wind", "solar")}
@@ -46,6 +49,7 @@ SHADOW_PRICES = {
 
 # Results have columns of these names beside those named after technologies.
 _HOURLY_COLUMNS = ("load_mw", "curtailed_mw", "unserved_mw", "spilled_mw")
+ZONE_COLUMNS = ("load_mw", "unserved_mw", "price_usd_per_mwh")
 _COLUMNS_BESIDE_SIZES = (
     "theta",
     "method",
@@ -118,6 +122,7 @@ class EnsembleSpec(TomlTable):
     cvar_level: Annotated[
         float, number("a share from 0 to below 1, such as 0.9", lambda x: 0 <= x < 1)
     ] = 0.9
+    forecast_correlation: Share | None = None
     held_out: list[Annotated[int, whole(1, _MAX_COUNT)]] = Field(default_factory=list)
 
 
@@ -140,6 +145,7 @@ class Settings(TomlTable):
     ] = SCENARIO.version
     seed: Annotated[int, whole(0, 2**63 - 1)] = 0
     series: dict[str, SeriesSpec] = Field(default_factory=dict)
+    zone: dict[str, ZoneSpec] | None = None
     operation: OperationSpec = Field(default_factory=OperationSpec)
     economics: EconomicsSpec = Field(default_factory=EconomicsSpec)
     search: SearchSpec = Field(default_factory=SearchSpec)
@@ -151,6 +157,7 @@ class Settings(TomlTable):
 
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
+        check_zones(self.zones, self.tech)
         self._check_series()
         self._check_fuels()
         self._check_years()
@@ -160,19 +167,39 @@ class Settings(TomlTable):
         return self
 
     @property
+    def zones(self) -> dict[str, ZoneSpec]:
+        return self.zone or {}
+
+    @property
+    def loads(self) -> list[str | None]:
+        """For each balance, the name of its load's series."""
+        return [zone.load for zone in self.zones.values()] or ["load"]
+
+    @property
+    def first_load(self) -> str:
+        """The series whose clock the run keeps."""
+        return next(filter(None, self.loads))
+
+    @property
+    def forecast_correlation(self) -> float | None:
+        """None leaves each series' errors as they were drawn."""
+        stated = self.ensemble.forecast_correlation
+        return _FORECAST_CORRELATION if stated is None and len(self.zones) > 1 else stated
+
+    @property
     def inputs(self) -> list[list[str]]:
-        """For each of the core's followed series, in order, the series whose product it is."""
+        """For each series that the core's technologies follow, those whose product it is."""
         return [each for name, spec in self.tech.items() for each in spec.inputs(name).values()]
 
     @property
     def series_units(self) -> dict[str, SeriesUnit]:
-        """The load, then each series that a technology follows."""
+        """The loads, then each series that a technology follows."""
         followed = {
             getattr(spec, key): unit
             for spec in self.tech.values()
             for key, unit in spec.followed_series.items()
         }
-        return {"load": SeriesUnit.MW, **followed}
+        return dict.fromkeys(filter(None, self.loads), SeriesUnit.MW) | followed
 
     @property
     def with_outages(self) -> dict[str, PlantSpec]:
@@ -190,7 +217,7 @@ class Settings(TomlTable):
 
     def is_smooth(self, series: str) -> bool:
         """Load and weather are. Prices, profiles and inflows may jump."""
-        return series == "load" or any(
+        return series in self.loads or any(
             isinstance(spec, VariableSpec) and spec.series == series for spec in self.tech.values()
         )
 
@@ -218,14 +245,18 @@ class Settings(TomlTable):
         return max(lengths, default=1)
 
     def _check_series(self) -> None:
-        if "load" not in self.series:
+        for name, zone in self.zones.items():
+            if zone.load and zone.load not in self.series:
+                reason = f"is {shown(zone.load)}, but no series has that name. "
+                raise Refusal(reason + suggestion(zone.load, self.series), "zone", name, "load")
+        if "load" not in self.series and not self.zones:
             raise Refusal(
                 "is missing. Add [series.load], in lower case, with the load in MW, or start "
                 'from base = "pjm".',
                 *("series", "load"),
             )
-        others = [name for name in self.series if name != "load"]
-        first_use = {"load": (SeriesUnit.MW, "the load")}
+        others = [name for name in self.series if name not in self.loads]
+        first_use = {name: (SeriesUnit.MW, "the load") for name in self.loads if name}
         for name, spec in self.tech.items():
             for key, unit in spec.followed_series.items():
                 if (named := getattr(spec, key)) not in self.series:
@@ -277,6 +308,7 @@ class Settings(TomlTable):
             reason = f"has {len(self.tech)} technologies. Merge them into at most "
             raise Refusal(f"{reason}{_core.MAX_TECHNOLOGIES}, as stacks.", "tech")
         taken = {*_HOURLY_COLUMNS, *_COLUMNS_BESIDE_SIZES}
+        taken |= {f"{zone}_{column}" for zone in self.zones for column in ZONE_COLUMNS}
         for name, spec in self.tech.items():
             if not name.strip() or not name.isprintable():
                 raise Refusal("has a blank or unprintable name. Rename it.", "tech", name)
@@ -309,6 +341,8 @@ def _columns(name: str, spec: TechnologySpec) -> list[str]:
         columns.append(f"{name}_committed_mw")
     if isinstance(spec, PlantSpec) and spec.outages:
         columns.append(f"{name}_in_service")
+    if spec.traits.joins:
+        columns.append(f"{name}_flow_mw")
     if spec.traits.has_level:
         columns += [f"{name}_level_mwh", f"{name}.power"]
     return columns

@@ -61,6 +61,7 @@ class Traits(NamedTuple):
     has_level: bool = False
     is_curtailed: bool = False
     buys: bool = False
+    joins: bool = False
 
 
 class SizeSpec(TomlTable):
@@ -94,6 +95,7 @@ class _Technology(SizeSpec):
     availability: Share = 1.0
     renewable: Flag = False
     retire: Flag = False
+    zone: Text | None = None
 
     @model_validator(mode="after")
     def _has_a_life(self) -> Self:
@@ -105,6 +107,11 @@ class _Technology(SizeSpec):
     def followed_series(self) -> dict[str, SeriesUnit]:
         """Those of `series_keys` that are stated."""
         return {key: self.series_keys[key] for key in self._stated(*self.series_keys)}
+
+    @property
+    def places(self) -> list[str]:
+        """Its zone, or a link's two."""
+        return [self.zone] if self.zone else []
 
     def inputs(self, name: str) -> dict[str, list[str]]:
         """By key, the series whose product the core follows. `name` is the technology's own."""
@@ -382,7 +389,42 @@ class DemandSpec(_Technology):
         return _core.Demand(value_usd_per_mwh=self.value_usd_per_mwh, **self._follows())
 
 
-TechnologySpec: TypeAlias = VariableSpec | StorageSpec | SlowSpec | FastSpec | DemandSpec
+class LinkSpec(_Technology):
+    traits: ClassVar[Traits] = Traits(joins=True)
+    series_keys: ClassVar[dict[str, SeriesUnit]] = {}
+    incentive_usd_per_mwh: ClassVar[float] = 0.0
+
+    kind: Literal["link"]
+    zones: list[Text]
+    efficiency: _Efficiency = 1.0
+    cost_usd_per_mwh: NotNegative = 0.0
+    one_way: Flag = False
+
+    @model_validator(mode="after")
+    def _joins_two_zones(self) -> Self:
+        self._require_capacity("MW")
+        if self.zone:
+            raise Refusal("is not for a link, which has `zones`. Remove it.", "zone")
+        if len(self.zones) != 2 or self.zones[0] == self.zones[1]:
+            reason = f"is {shown(self.zones)}. Give two different zones: a link cannot join one to itself."
+            raise Refusal(reason, "zones")
+        return self
+
+    @property
+    def places(self) -> list[str]:
+        return self.zones
+
+    @property
+    def ways(self) -> list[tuple[str, str]]:
+        """From where to where it can carry power, forward first."""
+        start, end = self.zones
+        return [(start, end)] if self.one_way else [(start, end), (end, start)]
+
+    def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
+        return _core.Link(self.zones[1], **self._keys("efficiency cost_usd_per_mwh one_way"))
+
+
+TechnologySpec: TypeAlias = VariableSpec | StorageSpec | SlowSpec | FastSpec | DemandSpec | LinkSpec
 
 KINDS: dict[str, type[TechnologySpec]] = {
     "variable": VariableSpec,
@@ -390,6 +432,7 @@ KINDS: dict[str, type[TechnologySpec]] = {
     "slow": SlowSpec,
     "fast": FastSpec,
     "demand": DemandSpec,
+    "link": LinkSpec,
 }
 
 

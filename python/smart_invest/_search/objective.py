@@ -84,7 +84,7 @@ class Objective:
 
     def amount_per_excess(self, key: str) -> float:
         """The tonnes or MWh over the span that a unit of a limit's excess stands for."""
-        load_mwh = self.variables.mean_load_mw * self.problem.hours(self.problem.members[0])
+        load_mwh = self.problem.mean_load_mw * self.problem.hours(self.problem.members[0])
         return self._unit(key) * (self._years if key == "max_co2_t" else load_mwh)
 
     def share_of_days_allowed(self, seen: Evaluation) -> float:
@@ -135,7 +135,7 @@ class Objective:
         if key == "min_renewable_share":
             limit = 1 - limit
         elif key == "max_co2_t":
-            small *= self.variables.mean_load_mw * 8760  # at a tonne per MWh
+            small *= self.problem.mean_load_mw * 8760  # at a tonne per MWh
         return _WIDER * limit + small
 
     def _excess(self, key: str, values: Floats) -> Floats:

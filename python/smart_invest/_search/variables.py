@@ -48,9 +48,7 @@ class Variables:
     """A store's value when full may not pass its other, so its variable is the fall to it."""
 
     def __init__(self, problem: Problem) -> None:
-        first = problem.members[0]
-        load_mw = problem.years[first.year - 1].actuals(first.seed)["load"]
-        self.mean_load_mw = mw = float(load_mw.mean()) or 1.0
+        mw = problem.mean_load_mw
         ranges = {
             size.name: _Range(
                 size.lower, _upper(size, mw), mw * _hours(problem, size), kink=size.existing

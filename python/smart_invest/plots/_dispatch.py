@@ -78,6 +78,8 @@ def _draw(
         yield from stack(f"{name} charging", -power[f"{name}_mw"], look, side=-1)
     for name in (name for name, traits in layers.items() if traits.buys):
         yield from stack(name, -power[f"{name}_mw"], {"facecolor": palette[name]}, side=-1)
+    links = [f"{name}_mw" for name, traits in layers.items() if traits.joins]
+    yield from stack("Lost in links", -power[links].sum(axis=1), {"facecolor": MUTED}, side=-1)
     yield from stack("Shed load", power["unserved_mw"], hatched(ALARM, "xxxxxxx"))
     yield from stack("Curtailed", power["curtailed_mw"], hatched(MUTED))
     yield from stack("Spilled", power["spilled_mw"], hatched(INK, "....."), side=-1)

@@ -14,7 +14,7 @@ public:
         : bought_(formulation.add(Flow{.label = system.technologies()[technology].name,
                                        .technology = technology,
                                        .role = Flow::Role::demand,
-                                       .entries = {{HourlyLp::balance, -1}},
+                                       .entries = {{system.zone_of(technology), -1}},
                                        .size = available(system, technology),
                                        .series = find_series(system, technology, "profile"),
                                        .usd_per_mwh = -kind.value_usd_per_mwh,

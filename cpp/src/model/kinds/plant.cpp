@@ -91,7 +91,7 @@ Plant::Plant(const System& system, std::size_t technology, Formulation& formulat
       output_(formulation.add(
           Flow{.label = system.technologies()[technology].name,
                .technology = technology,
-               .entries = {{HourlyLp::balance, 1}},
+               .entries = {{system.zone_of(technology), 1}},
                .size = available(system, technology),
                .least = min_output,
                .series = profile_,

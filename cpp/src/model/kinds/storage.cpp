@@ -35,7 +35,7 @@ class Store final : public Component {
 public:
     Store(const Storage& kind, const System& system, std::size_t technology,
           Formulation& formulation)
-        : kind_(kind), technology_(technology) {
+        : kind_(kind), technology_(technology), zone_(system.zone_of(technology)) {
         const std::string& name = system.technologies()[technology].name;
         const std::size_t row = formulation.add(Row{name + "_storing", technology});
         add_grid_flows(system, row, formulation);
@@ -86,7 +86,7 @@ public:
             charge_mw * kind_.charge_usd_per_mwh + drawn_mwh * kind_.discharge_usd_per_mwh;
         const double planned_mw =
             settlement.solved(discharge_) - (charge_ ? settlement.solved(*charge_) : 0);
-        settlement.add_surplus(entry.output_mw - planned_mw);
+        settlement.add_surplus(zone_, entry.output_mw - planned_mw);
     }
 
     void advance(const Settlement& /*settlement*/, const Dispatch::Entry& entry,
@@ -106,7 +106,7 @@ private:
             charge_ = formulation.add(Flow{.label = name + "_charge",
                                            .technology = technology_,
                                            .role = Flow::Role::charge,
-                                           .entries = {{HourlyLp::balance, -1}, {row, -in}},
+                                           .entries = {{zone_, -1}, {row, -in}},
                                            .size = at_grid ? power : power / in,
                                            .usd_per_mwh = kind_.charge_usd_per_mwh,
                                            .steering_usd_per_mwh = tie});
@@ -116,7 +116,7 @@ private:
         discharge_ = formulation.add(
             Flow{.label = name + "_discharge",
                  .technology = technology_,
-                 .entries = {{HourlyLp::balance, 1}, {row, 1 / out}},
+                 .entries = {{zone_, 1}, {row, 1 / out}},
                  .size = at_grid ? power : power * out,
                  .usd_per_mwh = kind_.discharge_usd_per_mwh / out,
                  .steering_usd_per_mwh = tie,
@@ -152,6 +152,7 @@ private:
 
     Storage kind_;
     std::size_t technology_;
+    std::size_t zone_;
     std::optional<std::size_t> charge_;
     std::size_t discharge_ = 0;
     std::size_t level_ = 0;

@@ -18,7 +18,7 @@ public:
           output_(
               formulation.add(Flow{.label = system.technologies()[technology].name,
                                    .technology = technology,
-                                   .entries = {{HourlyLp::balance, 1}},
+                                   .entries = {{system.zone_of(technology), 1}},
                                    .size = available(system, technology),
                                    .series = series_,
                                    .usd_per_mwh = usd_per_mwh_,

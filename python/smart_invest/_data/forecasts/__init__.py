@@ -5,11 +5,12 @@ import zlib
 
 import numpy as np
 
+from smart_invest._data.forecasts.correlation import correlate
 from smart_invest._data.forecasts.fitted import SKILL, Kind
 from smart_invest._errors import InputError
 from smart_invest._types import Floats
 
-__all__ = ["DEFAULT_RMSE", "Kind", "guess_kind", "sample"]
+__all__ = ["DEFAULT_RMSE", "Kind", "correlate", "guess_kind", "sample"]
 
 DEFAULT_RMSE: dict[str, float] = {kind: skill.rmse for kind, skill in SKILL.items()}
 

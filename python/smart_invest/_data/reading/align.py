@@ -27,14 +27,16 @@ class Aligned:
     warnings: tuple[str, ...]  # hours that were left out
 
 
-def align(readings: Mapping[str, Reading], by_calendar: Collection[str] = ()) -> Aligned:
-    """The hours that all series have, on the clock of the one named "load".
+def align(
+    readings: Mapping[str, Reading], by_calendar: Collection[str] = (), load: str = "load"
+) -> Aligned:
+    """The hours that all series have, on the clock of the one named `load`.
 
     Series with times pair by instant, or by date and hour if named in `by_calendar`. Those
     without pair row by row.
     """
-    lead = _leading_series(readings, by_calendar)
-    by_calendar = set(readings if "load" in by_calendar else by_calendar) - {lead}
+    lead = _leading_series(readings, by_calendar, load)
+    by_calendar = set(readings if load in by_calendar else by_calendar) - {lead}
     rows = {name: _rows_at(name, lead, readings, name in by_calendar) for name in readings}
     first, end = _common_run(rows, readings)
     rows = {name: taken[first:end] for name, taken in rows.items()}
@@ -55,9 +57,11 @@ def align(readings: Mapping[str, Reading], by_calendar: Collection[str] = ()) ->
     )
 
 
-def _leading_series(readings: Mapping[str, Reading], by_calendar: Collection[str]) -> str:
+def _leading_series(
+    readings: Mapping[str, Reading], by_calendar: Collection[str], load: str
+) -> str:
     """The load, unless it has no times and another series has."""
-    names = sorted(readings, key=lambda name: (name != "load", name in by_calendar))
+    names = sorted(readings, key=lambda name: (name != load, name in by_calendar))
     return next((name for name in names if readings[name].start is not None), names[0])
 
 

@@ -45,7 +45,7 @@ def foresight(
     limits.pop("max_lost_load_days", None)
     sizes, distinct = start.size_count, _distinct_weathers(problem)
     weights = [weight for _, weight in distinct]
-    load_mwh = sum(weight * float(actuals["load"].sum()) for actuals, weight in distinct)
+    load_mwh = sum(weight * float(problem.load_mw(actuals).sum()) for actuals, weight in distinct)
     found = []
     for retiring, lower, upper in _ranges(problem, *(point.array[:sizes] for point in bounds)):
         weathers = []

@@ -21,7 +21,6 @@ from smart_invest._types import Floats
 ONE = -1
 # A budget may be overspent at this many times the price of lost load, so every mix has a cost.
 OVERSPENDING = 1e3
-_BALANCE = 0
 
 
 def formulate(
@@ -53,7 +52,11 @@ class _Span:
         retiring: Set[int],
     ) -> None:
         self._problem, self._retiring = problem, retiring
-        self._load_mw = actuals["load"]
+        self._load_mw = problem.load_mw(actuals)
+        # By zone. The balances are the first rows.
+        self._loads_mw = [
+            actuals[name] if name else 0 * self._load_mw for name in problem.settings.loads
+        ]
         self._series = [
             np.prod([actuals[name] for name in names], axis=0) for names in problem.settings.inputs
         ]
@@ -65,7 +68,7 @@ class _Span:
         self._activities: list[tuple[dict[int, Any], int, Floats, Floats, Floats]] = []
         self._core = problem.formulation
         self._add_core_rows()
-        self._spill: dict[bool, int] = {}  # its rows, by whether it is of non-renewable output
+        self._spill: dict[tuple[int, bool], int] = {}  # its rows, by zone and if non-renewable
         self._budgets = {
             key: self._add_rows(1, len(problem.sizes) + index, -np.inf, 1)
             for index, key in enumerate(limits)
@@ -89,7 +92,9 @@ class _Span:
 
     def _add_core_rows(self) -> None:
         """A row's slack is written as its range, but for positive values that have a cost."""
-        ranges: dict[int, tuple[int, Any, Any]] = {_BALANCE: (ONE, self._load_mw, self._load_mw)}
+        ranges: dict[int, tuple[int, Any, Any]] = {
+            zone: (ONE, mw, mw) for zone, mw in enumerate(self._loads_mw)
+        }
         for flow in self._core["flows"]:
             if flow["role"] == "slack":
                 [(row, _, _)] = flow["entries"]
@@ -124,7 +129,12 @@ class _Span:
             if technology.is_non_renewable:
                 terms |= self._spending("min_renewable_share", 1)
             if flow["may_spill"] or flow["bands"][0, 1] + added_usd.min() <= -self._spill_usd:
-                terms |= self._spillable(multiplier, reach, technology.is_non_renewable)
+                terms |= self._spillable(
+                    flow["entries"][0][0], multiplier, reach, technology.is_non_renewable
+                )
+        elif flow["may_spill"]:
+            for zone, _, _ in flow["entries"]:
+                terms |= self._spillable(zone, multiplier, reach, False)
         if multiplier in self._retiring and flow["least_stack_mw"] > 0:
             # The bands keep their widths, and the size only caps their sum.
             terms[self._add_rows(self._hours, multiplier, -np.inf, reach)] = self._each_hour
@@ -134,24 +144,26 @@ class _Span:
     def _add_shortfalls(self) -> None:
         """Unserved load, and overspending each budget."""
         usd_per_mwh = self._problem.settings.operation.unserved_usd_per_mwh
-        terms = {_BALANCE: self._each_hour} | self._spending("max_unserved_share", 1)
-        terms |= self._spending("min_renewable_share", 1)
-        self._add(terms, ONE, self._load_mw, usd_per_mwh)
+        terms = self._spending("max_unserved_share", 1) | self._spending("min_renewable_share", 1)
+        for zone, load_mw in enumerate(self._loads_mw):
+            self._add({zone: self._each_hour} | terms, ONE, load_mw, usd_per_mwh)
         once = np.zeros(self._hours)
         once[0] = 1e4 * (self._load_mw.sum() or 1)
         for key in self._budgets:
             self._add(self._spending(key, -1), ONE, once, OVERSPENDING * usd_per_mwh)
 
-    def _spillable(self, multiplier: int, reach: Floats, is_non_renewable: bool) -> dict[int, Any]:
+    def _spillable(
+        self, zone: int, multiplier: int, reach: Floats, is_non_renewable: bool
+    ) -> dict[int, Any]:
         """Adds free spill for a source, and gives the terms by which its output permits that.
 
         A run spills only what it cannot or will not curtail. Were all output free to spill,
         an incentive would be earned on energy that nobody uses.
         """
-        if is_non_renewable not in self._spill:
-            self._spill[is_non_renewable] = self._add_rows(self._hours, ONE, -np.inf, 0)
-        row = self._spill[is_non_renewable]
-        terms = {_BALANCE: -self._each_hour, row: self._each_hour}
+        if (zone, is_non_renewable) not in self._spill:
+            self._spill[zone, is_non_renewable] = self._add_rows(self._hours, ONE, -np.inf, 0)
+        row = self._spill[zone, is_non_renewable]
+        terms = {zone: -self._each_hour, row: self._each_hour}
         if is_non_renewable:
             terms |= self._spending("min_renewable_share", -1)
         self._add(terms, multiplier, reach, 0)

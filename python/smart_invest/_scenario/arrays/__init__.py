@@ -5,7 +5,7 @@ from smart_invest._scenario.arrays.fingerprints import Match, fingerprint, match
 from smart_invest._scenario.arrays.members import Member
 from smart_invest._scenario.arrays.point import Point
 from smart_invest._scenario.arrays.problem import MemberData, Problem, build
-from smart_invest._scenario.arrays.series import Forecast, Series, out_of_range
+from smart_invest._scenario.arrays.series import Forecast, Series, for_core, out_of_range
 from smart_invest._scenario.arrays.technologies import Size, Technology, core_system, technology
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "build",
     "core_system",
     "fingerprint",
+    "for_core",
     "match",
     "out_of_range",
     "technology",

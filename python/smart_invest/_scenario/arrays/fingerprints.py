@@ -70,7 +70,7 @@ def _fingerprint_0_1_0(problem: Problem) -> str:
 
 
 def _time_of(year: Year) -> list[Any]:
-    clock = year.readings["load"].clock
+    clock = year.readings[year.first_load].clock
     return [str(year.aligned.start), str(clock.zone), clock.offsets_from]
 
 

@@ -1,10 +1,10 @@
 """A scenario with everything read: arrays, and the core's objects made from them."""
 
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,19 @@ from smart_invest._scenario import (
     in_service,
     load,
     refused,
+    suppliers,
 )
 from smart_invest._scenario.arrays.cache import Cache, Memo, cap_bytes
 from smart_invest._scenario.arrays.members import Member, members
 from smart_invest._scenario.arrays.point import Point
-from smart_invest._scenario.arrays.series import LASTING, Series, forecast
+from smart_invest._scenario.arrays.series import (
+    LASTING,
+    Series,
+    followed,
+    for_core,
+    forecast,
+    sampled_together,
+)
 from smart_invest._scenario.arrays.sources import Sources
 from smart_invest._scenario.arrays.technologies import (
     Size,
@@ -50,7 +58,7 @@ class MemberData:
     hours: int
     actuals: dict[str, Floats]
     series: dict[str, _core.Series]
-    followed: list[_core.Series]  # as `inputs` has them
+    followed: list[_core.Series]  # as `inputs` has them, the load first
 
 
 class Problem:
@@ -81,6 +89,11 @@ class Problem:
             name: forecast(settings.series[name], unit, self.years[0].aligned.values[name])
             for name, unit in settings.series_units.items()
         }
+        for names in sampled_together(self.forecasts, settings):
+            for name in names if len(names) > 1 else ():
+                how, others = self.forecasts[name], ", ".join(n for n in names if n != name)
+                words = f"; errors correlated {settings.forecast_correlation:g} with {others}"
+                self.forecasts[name] = replace(how, description=how.description + words)
 
         is_random = settings.is_random
         self.members, self.unseen_members = members(settings, is_random)
@@ -88,6 +101,7 @@ class Problem:
             *(warning for year in self.years for warning in year.warnings),
             *(warning for fleet in fleets.values() for warning in fleet.warnings),
             *stale_existing(self.technologies),
+            *self._unsupplied_zones(),
             *_unequal_spans(self.years),
             *([_NOTHING_TO_SAMPLE] if settings.ensemble.samples > 1 and not is_random else []),
         )
@@ -155,7 +169,7 @@ class Problem:
         They are before any profile and any hourly price. What demand pays is a negative price.
         """
         flows = (each for each in self.formulation["flows"] if each["technology"] == technology)
-        flow = next(each for each in flows if each["role"] in ("output", "demand"))
+        flow = next(each for each in flows if each["role"] in ("output", "demand", "forward"))
         shares, prices, _ = flow["bands"].T
         size_mw = point.array[flow["size"]] * flow["most"]
         if size_mw >= flow["least_stack_mw"]:
@@ -180,11 +194,11 @@ class Problem:
         operation = self.settings.operation.model_copy(update=keys)
         return self._changed({"operation": operation}, self.technologies)
 
-    def with_technology(self, name: str, spec: TechnologySpec) -> "Problem":
-        """The same data with one more technology. It must read nothing."""
-        tech = self.settings.tech | {name: spec}
-        added = technology(name, self.settings.model_copy(update={"tech": tech}), None)
-        return self._changed({"tech": tech}, (*self.technologies, added))
+    def with_technologies(self, more: Mapping[str, TechnologySpec]) -> "Problem":
+        """The same data with more technologies. They must read nothing."""
+        tables = {"tech": {**self.settings.tech, **more}}
+        added = (technology(name, self.settings.model_copy(update=tables), None) for name in more)
+        return self._changed(tables, (*self.technologies, *added))
 
     def _changed(self, tables: dict[str, Any], technologies: tuple[Technology, ...]) -> "Problem":
         changed = object.__new__(Problem)
@@ -225,16 +239,36 @@ class Problem:
         }
 
     def _make(self, member: Member) -> MemberData:
-        horizon_h, arrays = self.settings.operation.horizon_h, self.series(member)
-        series = {name: each.for_core(horizon_h, self._sampled) for name, each in arrays.items()}
-        followed = [
-            reduce(_core.Series.product, (series[n] for n in names))
-            for names in self.settings.inputs
-        ]
+        arrays, aligned = self.series(member), self.years[member.year - 1].aligned
+        series = for_core(arrays, self.settings, self._sampled)
+        load, *others = windows = followed(series, self.settings, aligned.hours)
         actuals = {name: each.actual for name, each in arrays.items()}
-        aligned = self.years[member.year - 1].aligned
-        inputs = _core.Inputs(series["load"], followed)
-        return MemberData(inputs, aligned.start, aligned.hours, actuals, series, followed)
+        inputs = _core.Inputs(load, others)
+        return MemberData(inputs, aligned.start, aligned.hours, actuals, series, windows)
+
+    def load_mw(self, actuals: Mapping[str, Floats]) -> Floats:
+        """Of all the zones."""
+        total_mw: Floats = np.sum([actuals[name] for name in self.settings.loads if name], axis=0)
+        return total_mw
+
+    @cached_property
+    def mean_load_mw(self) -> float:
+        """In the first member, or 1 if that has none: the scale of the system."""
+        return float(self.load_mw(self.actuals(self.members[0])).mean()) or 1.0
+
+    def _unsupplied_zones(self) -> Iterator[str]:
+        there = {t.name: t.spec for t in self.technologies if t.size.start > 0 or t.size.optimize}
+        sources = {
+            spec.zone
+            for spec in there.values()
+            if spec.traits.has_stack or spec.traits.is_curtailed or "inflow" in spec.followed_series
+        }
+        for name, zone in self.settings.zones.items():
+            if zone.load and sources.isdisjoint(suppliers(name, there)):
+                yield (
+                    f"{dotted('zone', name)} has load, but no plant and no link that leads from "
+                    "any, so all of it is shed. Give it one or the other."
+                )
 
 
 _NOTHING_TO_SAMPLE = (

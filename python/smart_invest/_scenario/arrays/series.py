@@ -1,7 +1,10 @@
 """A series with its unit and its kind of forecast."""
 
 import hashlib
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial, reduce
 from typing import Literal
 
 import numpy as np
@@ -12,6 +15,7 @@ from smart_invest._data.units import SeriesUnit
 from smart_invest._scenario.arrays.cache import Memo
 from smart_invest._scenario.keys import shown
 from smart_invest._scenario.series import ForecastSpec, SeriesSpec
+from smart_invest._scenario.settings import Settings
 from smart_invest._types import Floats
 
 _RMSE_BASIS = {"load": "mean load", "wind": "capacity", "solar": "capacity in daylight"}
@@ -46,8 +50,8 @@ class Series:
     given: Floats | None
     seed: int
 
-    def for_core(self, horizon_h: int, sampled: Memo) -> _core.Series:
-        """`sampled` shares the tables that have to be drawn."""
+    def given_to_core(self) -> _core.Series:
+        """For a series that is not sampled."""
         actual, how = self.actual, self.forecast
         if how.method == "perfect":
             return _core.Series.perfect(actual)
@@ -55,16 +59,13 @@ class Series:
             return _core.Series.persistence(actual)
         if how.method == "lasting":
             return _core.Series.lasting(actual)
-        if self.given is not None and how.fading:
+        assert self.given is not None
+        if how.fading:
             return _core.Series.fading(actual, self.given, *how.fading)
-        if self.given is not None:
-            made_by = _core.Series.table if how.method == "table" else _core.Series.day_ahead
-            return made_by(actual, self.given)
-        key = (self.name, how, self.seed, horizon_h, hashlib.sha256(actual.tobytes()).digest())
-        size_bytes = how.size_bytes(len(actual), horizon_h)
-        return sampled.get(key, lambda: self._sample(horizon_h), size_bytes)
+        made_by = _core.Series.table if how.method == "table" else _core.Series.day_ahead
+        return made_by(actual, self.given)
 
-    def _sample(self, horizon_h: int) -> _core.Series:
+    def sampled(self, horizon_h: int) -> Floats:
         kind, rmse = self.forecast.kind, self.forecast.rmse
         # Prices that go below 0 are sampled as their height above the lowest.
         floor = min(float(self.actual.min()), 0)
@@ -77,7 +78,59 @@ class Series:
             name=self.name,
         )
         table += floor
-        return _core.Series.table(self.actual, table)
+        return table
+
+
+def for_core(
+    series: Mapping[str, Series], settings: Settings, memo: Memo
+) -> dict[str, _core.Series]:
+    """`memo` shares the tables that have to be drawn."""
+    horizon_h, correlation = settings.operation.horizon_h, settings.forecast_correlation
+    made = {
+        n: each.given_to_core() for n, each in series.items() if each.forecast.method != "sampled"
+    }
+    for names in sampled_together({name: each.forecast for name, each in series.items()}, settings):
+        group = [series[name] for name in names]
+        drawn = [
+            (s.name, s.forecast, s.seed, hashlib.sha256(s.actual.tobytes()).digest()) for s in group
+        ]
+        size_bytes = sum(each.forecast.size_bytes(len(each.actual), horizon_h) for each in group)
+        draw = partial(_drawn, group, horizon_h, correlation or 0, settings.series_units[names[0]])
+        made |= memo.get((*drawn, horizon_h, correlation), draw, size_bytes)
+    return {name: made[name] for name in series}
+
+
+def sampled_together(by_name: Mapping[str, Forecast], settings: Settings) -> list[list[str]]:
+    """The sampled series, in groups whose errors are correlated: loads, winds, and solars."""
+    groups = defaultdict(list)
+    for name, how in by_name.items():
+        if how.method == "sampled":
+            is_joint = settings.forecast_correlation is not None and settings.is_smooth(name)
+            kind = how.kind, settings.series_units[name]
+            groups[kind if is_joint and how.rmse else name].append(name)
+    return list(groups.values())
+
+
+def _drawn(
+    group: Sequence[Series], horizon_h: int, correlation: float, unit: SeriesUnit
+) -> dict[str, _core.Series]:
+    tables = [each.sampled(horizon_h) for each in group]
+    if len(group) > 1:
+        forecasts.correlate(tables, correlation, unit.most, solar=group[0].forecast.kind == "solar")
+    return {
+        s.name: _core.Series.table(s.actual, table) for s, table in zip(group, tables, strict=True)
+    }
+
+
+def followed(
+    series: Mapping[str, _core.Series], settings: Settings, hours: int
+) -> list[_core.Series]:
+    """The first zone's load, and then the series that go with it into the core's Inputs."""
+    first, *others = (
+        series[name] if name else _core.Series.perfect(np.zeros(hours)) for name in settings.loads
+    )
+    products = (reduce(_core.Series.product, (series[n] for n in each)) for each in settings.inputs)
+    return [first, *products, *others]
 
 
 def forecast(spec: SeriesSpec, unit: SeriesUnit, actual: Floats) -> Forecast:

@@ -62,8 +62,10 @@ class Technology:
 
     @property
     def is_non_renewable(self) -> bool:
-        """Demand is neither, and nor is a store, which only passes energy on."""
-        return not (self.spec.renewable or self.traits.has_level or self.traits.buys)
+        """Demand is neither, and nor is a store or a link, which only passes energy on."""
+        return not (
+            self.spec.renewable or self.traits.has_level or self.traits.buys or self.traits.joins
+        )
 
     @property
     def non_renewable_per_inflow(self) -> float:
@@ -179,6 +181,7 @@ def core_system(settings: Settings, technologies: tuple[Technology, ...]) -> _co
                 availability=each.spec.availability,
                 incentive_usd_per_mwh=each.spec.incentive_usd_per_mwh,
                 renewable=each.spec.renewable,
+                zone=next(iter(each.spec.places), ""),
             )
             for each in technologies
         ],
@@ -190,6 +193,7 @@ def core_system(settings: Settings, technologies: tuple[Technology, ...]) -> _co
         spill_usd_per_mwh=operation.spill_usd_per_mwh,
         interest_rate=economics.interest_rate,
         tax_usd_per_t=(economics.co2_usd_per_t, economics.so2_usd_per_t, economics.nox_usd_per_t),
+        zones=list(settings.zones),
         **settings.shadow_prices,
     )
 

@@ -20,6 +20,7 @@ class Year:
     aligned: Aligned
     forecast_tables: dict[str, Floats]  # (aligned hours, horizon)
     synthetic: dict[str, tuple[SeriesSpec, SeriesUnit]]
+    first_load: str
 
     def actuals(self, seed: int) -> dict[str, Floats]:
         generated = {
@@ -34,7 +35,7 @@ class Year:
 
         A load without times is taken to begin at midnight on 1 January.
         """
-        load, rows = self.readings["load"], self.aligned.rows["load"]
+        load, rows = self.readings[self.first_load], self.aligned.rows[self.first_load]
         return load.clock.local_hours(load.start, len(load.values))[rows] if load.start else rows
 
     @property
@@ -66,7 +67,9 @@ def read_year(settings: Settings, year: int, sources: Sources) -> Year:
         if spec.forecast_column and spec.forecast_files
     }
     readings |= {key: sources.forecast_column(name, settings, year) for key, name in apart.items()}
-    aligned = align(readings, _by_calendar(specs | {k: specs[name] for k, name in apart.items()}))
+    load = settings.first_load
+    by_calendar = _by_calendar(specs | {key: specs[name] for key, name in apart.items()}, load)
+    aligned = align(readings, by_calendar, load)
     aligned = replace(
         aligned,
         values={name: aligned.values[name] for name in specs},
@@ -80,7 +83,7 @@ def read_year(settings: Settings, year: int, sources: Sources) -> Year:
             horizon_h = settings.operation.horizon_h
             _check_table(name, units[name], table, len(readings[name].values), horizon_h)
             tables[name] = table[aligned.rows[name], :horizon_h]
-    return Year(readings, aligned, tables, generated)
+    return Year(readings, aligned, tables, generated, load)
 
 
 def _synthetic_reading(name: str, spec: SeriesSpec, unit: SeriesUnit, seed: int) -> Reading:
@@ -106,9 +109,9 @@ def _synthetic_weather(seed: int) -> dict[str, Floats]:
     return weather
 
 
-def _by_calendar(specs: dict[str, SeriesSpec]) -> set[str]:
+def _by_calendar(specs: dict[str, SeriesSpec], load: str) -> set[str]:
     """A synthetic year has dates but is no real year, so it meets real ones by calendar."""
-    load_is_synthetic = specs["load"].synthetic is not None
+    load_is_synthetic = specs[load].synthetic is not None
     return {
         name
         for name, spec in specs.items()

@@ -1,0 +1,79 @@
+// A line between two zones, as transport: each way it takes up to its capacity, and delivers a
+// share of that.
+#include <algorithm>
+#include <cmath>
+
+#include "model/hourly_model.hpp"
+#include "model/kinds.hpp"
+#include "model/settlement.hpp"
+#include "model/ties.hpp"
+#include "model/validation.hpp"
+
+namespace smart_invest::detail {
+namespace {
+
+class Line final : public Component {
+public:
+    Line(const Link& kind, const System& system, std::size_t technology, Formulation& formulation)
+        : lost_share_(1 - kind.efficiency),
+          usd_per_mwh_(kind.cost_usd_per_mwh),
+          from_(system.zone_of(technology)),
+          to_(system.zone_named(kind.to)) {
+        const auto add = [&](const char* way, Flow::Role role, std::size_t from, std::size_t to) {
+            // As with a store, a plan may burn energy both ways, and the hour pays for the net flow.
+            return formulation.add(Flow{.label = system.technologies()[technology].name + way,
+                                        .technology = technology,
+                                        .role = role,
+                                        .entries = {{from, -1}, {to, kind.efficiency}},
+                                        .size = available(system, technology),
+                                        .usd_per_mwh = usd_per_mwh_,
+                                        .steering_usd_per_mwh = ties::link_usd_per_mwh,
+                                        .may_spill = !kind.one_way && lost_share_ * usd_per_mwh_ > 0});
+        };
+        forward_ = add("_forward", Flow::Role::forward, from_, to_);
+        if (!kind.one_way) {
+            back_ = add("_back", Flow::Role::back, to_, from_);
+        }
+    }
+
+    /// Nets the two flows, which frees what their common part would have lost at each end.
+    void settle(Settlement& settlement, Dispatch::Entry& entry) const override {
+        const double forward_mw = settlement.value(forward_);
+        const double back_mw = back_ ? settlement.value(*back_) : 0;
+        entry.flow_mw = forward_mw - back_mw;
+        entry.output_mw = 0 - lost_share_ * std::abs(entry.flow_mw);
+        entry.cost_usd = usd_per_mwh_ * std::abs(entry.flow_mw);
+        for (const std::size_t zone : {from_, to_}) {
+            settlement.add_surplus(zone, lost_share_ * std::min(forward_mw, back_mw));
+        }
+    }
+
+private:
+    double lost_share_;
+    double usd_per_mwh_;
+    std::size_t from_;
+    std::size_t to_;
+    std::size_t forward_ = 0;
+    std::optional<std::size_t> back_;
+};
+
+}  // namespace
+
+void check(const Link& kind, const Technology& technology, const Operation& /*operation*/) {
+    const std::string key = key_of(technology);
+    require(kind.efficiency, {.low = 0, .high = 1, .above_low = true}, key, ".efficiency");
+    require(kind.cost_usd_per_mwh, not_negative, key, ".cost_usd_per_mwh");
+    if (kind.to == technology.zone) {
+        throw InputError(key + " joins the zone '" + kind.to + "' to itself; name two zones");
+    }
+    refuse_incentive(technology);
+}
+
+Traits traits(const Link& kind) { return {.other_zone = kind.to}; }
+
+std::unique_ptr<Component> declare(const Link& kind, const System& system, std::size_t technology,
+                                   Formulation& formulation) {
+    return std::make_unique<Line>(kind, system, technology, formulation);
+}
+
+}  // namespace smart_invest::detail
