@@ -7,7 +7,7 @@ import time
 from dataclasses import asdict
 from pathlib import Path
 
-from . import commands, growth, rolling_horizon, solvers, workloads
+from . import commands, growth, rolling_horizon, solvers, workloads, zones
 from .cases import datasets
 from .machine import describe_machine
 from .timing import DEFAULT, FULL, SMOKE
@@ -15,6 +15,8 @@ from .timing import DEFAULT, FULL, SMOKE
 SECTIONS = {
     "solvers": solvers.compare_solvers,
     "plant": solvers.real_plant,
+    "zones": solvers.three_zones,
+    "more-zones": zones.growth,
     "pypsa": rolling_horizon.compare_pypsa,
     "threads": workloads.two_threads,
     "cyclic": workloads.cyclic_start,
@@ -27,7 +29,7 @@ SECTIONS = {
     "growth": growth.measure_growth,
 }
 # These take the longest, so a default run gives them one set of data: the real one if present.
-SLOW_SECTIONS = ("pypsa", "gradients", "outages", "ensemble", "growth")
+SLOW_SECTIONS = ("zones", "more-zones", "pypsa", "gradients", "outages", "ensemble", "growth")
 
 
 def parse_arguments():

@@ -22,6 +22,7 @@ class Dataset:
     plant: str
     eight: str | None = None
     outages: str | None = None
+    zones: str | None = None
 
     def scenario(self, stack):
         scenario = si.load(self.fleet)
@@ -38,6 +39,7 @@ def datasets(shared):
             "planning/rts.toml",
             "planning/eight_sizes.toml",
             "planning/ieee_rts79.toml",
+            "planning/rts_zones.toml",
         )
         yield Dataset("real", *(str(Path(shared, file).resolve()) for file in files))
 
@@ -55,7 +57,8 @@ def plain_system(scenario):
         rows = [data.series[name].window(t, operation["horizon_h"]) for t in range(data.hours)]
         return reference.Series(data.actuals[name], "table", np.array(rows))
 
-    technologies = []
+    technologies, zones = [], list(problem.settings.zones)
+    load, *other_loads = map(series, problem.settings.loads)
     for tech in problem.technologies:
         keys = settings["tech"][tech.name]
         known = {f.name: keys[f.name] for f in fields(reference.Technology) if f.name in keys}
@@ -65,6 +68,7 @@ def plain_system(scenario):
             table = np.tile(share, (operation["horizon_h"], 1)).T
             known["profile"] = reference.Series(share, "table", table)
         known.pop("units", None)
+        known |= dict(zip(("zone", "to"), map(zones.index, tech.spec.places), strict=False))
         bands = keys.get("stack", {}).get("bands")
         known["bands"] = bands if isinstance(bands, int) else 0
         size = tech.size
@@ -73,9 +77,10 @@ def plain_system(scenario):
         )
         technologies.append(reference.Technology(tech.name, units=tech.units, **known))
     return reference.System(
-        series("load"),
+        load,
         tuple(technologies),
         interest_rate=economics["interest_rate"],
         tax_usd_per_t=tuple(economics[f"{gas}_usd_per_t"] for gas in ("co2", "so2", "nox")),
+        other_loads=tuple(other_loads),
         **operation,
     )

@@ -14,7 +14,7 @@ from .cases import STACKS, plain_system
 from .rows import Row
 from .timing import Timing, best_of, extrapolate, run_python, seconds_of
 
-SPEED_UP_TARGETS = {"aggregated": 35, "complete": 230, "rts": 30}
+SPEED_UP_TARGETS = {"aggregated": 35, "complete": 230, "rts": 30, "rts_zones": 15}
 
 
 def simulate_timing(scenario, repeats, **options):
@@ -102,7 +102,18 @@ def compare_solvers(data, effort):
 
 def real_plant(data, effort):
     """Online and must-run plant: RTS-GMLC, or without the real data the built-in `modern`."""
-    case, scenario = Path(data.plant).stem, si.load(data.plant).set({"operation.start": "empty"})
+    return _plant_rows(data.plant, effort)
+
+
+def three_zones(data, effort):
+    """RTS-GMLC in its three areas."""
+    if data.zones:
+        return _plant_rows(data.zones, effort)
+    return [Row("rts_zones", "default solver", None, note="needs the real data")]
+
+
+def _plant_rows(source, effort):
+    case, scenario = Path(source).stem, si.load(source).set({"operation.start": "empty"})
     system = plain_system(scenario)
     default = simulate_timing(scenario, effort.repeats, threads=1)
     if effort.whole_years and case == "rts":
@@ -116,5 +127,5 @@ def real_plant(data, effort):
     totals, _ = run_core(system)
     yield Row(case, "pivots", totals["pivots"] / system.hours, "an hour")
     yield Row(case, "handed to HiGHS", 100 * totals["highs_hours"] / system.hours, "%", at_most=0.1)
-    process = run_python("-m", "smart_invest", "simulate", data.plant, "--threads", "1")
+    process = run_python("-m", "smart_invest", "simulate", source, "--threads", "1")
     yield Row(case, "peak memory of the process", process.peak_mb, "MB", at_most=400)

@@ -4,10 +4,10 @@ import sys
 from pathlib import Path
 
 
-def test_every_section_of_the_benchmark_runs(tmp_path):
+def test_the_benchmark_runs(tmp_path):
     output = tmp_path / "rows.json"
-    # PyPSA is an optional extra, and takes seconds to import.
-    sections = ["solvers", "plant", "threads", "search", "map", "process", "growth"]
+    # The others take minutes even at their smallest, or need the real data.
+    sections = ["solvers", "more-zones", "search", "map", "process", "growth"]
     options = ["--smoke", "--data", "synthetic", "--json", output, "--only", *sections]
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks", *options],

@@ -29,7 +29,9 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_every_example_has_a_test():
-    assert {f"test_{script.stem}" for script in EXAMPLES.glob("*.py")} <= globals().keys()
+    """tests/api/test_from_pypsa.py has that of PyPSA."""
+    scripts = {script.stem for script in EXAMPLES.glob("*.py")} - {"pypsa_plan"}
+    assert {f"test_{name}" for name in scripts} <= globals().keys()
 
 
 def test_first_optimization(run):

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from smart_invest import plots
     from smart_invest._api.check import Check, check
     from smart_invest._api.compare import compare
+    from smart_invest._api.from_pypsa import from_pypsa
     from smart_invest._api.hours import Dispatch, Plan, State
     from smart_invest._api.optimize import optimize
     from smart_invest._api.result import Result, load_result
@@ -63,6 +64,7 @@ __all__ = [
     "check",
     "compare",
     "evaluate",
+    "from_pypsa",
     "load",
     "load_result",
     "optimize",
@@ -96,6 +98,7 @@ _HOMES = {
     "check": "._api.check",
     "compare": "._api.compare",
     "evaluate": "._api.simulate",
+    "from_pypsa": "._api.from_pypsa",
     "load": "._scenario",
     "load_result": "._api.result",
     "optimize": "._api.optimize",

@@ -8,6 +8,7 @@ SOLVERS = ("ring", "auto", "highs")
 
 
 def core_system(system):
+    zones = [str(zone) for zone in range(len(system.loads))] if system.other_loads else []
     technologies = [
         _core.Technology(
             tech.name,
@@ -15,12 +16,13 @@ def core_system(system):
             _core.Size(**asdict(tech.size)),
             availability=tech.availability,
             incentive_usd_per_mwh=tech.incentive_usd_per_mwh,
+            zone=str(tech.zone) if zones else "",
         )
         for tech in system.technologies
     ]
     settings = "horizon_h theta unserved_usd_per_mwh warmup_h interest_rate tax_usd_per_t"
     keys = _fields(system, f"{settings} spill_usd_per_mwh")
-    return _core.System(technologies, cyclic=system.start == "cyclic", **keys)
+    return _core.System(technologies, cyclic=system.start == "cyclic", zones=zones, **keys)
 
 
 def core_inputs(system):
@@ -50,6 +52,8 @@ def _kind(tech):
         return _core.Fast(**plant)
     if tech.kind == "slow":
         return _core.Slow(**plant, **_fields(tech, "notice_h ramp_basis start_usd_per_mw"))
+    if tech.kind == "link":
+        return _core.Link(str(tech.to), **_fields(tech, "efficiency cost_usd_per_mwh one_way"))
     if tech.kind == "demand":
         return _core.Demand(value_usd_per_mwh=tech.value_usd_per_mwh or 0, **follows)
     return _core.Storage(

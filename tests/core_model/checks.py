@@ -23,8 +23,12 @@ TOLERANCE = 1e-8
 PRECISE = {"dual_tolerance": 1e-9}
 
 
+def load_mw_of(system):
+    return sum(each.actual for each in system.loads)
+
+
 def size_mw(system):
-    return max(system.load.actual.max(), *(tech.usable for tech in system.technologies)) or 1
+    return max(load_mw_of(system).max(), *(tech.usable for tech in system.technologies)) or 1
 
 
 def assert_close(actual, expected, scale, what=""):
@@ -41,7 +45,7 @@ def check_physics(system, hourly):
     """Balance, limits, ramps, commitments and levels of the reported hours of an unsplit run."""
     scale = size_mw(system)
     supply = hourly["output_mw"].sum(axis=0) + hourly["unserved_mw"] - hourly["spilled_mw"]
-    assert_close(supply, system.load.actual, scale, "balance")
+    assert_close(supply, load_mw_of(system), scale, "balance")
     for slack in ("unserved_mw", "spilled_mw", "curtailed_mw"):
         assert_between(0, hourly[slack], np.inf, scale, slack)
     for i, tech in system.of("variable"):
@@ -88,7 +92,7 @@ def check_run(system, expected, solver, **options):
     for name in ("unserved_mw", "spilled_mw", "output_mw", "level_mwh", "curtailed_mw"):
         assert_close(hourly[name], getattr(settled, name), scale, f"{solver}: {name}")
     sums = {
-        "load_mwh": system.load.actual,
+        "load_mwh": load_mw_of(system),
         "unserved_mwh": settled.unserved_mw,
         "spilled_mwh": settled.spilled_mw,
         "generation_mwh": settled.output_mw,
@@ -125,6 +129,7 @@ def check_against_reference(system, solvers=("auto",)):
 
 def check_feasible(system, state, load_mw, others, plan):
     scale, seen = size_mw(system), system.named(others)
+    load_mw = load_mw + sum(values for (_, key), values in seen.items() if key == "load")
     demand = np.r_[load_mw[0], system.theta * load_mw[1:]]
     supply = (plan.output_mw - plan.charge_mw).sum(axis=0) + plan.unserved_mw - plan.spilled_mw
     assert_close(supply, demand, scale, "planned balance")
@@ -223,13 +228,15 @@ def check_every_plan(system, solver):
         assert_close(dispatch["cost_usd"], settled.cost_usd[0], scale * system.unserved_usd_per_mwh)
 
 
-def expected_price(system, judge, hour):
+def expected_price(system, judge, hour, zone=0):
     """By the reference, from small steps of load at lead 0. None if a step passes a breakpoint."""
     load_mw, others = system.windows(hour)
     step_mw = 1e-5 * size_mw(system)
 
     def solved(steps):
-        plan = judge.lp.solve(judge.state, np.r_[load_mw[0] + steps * step_mw, load_mw[1:]], others)
+        windows = np.vstack([load_mw, others])
+        windows[zone and zone - len(system.loads), 0] += steps * step_mw
+        plan = judge.lp.solve(judge.state, windows[0], windows[1:])
         return judge.lp.untied_usd() / step_mw, plan.unserved_mw / step_mw
 
     usd, unserved = solved(0)

@@ -1,5 +1,7 @@
 """Small systems: short constructors for written cases, and a strategy for random ones."""
 
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -171,13 +173,20 @@ class _Random:
     def demand(self):
         return {"value_usd_per_mwh": self.prices(1)[0], **self.hourly_keys()}
 
+    def link(self):
+        return {
+            "efficiency": self.pick(1, self.rng.uniform(0.7, 0.99)),
+            "cost_usd_per_mwh": self.pick(self.rng.uniform(0.1, 9), *[0] * self.ties),
+            "one_way": self.pick(False, False, True),
+        }
+
     def technology(self, name, kind):
         size = self.size(self.scale_mw * (4 if kind == "storage" else 1))
         return Technology(name, kind, size, self.pick(1, 1, 0.4), **getattr(self, kind)())
 
 
 @st.composite
-def systems(draw, *, ties):
+def systems(draw, *, ties, zones=False):
     """Without `ties` there is at most one store, and stack prices are all different and not 0."""
     random = _Random(draw, ties)
     counts = {
@@ -189,7 +198,7 @@ def systems(draw, *, ties):
     }
     kinds = [kind for kind, count in counts.items() for _ in range(count)] or ["fast"]
     kinds = draw(st.permutations(kinds))
-    return System(
+    system = System(
         random.series(random.scale_mw),
         tuple(random.technology(f"{kind}{i}", kind) for i, kind in enumerate(kinds)),
         horizon_h=random.horizon_h,
@@ -201,3 +210,15 @@ def systems(draw, *, ties):
         start=random.pick("empty", "empty", "cyclic"),
         spill_usd_per_mwh=random.pick(None, None, 1.37, 5e4),
     )
+    return _in_zones(system, random) if zones else system
+
+
+def _in_zones(system, random):
+    """Without ties every link has a cost."""
+    count = random.pick(2, 3, 4)
+    placed = [replace(t, zone=random.rng.integers(count)) for t in system.technologies]
+    for index in range(random.pick(2, 1, 0, 4)):
+        zone, to = random.rng.choice(count, 2, replace=False)
+        placed.append(replace(random.technology(f"link{index}", "link"), zone=zone, to=to))
+    loads = [random.series(random.scale_mw * random.pick(0.5, 0.5, 0)) for _ in range(count - 1)]
+    return replace(system, technologies=tuple(placed), other_loads=tuple(loads))

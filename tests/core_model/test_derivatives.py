@@ -22,7 +22,7 @@ def check_derivatives(system, **options):
     """Returns how many were compared: those on a kink are not."""
     core = core_system(system)
     point, compared = core.point, 0
-    peak_mw = system.load.actual.max() or max(*point, 1)
+    peak_mw = max(load.actual.max() for load in system.loads) or max(*point, 1)
     moved = [i for i, (name, _) in enumerate(core.entries) if "value" not in name]
     axes = np.eye(len(point))[moved]
     here, *slopes = costs(system, [point], axes.tolist(), **options)

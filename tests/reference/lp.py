@@ -12,6 +12,7 @@ DISCOUNT = 1 - 0.0001
 LEVEL_REWARD_USD = 0.00001
 ONLINE_REWARD_USD = 0.0001
 RESERVOIR_TIE_USD = 0.000001
+LINK_TIE_USD = 0.0001
 
 
 @dataclass
@@ -40,6 +41,8 @@ class Plan:
     level_mwh: np.ndarray
     inflow_mw: np.ndarray
     online_mw: np.ndarray
+    flow_mw: np.ndarray
+    back_mw: np.ndarray | None = None  # what a link takes the other way, within `flow_mw`
 
 
 class _Matrix:
@@ -89,7 +92,9 @@ class HourlyLP:
     def __init__(self, system, *, warm=True, dual_tolerance=1e-7):
         self.system, self.warm = system, warm
         # HiGHS's tolerances are absolute, so count power in about a thousandth of the peak.
-        self.unit_mw = 2.0 ** np.round(np.log2((system.load.actual.max() or 1) / 1000))
+        self.unit_mw = 2.0 ** np.round(
+            np.log2((max(each.actual.max() for each in system.loads) or 1) / 1000)
+        )
         self.theta = np.r_[1, np.full(system.horizon_h - 1, system.theta)]
         self.output, self.charge, self.level = {}, {}, {}
         self.total, self.ramp_rows, self.level_rows = {}, {}, {}
@@ -97,20 +102,29 @@ class HourlyLP:
         self.open_rows = []  # those that are at most 0
 
         matrix = _Matrix(system.horizon_h)
-        self.balance_rows = matrix.rows()
-        self.unserved = self._supply(matrix, 1, np.inf, system.unserved_usd_per_mwh)
+        self.balance_rows = [matrix.rows() for _ in system.loads]
+        zones = range(len(system.loads))
+        self.unserved = np.array(
+            [self._supply(matrix, z, 1, np.inf, system.unserved_usd_per_mwh) for z in zones]
+        )
         # The penalty on spill only steers, as the tie terms do.
-        self.spilled = self._supply(matrix, -1, np.inf, 0, tie=system.spill_penalty)
+        self.spilled = np.array(
+            [self._supply(matrix, z, -1, np.inf, 0, system.spill_penalty) for z in zones]
+        )
         for i, tech in system.of("variable"):
-            self.output[i] = self._supply(matrix, 1, 0, tech.net_usd_per_mwh)[None]
+            self.output[i] = self._supply(matrix, tech.zone, 1, 0, tech.net_usd_per_mwh)[None]
+        self.forward = {i: self._add_way(matrix, t, t.zone, t.to) for i, t in system.of("link")}
+        self.back = {
+            i: self._add_way(matrix, t, t.to, t.zone) for i, t in system.of("link") if not t.one_way
+        }
         for k, (i, tech) in enumerate(system.of("slow", "fast"), start=1):
             self._add_stack(matrix, i, tech, k * STACK_TIE_USD)
         for j, (i, tech) in enumerate(system.of("storage")):
             self._add_store(matrix, i, tech, LEVEL_REWARD_USD * (1 + 0.1 * j))
         for i, tech in system.of("demand"):
-            self.bands[i] = self._supply(matrix, -1, tech.usable, -(tech.value_usd_per_mwh or 0))[
-                None
-            ]
+            self.bands[i] = self._supply(
+                matrix, tech.zone, -1, tech.usable, -(tech.value_usd_per_mwh or 0)
+            )[None]
         self.own_cost, self.own_tied_cost = map(np.concatenate, (matrix.cost, matrix.tied_cost))
         self.untied_cost = self.own_cost.copy()
 
@@ -123,21 +137,28 @@ class HourlyLP:
         for rows in self.open_rows:
             _require(self.highs.changeRowsBounds(len(rows), rows, rows - np.inf, 0.0 * rows))
 
-    def _supply(self, matrix, sign, upper, cost, tie=0.0):
+    def _supply(self, matrix, zone, sign, upper, cost, tie=0.0):
         columns = matrix.columns(upper, cost, tie)
-        matrix.put(self.balance_rows, columns, sign)
+        matrix.put(self.balance_rows[zone], columns, sign)
         return columns
+
+    def _add_way(self, matrix, link, start, end):
+        taken = self._supply(matrix, start, -1, link.usable, link.cost_usd_per_mwh, LINK_TIE_USD)
+        matrix.put(self.balance_rows[end], taken, link.efficiency)
+        return taken
 
     def _add_stack(self, matrix, i, tech, tie):
         stack = self.system.stacks[i]
         bands = list(zip(stack.width_mw, stack.rates[:, 0], strict=True))
         has_ramps = min(tech.ramp_up, tech.ramp_down) < 1
         if tech.kind == "fast" and not (has_ramps or tech.min_output):
-            self.bands[i] = np.array([self._supply(matrix, 1, *band, tie) for band in bands])
+            self.bands[i] = np.array(
+                [self._supply(matrix, tech.zone, 1, *band, tie) for band in bands]
+            )
             self.output[i] = self.bands[i]
             return
         # A column for the total keeps the ramp rows short and makes a commitment a bound.
-        self.total[i] = self._supply(matrix, 1, tech.usable, 0)
+        self.total[i] = self._supply(matrix, tech.zone, 1, tech.usable, 0)
         self.output[i] = self.total[i][None]
         sum_rows = matrix.rows()
         matrix.put(sum_rows, self.total[i], -1)
@@ -166,8 +187,10 @@ class HourlyLP:
         into, out = tech.charge_efficiency, tech.discharge_efficiency
         drawn_mw, delivered_mw = tech.flow_limits_mw
         tie = RESERVOIR_TIE_USD if tech.inflow else 0
-        charge = self._supply(matrix, -1, drawn_mw, tech.charge_usd_per_mwh, tie)
-        discharge = self._supply(matrix, 1, delivered_mw, tech.discharge_usd_per_mwh / out, tie)
+        charge = self._supply(matrix, tech.zone, -1, drawn_mw, tech.charge_usd_per_mwh, tie)
+        discharge = self._supply(
+            matrix, tech.zone, 1, delivered_mw, tech.discharge_usd_per_mwh / out, tie
+        )
         self.charge[i], self.output[i] = charge, discharge[None]
         self.level[i] = matrix.columns(tech.usable, reward=reward)
         self.level_rows[i] = matrix.difference_rows(self.level[i], 1 - tech.loss_per_h)
@@ -186,8 +209,10 @@ class HourlyLP:
 
     def _bounds(self, state, load_mw, seen):
         """This hour's columns and rows, each as (indices, lower, upper)."""
-        demand_mw, none = self.theta * load_mw, 0 * load_mw
-        columns, rows = [], [(self.balance_rows, demand_mw, demand_mw)]
+        columns, rows, none = [], [], 0 * load_mw
+        for zone, balance in enumerate(self.balance_rows):
+            demand_mw = self.theta * seen.get((zone, "load"), load_mw)
+            rows.append((balance, demand_mw, demand_mw))
         for i, tech in enumerate(self.system.technologies):
             if tech.kind == "variable":
                 columns.append((self.output[i][0], none, offered_mw(tech, seen[i, "series"])))
@@ -252,19 +277,25 @@ class HourlyLP:
         if not (self._run(cold=not self.warm) or self._run(cold=True)):
             raise RuntimeError(f"hour {state.hour}: {self.highs.getModelStatus()}")
         self.x = x = np.array(self.highs.getSolution().col_value) * self.unit_mw
-        tables = np.zeros((5, len(self.system.technologies), len(load_mw)))
+        tables = np.zeros((7, len(self.system.technologies), len(load_mw)))
         output = tables[0]
         for i, columns in self.output.items():
             output[i] = x[columns].sum(axis=0)
         for i, _ in self.system.of("demand"):
             output[i] = -x[self.bands[i][0]]
         for table, of in zip(
-            tables[1:], (self.charge, self.level, self.inflow, self.online), strict=True
+            tables[1:],
+            (self.charge, self.level, self.inflow, self.online, self.forward, self.back),
+            strict=True,
         ):
             for i, columns in of.items():
                 table[i] = x[columns]
         objective = self.highs.getObjectiveValue() * self.unit_mw
-        return Plan(objective, x[self.unserved], x[self.spilled], *tables)
+        flow, back = tables[-2:]
+        for i, tech in self.system.of("link"):
+            output[i] = (tech.efficiency - 1) * (flow[i] + back[i])
+        flow -= back
+        return Plan(objective, x[self.unserved].sum(axis=0), x[self.spilled].sum(axis=0), *tables)
 
     def untied_usd(self):
         """The cost of the last plan without the terms that break ties."""

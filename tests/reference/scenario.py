@@ -18,11 +18,17 @@ def read_scenario(path):
     read_table = cache(lambda file: pd.read_csv(path.parent / file))
     series = {name: _series(keys, read_table) for name, keys in scenario["series"].items()}
     economics = scenario.get("economics", {})
+    zones = scenario.get("zone", {"": {"load": "load"}})
+    load, *other_loads = (series[zone["load"]] for zone in zones.values())
+    for keys in scenario["tech"].values():
+        places = keys.pop("zones", None) or [keys.get("zone", "")]
+        keys |= dict(zip(("zone", "to"), map(list(zones).index, places), strict=False))
     return System(
-        series["load"],
+        load,
         tuple(_technology(*item, series, read_table) for item in scenario["tech"].items()),
         interest_rate=economics.get("interest_rate", 0.02),
         tax_usd_per_t=tuple(economics.get(f"{gas}_usd_per_t", 0) for gas in ("co2", "so2", "nox")),
+        other_loads=tuple(other_loads),
         **scenario.get("operation", {}),
     )
 

@@ -91,6 +91,11 @@ class Technology:
     # slow, fast and demand
     profile: Series | None = None
     price: Series | None = None
+    zone: int = 0
+    # link, with cost_usd_per_mwh
+    to: int = 0
+    efficiency: float = 1
+    one_way: bool = False
 
     @property
     def usable(self):
@@ -172,6 +177,11 @@ class System:
     tax_usd_per_t: tuple[float, float, float] = (0, 0, 0)
     start: str = "empty"
     spill_usd_per_mwh: float | None = None
+    other_loads: tuple[Series, ...] = ()  # of the zones after the first
+
+    @property
+    def loads(self):
+        return (self.load, *self.other_loads)
 
     @property
     def spill_penalty(self):
@@ -196,10 +206,11 @@ class System:
 
     @cached_property
     def followed(self):
-        """The series that technologies follow, by position and key."""
+        """The series that technologies follow, by position and key, and then other zones' loads."""
         keys = ("series", "profile", "price", "inflow")
         pairs = ((i, key) for i in range(len(self.technologies)) for key in keys)
-        return {(i, k): s for i, k in pairs if (s := getattr(self.technologies[i], k)) is not None}
+        own = {(i, k): s for i, k in pairs if (s := getattr(self.technologies[i], k)) is not None}
+        return own | {(zone, "load"): each for zone, each in enumerate(self.other_loads, 1)}
 
     def windows(self, hour):
         """The forecasts made at `hour`: load (lead) and the others (followed series, lead)."""

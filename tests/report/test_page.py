@@ -114,7 +114,7 @@ def test_names_stay_text(oddly_named, tmp_path):
 
 def test_nine_hours_of_gas_warn_of_shed_load_before_the_plots_that_apply(nine_hours, tmp_path):
     page = saved(nine_hours, tmp_path)
-    assert list(page.pictures) == ["dispatch", "costs", "supply_stack", "prices"]
+    assert list(page.pictures) == ["dispatch", "costs", "lost_load", "supply_stack", "prices"]
     assert page.html.index("Load was shed: 50 MWh") < page.html.index("<figure")
     assert "ynthetic" not in page.text
 
@@ -158,7 +158,7 @@ def test_a_plot_that_fails_costs_only_itself(nine_hours, tmp_path, monkeypatch):
     monkeypatch.setattr(si.plots, "dispatch", fail)
     with pytest.warns(RuntimeWarning, match="dispatch plot could not be drawn"):
         page = saved(nine_hours, tmp_path)
-    assert list(page.pictures) == ["costs", "supply_stack", "prices"]
+    assert list(page.pictures) == ["costs", "lost_load", "supply_stack", "prices"]
     assert "dispatch plot could not be drawn" in page.text
 
 

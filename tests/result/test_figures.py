@@ -58,8 +58,18 @@ def test_limits_are_reported_as_met_or_missed():
     limits = {"min_renewable_share": 0.625, "max_co2_t": 100_000, "max_unserved_share": 0}
     result = si.simulate(wind_and_gas().set({"limits": limits}))
     assert result.limits == {
-        "min_renewable_share": {"limit": 0.625, "value": approx(0.625), "met": True},
-        "max_co2_t": {"limit": 100_000, "value": approx(720 * 365 / 2), "met": False},
+        "min_renewable_share": {
+            "limit": 0.625,
+            "value": approx(0.625),
+            "met": True,
+            "shadow_price": 0,
+        },
+        "max_co2_t": {
+            "limit": 100_000,
+            "value": approx(720 * 365 / 2),
+            "met": False,
+            "shadow_price": 0,
+        },
         "max_unserved_share": {"limit": 0, "value": 0, "met": True},
     }
     assert "max_co2_t is missed" in str(result)

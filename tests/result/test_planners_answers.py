@@ -162,7 +162,7 @@ def test_plant_that_cannot_retire_is_kept_whole(method, solver):
     scenario = system([70] * 24, {"wind": [0.4] * 24}, wind=wind, gas=fast(70, 45))
     search = {"method": method, "max_step": 100, "min_step": 10}
     result = si.optimize(scenario.set({"search": search}), solver=solver)
-    assert result.sizes["wind"] == {"unit": "MW", "existing": 420, "built": 0, "retired": 0}
+    assert [result.sizes["wind"][key] for key in ("existing", "built", "retired")] == [420, 0, 0]
 
 
 def test_plant_that_cannot_retire_still_goes_if_that_saves_something():

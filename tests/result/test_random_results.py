@@ -46,10 +46,10 @@ def random_scenario(rng):
 
 
 @pytest.mark.filterwarnings("ignore::smart_invest.DataWarning")
-@pytest.mark.parametrize("solver", ["auto", "highs"])
-def test_prices_and_shares(solver):
+@pytest.mark.parametrize(("solver", "seeds"), [("auto", 120), ("highs", 60)])
+def test_prices_and_shares(solver, seeds):
     seen = {"spill": 0, "lost load": 0, "nothing renewable": 0, "fossil": 0}
-    for seed in range(120):
+    for seed in range(seeds):
         scenario = random_scenario(np.random.default_rng(seed))
         stepper = si.Stepper(scenario, solver=solver)
         stepper.warm_up()

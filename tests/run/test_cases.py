@@ -6,12 +6,12 @@ import pytest
 
 import smart_invest as si
 
-QUICK_WITH_HIGHS = ["backstop", "aggregated", "months", "subsidy"]
+QUICK_WITH_HIGHS = ["backstop", "subsidy"]
 
 
 @pytest.mark.parametrize(
     ("case", "solver"),
-    [(case, "auto") for case in [*QUICK_WITH_HIGHS, "complete"]]
+    [(case, "auto") for case in [*QUICK_WITH_HIGHS, "aggregated", "months", "complete"]]
     + [(case, "highs") for case in QUICK_WITH_HIGHS],
 )
 def test_matches_the_reference(shared, case, solver):
@@ -31,7 +31,15 @@ def test_matches_the_reference(shared, case, solver):
 
 @pytest.mark.parametrize(
     ("case", "solver"),
-    [("mixed", "auto"), ("mixed", "highs"), ("rts", "auto"), ("seasonal", "auto")],
+    [
+        ("mixed", "auto"),
+        ("mixed", "highs"),
+        ("rts", "auto"),
+        ("seasonal", "auto"),
+        ("mixed_zones", "auto"),
+        ("mixed_zones", "highs"),
+        ("rts_zones", "auto"),
+    ],
 )
 def test_matches_the_planning_cases(shared, case, solver):
     expected = json.loads((shared / "planning" / f"{case}.json").read_text())

@@ -202,7 +202,8 @@ def test_a_search_stays_in_its_checkpoint_until_its_result_is_saved(run, monkeyp
         code, err = run(*command)
     assert (code, "No space left" in err) == (2, True)
     [checkpoint] = Path("out").rglob("search.jsonl")
-    assert len(checkpoint.read_text().splitlines()) == 1 + si.optimize(searchable()).evaluations
+    points = {line.partition("]")[0] for line in checkpoint.read_text().splitlines()[1:]}
+    assert len(points) == si.optimize(searchable()).evaluations
     assert run(*command)[0] == 0
     assert not checkpoint.exists()
 

@@ -17,7 +17,7 @@ from typing import Annotated
 import typer
 
 import smart_invest as si
-from smart_invest._cli import check, init, search, simulate, study, sweep
+from smart_invest._cli import check, importing, init, search, simulate, study, sweep
 from smart_invest._cli.output import give_up_output, say, write
 
 _COMMANDS = (
@@ -40,6 +40,7 @@ _app = typer.Typer(
 )
 for _command in _COMMANDS:
     _app.command()(_command)
+_app.add_typer(importing.app, name="import")
 
 
 def _print_version(wanted: bool) -> None:

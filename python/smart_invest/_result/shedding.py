@@ -1,8 +1,8 @@
 """Why load was shed.
 
 Each hour's shortfall is laid on what stood idle in it: plant first, then full links and
-stores, and the rest on too little capacity. Why plant stood idle does not show in the hours, so the worst events are run
-again under other rules.
+stores, and the rest on too little capacity. Why plant stood idle does not show in the hours, so the
+worst events are run again under other rules.
 """
 
 from __future__ import annotations
@@ -117,7 +117,7 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
 def _full_links(
     problem: Problem, point: Point, zone: str | None, hourly: Hourly, spare_mw: Floats
 ) -> dict[str, Floats]:
-    """What each link that was full could have brought nearer to a zone. Its own links come first."""
+    """What each link that was full could have brought nearer to a zone. Its own come first."""
     leading = suppliers(zone, problem.settings.tech) if zone else set()
     full = {
         tech.name: is_full(tech, point, hourly["flow_mw"][index])

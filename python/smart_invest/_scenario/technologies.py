@@ -406,7 +406,7 @@ class LinkSpec(_Technology):
         if self.zone:
             raise Refusal("is not for a link, which has `zones`. Remove it.", "zone")
         if len(self.zones) != 2 or self.zones[0] == self.zones[1]:
-            reason = f"is {shown(self.zones)}. Give two different zones: a link cannot join one to itself."
+            reason = f"is {shown(self.zones)}. Give two zones: a link cannot join one to itself."
             raise Refusal(reason, "zones")
         return self
 

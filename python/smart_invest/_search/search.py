@@ -231,7 +231,9 @@ class Search:
         self._ledger.begin(best.setting)
         [other] = self._ledger.evaluate([x], best.method)
         is_as_cheap = other.cost - best.cost <= within * abs(best.cost)
-        if is_as_cheap and other.violation(self._allowed) <= best.violation(self._allowed):
+        if is_as_cheap and other.violation(self._allowed) <= best.violation(self._allowed) * (
+            1 + ROUNDING
+        ):
             self._answer, other.on_path = other, True
 
     def _refuse_endless_fall(self, best: Evaluation) -> None:

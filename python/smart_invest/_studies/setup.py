@@ -10,6 +10,7 @@ from smart_invest._api.check import check
 from smart_invest._api.optimize import optimize
 from smart_invest._api.result import Result
 from smart_invest._api.simulate import evaluate
+from smart_invest._errors import InputError
 from smart_invest._run.evaluator import Solver, thread_count
 from smart_invest._scenario import Scenario, ScenarioSource, load
 from smart_invest._search.search import Progress
@@ -27,6 +28,11 @@ class Setup:
         self.threads, self.solver, self._progress = thread_count(threads), solver, progress
         self.scenario = load(source)
         self.checked = check(self.scenario).to_dict()
+        if "zones" in self.checked:
+            raise InputError(
+                f"{self.checked['scenario']} has zones, but the paper's studies are of one bus. "
+                "Use sweep instead."
+            )
         self.synthetic: list[str] = self.checked["synthetic"]
         self.warnings: list[str] = self.checked["warnings"]
         self.notes = [self._origin(), *(f"Warning: {warning}" for warning in self.warnings)]

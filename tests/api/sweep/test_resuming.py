@@ -78,7 +78,7 @@ def test_ctrl_c_stops_the_points_under_way():
 def test_a_search_resumes_from_its_own_checkpoint(monkeypatch):
     simulated, totals = [], Evaluator.totals
     monkeypatch.setattr(
-        Evaluator, "totals", lambda self, rows: simulated.extend(rows) or totals(self, rows)
+        Evaluator, "totals", lambda self, at, *rest: simulated.extend(at) or totals(self, at, *rest)
     )
     whole = si.sweep("small.toml", {TAX: [50]})
     needed = len(simulated)

@@ -61,7 +61,11 @@ class _Span:
             np.prod([actuals[name] for name in names], axis=0) for names in problem.settings.inputs
         ]
         self._hours = len(self._load_mw)
-        self._spill_usd = problem.settings.operation.spill_penalty
+        operation = problem.settings.operation
+        self._spill_usd = operation.spill_penalty
+        # One bus keeps the looser bound of a cyclic store, which it has always had.
+        is_cold = operation.start == "empty" and operation.warmup_h == 0
+        self._starts_empty = is_cold and bool(problem.settings.zones)
         self._each_hour = sparse.identity(self._hours, format="csr")
         self._multipliers = len(problem.sizes) + len(limits) + 1
         self._rows: list[tuple[Any, ...]] = []
@@ -108,6 +112,8 @@ class _Span:
 
     def _add_flow(self, flow: _core.Flow) -> None:
         hour_before = self._each_hour[np.roll(np.arange(self._hours), 1)]
+        if flow["role"] == "level" and self._starts_empty:
+            hour_before = sparse.eye(self._hours, k=-1, format="csr")
         terms: dict[int, Any] = {}
         for row, coefficient, in_next_hour in flow["entries"]:
             block = coefficient * (hour_before if in_next_hour else self._each_hour)

@@ -66,11 +66,26 @@ def follow(ledger: Ledger, start: Evaluation, allowed: Floats) -> End:
     return End(centre, step.multipliers)
 
 
-def _step(ledger: Ledger, centre: Evaluation, radius: float, allowed: Floats) -> _Step:
-    """The best point within `radius` by the planes of this leg."""
+def corner(ledger: Ledger, centre: Evaluation, allowed: Floats) -> Floats | None:
+    """The point by `centre` at which the planes meet, if they do: the exact foot of a kink."""
+    space = ledger.space
+    x = _step(ledger, centre, LEAST_RADIUS, allowed, exact=True).x
+    reach = LEAST_RADIUS * space.scale_at(centre.x, space.lower, space.upper)
+    return x if np.all(np.abs(x - centre.x) <= 0.99 * reach) else None
+
+
+def _step(
+    ledger: Ledger, centre: Evaluation, radius: float, allowed: Floats, *, exact: bool = False
+) -> _Step:
+    """The best point within `radius` by the planes of this leg.
+
+    Unless it is to be `exact`, it is a little inside the bounds and the constraints.
+    """
     space, held, size = ledger.space, np.isfinite(allowed), abs(centre.cost) or 1.0
     scale = space.scale_at(centre.x, space.lower, space.upper)
     lower, upper = space.inside(centre.x, space.lower, space.upper)
+    if exact:
+        lower, upper = np.where(lower < upper, [space.lower, space.upper], centre.x)
     known = [
         seen
         for seen in ledger.leg
@@ -84,9 +99,9 @@ def _step(ledger: Ledger, centre: Evaluation, radius: float, allowed: Floats) ->
     away = np.array([(centre.x - seen.x) / scale for seen in known])
     # Where the cost is not convex a plane may pass above the centre. It is put as far below.
     heights = -np.abs(above[:, figures] / units + np.einsum("pfv,pv->pf", slopes, away))
-    heights[:, 1:] += (centre.excess - allowed)[held] / units[1:] + MARGIN * slopes[:, 1:].any(
-        axis=2
-    )
+    heights[:, 1:] += (centre.excess - allowed)[held] / units[1:] + MARGIN * (not exact) * slopes[
+        :, 1:
+    ].any(axis=2)
 
     # The columns are the scaled step, and then each figure, which lies above all its planes.
     count = len(units)
