@@ -96,7 +96,8 @@ py::dict to_dict(Hourly given) {
         return Array(hours, values.data(), owner);
     };
     const auto table = [&](const std::vector<double>& values) {
-        return Array({static_cast<py::ssize_t>(values.size()) / hours, hours}, values.data(), owner);
+        return Array({static_cast<py::ssize_t>(values.size()) / hours, hours}, values.data(),
+                     owner);
     };
     return py::dict(
         "load_mw"_a = column(hourly.load_mw), "unserved_mw"_a = column(hourly.unserved_mw),
@@ -104,7 +105,10 @@ py::dict to_dict(Hourly given) {
         "price_usd_per_mwh"_a = column(hourly.price_usd_per_mwh),
         "output_mw"_a = table(hourly.output_mw), "level_mwh"_a = table(hourly.level_mwh),
         "committed_mw"_a = table(hourly.committed_mw),
-        "curtailed_mw"_a = table(hourly.curtailed_mw), "flow_mw"_a = table(hourly.flow_mw), "zone_load_mw"_a = table(hourly.zone_load_mw), "zone_unserved_mw"_a = table(hourly.zone_unserved_mw), "zone_price_usd_per_mwh"_a = table(hourly.zone_price_usd_per_mwh));
+        "curtailed_mw"_a = table(hourly.curtailed_mw), "flow_mw"_a = table(hourly.flow_mw),
+        "zone_load_mw"_a = table(hourly.zone_load_mw),
+        "zone_unserved_mw"_a = table(hourly.zone_unserved_mw),
+        "zone_price_usd_per_mwh"_a = table(hourly.zone_price_usd_per_mwh));
 }
 
 void add_rows(std::vector<Totals>& rows, const Totals& totals,

@@ -52,7 +52,8 @@ py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variabl
     };
     py::list zones;
     for (const auto& [demand, unserved, spilled, price] : hour.zones) {
-        zones.append(py::dict("load_mw"_a = demand, "unserved_mw"_a = unserved, "spilled_mw"_a = spilled, "price_usd_per_mwh"_a = price));
+        zones.append(py::dict("load_mw"_a = demand, "unserved_mw"_a = unserved,
+                              "spilled_mw"_a = spilled, "price_usd_per_mwh"_a = price));
     }
     return py::dict("load_mw"_a = hour.load_mw, "unserved_mw"_a = hour.unserved_mw,
                     "spilled_mw"_a = hour.spilled_mw,
@@ -63,7 +64,8 @@ py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variabl
                     "commitment_mw"_a = each(&Dispatch::Entry::commitment_mw),
                     "curtailed_mw"_a = each(&Dispatch::Entry::curtailed_mw),
                     "inflow_mw"_a = each(&Dispatch::Entry::inflow_mw),
-"flow_mw"_a = each(&Dispatch::Entry::flow_mw), "zones"_a = zones, "emissions_t"_a = py::make_tuple(emissions.co2, emissions.so2, emissions.nox));
+                    "flow_mw"_a = each(&Dispatch::Entry::flow_mw), "zones"_a = zones,
+                    "emissions_t"_a = py::make_tuple(emissions.co2, emissions.so2, emissions.nox));
 }
 
 py::dict plan(Locked& self) {

@@ -12,7 +12,8 @@ System make_system(std::vector<Technology> technologies, const py::handle& horiz
                    const std::array<double, 3>& tax, bool cyclic,
                    std::optional<double> spill_usd_per_mwh,
                    std::optional<double> co2_shadow_usd_per_t,
-                   std::optional<double> non_renewable_shadow_usd_per_mwh, std::vector<std::string> zones) {
+                   std::optional<double> non_renewable_shadow_usd_per_mwh,
+                   std::vector<std::string> zones) {
     return System(std::move(technologies),
                   {to_count(horizon_h, "operation.horizon_h"), theta, unserved_usd_per_mwh,
                    to_count(warmup_h, "operation.warmup_h"), cyclic ? Start::cyclic : Start::empty,
@@ -47,7 +48,8 @@ void bind_system(py::module_& module) {
              "warmup_h"_a = operation.warmup_h, "interest_rate"_a = Economics{}.interest_rate,
              "tax_usd_per_t"_a = to_triple({}), "cyclic"_a = false,
              "spill_usd_per_mwh"_a = py::none(), "co2_shadow_usd_per_t"_a = py::none(),
-             "non_renewable_shadow_usd_per_mwh"_a = py::none(), "zones"_a = std::vector<std::string>())
+             "non_renewable_shadow_usd_per_mwh"_a = py::none(),
+             "zones"_a = std::vector<std::string>())
         .def_property_readonly("point", [](const System& self) { return to_array(self.point()); })
         .def_property_readonly("entries", &entries)
         .def_property_readonly(

@@ -111,7 +111,9 @@ void bind_technology(py::module_& module) {
 
     const Link link;
     py::class_<Link>(module, "Link")
-        .def(py::init<std::string, double, double, bool>(), "to"_a, py::kw_only(), "efficiency"_a = link.efficiency, "cost_usd_per_mwh"_a = link.cost_usd_per_mwh, "one_way"_a = link.one_way);
+        .def(py::init<std::string, double, double, bool>(), "to"_a, py::kw_only(),
+             "efficiency"_a = link.efficiency, "cost_usd_per_mwh"_a = link.cost_usd_per_mwh,
+             "one_way"_a = link.one_way);
 
     const Technology technology;
     py::class_<Technology>(module, "Technology")

@@ -58,7 +58,8 @@ struct Family {
 /// The LP that both solvers solve: minimise the columns' convex costs, subject to equality rows.
 ///
 /// The first row families are the zones' balances, whose right-hand side is the demand; that of the
-/// others is 0. The first families are the zones' merit orders, the only ones whose breakpoints shift.
+/// others is 0. The first families are the zones' merit orders, the only ones whose breakpoints
+/// shift.
 struct HourlyLp {
     std::size_t zones = 1;
     std::size_t horizon = 0;
@@ -75,8 +76,8 @@ struct HourlyLp {
 
     // Patched each hour.
     std::vector<double> demand;  ///< [zone * horizon + lead]
-    std::vector<double> shift;  ///< [tier * horizon + lead]; tier 0 is all zeros.
-    double scale = 1;           ///< The size of the largest values, for tolerances.
+    std::vector<double> shift;   ///< [tier * horizon + lead]; tier 0 is all zeros.
+    double scale = 1;            ///< The size of the largest values, for tolerances.
 
     [[nodiscard]] std::size_t rows() const { return logical.size() * horizon; }
 
@@ -149,7 +150,7 @@ struct Dependence {
 
     std::vector<OnBreakpoint> breakpoints;
     std::vector<On> settled;             ///< By family.
-    std::vector<On> demands;  ///< By place in HourlyLp::demand.
+    std::vector<On> demands;             ///< By place in HourlyLp::demand.
     std::optional<std::size_t> segment;  ///< Its own, if it is basic.
 };
 

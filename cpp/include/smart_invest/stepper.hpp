@@ -50,7 +50,8 @@ struct Dispatch {
         Emissions emissions_t = {};
         double start_cost_usd = 0;  ///< A part of cost_usd.
         double inflow_mw = 0;       ///< That entered a store's level, rather than overflowing.
-        double flow_mw = 0;  ///< What a link takes from its own zone, or minus what it takes from the other.
+        double flow_mw =
+            0;  ///< What a link takes from its own zone, or minus what it takes from the other.
     };
 
     struct Zone {

@@ -50,7 +50,8 @@ using Direction = std::vector<double>;
 struct FollowedSeries {
     enum class Measure : unsigned char { share, mw, usd_per_mwh };
 
-    std::string name;  ///< "series" for variable plant; else "profile", "price", "inflow" or "load".
+    std::string
+        name;  ///< "series" for variable plant; else "profile", "price", "inflow" or "load".
     Measure measure;
     std::size_t technology = 0;  ///< For a load, its zone.
 };

@@ -22,7 +22,11 @@ constexpr double least_rate = 1e-9;
 class HighsSolver final : public LpSolver {
 public:
     explicit HighsSolver(const HourlyLp& lp)
-        : lp_(&lp), bands_(lp), basic_(bands_.row_lower.size()), rates_(basic_.size()), prices_(lp.zones) {}
+        : lp_(&lp),
+          bands_(lp),
+          basic_(bands_.row_lower.size()),
+          rates_(basic_.size()),
+          prices_(lp.zones) {}
 
     bool solve(bool with_price) override {
         pivots_ = 0;

@@ -74,7 +74,8 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
 
     std::size_t tiers = 0;
     for (std::size_t zone = 0; zone < lp_.zones; ++zone) {
-        const MeritOrder& merit = merit_orders_.emplace_back(system, formulation_.flows, zone, tiers);
+        const MeritOrder& merit =
+            merit_orders_.emplace_back(system, formulation_.flows, zone, tiers);
         tiers += merit.groups().size();
         lp_.families.push_back({.entries = {{zone, 1}},
                                 .segments = merit.segments(),
@@ -172,7 +173,9 @@ void HourlyModel::patch_demand(const Outlook& outlook) {
     const std::size_t horizon = lp_.horizon;
     const double theta = outlook.theta;
     for (std::size_t zone = 0; zone < lp_.zones; ++zone) {
-        const double* load_mw = zone == 0 ? outlook.load_mw.data() : outlook.variable.last((lp_.zones - zone) * horizon).data();
+        const double* load_mw = zone == 0
+                                    ? outlook.load_mw.data()
+                                    : outlook.variable.last((lp_.zones - zone) * horizon).data();
         double* demand = &lp_.demand[zone * horizon];
         for (std::size_t lead = 0; lead < horizon; ++lead) {
             demand[lead] = theta * load_mw[lead];

@@ -29,7 +29,9 @@ public:
     void patch(const Outlook& outlook);
 
     [[nodiscard]] const HourlyLp& lp() const { return lp_; }
-    [[nodiscard]] const MeritOrder& merit_order(std::size_t zone) const { return merit_orders_[zone]; }
+    [[nodiscard]] const MeritOrder& merit_order(std::size_t zone) const {
+        return merit_orders_[zone];
+    }
     /// The part of the objective that no decision changes.
     [[nodiscard]] double objective_offset() const;
     [[nodiscard]] const Flow& flow(std::size_t flow) const { return formulation_.flows[flow]; }
@@ -49,7 +51,9 @@ public:
         }
     }
 
-    [[nodiscard]] bool is_in_merit_order(std::size_t flow) const { return family_of_[flow] < lp_.zones; }
+    [[nodiscard]] bool is_in_merit_order(std::size_t flow) const {
+        return family_of_[flow] < lp_.zones;
+    }
     /// Its zone's merit order, for a flow that has no family of its own.
     [[nodiscard]] std::size_t family_of(std::size_t flow) const { return family_of_[flow]; }
     [[nodiscard]] Family& columns(std::size_t flow) { return lp_.families[family_of_[flow]]; }

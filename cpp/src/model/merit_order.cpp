@@ -25,12 +25,15 @@ double MeritOrder::Plant::output_mw(double total_mw) const {
 }
 
 bool MeritOrder::takes(const Flow& flow) {
-    return flow.role == Flow::Role::output && flow.entries.size() == 1 && flow.least == 0 && flow.most == 1 && !flow.bounds_vary &&
-           !flow.price_series && flow.series.has_value() == (flow.stack == nullptr);
+    return flow.role == Flow::Role::output && flow.entries.size() == 1 && flow.least == 0 &&
+           flow.most == 1 && !flow.bounds_vary && !flow.price_series &&
+           flow.series.has_value() == (flow.stack == nullptr);
 }
 
-MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows, std::size_t zone, std::size_t tiers_before)
-    : tiers_before_(tiers_before), unserved_usd_per_mwh_(system.operation().unserved_usd_per_mwh),
+MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows, std::size_t zone,
+                       std::size_t tiers_before)
+    : tiers_before_(tiers_before),
+      unserved_usd_per_mwh_(system.operation().unserved_usd_per_mwh),
       spill_usd_per_mwh_(spill_usd_per_mwh(system)) {
     std::vector<std::size_t> variable;
     for (std::size_t i = 0; i < flows.size(); ++i) {
@@ -78,7 +81,8 @@ std::vector<MeritOrder::Offer> MeritOrder::offers(std::span<const Flow> flows) c
 
 void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_label) {
     const auto add = [&](double slope, double price, std::size_t label) {
-        segments_.push_back({plant_mw_, slope, price, static_cast<std::uint32_t>(tier(usable_groups_)),
+        segments_.push_back({plant_mw_, slope, price,
+                             static_cast<std::uint32_t>(tier(usable_groups_)),
                              static_cast<std::uint32_t>(label)});
     };
     segments_.push_back({-infinity, -spill_usd_per_mwh_, 0, 0, spill_label});
@@ -103,7 +107,9 @@ void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_
 
 void MeritOrder::split(const HourlyLp& lp, std::size_t lead, double value_mw, double noise_mw,
                        Parts& parts) const {
-    const auto shift = [&](std::size_t groups) { return lp.shift[tier(groups) * lp.horizon + lead]; };
+    const auto shift = [&](std::size_t groups) {
+        return lp.shift[tier(groups) * lp.horizon + lead];
+    };
     const auto denoised = [&](double mw) { return mw > noise_mw ? mw : 0; };
 
     const double must_run_mw = segments_[1].start + shift(must_run_groups_);
@@ -126,8 +132,9 @@ double MeritOrder::objective_offset(const HourlyLp& lp) const {
     for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
         double usd = must_run_plant_usd_;
         for (std::size_t g = 0; g < must_run_groups_; ++g) {
-            usd += (groups_[g].slope + spill_usd_per_mwh_) *
-                   (lp.shift[tier(g + 1) * lp.horizon + lead] - lp.shift[tier(g) * lp.horizon + lead]);
+            usd +=
+                (groups_[g].slope + spill_usd_per_mwh_) *
+                (lp.shift[tier(g + 1) * lp.horizon + lead] - lp.shift[tier(g) * lp.horizon + lead]);
         }
         offset += lp.discount[lead] * usd;
     }

@@ -10,8 +10,8 @@
 
 namespace smart_invest::detail {
 
-/// Everything in a zone that no ramp limit ties to another hour, as one cost curve: spill, then variable
-/// technologies and fast plant by price, then unserved load.
+/// Everything in a zone that no ramp limit ties to another hour, as one cost curve: spill, then
+/// variable technologies and fast plant by price, then unserved load.
 class MeritOrder {
 public:
     /// Variable technologies of one price. They are curtailed together.
@@ -45,10 +45,13 @@ public:
 
     /// Of the zone's `flows` that it takes, unless they have no capacity. Other zones have used
     /// `tiers_before` tiers.
-    MeritOrder(const System& system, std::span<const Flow> flows, std::size_t zone, std::size_t tiers_before);
+    MeritOrder(const System& system, std::span<const Flow> flows, std::size_t zone,
+               std::size_t tiers_before);
 
     /// The tier that holds what so many of its groups offer.
-    [[nodiscard]] std::size_t tier(std::size_t groups) const { return groups == 0 ? 0 : tiers_before_ + groups; }
+    [[nodiscard]] std::size_t tier(std::size_t groups) const {
+        return groups == 0 ? 0 : tiers_before_ + groups;
+    }
 
     /// Cheapest first.
     [[nodiscard]] std::span<const Group> groups() const { return groups_; }

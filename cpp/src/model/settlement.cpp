@@ -58,7 +58,8 @@ void Settlement::settle(const Solution& solution, Dispatch& dispatch, State& sta
     const HourlyLp& lp = model_->lp();
     for (std::size_t zone = 0; zone < lp.zones; ++zone) {
         split(zone, 0, parts_);
-        if (const double surplus_mw = std::exchange(surplus_mw_[zone], 0); surplus_mw > noise_mw()) {
+        if (const double surplus_mw = std::exchange(surplus_mw_[zone], 0);
+            surplus_mw > noise_mw()) {
             curtail(surplus_mw);
         }
         share_out(zone, parts_, 0, merit_mw_);
@@ -80,8 +81,8 @@ void Settlement::settle(const Solution& solution, Dispatch& dispatch, State& sta
 }
 
 void Settlement::split(std::size_t zone, std::size_t lead, MeritOrder::Parts& parts) const {
-    model_->merit_order(zone).split(model_->lp(), lead, solution_->value(zone, lead),
-                                noise_mw(), parts);
+    model_->merit_order(zone).split(model_->lp(), lead, solution_->value(zone, lead), noise_mw(),
+                                    parts);
 }
 
 /// Takes the surplus from the variable technologies, dearest first, and spills the rest.
@@ -119,13 +120,14 @@ Plan Settlement::plan() const {
     const HourlyLp& lp = model_->lp();
     const std::vector zeros(system_->technologies().size(), std::vector(lp.horizon, 0.0));
     Plan plan{.objective = model_->objective_offset(),
-.unserved_mw = std::vector(lp.horizon, 0.0),
-.spilled_mw = std::vector(lp.horizon, 0.0),
+              .unserved_mw = std::vector(lp.horizon, 0.0),
+              .spilled_mw = std::vector(lp.horizon, 0.0),
               .output_mw = zeros,
               .charge_mw = zeros,
               .level_mwh = zeros,
               .inflow_mw = zeros,
-              .online_mw = zeros, .flow_mw = zeros};
+              .online_mw = zeros,
+              .flow_mw = zeros};
 
     MeritOrder::Parts parts;
     std::vector<double> merit_mw(model_->flow_count());

@@ -16,7 +16,10 @@ class Settlement {
 public:
     /// Both must outlive it.
     Settlement(const System& system, const HourlyModel& model)
-        : system_(&system), model_(&model), merit_mw_(model.flow_count()), surplus_mw_(model.lp().zones) {}
+        : system_(&system),
+          model_(&model),
+          merit_mw_(model.flow_count()),
+          surplus_mw_(model.lp().zones) {}
 
     /// Implements lead 0, and moves `state` past it. `solution` must outlive any call of plan().
     void settle(const Solution& solution, Dispatch& dispatch, State& state);
@@ -64,7 +67,7 @@ private:
     const HourlyModel* model_;
     const Solution* solution_ = nullptr;
     MeritOrder::Parts parts_;
-    std::vector<double> merit_mw_;  ///< By flow.
+    std::vector<double> merit_mw_;    ///< By flow.
     std::vector<double> surplus_mw_;  ///< By zone.
 };
 

@@ -51,7 +51,8 @@ struct System::Shared {
     std::vector<double> yearly_usd_per_unit;
 };
 
-System::System(std::vector<Technology> technologies, Operation operation, Economics economics, std::vector<std::string> zones) {
+System::System(std::vector<Technology> technologies, Operation operation, Economics economics,
+               std::vector<std::string> zones) {
     detail::validate(technologies, operation, economics);
     detail::validate(technologies, zones);
     auto shared = std::make_shared<Shared>();
@@ -165,7 +166,9 @@ std::span<const FollowedSeries> System::series() const { return shared_->series;
 
 std::span<const std::string> System::zones() const { return shared_->zones; }
 
-std::size_t System::zone_of(std::size_t technology) const { return shared_->zone_of.at(technology); }
+std::size_t System::zone_of(std::size_t technology) const {
+    return shared_->zone_of.at(technology);
+}
 
 std::size_t System::zone_named(std::string_view name) const { return place_of(name, zones()); }
 

@@ -105,7 +105,8 @@ void validate(const System& system, const Inputs& inputs) {
                   "the number of variable series (one for each that a technology follows)");
     for (std::size_t i = 0; i < followed.size(); ++i) {
         const std::size_t at = followed[i].technology;
-        const std::string owner = followed[i].name == "load" ? "zone." + system.zones()[at] : key_of(system.technologies()[at]);
+        const std::string owner = followed[i].name == "load" ? "zone." + system.zones()[at]
+                                                             : key_of(system.technologies()[at]);
         check_series(inputs.variable[i], range_of(followed[i]), hours, horizon_h,
                      "the " + followed[i].name + " of " + owner);
     }

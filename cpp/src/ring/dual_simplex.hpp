@@ -29,7 +29,8 @@ public:
           ratio_test_(tableau.matrix.columns()),
           scores_(round_up(lp.rows(), 2 * lanes)),
           pivot_limit_(pivot_limit),
-          dual_tolerance_(std::max(dual_tolerance * lp.price_scale, least_dual_tolerance)), prices_(lp.zones) {}
+          dual_tolerance_(std::max(dual_tolerance * lp.price_scale, least_dual_tolerance)),
+          prices_(lp.zones) {}
 
     /// Sets the tolerances by this hour's scale, and starts counting pivots.
     void begin_hour() {
@@ -262,7 +263,8 @@ private:
         };
         for (;;) {
             // The merit order's column is the balance row's unit vector.
-            const auto rates = tableau.inverse.times_column(zone * tableau.matrix.slots() + tableau.now);
+            const auto rates =
+                tableau.inverse.times_column(zone * tableau.matrix.slots() + tableau.now);
             const auto blocked = std::ranges::find_if(rates, blocks);
             if (blocked == rates.end()) {
                 Response response;

@@ -48,7 +48,8 @@ struct Tableau {
     Word compute_residual(double tolerance) {
         std::ranges::fill(residual, 0);
         for (std::size_t zone = 0; zone < lp->zones; ++zone) {
-            columns.to_ring(std::span(lp->demand).subspan(zone * lp->horizon, lp->horizon), now, &residual[zone * matrix.slots()]);
+            columns.to_ring(std::span(lp->demand).subspan(zone * lp->horizon, lp->horizon), now,
+                            &residual[zone * matrix.slots()]);
         }
         matrix.subtract_product(columns.value.data(), residual.data());
         Flags pattern{};

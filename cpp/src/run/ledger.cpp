@@ -7,7 +7,8 @@
 namespace smart_invest::detail {
 namespace {
 
-/// Spill comes off all that gave power in that hour, in proportion. False if nothing that `counts` did.
+/// Spill comes off all that gave power in that hour, in proportion. False if nothing that `counts`
+/// did.
 template <typename Counts>
 bool share_spill(Totals& totals, const Dispatch& hour, double spilled_mw, Counts counts) {
     const auto output_mw = [&](std::size_t i) {

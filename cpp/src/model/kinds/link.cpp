@@ -20,15 +20,17 @@ public:
           from_(system.zone_of(technology)),
           to_(system.zone_named(kind.to)) {
         const auto add = [&](const char* way, Flow::Role role, std::size_t from, std::size_t to) {
-            // As with a store, a plan may burn energy both ways, and the hour pays for the net flow.
-            return formulation.add(Flow{.label = system.technologies()[technology].name + way,
-                                        .technology = technology,
-                                        .role = role,
-                                        .entries = {{from, -1}, {to, kind.efficiency}},
-                                        .size = available(system, technology),
-                                        .usd_per_mwh = usd_per_mwh_,
-                                        .steering_usd_per_mwh = ties::link_usd_per_mwh,
-                                        .may_spill = !kind.one_way && lost_share_ * usd_per_mwh_ > 0});
+            // As with a store, a plan may burn energy both ways, and the hour pays for the net
+            // flow.
+            return formulation.add(
+                Flow{.label = system.technologies()[technology].name + way,
+                     .technology = technology,
+                     .role = role,
+                     .entries = {{from, -1}, {to, kind.efficiency}},
+                     .size = available(system, technology),
+                     .usd_per_mwh = usd_per_mwh_,
+                     .steering_usd_per_mwh = ties::link_usd_per_mwh,
+                     .may_spill = !kind.one_way && lost_share_ * usd_per_mwh_ > 0});
         };
         forward_ = add("_forward", Flow::Role::forward, from_, to_);
         if (!kind.one_way) {
