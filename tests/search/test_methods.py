@@ -25,15 +25,15 @@ def ledger_of(cost, start, *, excess=None, max_evaluations=None, batches=None, *
     def figures(x):
         return np.array([cost(x), *(excess(x) if excess else [])])
 
-    def score(x, with_slopes):
+    def score(x, wanted):
         here = figures(x)
         slopes = np.array([figures(near) - here for near in x + np.diag(steps)]).T / steps
-        return Score(here[0], here[1:], slopes if with_slopes else None)
+        return Score(here[0], here[1:], None if wanted is None else slopes * wanted)
 
-    def scores(points, _setting, with_slopes):
+    def scores(points, _setting, wanted):
         if batches is not None:
             batches.append(points.tolist())
-        return [score(x, with_slopes) for x in points]
+        return [score(x, wanted) for x in points]
 
     return Ledger(scores, Space(**arrays, least_step=0 * steps), max_evaluations)
 

@@ -22,7 +22,7 @@ from smart_invest._run.metrics import (
 from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._search.methods import Evaluation, Score, Setting
 from smart_invest._search.variables import DAYS, ENERGY, Variables, constraints
-from smart_invest._types import Floats
+from smart_invest._types import Flags, Floats
 
 if TYPE_CHECKING:
     from smart_invest._core import Totals
@@ -72,11 +72,12 @@ class Objective:
         self._figures: dict[bytes, Figures] = {}
         self._years = mean_years(problem, problem.members)
 
-    def __call__(self, batch: Floats, setting: Setting, slopes: bool) -> list[Score]:
+    def __call__(self, batch: Floats, setting: Setting, wanted: Flags | None) -> list[Score]:
         points = [self.variables.point(x, setting) for x in batch]
-        directions = self.variables.directions if slopes else None
+        has_slope = self.variables.space.least_step == 0
+        directions = None if wanted is None else self.variables.directions[wanted[has_slope]]
         totals = self._simulate(np.array([point.array for point in points]), directions)
-        return [self._judge(*each, slopes) for each in zip(points, totals, strict=True)]
+        return [self._judge(*each, wanted) for each in zip(points, totals, strict=True)]
 
     def figures_at(self, point: Point) -> Figures:
         """Of a point that was tried."""
@@ -94,9 +95,9 @@ class Objective:
             return 0.0
         return float(limit / (limit + seen.excess[self.constraints.index(DAYS)] * self._unit(DAYS)))
 
-    def _judge(self, point: Point, members: list[Totals], with_slopes: bool) -> Score:
+    def _judge(self, point: Point, members: list[Totals], wanted: Flags | None) -> Score:
         problem, space = self.problem, self.variables.space
-        has_slope = (space.least_step == 0) & with_slopes
+        has_slope = (space.least_step == 0) & (False if wanted is None else wanted)
         steps = _STEP * space.scale[has_slope]
         # Each figure is worked out at the point, and a short step along each direction.
         near = [stepped(each, steps) for each in members]
@@ -113,12 +114,13 @@ class Objective:
         figures = np.array([cost_usd, *(self._excess(key, each) for key, each in values.items())])
         slopes = np.zeros((len(figures), len(has_slope)))
         slopes[:, has_slope] = (figures[:, 1:] - figures[:, :1]) / steps
-        score = Score(float(figures[0, 0]), figures[1:, 0], slopes if with_slopes else None)
+        score = Score(float(figures[0, 0]), figures[1:, 0], None if wanted is None else slopes)
+        has_all = wanted is not None and wanted.all()
 
         self._figures[point.array.tobytes()] = Figures(
             {name: float(each[0]) for name, each in columns.items()},
             float(unserved_share(mean)[0]),
-            margins(problem, members, self.variables.sloped) if with_slopes else None,
+            margins(problem, members, self.variables.sloped) if has_all else None,
         )
         rank = float(np.maximum(score.excess - self.allowed, 0).sum()), score.cost
         if self.incumbent is None or rank < self.incumbent.rank:

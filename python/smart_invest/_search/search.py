@@ -57,6 +57,7 @@ class Search:
             self._problem.settings.search.max_evaluations,
             lambda latest: self.report("limits" if self._on_limits else latest.method),
         )
+        self._problem.keep_members()
         self._allowed = self.objective.allowed
         self._on_limits = False
         self._answer: Evaluation | None = None  # once the search has come to an end
@@ -107,7 +108,7 @@ class Search:
             return True
         steps = _PROBE * np.diag(space.scale)
         probes = np.clip([x, *(x + steps), *(x - steps)], space.lower, space.upper)
-        here, *nearby = self.objective(probes, setting, False)
+        here, *nearby = self.objective(probes, setting, None)
         return not any(
             np.all(each.excess <= np.maximum(here.excess, 0))
             and here.cost - each.cost > _NEGLIGIBLE_SAVING * abs(here.cost)
@@ -146,7 +147,7 @@ class Search:
             is_above = np.all(
                 (seen.x >= space.kink) | (best.x != space.kink) | (best.x == space.upper)
             )
-            if seen.slopes is not None and is_near and is_above:
+            if seen.has_all_slopes and is_near and is_above:
                 return self.objective.figures_at(self._point(seen)).margins or {}
         inside = variables.point(
             best.x.clip(*space.inside(best.x, space.lower, space.upper)), best.setting

@@ -3,7 +3,7 @@
 import math
 import os
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -45,6 +45,11 @@ class Memo:
         self._making: dict[Hashable, threading.Lock] = {}
         self._passed: set[Hashable] = set()
         self._lock = threading.Lock()
+
+    def expect(self, keys: Iterable[Hashable]) -> None:
+        """These will be asked for many times, so they are kept from the first."""
+        with self._lock:
+            self._passed.update(keys)
 
     def get(self, key: Hashable, make: Callable[[], T], size_bytes: int = 0) -> T:
         with self._lock:

@@ -221,6 +221,10 @@ class Problem:
         is_first = member == self.members[0]
         return self._data.get(member, lambda: self._make(member), 0 if is_first else size_bytes)
 
+    def keep_members(self) -> None:
+        """For a search, which runs each of them at every point."""
+        self._data.expect(self.members)
+
     def actuals(self, member: Member) -> dict[str, Floats]:
         """Of each series, and of the share in service of each technology that has outages."""
         return self.years[member.year - 1].actuals(member.seed) | {

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from smart_invest._types import Floats
+from smart_invest._types import Flags, Floats
 
 # A saving of less than this share of the cost is not worth more work.
 SETTLED = 2e-5
@@ -91,8 +90,8 @@ class Score:
 
 # What the cost also depends on, though no method moves it.
 Setting: TypeAlias = tuple[float, ...]
-# It takes a batch of points, a setting, and whether slopes are wanted.
-CostFunction: TypeAlias = Callable[[Floats, Setting, bool], Sequence[Score]]
+# It takes a batch of points, a setting, and the variables whose slopes are wanted, if any.
+CostFunction: TypeAlias = Callable[[Floats, Setting, Flags | None], Sequence[Score]]
 
 
 @dataclass(eq=False)
@@ -105,9 +104,10 @@ class Evaluation:
     iteration: int
     slopes: Floats | None = None
     on_path: bool = False
+    has_all_slopes: bool = False
 
     @property
-    def is_flat(self) -> NDArray[np.bool_]:
+    def is_flat(self) -> Flags:
         """For each constraint, whether it has no slope here."""
         assert self.slopes is not None
         return np.asarray(~self.slopes[1:].any(axis=1))
@@ -175,10 +175,12 @@ class Ledger:
         iteration: int | None = None,
         *,
         slopes: bool = False,
+        but_for: Flags | None = None,
     ) -> list[Evaluation]:
         """Without an `iteration`, the batch is one of its own.
 
-        No point is simulated twice, unless its slopes are wanted only the second time.
+        No point is simulated twice, unless its slopes are wanted only the second time. The
+        slopes of the variables in `but_for` are left at 0.
         """
         if iteration is None:
             iteration = next(reversed(self._seen.values())).iteration + 1 if self._seen else 0
@@ -186,12 +188,15 @@ class Ledger:
         keys = [(*np.clip(x, space.lower, space.upper).tolist(), *self.setting) for x in points]
         new = [key for key in dict.fromkeys(keys) if key not in self._seen]
         room = None if self._max_evaluations is None else self._max_evaluations - len(self)
-        again = [k for k in keys if slopes and k in self._seen and self._seen[k].slopes is None]
+        again = [k for k in keys if slopes and k in self._seen and not self._seen[k].has_all_slopes]
+        wanted = np.ones(count, dtype=bool) if but_for is None else ~but_for
         if batch := again + new[:room]:
             xs = np.array(batch).reshape(len(batch), -1)[:, :count]
-            for key, x, score in zip(batch, xs, self._cost(xs, self.setting, slopes), strict=True):
+            scores = self._cost(xs, self.setting, wanted if slopes else None)
+            for key, x, score in zip(batch, xs, scores, strict=True):
                 fresh = Evaluation(x, self.setting, score.cost, score.excess, method, iteration)
-                self._seen.setdefault(key, fresh).slopes = score.slopes
+                seen = self._seen.setdefault(key, fresh)
+                seen.slopes, seen.has_all_slopes = score.slopes, slopes and bool(wanted.all())
         self.leg |= {self._seen[key]: None for key in keys if key in self._seen}
         if batch:
             self._after_batch(self._seen[batch[-1]])

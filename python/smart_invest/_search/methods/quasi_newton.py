@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import LinearConstraint, minimize
 
-from smart_invest._search.methods.ledger import Evaluation, Ledger
-from smart_invest._types import Floats
+from smart_invest._search.methods.ledger import ROUNDING, Evaluation, Ledger
+from smart_invest._types import Flags, Floats
 
 METHOD = "quasi-newton"
 
@@ -22,6 +22,9 @@ STRETCH = 10
 MARGIN = 3e-6
 # An excess is taken by its logarithm from here up, as a tail of lost load or of gas falls so.
 _LEAST_LOGGED = -0.8
+# Among many sizes most stay on a bound. Once this many have for this many steps, they are put
+# exactly there, where they cost the simulation nothing, and keep their slopes for a few steps.
+LEAST_RESTING, STEPS_TO_REST, STEPS_AT_REST = 4, 2, 6
 
 
 class _Stalled(Exception):
@@ -38,7 +41,11 @@ def descend(
         return ends[-1].x if ends else start
 
     for bounds in ledger.space.sides(latest):
-        ends.append(_Run(ledger, latest(), bounds, allowed).descend(tolerance))
+        for may_rest in (True, False):
+            run = _Run(ledger, latest(), bounds, allowed, may_rest=may_rest)
+            ends.append(run.descend(tolerance))
+            if not run.has_woken:
+                break
     return ends[-1]
 
 
@@ -46,7 +53,13 @@ class _Run:
     """Sizes and cost are both on a scale that turns logarithmic, so a far start is soon left."""
 
     def __init__(
-        self, ledger: Ledger, start: Floats, bounds: tuple[Floats, Floats], allowed: Floats
+        self,
+        ledger: Ledger,
+        start: Floats,
+        bounds: tuple[Floats, Floats],
+        allowed: Floats,
+        *,
+        may_rest: bool,
     ) -> None:
         self._ledger, self._allowed, space = ledger, allowed, ledger.space
         self._lower, self._upper = space.inside(start, *bounds)
@@ -56,7 +69,11 @@ class _Run:
         self._small_cost = 1e-3 * abs(self.end.cost) or 1.0
         self._first = self._z_of(self.end.x)
         self._seen = {self._first.tobytes(): self.end}
-        self._trials = 0
+        self._trials, self._bounds = 0, bounds
+        self._may_rest = may_rest and not np.isfinite(allowed).any()
+        self._steps_on_bound = np.zeros(len(start), dtype=int)
+        self._steps_at_rest = 0
+        self.has_woken = False  # whether one that rested to the end should leave its bound
 
     def descend(self, tolerance: float) -> Evaluation:
         if not self._free.any():
@@ -81,7 +98,31 @@ class _Run:
             )
             if found.success:
                 self._accept(found.x)
+        if not self.end.has_all_slopes:
+            x = self.end.x.clip(self._lower, self._upper)
+            rested = x != self.end.x
+            [self.end] = self._ledger.evaluate([x], METHOD, slopes=True)
+            self.has_woken = bool((rested & ~self._is_pressed(x)).any())
         return self.end
+
+    def _is_pressed(self, x: Floats) -> Flags:
+        """Whether each variable is on a bound, and the cost's last slope holds it there."""
+        assert self.end.slopes is not None
+        near, slope = ROUNDING * self._scale, self.end.slopes[0]
+        on_lower, on_upper = x <= self._lower + near, x >= self._upper - near
+        return self._free & np.where(slope > 0, on_lower, on_upper)
+
+    def _evaluated(self, x: Floats) -> Evaluation:
+        resting = self._is_pressed(x) & (self._steps_on_bound >= STEPS_TO_REST)
+        is_due = self._steps_at_rest >= STEPS_AT_REST
+        if not self._may_rest or is_due or resting.sum() < LEAST_RESTING:
+            return self._ledger.evaluate([x], METHOD, slopes=True)[0]
+        assert self.end.slopes is not None
+        x = np.where(resting, np.where(self.end.slopes[0] > 0, *self._bounds), x)
+        [seen] = self._ledger.evaluate([x], METHOD, slopes=True, but_for=resting)
+        assert seen.slopes is not None
+        seen.slopes[:, resting] = self.end.slopes[:, resting]
+        return seen
 
     def _z_of(self, x: Floats) -> Floats:
         z: Floats = np.arcsinh((x - self._ledger.space.lower) / self._scale)[self._free]
@@ -96,13 +137,15 @@ class _Run:
             above = self._scale[self._free] * np.sinh(z.clip(0, self._z_of(self._upper)))
             x[self._free] = self._ledger.space.lower[self._free] + above
             x = x.clip(self._lower, self._upper)
-            [self._seen[z.tobytes()]] = self._ledger.evaluate([x], METHOD, slopes=True)
+            self._seen[z.tobytes()] = self._evaluated(x)
         return self._seen[z.tobytes()]
 
     def _accept(self, z: Floats) -> Floats:
         """SLSQP asks for the cost's slopes where it has taken a step."""
         self.end, self._trials = self._at(z), 0
         self.end.on_path = True
+        self._steps_on_bound = (self._steps_on_bound + 1) * self._is_pressed(self.end.x)
+        self._steps_at_rest = 0 if self.end.has_all_slopes else self._steps_at_rest + 1
         # Where a constraint that matters is flat, SLSQP forgets it. Cutting planes do not.
         matters = np.any([seen.excess > self._allowed for seen in self._seen.values()], axis=0)
         if (matters & self.end.is_flat).any():
@@ -116,7 +159,10 @@ class _Run:
         # A constraint such as "none at all" is flat wherever it holds, and has no inside to aim at.
         margin = MARGIN * ~seen.is_flat
         beyond = _logged(seen.excess[held]) - _logged(self._allowed[held]) + margin[held]
-        heights: Floats = STRETCH * np.r_[np.arcsinh(seen.cost / self._small_cost), beyond]
+        # SLSQP takes a resting variable to be a hair inside its bound, as the others are.
+        assert seen.slopes is not None
+        cost = seen.cost + seen.slopes[0] @ (seen.x.clip(self._lower, self._upper) - seen.x)
+        heights: Floats = STRETCH * np.r_[np.arcsinh(cost / self._small_cost), beyond]
         return heights
 
     def _slopes(self, z: Floats) -> Floats:
