@@ -134,3 +134,9 @@ def test_a_where_table_replaces_the_filter_and_a_dotted_key_adds_to_it(on_files)
 def test_a_name_with_a_dot_is_quoted(small):
     scenario = small.set({'tech."No. 2 oil"': {"kind": "fast", "bands": [[1, 2]]}})
     assert tech(scenario.set({'tech."No. 2 oil".capacity': 7}), "No. 2 oil")["capacity"] == 7
+
+
+@pytest.mark.parametrize("removed", [None, False])
+def test_slow_plant_becomes_fast_while_its_notice_is_removed(removed):
+    changes = {"tech.slow_fossil.kind": "fast", "tech.slow_fossil.notice_h": removed}
+    assert si.load("pjm").set(changes) == si.load("pjm").set({"tech.slow_fossil.kind": "fast"})

@@ -28,7 +28,7 @@ def write(path, text):
     [
         *(
             TEXT.encode(code)
-            for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+            for code in ("cp1252", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
@@ -44,7 +44,7 @@ def test_other_ways_of_saving_give_the_same_scenario(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (TEXT.encode("cp1252"), "line 1.*save it as UTF-8"),
+        (TEXT.replace("data/year", r"data\test").encode(), "escape.*write / for"),
         (TEXT.upper().encode(), "Did you mean series. Letter case matters"),
         (TEXT.replace("80.5", "80,5").encode(), "line 8.*decimal point"),
         (TEXT.replace('"fast"', "“fast”").encode(), "straight quotes"),

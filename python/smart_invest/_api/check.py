@@ -116,8 +116,9 @@ def _series(problem: Problem, name: str, year: int) -> dict[str, Any]:
     """The series as it was read, before it was cut to the hours that all have."""
     reading = problem.years[year - 1].readings[name]
     origin = problem.settings.series[name].origin(year)
+    origins = origin if isinstance(origin, list) else [origin]
     return {
-        "source": "synthetic" if origin is None else str(origin),
+        "source": "synthetic" if origin is None else " and then ".join(map(str, origins)),
         "column": reading.column,
         "time_column": reading.time_column,
         "timezone": reading.zone,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from smart_invest._errors import InputError
 from smart_invest._scenario.built_in import BUILT_IN
 from smart_invest._scenario.fields import is_text
-from smart_invest._scenario.keys import nearest, shown
+from smart_invest._scenario.keys import Refusal, nearest, shown
 
 _MAX_BYTES = 50_000_000
 _MAX_BASES = 100
@@ -22,11 +22,15 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_BACKSLASH_HINT = "In a path write / for each backslash, or use single quotes."
+# "data\test.csv" is valid TOML, but holds a tab.
+_ESCAPED = re.compile(r"[\a\b\t\n\v\f\r]")
+_ESCAPE_HINT = f"Between double quotes a backslash begins an escape. {_BACKSLASH_HINT}"
 # What a line that TOML refuses may hold, and the mend.
 _SYNTAX_HINTS = {
     r"[“”‘’„]": 'Use straight quotes ("), not curly ones.',
     r"[\u00a0\u200b\u202f\ufeff\u3000]": "It holds an invisible or non-breaking space: retype it.",
-    r'"[^"]*\\': "In a path write / for \\, or use single quotes.",
+    r'"[^"]*\\': _BACKSLASH_HINT,
     r"=\s*(?!true|false)(?i:true|false)\b": "Write true and false in lower case.",
     r"=\s*[-+]?\d+[, ]\d": "Write numbers with a decimal point and no thousands separator.",
     r"=\s*[−–]": "Write a minus sign as a plain hyphen (-).",
@@ -96,6 +100,8 @@ def locate_files(table: dict[str, Any], locate: Callable[[str], Path]) -> None:
     def located(value: Any) -> Any:
         if isinstance(value, list):
             return [located(item) for item in value]
+        if is_text(value) and _ESCAPED.search(value) and not locate(value).exists():
+            raise Refusal(f"is {shown(value)}, which does not exist. {_ESCAPE_HINT}", "file")
         return str(locate(value)) if is_text(value) else value
 
     for holder in _file_holders(table):
@@ -106,8 +112,14 @@ def locate_files(table: dict[str, Any], locate: Callable[[str], Path]) -> None:
 def named_files(table: dict[str, Any]) -> list[Path]:
     """Every file that a checked table reads."""
     named = [each.get("file") for each in _file_holders(table) if isinstance(each, dict)]
-    listed = (item for each in named for item in (each if isinstance(each, list) else [each]))
-    return [Path(item) for item in listed if isinstance(item, str)]
+    return list(_paths(named))
+
+
+def _paths(value: object) -> Iterator[Path]:
+    if isinstance(value, str):
+        yield Path(value)
+    for item in value if isinstance(value, list) else ():
+        yield from _paths(item)
 
 
 def _file_holders(table: dict[str, Any]) -> Iterator[object]:
@@ -122,6 +134,8 @@ def _file_holders(table: dict[str, Any]) -> Iterator[object]:
 def _why_unread(path: Path, error: Exception) -> str:
     if isinstance(error, IsADirectoryError):
         return "this is a folder. Name the scenario's .toml file."
+    if _ESCAPED.search(str(path)):
+        return f"no such file. {_ESCAPE_HINT}"
     if not isinstance(error, FileNotFoundError):
         return f"cannot be read ({getattr(error, 'strerror', error)}). Check the path and rights."
     match = nearest(path.name, [*BUILT_IN, *(file.name for file in path.parent.glob("*.toml"))])
@@ -149,6 +163,8 @@ def _decode(content: bytes, name: str) -> str:
     try:
         return content.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
+        if encoding == "utf-8" and b"\0" not in content:
+            return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{name}, line {line}: the encoding is not {encoding.upper()}. A scenario is a TOML "

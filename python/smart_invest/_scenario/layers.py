@@ -66,12 +66,15 @@ def as_layer(changes: Mapping[str, Any]) -> dict[str, Any]:
 def merged(inherited: dict[str, Any], layer: dict[str, Any], key: _Key = ()) -> dict[str, Any]:
     """Tables merge key by key, and keep their order. Neither argument is changed."""
     table = _still_standing(inherited, layer, key)
+    is_fast = _pattern(key) == ("tech", "*") and (table | layer).get("kind") == "fast"
     for name, value in layer.items():
         here = (*key, name)
         if _is_removal(here, value):
             if name not in table:
                 raise Refusal(f"is not there to remove. {suggestion(name, table)}", *here)
             del table[name]
+        elif name in SLOW_KEYS and (value is None or value is False) and is_fast:
+            table.pop(name, None)
         elif isinstance(value, dict):
             if name not in table:
                 _require_definition(here, value, inherited)
@@ -89,7 +92,7 @@ def _pattern(key: _Key) -> _Key:
 def _still_standing(inherited: dict[str, Any], layer: dict[str, Any], key: _Key) -> dict[str, Any]:
     """What is left of an inherited table once the layer has made its choices."""
     pattern = _pattern(key)
-    is_new_filter = pattern[-1:] == ("where",) and not isinstance(layer, _Partial)
+    is_new_filter = pattern[-1:] in (("where",), ("columns",)) and not isinstance(layer, _Partial)
     kind = inherited.get("kind")
     changes_kind = pattern == ("tech", "*") and layer.get("kind", kind) != kind
     # Slow and fast plant differ in few keys, so the rest carries over.
@@ -112,7 +115,7 @@ def _is_removal(key: _Key, value: object) -> bool:
     """None removes an entry that the user named. TOML has no None, so there it is false."""
     if _pattern(key) in (("series", "*"), ("tech", "*"), ("zone", "*")):
         return value is None or value is False
-    return value is None and key[-2:-1] in (("where",), ("fuel_usd_per_mmbtu",))
+    return value is None and key[-2:-1] in (("where",), ("columns",), ("fuel_usd_per_mmbtu",))
 
 
 def _require_definition(key: _Key, table: dict[str, Any], siblings: dict[str, Any]) -> None:

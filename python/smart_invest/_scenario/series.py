@@ -51,6 +51,11 @@ def _is_series(value: object) -> bool:
     return content.ndim == 1 or hasattr(content, "columns")
 
 
+def _is_files(value: object) -> bool:
+    """A weather year's file, or the several that are joined into it."""
+    return all(map(is_text, value if isinstance(value, list) and value else [value]))
+
+
 def _is_forecast_table(value: object) -> bool:
     return is_text(value) or (isinstance(value, Data) and value.content.ndim == 2)
 
@@ -105,15 +110,17 @@ def _forecast(value: Any) -> str | ForecastSpec:
 
 class SeriesSpec(TomlTable):
     file: Annotated[
-        str | list[str] | None,
-        one_or_more("a path in quotes (arrays and pandas objects go in `values`)", is_text),
+        str | list[str] | list[str | list[str]] | None,
+        one_or_more("a path in quotes (arrays and pandas objects go in `values`)", _is_files),
     ] = None
     values: Annotated[
         Data | list[Data] | None,
         one_or_more("one value an hour: a 1-D array, a list, a Series or a DataFrame", _is_series),
     ] = None
     synthetic: Literal["load", "wind", "solar", "inflow"] | None = None
-    column: Text | None = None
+    column: Annotated[
+        str | list[str] | None, one_or_more("a column's name in quotes, or a list of them", is_text)
+    ] = None
     time_column: Annotated[
         str | list[str] | None, one_or_more("a column's name, or a list of them", is_text)
     ] = None
@@ -156,12 +163,14 @@ class SeriesSpec(TomlTable):
     def scaled(self, values: Floats) -> Floats:
         return values if (self.scale, self.add) == (1, 0) else values * self.scale + self.add
 
-    def origin(self, year: int) -> str | Data | None:
-        """The file or array of a weather year's values; None if they are synthetic."""
-        return _of_year(self.file or self.values, year)
+    def origin(self, year: int) -> str | list[str] | Data | None:
+        """The file, files or array of a weather year's values; None if they are synthetic."""
+        given = self.file or self.values
+        return given[year - 1] if isinstance(given, list) else given
 
     def forecast_origin(self, year: int) -> str | Data | None:
-        return _of_year(self.forecast_files, year)
+        given = self.forecast_files
+        return given[year - 1] if isinstance(given, list) else given
 
     @property
     def is_sampled(self) -> bool:
@@ -177,8 +186,3 @@ class SeriesSpec(TomlTable):
             ("forecast", "file"): self.forecast_files,
         }
         return {key: len(value) for key, value in given.items() if isinstance(value, list)}
-
-
-def _of_year(given: _Origins, year: int) -> str | Data | None:
-    """The item for a weather year, counted from 1. A single item serves every year."""
-    return given[year - 1] if isinstance(given, list) else given

@@ -104,7 +104,7 @@ def test_local_time_without_a_zone_asks_for_it(tmp_path, start, count):
 def test_times_without_a_zone_are_utc_and_say_so(tmp_path):
     text = csv_text("time,mw", hours_from("2021-03-13", 72).strftime(ISO), load_mw(72))
     assert "assumed" in read_text(tmp_path, text).zone
-    assert "does not exist in America" in refusal(read_text, tmp_path, text, timezone=NEW_YORK)
+    assert "does not exist in America" in read_text(tmp_path, text, timezone=NEW_YORK).warnings[0]
     assert "IANA" in refusal(read_text, tmp_path, text, timezone="New York")
     assert_reads(read_text(tmp_path, text, timezone="UTC-05:00"), "2021-03-13 05:00", load_mw(72))
     standard = text.replace("time", "time_est")
@@ -216,9 +216,9 @@ def test_intervals_in_a_column_beside_the_date(tmp_path):
 
 
 def test_an_hour_column_of_unknown_name_is_asked_for(tmp_path):
-    text = csv_text("Date,Slot,mw", ["6/14/2021 12:00:00 AM"] * 24, range(1, 25), load_mw(24))
+    text = csv_text("Date,No,mw", ["6/14/2021 12:00:00 AM"] * 24, range(1, 25), load_mw(24))
     assert "`time_column`" in refusal(read_text, tmp_path, text, column="mw")
-    reading = read_text(tmp_path, text, column="mw", time_column=["Date", "Slot"])
+    reading = read_text(tmp_path, text, column="mw", time_column=["Date", "No"])
     assert_reads(reading, "2021-06-14", load_mw(24))
 
 

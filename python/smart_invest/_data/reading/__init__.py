@@ -6,19 +6,23 @@ emits a warning: each result carries its own.
 
 from smart_invest._data.reading.align import Aligned, align
 from smart_invest._data.reading.files import read_forecast_table
-from smart_invest._data.reading.fleet import Fleet, read_fleet
+from smart_invest._data.reading.fleet import FLEET_COLUMNS, Fleet, FleetColumn, read_fleet
+from smart_invest._data.reading.joined import read_joined
 from smart_invest._data.reading.parsed_files import ParsedFiles
 from smart_invest._data.reading.series import read_series
 from smart_invest._data.reading.source import Reading, SeriesSource
 
 __all__ = [
+    "FLEET_COLUMNS",
     "Aligned",
     "Fleet",
+    "FleetColumn",
     "ParsedFiles",
     "Reading",
     "SeriesSource",
     "align",
     "read_fleet",
     "read_forecast_table",
+    "read_joined",
     "read_series",
 ]

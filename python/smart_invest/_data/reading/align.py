@@ -35,10 +35,11 @@ def align(
     Series with times pair by instant, or by date and hour if named in `by_calendar`. Those
     without pair row by row.
     """
+    by_calendar = {*by_calendar, *(name for name, each in readings.items() if each.is_typical)}
     lead = _leading_series(readings, by_calendar, load)
     by_calendar = set(readings if load in by_calendar else by_calendar) - {lead}
     rows = {name: _rows_at(name, lead, readings, name in by_calendar) for name in readings}
-    first, end = _common_run(rows, readings)
+    first, end = _common_run(rows, readings, by_calendar)
     rows = {name: taken[first:end] for name, taken in rows.items()}
     start = readings[lead].start
     if start is not None:
@@ -53,7 +54,8 @@ def align(
         },
         rows=rows,
         notes=_pairing_notes(lead, readings, by_calendar),
-        warnings=_overlap_warnings(start, end - first, readings, by_calendar),
+        warnings=_zone_warnings(readings)
+        + _overlap_warnings(start, end - first, readings, by_calendar),
     )
 
 
@@ -72,7 +74,7 @@ def _rows_at(name: str, lead: str, readings: Mapping[str, Reading], by_calendar:
     if own.start is None or other.start is None:
         return _rows_by_position(name, count, lead, hours, by_calendar)
     if by_calendar:
-        return _rows_by_calendar(own.start, count, other.start, hours)
+        return _rows_by_calendar(_start(own, other), count, _start(other, own), hours)
     shift, remainder = divmod(other.start - own.start, timedelta(hours=1))
     if remainder:
         raise InputError(
@@ -81,6 +83,16 @@ def _rows_at(name: str, lead: str, readings: Mapping[str, Reading], by_calendar:
         )
     rows = np.arange(hours, dtype=np.int64) + shift
     return np.where((rows >= 0) & (rows < count), rows, -1)
+
+
+def _start(own: Reading, other: Reading) -> datetime:
+    """A typical year that names no zone keeps the standard time of the series that it meets."""
+    assert own.start is not None
+    assert other.start is not None
+    if not (own.is_typical and own.assumes_utc):
+        return own.start
+    seasons = (other.start + timedelta(days=days) for days in (0, 91, 182, 273))
+    return own.start - min(map(other.clock.offset, seasons))
 
 
 def _rows_by_position(name: str, count: int, lead: str, hours: int, by_calendar: bool) -> Ints:
@@ -119,7 +131,9 @@ def _rows_by_calendar(start: datetime, count: int, lead_start: datetime, hours: 
     return taken
 
 
-def _common_run(rows: Mapping[str, Ints], readings: Mapping[str, Reading]) -> tuple[int, int]:
+def _common_run(
+    rows: Mapping[str, Ints], readings: Mapping[str, Reading], by_calendar: Collection[str]
+) -> tuple[int, int]:
     """The longest stretch of hours for which every series has a row."""
     common = np.all([taken >= 0 for taken in rows.values()], axis=0)
     edges = np.flatnonzero(np.diff(common, prepend=False, append=False)).reshape(-1, 2)
@@ -127,6 +141,11 @@ def _common_run(rows: Mapping[str, Ints], readings: Mapping[str, Reading]) -> tu
         first, end = edges[np.argmax(edges[:, 1] - edges[:, 0])]
         return int(first), int(end)
     name = min(rows, key=lambda name: np.count_nonzero(rows[name] >= 0))
+    if name in by_calendar:
+        raise InputError(
+            f"series.{name} is paired by calendar position (date and hour), but there is no "
+            f"overlap: {_spans(readings)}. Give series that cover the same part of the year."
+        )
     raise InputError(
         f"The series have no hour in common, so there is no overlap: {_spans(readings)}. To pair "
         f"different years by calendar position (date and hour), set series.{name}.align = "
@@ -144,6 +163,19 @@ def _pairing_notes(
         elif name in by_calendar:
             notes.append(f"series.{name} is paired with series.{lead} by calendar position.")
     return tuple(notes)
+
+
+def _zone_warnings(readings: Mapping[str, Reading]) -> tuple[str, ...]:
+    """Times that all name no zone agree with one another. Beside a known zone they may not."""
+    known = [name for name, each in readings.items() if each.zone and not each.assumes_utc]
+    return tuple(
+        f"The times of series.{name} name no zone and are taken as "
+        f"{'the standard time of the load' if each.is_typical else 'UTC'}, but the zone of "
+        f"series.{known[0]} is known. If that is wrong, the two are hours apart. Set "
+        f"series.{name.removesuffix('.forecast')}.timezone."
+        for name, each in readings.items()
+        if known and each.assumes_utc
+    )
 
 
 def _overlap_warnings(

@@ -1,13 +1,22 @@
 """Tables without dates, in which each row is the next hour."""
 
+import re
+
 import numpy as np
 
-from smart_invest._data.reading.cells import fold
+from smart_invest._data.reading.cells import fold, is_numeric, words
 from smart_invest._data.reading.files import check_hours
+from smart_invest._data.reading.numbers import check_computed
+from smart_invest._data.reading.periods import period_numbers, periods_per_hour
 from smart_invest._data.reading.source import Remarks, SeriesSource
 from smart_invest._data.reading.stamps import is_stamp
 from smart_invest._data.reading.table import Table
 from smart_invest._errors import InputError
+
+_COUNTER = re.compile(
+    r"(hours?|time ?(step|index)?s?|steps?|snapshots?|t|h)( (id|of( the)? year))?"
+)
+_CALENDAR = re.compile(r"day|date|week|month|year|season|period")
 
 
 def bare_rows(table: Table, remarks: Remarks) -> Table:
@@ -43,18 +52,62 @@ def check_hour_numbers(table: Table, column: int) -> None:
         )
 
 
+def check_counters(table: Table, kinds: dict[int, str], used: list[int]) -> None:
+    """A count of the hours that repeats shows several series in one table, or parts of hours."""
+    others = [i for i in range(len(table.names)) if i not in used]
+    for column in others:
+        if not is_numeric(table.cells[0, column]) or len(table) < 4:
+            continue
+        if (numbers := period_numbers(table, column)) is None:
+            continue
+        steps, name = np.diff(numbers), " ".join(words(table.names[column]))
+        counts_hours = kinds.get(column) == "hour" or _COUNTER.fullmatch(name) is not None
+        keys = [i for i in others if i != column and kinds.get(i) is None]
+        if kinds.get(column) == "period" and (periods_per_hour(table, column) or 1) > 1:
+            if set(steps.tolist()) == {1, 1 - numbers.max()}:
+                raise InputError(
+                    f"{table.quote(int(numbers.argmax()), column)}, so its rows are parts of "
+                    "hours. Add a column of dates, to have them averaged."
+                )
+        elif (steps >= 0).all() and (repeats := int((numbers == 1).sum())) > 1:
+            keys = [i for i in keys if _cycles(table, i, repeats)]
+            if counts_hours or (keys and repeats % 24 and not _CALENDAR.search(name)):
+                raise _several_series(table, column, 1, keys)
+        elif counts_hours and (restarts := steps < 0).any():
+            keys = [i for i in keys if not _CALENDAR.search(fold(table.names[i]))]
+            changes = {i: table.cells[1:, i] != table.cells[:-1, i] for i in keys}
+            if keys := [i for i in keys if (changes[i] == restarts).all()]:
+                raise _several_series(table, column, int(restarts.argmax()) + 1, keys)
+
+
+def _cycles(table: Table, column: int, length: int) -> bool:
+    cells = table.cells[:, column]
+    return len(set(cells[:length])) > 1 and bool((cells[length:] == cells[:-length]).all())
+
+
+def _several_series(table: Table, column: int, row: int, keys: list[int]) -> InputError:
+    example = f", as in {table.where_example(keys[0])}" if keys else ""
+    return InputError(
+        f"{table.quote(row, column)} again, so the rows are not one hour after another. If they "
+        f"are of several zones or scenarios, choose one with `where`{example}. If they are parts "
+        "of an hour, give them dates and times."
+    )
+
+
 def check_has_no_times(
     table: Table, kinds: dict[int, str], columns: list[int], source: SeriesSource
 ) -> None:
     """Times in an unknown spelling must not be ignored, and the rows taken for hours."""
     for i in sorted(set(range(len(table.names))) - set(columns)):
+        check_computed(table, i)
         cell, name = table.cells[0, i], fold(table.names[i])
         dated = sum(character.isdigit() for character in fold(cell)) >= 5 and ":" in fold(cell)
         named = ("date" in name or "time" in name) and len(fold(cell)) > 7
         if dated or named or (kinds.get(i) == "hour" and _is_sub_hourly(table, i)):
             raise InputError(
                 f"{table.quote(0, i)}, which cannot be read as a date and time. Write times like "
-                "2021-03-28 14:00, or remove the column if each row is the next hour."
+                "2021-03-28 14:00, or remove the column if each row is the next hour, from the "
+                "load's first."
             )
     if source.timezone or source.time_label:
         raise InputError(

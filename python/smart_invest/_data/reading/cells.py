@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 Cell: TypeAlias = str | float
 Cells: TypeAlias = NDArray[np.object_]
 
+UNCOMPUTED = "=…"  # stands for a workbook's formula whose value was never stored
+
 _MISSING = re.compile(
     r"|[-–—.?]+|n/?[ae]|n\.a\.?|na[nt]|<na>|null|none|missing|empty|no data"
     r"|#(n/?a|nv|div/0|value|ref|num|name|null|wert|#+)[!?]?"
@@ -47,7 +49,7 @@ def is_missing(cell: Cell) -> bool:
 
 @lru_cache(maxsize=1024)
 def is_numeric(cell: Cell) -> bool:
-    return _NUMERIC.fullmatch(fold(cell)) is not None
+    return cell == UNCOMPUTED or _NUMERIC.fullmatch(fold(cell)) is not None
 
 
 def show(cell: Cell) -> str:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from smart_invest._data.reading.cells import fold, listing, show
+from smart_invest._data.reading.cells import fold, listing, show, words
 from smart_invest._data.reading.numbers import read_numbers
 from smart_invest._data.reading.parsed_files import ParsedFiles
 from smart_invest._data.reading.source import Remarks
@@ -33,6 +34,18 @@ _MAX_HEAT_RATE = 1000  # MMBtu/MWh; a figure in Btu/kWh is at least 3,412
 _LEAST_CO2_T_PER_MWH = -5  # biomass with capture removes about 1
 _OTHER_UNIT = re.compile(r"\b[kg]wh?\b")
 _TOTAL = re.compile(r"(\w+ )?(sub-?)?totals?:?|(sub-?)?total \w+|sum")
+FLEET_COLUMNS = (
+    *(names[0] for names in (_CAPACITY, _COST, _HEAT_RATE, _FUEL_PRICE, _VOM, _FUEL)),
+    *(_OUTAGE_RATE[0], _REPAIR[0]),
+    *(f"{gas}_{unit}_per_mwh" for gas in _GASES for unit in _PER_TONNE),
+)
+
+
+class FleetColumn(NamedTuple):
+    """Where one of our columns comes from: a file's column times `scale`, or `scale` alone."""
+
+    column: str | None
+    scale: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,18 +66,21 @@ def read_fleet(
     sheet: str | None = None,
     decimal: str | None = None,
     outage_columns: Collection[str] = (),
+    columns: Mapping[str, FleetColumn] | None = None,
 ) -> Fleet:
-    table = tables.get(file, sheet, _CAPACITY[0])
+    columns = columns or {}
+    capacity = columns.get(_CAPACITY[0], FleetColumn(None)).column
+    table = tables.get(file, sheet, capacity or _CAPACITY[0])
     if table.blank.all():
         raise InputError(f"{table.origin} has no rows of data. Give a row for each unit.")
     remarks = Remarks(notes=list(table.notes))
-    units = _Units(table.take(~table.blank).where(where), decimal, remarks)
+    units = _Units(table.take(~table.blank).where(where), columns, decimal, remarks)
     capacity_mw = units.required(_CAPACITY)
     units.refuse(_CAPACITY, capacity_mw < 0, "but a capacity cannot be negative. Correct it")
     if not capacity_mw.any():
         raise InputError(f"The chosen units of {table.origin} have no capacity. Check `where`.")
     _flag_totals(units.table, capacity_mw, remarks)
-    units = _Units(units.table.take(capacity_mw > 0), decimal, remarks)
+    units = replace(units, table=units.table.take(capacity_mw > 0))
     fuels = units.fuels()
     overrides = {fold(fuel): price for fuel, price in fuel_usd_per_mmbtu.items()}
     cost = _cost(units, np.array([overrides.get(fuel, np.nan) for fuel in fuels]))
@@ -84,33 +100,52 @@ class _Units:
     """The chosen rows, read by the names that a column may have."""
 
     table: Table
+    mapped: Mapping[str, FleetColumn]
     decimal: str | None
     remarks: Remarks
 
     def find(self, names: tuple[str, ...]) -> int | None:
-        return next((i for name in names if (i := self.table.find(name)) is not None), None)
+        """The column that is mapped to the first name, else an unmapped one with any of them."""
+        taken = {
+            ours: self.table.column(theirs.column, f"columns.{ours}")
+            for ours, theirs in self.mapped.items()
+            if theirs.column is not None
+        }
+        if names[0] in self.mapped:
+            return taken.get(names[0])
+        found = (i for name in names if (i := self.table.find(name)) is not None)
+        return next((i for i in found if i not in taken.values()), None)
+
+    def has(self, names: tuple[str, ...]) -> bool:
+        return names[0] in self.mapped or self.find(names) is not None
 
     def numbers(self, names: tuple[str, ...]) -> Floats:
         """NaN where a cell, or the whole column, is missing."""
+        mapped = self.mapped.get(names[0])
         if (column := self.find(names)) is None:
-            return np.full(len(self.table), np.nan)
-        if self.table.units and _OTHER_UNIT.search(fold(self.table.units[column])):
+            return np.full(len(self.table), mapped.scale if mapped else np.nan)
+        scale = mapped.scale if mapped else 1
+        if scale == 1 and _OTHER_UNIT.search(" ".join(words(self.table.heading(column).lower()))):
             raise InputError(
                 f"{self.table.origin} has the column {show(self.table.heading(column))}, but "
-                f"{names[0]} is needed. Convert the values to that unit."
+                f"{names[0]} is needed. Convert the values to that unit, as in columns = "
+                f"{{ {names[0]} = {{ column = {show(self.table.names[column])}, scale = … }} }}."
             )
-        return read_numbers(self.table, column, self.decimal)
+        return read_numbers(self.table, column, self.decimal) * scale
 
     def refuse(self, names: tuple[str, ...], rows: Flags, reason: str) -> None:
         if not rows.any():
             return
-        if (column := self.find(names)) is None:
-            raise InputError(
-                f"{self.table.origin} has no column {show(names[0])}, only "
-                f"{listing(self.table.names)}. A fleet needs {_CAPACITY[0]}, and either "
-                f"{_COST[0]} or both {_HEAT_RATE[0]} and {_FUEL_PRICE[0]}."
-            )
-        raise InputError(f"{self.table.quote(int(rows.argmax()), column)}, {reason}.")
+        if (column := self.find(names)) is not None:
+            raise InputError(f"{self.table.quote(int(rows.argmax()), column)}, {reason}.")
+        if names[0] in self.mapped:
+            raise InputError(f"columns.{names[0]} is {self.mapped[names[0]].scale:g}, {reason}.")
+        raise InputError(
+            f"{self.table.origin} has no column {show(names[0])}, only "
+            f"{listing(self.table.names)}. A fleet needs {_CAPACITY[0]}, and either {_COST[0]} or "
+            f"both {_HEAT_RATE[0]} and {_FUEL_PRICE[0]}. Say which is which in stack.columns, as "
+            f'in columns = {{ {names[0]} = "NAME" }}; a number or {{ column, scale }} serves too.'
+        )
 
     def required(self, names: tuple[str, ...]) -> Floats:
         values = self.numbers(names)
@@ -121,10 +156,11 @@ class _Units:
         """0 where it is missing, with a warning if that may not be meant."""
         values, table = self.numbers(names), self.table
         if (column := self.find(names)) is None:
-            if near := [name for name in table.names if re.search(resembling, fold(name))]:
+            near = [name for name in table.names if re.search(resembling, fold(name))]
+            if near and not self.has(names):
                 self.remarks.warnings.append(
-                    f"Column {show(near[0])} of {table.origin} is not used. If it should be, "
-                    f"name it {names[0]} and give it in that unit."
+                    f"Column {show(near[0])} of {table.origin} is not used. If it is per MWh of "
+                    f"output, give it as {names[0]} in stack.columns, with a scale to that unit."
                 )
         elif (empty := np.isnan(values)).any():
             self.remarks.warnings.append(
@@ -156,6 +192,8 @@ def _flag_totals(table: Table, capacity_mw: Floats, remarks: Remarks) -> None:
 def _cost(units: _Units, override: Floats) -> Floats:
     """The plain cost, or else heat rate × fuel price; then variable O&M on top of either."""
     plain, heat_rate = units.numbers(_COST), units.numbers(_HEAT_RATE)
+    if _COST[0] not in units.mapped and _HEAT_RATE[0] in units.mapped:
+        plain = np.full_like(plain, np.nan)
     overridden = ~np.isnan(override)
     fuel_price = np.where(overridden, override, units.numbers(_FUEL_PRICE))
     if (lacking := overridden & np.isnan(heat_rate)).any():
@@ -165,14 +203,14 @@ def _cost(units: _Units, override: Floats) -> Floats:
         )
     by_fuel = np.isnan(plain) | overridden
     needed = "but a number is needed for the unit's cost. Fill it in or remove the row"
-    priced_by = _COST if units.find(_HEAT_RATE) is None else _HEAT_RATE
+    priced_by = _HEAT_RATE if units.has(_HEAT_RATE) else _COST
     units.refuse(priced_by, by_fuel & np.isnan(heat_rate), needed)
     units.refuse(_FUEL_PRICE, by_fuel & np.isnan(fuel_price) & (heat_rate != 0), needed)
     units.refuse(_HEAT_RATE, heat_rate < 0, "but a heat rate cannot be negative. Correct it")
     units.refuse(
         _HEAT_RATE,
         by_fuel & (heat_rate > _MAX_HEAT_RATE),
-        "which looks like Btu/kWh. Divide by 1,000 to get MMBtu/MWh",
+        "which looks like Btu/kWh. Divide by 1,000 for MMBtu/MWh: scale = 0.001 in stack.columns",
     )
     if (~by_fuel & ~np.isnan(heat_rate * fuel_price)).any():
         units.remarks.warnings.append(
@@ -185,10 +223,10 @@ def _cost(units: _Units, override: Floats) -> Floats:
 
 def _outage_column(units: _Units, name: str) -> Floats:
     names = _OUTAGE_RATE if name in _OUTAGE_RATE else _REPAIR
-    if units.find(names) is None:
+    if not units.has(names):
         raise InputError(
-            f"{units.table.origin} has no column {show(name)}, which outages need. Add it, or "
-            f"give the technology the key {name}."
+            f"{units.table.origin} has no column {show(name)}, which outages need. Name it in "
+            f"stack.columns, or give the technology the key {name}."
         )
     if names is _OUTAGE_RATE:
         values = units.required(names)
@@ -203,14 +241,16 @@ def _outage_column(units: _Units, name: str) -> Floats:
 
 def _emission_rate(units: _Units, gas: str) -> Floats:
     """Tonnes per MWh, from a column in tonnes, kilograms or pounds."""
-    given = (unit for unit in _PER_TONNE if units.find((f"{gas}_{unit}_per_mwh",)) is not None)
-    unit = next(given, _GASES[gas])
+    mapped = [unit for unit in _PER_TONNE if f"{gas}_{unit}_per_mwh" in units.mapped]
+    given = [unit for unit in _PER_TONNE if units.has((f"{gas}_{unit}_per_mwh",))]
+    unit = next(iter(mapped + given), _GASES[gas])
     names = (f"{gas}_{unit}_per_mwh",)
     rate = units.optional(names, gas)
     rate = rate / _PER_TONNE[unit]
-    if (doubtful := rate < (_LEAST_CO2_T_PER_MWH if gas == "co2" else 0)).any():
+    doubtful = rate < (_LEAST_CO2_T_PER_MWH if gas == "co2" else 0)
+    if doubtful.any() and (column := units.find(names)) is not None:
         units.remarks.warnings.append(
-            f"{units.table.quote(int(doubtful.argmax()), units.table.column(names[0], gas))}, and "
+            f"{units.table.quote(int(doubtful.argmax()), column)}, and "
             "is taken to remove that much. If it stands for a missing value, empty the cell."
         )
     return rate

@@ -25,10 +25,11 @@ def fill_gaps(
     gaps = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
     lengths = gaps[:, 1] - gaps[:, 0]
     if lengths.max() > limit_h:
+        fill = f"set fill_gaps_h = {lengths.max()} to fill them from the days around"
+        other = fill if lengths.max() <= 24 * _SHAPE_DAYS else "use only the rows on one side"
         raise InputError(
             f"{what} has a gap longer than fill_gaps_h = {limit_h}: "
-            f"{_describe(gaps[lengths > limit_h], when)}. Supply the values, or set fill_gaps_h = "
-            f"{lengths.max()} to fill them from the days around."
+            f"{_describe(gaps[lengths > limit_h], when)}. Supply the values, or {other}."
         )
     filled = values.copy()
     for first, end in gaps:

@@ -6,8 +6,9 @@ import numpy as np
 
 from smart_invest._data.reading.cells import fold, is_numeric, listing, show
 from smart_invest._data.reading.files import check_hours
+from smart_invest._data.reading.periods import period_numbers
 from smart_invest._data.reading.source import Remarks
-from smart_invest._data.reading.stamps import HOUR_S, split_stamp
+from smart_invest._data.reading.stamps import HOUR_S
 from smart_invest._data.reading.table import Table
 from smart_invest._data.reading.times import Times
 from smart_invest._errors import InputError
@@ -87,18 +88,22 @@ def _drop_repeats(
         f"{table.place(second[pair])} repeats the time {show(times.texts[second[pair]])} of "
         f"{table.row_word} {table.lines[first[pair]]}"
     )
-    if keys := _key_columns(table, first, second, time_columns):
-        name, cells = table.names[keys[0]], table.cells[:, keys[0]].tolist()
-        key = name if name.isidentifier() else show(name)
-        others = f" They also differ in {listing(table.names[i] for i in keys[1:])}."
-        raise InputError(
-            f"{twice}: the rows differ in {show(name)}, which has the values {listing(cells)}. "
-            f"Choose one, as in where = {{ {key} = {show(cells[0])} }}.{others if keys[1:] else ''}"
-        )
-    if not any((stamp := split_stamp(text)) and stamp.second for text in times.texts):
+    if not times.has_hours:
         raise InputError(
             f"{twice}, which has no hour. Set `time_column` to the list of the columns that hold "
-            'the date and the hour, as in ["Date", "Period"].'
+            'the date and the hour or period, as in ["Date", "Period"].'
+        )
+    if keys := _key_columns(table, first, second, time_columns):
+        name, cells = table.names[keys[0]], table.cells[:, keys[0]].tolist()
+        others = f" They also differ in {listing(table.names[i] for i in keys[1:])}." * len(
+            keys[1:2]
+        )
+        numbers = period_numbers(table, keys[0])
+        if numbers is not None and 60 % numbers.max() == 0:
+            others += " But if it numbers the parts of an hour, name that column Interval instead."
+        raise InputError(
+            f"{twice}: the rows differ in {show(name)}, which has the values {listing(cells)}. "
+            f"Choose one, as in {table.where_example(keys[0])}.{others}"
         )
     in_autumn = (_is_change_night(times.utc[row], (4, 10, 11)) for row in first)
     if times.zone is None and (not same.all() or all(in_autumn)):

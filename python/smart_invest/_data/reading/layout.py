@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -39,6 +40,7 @@ def arrange(
     titles = rows[header] if header is not None else ()
     body = [i for i in range(first, end) if not _is_aside(rows[i], titles, numeric)]
     width = len(titles) or max(len(rows[i]) for i in body or filled)
+    _check_one_table(origin, rows, lines, body, numeric)
     _check_widths(origin, [rows[i] for i in body], [lines[i] for i in body], width, separator)
     check_cells(width * len(body), origin)
     above = range(first if header is None else header)
@@ -49,14 +51,27 @@ def arrange(
         lines=np.array([lines[i] for i in body], dtype=np.int64),
         blank=~np.isin(body, filled),
         separator=separator,
-        preamble="\n".join(" ".join(map(str, rows[i])) for i in above),
+        preamble=_preamble([rows[i] for i in above]),
     )
+    if header is not None:
+        _check_in_line(table, titles, lines[header])
     if header is not None and first > header + 1:
         table = replace(table, units=tuple(map(str, _fit(rows[first - 1], width))))
     if footer := [i for i in filled if i >= end]:
         note = f"From line {lines[footer[0]]} on is a footer, which is left out."
         table = replace(table, notes=(note,))
     return table
+
+
+def _preamble(rows: list[Row]) -> str:
+    """The lines above the header. A row of names over a row of values gives "name: value" too."""
+    pairs = [
+        f"{name}: {fold(value)}"
+        for names, values in pairwise(rows)
+        if sum(map(_is_word, names)) > 1 and not any(map(_is_data, names))
+        for name, value in zip(names, values, strict=False)
+    ]
+    return "\n".join([*(" ".join(map(str, row)) for row in rows), *pairs])
 
 
 def _is_filled(cell: Cell) -> bool:
@@ -159,6 +174,40 @@ def _is_remark(row: Row, numeric: list[int], width: int) -> bool:
 def _is_aside(row: Row, titles: Row, numeric: list[int]) -> bool:
     """A comment, or the header again where downloads were joined."""
     return bool(row) and (row == titles or (_is_comment(row) and not _is_record(row, numeric)))
+
+
+def _check_one_table(
+    origin: str, rows: Sequence[Row], lines: Sequence[int], body: list[int], numeric: list[int]
+) -> None:
+    """Refuse another header among the rows: the values below it mean something else."""
+    for i in body[:-2] if len(numeric) > 1 else ():
+        if any(str(cell)[:1].isdigit() for cell in _at(rows[i], [numeric[0], numeric[-1]])):
+            continue
+        names = sum(map(_is_word, _at(rows[i], numeric)))
+        if names > 1 and not any(map(_is_data, rows[i])) and any(map(_is_data, rows[i + 2])):
+            raise InputError(
+                f"{origin}, line {lines[i]} begins a second table, with a header of its own. Save "
+                "each table as a file. Files that follow one another in time can be joined: "
+                'file = [["a.csv", "b.csv"]].'
+            )
+
+
+def _check_in_line(table: Table, titles: Row, line: int) -> None:
+    """Text that is spaced out for the eye has names over nothing, and values under no name."""
+    named = [_is_filled(title) for title in titles]
+    if all(named[1:]) or table.blank.all():
+        return
+    rows = table.take(~table.blank)
+    used = [any(map(_is_filled, rows.sample(i))) for i in range(len(titles))]
+    columns = range(named.index(True), len(titles))
+    empty = [i for i in columns if named[i] and not used[i]]
+    unnamed = [i for i in columns if used[i] and not named[i]]
+    if empty and len(empty) == len(unnamed) and (len(empty) > 1 or table.separator == "\t"):
+        raise InputError(
+            f"{table.origin}, line {line}: the cells below are out of line with this header. "
+            f"{show(titles[empty[0]])} stands over no values, and column {unnamed[0] + 1} has no "
+            "name. Put exactly one separator between the cells of every line."
+        )
 
 
 def _check_widths(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from smart_invest._data.reading.cells import Cell, fold, is_missing, is_numeric
+from smart_invest._data.reading.cells import UNCOMPUTED, Cell, fold, is_missing, is_numeric, show
 from smart_invest._data.reading.table import Table
 from smart_invest._errors import InputError
 from smart_invest._types import Floats
@@ -32,13 +32,14 @@ def read_numbers(table: Table, column: int, decimal: str | None) -> Floats:
     except ValueError:
         values = None
     if values is None:
+        check_computed(table, column)
         known = {cell: _to_number(cell, mark) for cell in set(cells)}
         if None in known.values():
             row = next(i for i, cell in enumerate(cells) if known[cell] is None)
             read_as = f' with "{mark}" as the decimal mark' if is_numeric(cells[row]) else ""
             raise InputError(
                 f"{table.quote(row, column)}, which is not a number{read_as}. Correct it, or "
-                "leave the cell empty."
+                "empty the cell if the value is missing."
             )
         values = np.array([known[cell] for cell in cells], dtype=float)
     if (huge := np.abs(values) > _LARGEST).any():
@@ -47,6 +48,15 @@ def read_numbers(table: Table, column: int, decimal: str | None) -> Floats:
             f"finite number within {_LARGEST:g}, or leave the cell empty."
         )
     return values
+
+
+def check_computed(table: Table, column: int) -> None:
+    if (formulas := table.cells[:, column] == UNCOMPUTED).any():
+        raise InputError(
+            f"{table.place(int(formulas.argmax()))}, column {show(table.names[column])} has a "
+            "formula whose value is not stored. Open the workbook in a spreadsheet program, which "
+            "calculates it, and save it again."
+        )
 
 
 def _bare(cell: Cell) -> str:

@@ -3,25 +3,31 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import chain
 
 import numpy as np
 
-from smart_invest._data.reading.bare import bare_rows, check_has_no_times, check_hour_numbers
+from smart_invest._data.reading.bare import (
+    bare_rows,
+    check_counters,
+    check_has_no_times,
+    check_hour_numbers,
+)
 from smart_invest._data.reading.cells import fold, is_missing, show
 from smart_invest._data.reading.gaps import fill_gaps, find_spikes
 from smart_invest._data.reading.hours import to_hours
+from smart_invest._data.reading.numbers import check_computed
 from smart_invest._data.reading.parsed_files import ParsedFiles
-from smart_invest._data.reading.source import Reading, Remarks, SeriesSource
+from smart_invest._data.reading.source import ASSUMED_UTC, Reading, Remarks, SeriesSource
 from smart_invest._data.reading.stamps import HOUR_S
 from smart_invest._data.reading.table import Table
 from smart_invest._data.reading.time_columns import TimeColumns, find_time_columns, time_kinds
 from smart_invest._data.reading.times import read_times
-from smart_invest._data.reading.values import find_value_column, read_values
+from smart_invest._data.reading.values import find_value_columns, read_values
 from smart_invest._data.units import SeriesUnit
 from smart_invest._errors import InputError
 from smart_invest._types import Floats
 
-_ASSUMED_UTC = "UTC (assumed: the times name no zone)"
 _LISTED_SPIKES = 3
 
 
@@ -32,7 +38,8 @@ def read_series(key: str, source: SeriesSource, tables: ParsedFiles) -> Reading:
 
         table = from_values(source.values, "`values`")
     else:
-        table = tables.get(source.file, source.sheet, source.column, source.named_columns)
+        first = next(iter(source.columns), None)
+        table = tables.get(source.file, source.sheet, first, source.named_columns)
     if source.is_borrowed:
         source = _for_table(source, table)
     remarks = Remarks(notes=list(table.notes))
@@ -58,13 +65,15 @@ def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
     table = table.where(source.where)
     filled = table.take(~table.blank) if table.blank.any() else table
     kinds = time_kinds(filled)
-    columns = [find_value_column(filled, source, list(kinds))]
+    columns = [find_value_columns(filled, source, list(kinds))]
     if source.forecast_column is not None:
-        columns.append(table.column(source.forecast_column, "the forecast's `column`"))
-    kinds = {i: kind for i, kind in kinds.items() if i not in columns}
+        columns.append([table.column(source.forecast_column, "the forecast's `column`")])
+    used = list(chain(*columns))
+    kinds = {i: kind for i, kind in kinds.items() if i not in used}
     if time_columns := find_time_columns(filled, kinds, source):
         return _read_timed(filled, columns, time_columns, kinds, source, remarks)
-    check_has_no_times(filled, kinds, columns, source)
+    check_has_no_times(filled, kinds, used, source)
+    check_counters(filled, kinds, used)
     table = bare_rows(table, remarks)
     for column in (i for i in kinds if kinds[i] == "hour"):
         check_hour_numbers(table, column)
@@ -76,20 +85,23 @@ def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
 
 def _read_timed(
     table: Table,
-    columns: list[int],
+    columns: list[list[int]],
     time_columns: TimeColumns,
     kinds: dict[int, str],
     source: SeriesSource,
     remarks: Remarks,
 ) -> Reading:
+    for column in time_columns.used:
+        check_computed(table, column)
     table = _without_footer(table, time_columns.date[0], remarks)
     rows = np.column_stack([read_values(table, i, source, remarks) for i in columns])
     times = read_times(table, time_columns, kinds, source, ~np.isnan(rows[:, 0]), remarks)
-    start, values, step_s = to_hours(table, times, rows, [*kinds, *columns], remarks)
-    is_energy = source.unit is not SeriesUnit.PRICE and "wh" in fold(table.heading(columns[0]))
+    start, values, step_s = to_hours(table, times, rows, list(chain(kinds, *columns)), remarks)
+    heading = table.heading(columns[0][0])
+    is_energy = source.unit is not SeriesUnit.PRICE and "wh" in fold(heading)
     if step_s < HOUR_S and is_energy and source.is_unconverted:
         remarks.warnings.append(
-            f"{show(table.heading(columns[0]))} in {table.origin} is averaged as power. If it is "
+            f"{show(heading)} in {table.origin} is averaged as power. If it is "
             f"the energy of each {step_s / 60:g} minutes, set divide_by = {step_s / HOUR_S:.6g}."
         )
     start, values = _without_empty_ends(table, start, values, source.fill_gaps_h, remarks)
@@ -101,7 +113,8 @@ def _read_timed(
         _complete(table, columns, values, source, when, remarks),
         start=start,
         time_column=" + ".join(table.names[i] for i in time_columns.used),
-        zone=times.zone or _ASSUMED_UTC,
+        zone=times.zone or ASSUMED_UTC,
+        is_typical=times.is_typical,
         clock=times.clock,
         time_label=times.label,
     )
@@ -135,7 +148,7 @@ def _without_empty_ends(
 
 def _complete(
     table: Table,
-    columns: list[int],
+    columns: list[list[int]],
     values: Floats,
     source: SeriesSource,
     when: Callable[[int], str],
@@ -143,8 +156,9 @@ def _complete(
 ) -> Reading:
     """Fill the gaps of the actuals and of their forecast, and flag spikes."""
     complete = []
-    for column, hourly in zip(columns, values.T, strict=True):
-        what = f"column {show(table.names[column])} of {table.origin}"
+    names = [" + ".join(table.names[i] for i in summed) for summed in columns]
+    for name, hourly in zip(names, values.T, strict=True):
+        what = f"column {show(name)} of {table.origin}"
         filled = fill_gaps(hourly, source.fill_gaps_h, what, when, remarks)
         filled = filled.clip(source.unit.least, source.unit.most)
         complete.append(filled)
@@ -159,6 +173,6 @@ def _complete(
     return Reading(
         values=complete[0],
         forecast=complete[1] if len(complete) > 1 else None,
-        column=table.names[columns[0]],
+        column=names[0],
         filled_h=int(np.isnan(values[:, 0]).sum()),
     )

@@ -10,6 +10,8 @@ from smart_invest._data.clock import Clock
 from smart_invest._data.units import SeriesUnit
 from smart_invest._types import Floats
 
+ASSUMED_UTC = "UTC (assumed: the times name no zone)"
+
 
 @dataclass(frozen=True, eq=False)
 class SeriesSource:
@@ -18,7 +20,7 @@ class SeriesSource:
     unit: SeriesUnit
     file: Path | None = None
     values: object = None  # in place of a file: a list, an array, a pandas Series or DataFrame
-    column: str | None = None
+    column: str | Sequence[str] | None = None  # several are summed
     forecast_column: str | None = None
     time_column: str | Sequence[str] | None = None  # several for, say, a date and an hour
     timezone: str | None = None
@@ -40,12 +42,16 @@ class SeriesSource:
         return self.divide_by is None and (self.scale, self.add) == (1, 0)
 
     @property
+    def columns(self) -> list[str]:
+        return [self.column] if isinstance(self.column, str) else list(self.column or ())
+
+    @property
     def named_columns(self) -> list[str] | None:
         """Every column that the keys name. None if that of the values is still to be found."""
         if self.column is None:
             return None
         times = [self.time_column] if isinstance(self.time_column, str) else self.time_column
-        names = [self.column, self.forecast_column, self.divide_by, *self.where, *(times or ())]
+        names = [*self.columns, self.forecast_column, self.divide_by, *self.where, *(times or ())]
         return [name for name in names if isinstance(name, str)]
 
 
@@ -58,12 +64,17 @@ class Reading:
     start: datetime | None = None  # the start of the first hour, in UTC; None without times
     column: str | None = None
     time_column: str | None = None
-    zone: str | None = None  # in words, such as "UTC (assumed: the times name no zone)"
+    zone: str | None = None  # in words
+    is_typical: bool = False  # of no real year, so that it meets other series by calendar
     clock: Clock = field(default_factory=Clock)
     time_label: Literal["start", "end"] | None = None
     filled_h: int = 0
     notes: tuple[str, ...] = ()  # how it was read, for `check`
     warnings: tuple[str, ...] = ()  # what was filled or looks wrong; each names the series
+
+    @property
+    def assumes_utc(self) -> bool:
+        return self.zone == ASSUMED_UTC
 
 
 @dataclass

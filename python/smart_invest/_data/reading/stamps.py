@@ -22,6 +22,7 @@ _MONTH_NAMES = (
 _MONTHS = {name: i + 1 for i, names in enumerate(_MONTH_NAMES) for name in names.split()}
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[^\W\d_]*\.?"
 _DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
+DAY_AND_MONTH = rf"{_DAY}[-/ ]?{_MONTH}|{_MONTH}[-/ ]{_DAY}"
 _YEAR = r"(?:\d{4}|\d\d)"
 _DATE = (
     r"\d{4}[-/.年] ?\d\d?[-/.月] ?\d\d?日?|(?:19|20)\d\d[01]\d[0-3]\d"

@@ -72,13 +72,19 @@ class Table:
         found = self.find(name)
         if found is not None:
             return found
-        by_fold = {fold(each): each for each in self.names}
-        near = difflib.get_close_matches(fold(name), by_fold, n=1)
-        guess = f" Did you mean {show(by_fold[near[0]])}?" if near else ""
+        near = " or ".join(map(show, _resembling(name, self.names)))
+        guess = f" Did you mean {near}?" if near else ""
+        if " or " in near and key == "`column`":
+            guess += " If they are its parts, list them all: a list of columns is summed."
         raise InputError(
             f"{self.origin} has no column {show(name)}.{guess} Set {key} to one of "
             f"{listing(self.names)}. {' '.join(self.notes)}".strip()
         )
+
+    def where_example(self, column: int) -> str:
+        name = self.names[column]
+        key = name if name.isidentifier() and name.isascii() else show(name)
+        return f"where = {{ {key} = {show(self.cells[0, column])} }}"
 
     def where(self, conditions: Mapping[str, object]) -> "Table":
         """The rows in which each named column has the given value, or one of a list."""
@@ -98,6 +104,20 @@ class Table:
                 )
             table = table.take(np.array([cell in matching for cell in cells]))
         return table
+
+
+def _resembling(name: str, names: list[str]) -> list[str]:
+    """The shortest names that have all its words; else one that differs only by misspelling."""
+    wanted = set(words(name))
+    if longer := [each for each in names if wanted and wanted <= set(words(each))]:
+        fewest = min(len(words(each)) for each in longer)
+        return [each for each in longer if len(words(each)) == fewest]
+    by_fold = {fold(each): each for each in names}
+    return [
+        by_fold[each]
+        for each in difflib.get_close_matches(fold(name), by_fold, n=1)
+        if all(difflib.get_close_matches(word, words(by_fold[each]), 1, 0.7) for word in wanted)
+    ]
 
 
 def _letters(name: str) -> str:

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
 from smart_invest._data.reading.cells import Cell, fold, is_missing, is_numeric, listing, words
+from smart_invest._data.reading.periods import is_period, period_numbers, periods_per_hour
 from smart_invest._data.reading.source import SeriesSource
 from smart_invest._data.reading.stamps import DAY_S, is_stamp, split_stamp
 from smart_invest._data.reading.table import Table
+from smart_invest._data.reading.typical_year import LEAP_YEAR, is_yearless, with_year
 from smart_invest._data.reading.zones import UTC_NAMES, zone_in_heading
 from smart_invest._errors import InputError
 
@@ -30,22 +32,31 @@ _HOUR = re.compile(
 )
 _NOT_THE_HOUR = re.compile(r"\b(created?|updated?|published|issued?|evaluated|modified|run)\b")
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]\.?m\.?)?(\*|x| .*|[-+–].*)?")
-_PARTS = {"year": "year yr", "month": "month mo", "day": "day dy", "minute": "minute"}
+_PARTS = {
+    "year": "year yr jahr année año",
+    "month": "month mo monat mois mes",
+    "day": "day dy tag jour",
+    "minute": "minute",
+}
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """`date` is one column, which may hold the time as well, or a year, a month and a day."""
+    """`date` is one column, which may hold the time as well, or [a year,] a month and a day."""
 
     date: tuple[int, ...]
     hour: int | None = None
     minute: int | None = None
     zone: int | None = None
+    period: int | None = None  # numbers the parts of each hour, or of each day
 
     @property
     def used(self) -> list[int]:
-        return [*self.date, *(i for i in (self.hour, self.minute) if i is not None)]
+        return [*self.date, *(i for i in (self.hour, self.minute, self.period) if i is not None)]
+
+    def lacks_year(self, table: Table) -> bool:
+        return len(self.date) == 2 or is_yearless(table.cells[0, self.date[0]])
 
     def heading(self, table: Table) -> str:
         return " ".join(table.heading(i) for i in self.used)
@@ -58,7 +69,7 @@ def label_in(heading: str) -> Label | None:
 
 
 def time_kinds(table: Table) -> dict[int, str]:
-    """For each column to do with time: "stamp", "date", "hour", "zone", "year" and so on."""
+    """For each column to do with time: "stamp", "date", "hour", "period", "year" and so on."""
     kinds = {i: _kind(table, i) for i in range(len(table.names))}
     return {i: kind for i, kind in kinds.items() if kind is not None}
 
@@ -67,29 +78,62 @@ def find_time_columns(
     table: Table, kinds: dict[int, str], source: SeriesSource
 ) -> TimeColumns | None:
     """None if the table has no dates."""
-    zone = _first(kinds, "zone")
     if source.time_column is not None:
-        return _named_columns(table, kinds, source, zone)
+        columns = _named_columns(table, kinds, source, _first(kinds, "zone"))
+    elif (found := _found_columns(table, kinds, source)) is not None:
+        columns = found
+    else:
+        return None
+    return _with_periods(table, columns, _first(kinds, "period"))
+
+
+def _found_columns(table: Table, kinds: dict[int, str], source: SeriesSource) -> TimeColumns | None:
+    zone = _first(kinds, "zone")
     stamps, dates, hours = ([i for i in kinds if kinds[i] == k] for k in ("stamp", "date", "hour"))
-    parts = [i for part in ("year", "month", "day") if (i := _first(kinds, part)) is not None]
+    year, month, day = (_first(kinds, part) for part in ("year", "month", "day"))
     if stamps:
         return TimeColumns((_choose(table, stamps, source),), zone=zone)
-    if not dates and len(parts) < 3:
+    parts = tuple(i for i in (year, month, day) if i is not None)
+    has_time = hours or "period" in kinds.values()
+    if not dates and (month is None or day is None or (year is None and not has_time)):
         return None
-    date = (_choose(table, dates, source),) if dates else tuple(parts)
+    date = (_choose(table, dates, source),) if dates else parts
     if not hours:
         return TimeColumns(date, zone=zone)
     return TimeColumns(date, _choose(table, hours, source), _first(kinds, "minute"), zone)
 
 
+def _with_periods(table: Table, columns: TimeColumns, period: int | None) -> TimeColumns:
+    """Numbered periods serve where the other columns leave several rows at each time."""
+    if columns.hour is not None and (periods_per_hour(table, columns.hour) or 1) > 1:
+        period, columns = columns.hour, replace(columns, hour=None)
+    elif period is None or period == columns.hour:
+        return columns
+    cells = table.cells[:, columns.used].tolist()
+    times = len(set(map(tuple, cells)))
+    numbers = period_numbers(table, period)
+    if numbers is None or times > 0.6 * len(cells):
+        return columns
+    is_date = len(columns.date) > 1 or _kind(table, columns.date[0]) == "date"
+    if is_date and (per_hour := periods_per_hour(table, period)):
+        if per_hour == 1:
+            return replace(columns, hour=period) if columns.hour is None else columns
+        return replace(columns, hour=None, minute=None, period=period)
+    has_hour = columns.hour is not None or not is_date
+    return replace(columns, period=period) if has_hour and 60 % numbers.max() == 0 else columns
+
+
 def time_texts(table: Table, columns: TimeColumns) -> list[str]:
     """Each row's time as one text."""
-    if len(columns.date) == 3:
-        texts = ["-".join(map(fold, row)) for row in table.cells[:, list(columns.date)].tolist()]
+    if len(columns.date) > 1:
+        year = f"{LEAP_YEAR}-" if len(columns.date) == 2 else ""
+        rows = table.cells[:, list(columns.date)].tolist()
+        texts = [year + "-".join(map(fold, row)) for row in rows]
     else:
         texts = table.cells[:, columns.date[0]].tolist()
-        if not all(map(is_stamp, table.sample(columns.date[0]))) or set(map(type, texts)) != {str}:
-            texts = [_from_serial(cell) for cell in texts]
+        is_plain = all(map(is_stamp, table.sample(columns.date[0]))) and not is_yearless(texts[0])
+        if not is_plain or set(map(type, texts)) != {str}:
+            texts = [_spelled_out(cell) for cell in texts]
     if columns.hour is not None:
         dates = [
             re.sub(r"(?i)[t ](0?0:00(:00)?|12:00(:00)? ?am)$", "", text.strip()) for text in texts
@@ -120,20 +164,22 @@ def _kind(table: Table, column: int) -> str | None:
     if mostly(lambda cell: _CLOCK.fullmatch(fold(cell))):
         return "hour"
     serial = mostly(is_numeric) and (_TIME.search(name) or _ticks(table.cells[:6, column].tolist()))
-    if serial or mostly(is_stamp):
-        stamps = [stamp for cell in sample if (stamp := split_stamp(_from_serial(cell)))]
+    if serial or mostly(is_stamp) or mostly(is_yearless):
+        stamps = [stamp for cell in sample if (stamp := split_stamp(_spelled_out(cell)))]
         if 2 * len(stamps) > len(sample):
             # Sampled rows may all fall at midnight, so the first few are asked as well.
-            leading = (split_stamp(_from_serial(cell)) for cell in table.cells[:3, column])
+            leading = (split_stamp(_spelled_out(cell)) for cell in table.cells[:3, column])
             return "stamp" if any(s and s.second for s in (*stamps, *leading)) else "date"
     if sample and _HOUR.fullmatch(name):
         return "hour"
+    if is_period(table, column):
+        return "period"
     return next((part for part, names in _PARTS.items() if name in names.split()), None)
 
 
 def _ticks(cells: list[Cell]) -> bool:
     """Whether numbers, read as serial times, move by equal steps of at most an hour."""
-    stamps = [split_stamp(_from_serial(cell)) for cell in cells]
+    stamps = [split_stamp(_spelled_out(cell)) for cell in cells]
     seconds = [stamp.second for stamp in stamps if stamp and stamp.second is not None]
     steps = {min((b - a) % DAY_S, (a - b) % DAY_S) for a, b in pairwise(seconds)}
     # Whole numbers are days apart, and decimals of measurements do not step by these minutes.
@@ -156,11 +202,16 @@ def _named_columns(
             return TimeColumns((stamp,), zone=zone)
         case [date, hour]:
             return TimeColumns((date,), hour, zone=zone)
+        case [month, day, hour] if kinds.get(month) == "month":
+            return TimeColumns((month, day), hour, zone=zone)
+        case [date, hour, period] if period_numbers(table, period) is not None:
+            return TimeColumns((date,), hour, zone=zone, period=period)
         case [year, month, day, hour, *minute] if len(minute) < 2:
             return TimeColumns((year, month, day), hour, minute[0] if minute else None, zone)
     raise InputError(
-        f"`time_column` names {len(named)} columns of {table.origin}. Name one; or a date and an "
-        "hour; or a year, a month, a day, an hour and perhaps a minute."
+        f"`time_column` names {len(named)} columns of {table.origin}. Name one; or a date, an "
+        "hour and perhaps the number of its part; or a year, a month, a day, an hour and perhaps "
+        "a minute."
     )
 
 
@@ -203,11 +254,11 @@ def _agree(table: Table, one: int, other: int, exact: bool) -> bool:
     return exact and a == b
 
 
-def _from_serial(cell: Cell) -> str:
-    """A spreadsheet's day number or Unix time as ISO text; any other cell as it is."""
+def _spelled_out(cell: Cell) -> str:
+    """A spreadsheet's day number, Unix time or a date without a year, as a full date."""
     text = cell if isinstance(cell, str) else fold(cell)
     if not re.fullmatch(r"\s*\d+[.,]?\d*\s*", text) or split_stamp(text):
-        return text
+        return with_year(text)
     number = float(text.replace(",", "."))
     if 10_000 < number < 100_000:
         return (_SPREADSHEET_EPOCH + timedelta(minutes=round(number * DAY_S / 60))).isoformat()

@@ -11,10 +11,12 @@ from smart_invest._data.clock import Clock
 from smart_invest._data.reading import zones
 from smart_invest._data.reading.cells import fold, show, words
 from smart_invest._data.reading.clock_changes import Placed, place
+from smart_invest._data.reading.periods import check_full_days, with_period_ends
 from smart_invest._data.reading.source import Remarks, SeriesSource
 from smart_invest._data.reading.stamps import DAY_S, HOUR_S, Stamps, read_stamps, split_stamp
 from smart_invest._data.reading.table import Table
 from smart_invest._data.reading.time_columns import Label, TimeColumns, label_in, time_texts
+from smart_invest._data.reading.typical_year import in_one_year, is_spliced
 from smart_invest._errors import InputError
 from smart_invest._types import Flags, Ints
 
@@ -26,12 +28,14 @@ _AMERICAN_HEADERS = frozenset(["balancing authority", "ba code", "datetime_begin
 @dataclass(frozen=True, eq=False)
 class Times:
     utc: Ints  # seconds since 1970
-    exists: Flags  # false for empty rows at a time that the clock skips
+    exists: Flags  # false for rows at a time that the clock skips
     phase: int  # seconds past the UTC hour at which local hours begin
     texts: list[str]
     label: Label
     zone: str | None  # None if UTC is only assumed
     clock: Clock
+    is_typical: bool  # the dates are of no real year
+    has_hours: bool  # and not dates alone
 
 
 def read_times(
@@ -45,19 +49,29 @@ def read_times(
     texts = time_texts(table, columns)
     american = not _AMERICAN_HEADERS.isdisjoint(map(fold, table.names))
     stamps = _tidy(read_stamps(texts, source.day_first, american, table.place), table, remarks)
-    if (source.time_label or label_in(columns.heading(table))) != "start":
-        stamps = _midnight_as_24(stamps, table, remarks)
-    if stamps.note:
-        remarks.notes.append(stamps.note)
-    label = _label(table, columns, kinds, stamps, source, remarks)
+    if is_typical := columns.lacks_year(table) or is_spliced(stamps):
+        stamps = in_one_year(stamps)
+        why = (
+            "names no year" if columns.lacks_year(table) else "takes its months from several years"
+        )
+        remarks.notes.append(
+            f"{table.origin} {why}, so it is read as one typical year, dated "
+            f"{np.datetime64(int(stamps.day[0]), 'D').astype('datetime64[Y]')}."
+        )
+    stamps, label = _labelled(table, columns, kinds, stamps, source, remarks)
     rows = _Rows(table, texts, stamps, label == "end", has_value)
     offset, stated = _stated_offsets(rows, source)
     exists = np.ones(len(table), dtype=bool)
     zone: str | None = _describe_stated(stamps)
     if not stated.all():
-        placed, zone = _place_in_zone(rows, _zone_name(rows, columns, source, remarks))
+        name = _zone_name(rows, columns, source, remarks)
+        if name is None and "period" in (kinds.get(i) for i in columns.used):
+            check_full_days(stamps, table)
+        if is_typical and name is not None:
+            name = _without_summer_time(name, table, remarks)
+        placed, zone = _place_in_zone(rows, name)
         offset, exists = np.where(stated, offset, placed.offset), stated | ~placed.skipped
-        _check_skipped(rows, exists, zone)
+        _check_skipped(rows, exists, zone, remarks)
         if zone is None and stated.any():
             raise InputError(
                 f"{rows.quote(int(stated.argmin()))}, with no zone, though other rows have one. "
@@ -70,7 +84,22 @@ def read_times(
             )
     utc = stamps.wall - offset
     phase = int(-offset[exists.argmax()] % HOUR_S) if (utc % HOUR_S).any() else 0
-    return Times(utc, exists, phase, texts, label, zone, _clock(table, source, utc, offset, exists))
+    clock = _clock(table, source, utc, offset, exists)
+    return Times(
+        utc, exists, phase, texts, label, zone, clock, is_typical, bool(stamps.second.any())
+    )
+
+
+def _without_summer_time(name: str, table: Table, remarks: Remarks) -> str:
+    """A typical year has no dates on which the clock changes."""
+    zone = zones.given_zone(name)
+    standard = zones.standard_time(zone)
+    if not isinstance(zone, timezone):
+        remarks.warnings.append(
+            f"{table.origin} is of no real year, so it is taken to keep the standard time of "
+            f"{zone}, {standard}, in summer too. If its clock changes, give it a year."
+        )
+    return str(standard)
 
 
 def _clock(table: Table, source: SeriesSource, utc: Ints, offset: Ints, exists: Flags) -> Clock:
@@ -135,6 +164,28 @@ def _is_shuffled(wall: Ints) -> bool:
     return bool(abs(np.sign(np.diff(wall)).sum()) < len(wall) / 2)
 
 
+def _labelled(
+    table: Table,
+    columns: TimeColumns,
+    kinds: dict[int, str],
+    stamps: Stamps,
+    source: SeriesSource,
+    remarks: Remarks,
+) -> tuple[Stamps, Label]:
+    """The rows' times on the wall clock, and which end of its period each is."""
+    if stamps.note:
+        remarks.notes.append(stamps.note)
+    if columns.period is not None and not stamps.second.any():
+        remarks.notes.append(f"{show(table.names[columns.period])} counts periods from midnight.")
+        return with_period_ends(stamps, table, columns.period, hours_end=False), "end"
+    if (source.time_label or label_in(columns.heading(table))) != "start":
+        stamps = _midnight_as_24(stamps, table, remarks)
+    label = _label(table, columns, kinds, stamps, source, remarks)
+    if columns.period is None:
+        return stamps, label
+    return with_period_ends(stamps, table, columns.period, hours_end=label == "end"), "end"
+
+
 def _label(
     table: Table,
     columns: TimeColumns,
@@ -194,6 +245,12 @@ def _stated_offsets(rows: _Rows, source: SeriesSource) -> tuple[Ints, Flags]:
         offset = zones.abbreviation_offset(name, own, year)
         if offset is not None:
             known[name] = offset.total_seconds()
+        elif own is None and name == "dst":
+            raise InputError(
+                f'{rows.quote(rows.stamps.zones.index(name))}. "DST" marks the repeated hour, when '
+                "the clock goes back, so the times are local. Set `timezone` to the zone of that "
+                'clock, such as "America/Chicago".'
+            )
         elif own is None and zones.parse_zone(name) is None:
             raise InputError(
                 f"{rows.quote(rows.stamps.zones.index(name))}, whose zone is not known or has "
@@ -235,10 +292,20 @@ def _zone_name(
     conflict = named is not None and zones.contradicts(source.timezone, named)
     # In Britain, "GMT" often stands for the clock on the wall.
     is_utc = named in ("utc", "z") or (named == "gmt" and conflict)
-    if is_utc and zones.given_zone(source.timezone) is not UTC:
+    given = zones.given_zone(source.timezone)
+    if named and not conflict and isinstance(fixed := zones.given_zone(named), timezone):
+        local = rows.place(given)
+        # Values in the hour that the clock skips bear out a header that names one offset.
+        is_fixed = bool((local.skipped & rows.has_value).any()) and fixed is not UTC
+        in_summer = (local.offset != rows.place(fixed).offset).any()
+        conflict = named[3:4] in ("+", "-") and bool(in_summer)
+    else:
+        is_fixed = False
+    if named and (is_fixed or (is_utc and given is not UTC)):
         remarks.warnings.append(
-            f'{show(heading)} in {table.origin} is in UTC, so timezone = "{source.timezone}" '
-            "is not used to read it. For the load, it still says where calendar days begin."
+            f"{show(heading)} in {table.origin} is in {'UTC' if is_utc else named.upper()}, so "
+            f'timezone = "{source.timezone}" is not used to read it. For the load, it still says '
+            "where calendar days begin."
         )
         return named
     if named and conflict:
@@ -272,11 +339,20 @@ def _place_in_zone(rows: _Rows, name: str | None) -> tuple[Placed, str | None]:
     )
 
 
-def _check_skipped(rows: _Rows, exists: Flags, zone: str | None) -> None:
-    if (impossible := ~exists & rows.has_value).any():
+def _check_skipped(rows: _Rows, exists: Flags, zone: str | None, remarks: Remarks) -> None:
+    """A value in the hour that the clock skips is a filler, if its day has all 24 hours."""
+    impossible = ~exists & rows.has_value
+    if not impossible.any():
+        return
+    skipped = f"{rows.quote(int(impossible.argmax()))}, which does not exist in {zone}"
+    wall = rows.stamps.wall
+    if not np.isin(wall[impossible] + HOUR_S, wall).all():
         other_label = "" if rows.ends else ' If it is the end of its hour, set time_label = "end".'
         raise InputError(
-            f"{rows.quote(int(impossible.argmax()))}, which does not exist in {zone}: the clock "
-            f"skips it.{other_label} If the file ignores summer time, set `timezone` to a fixed "
-            'offset, such as "UTC-05:00".'
+            f"{skipped}: the clock skips it.{other_label} Otherwise check which zone the file's "
+            "publisher states."
         )
+    remarks.warnings.append(
+        f"{skipped}. The file is read as local time with 24 hours on every day, and the filler in "
+        "the skipped hour is left out. Check that its publisher's clock follows summer time."
+    )

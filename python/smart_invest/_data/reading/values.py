@@ -1,6 +1,7 @@
 """A series' values row by row: which column, in what unit, and within what range."""
 
 import re
+from functools import reduce
 
 import numpy as np
 
@@ -16,9 +17,12 @@ from smart_invest._types import Floats
 _SHARE_TOLERANCE = 0.05
 
 
-def find_value_column(table: Table, source: SeriesSource, time_columns: list[int]) -> int:
-    if source.column is not None:
-        return table.column(source.column, "`column`")
+def find_value_columns(table: Table, source: SeriesSource, time_columns: list[int]) -> list[int]:
+    """The columns whose sum is the series."""
+    if listed := [table.column(name, "`column`") for name in source.columns]:
+        if twice := [table.names[i] for i in listed if listed.count(i) > 1]:
+            raise InputError(f"`column` lists {show(twice[0])} twice. List it once.")
+        return listed
     named = [source.forecast_column, source.divide_by, *source.where]
     taken = {*time_columns, *(table.find(name) for name in named if isinstance(name, str))}
     free = [i for i in range(len(table.names)) if i not in taken]
@@ -26,7 +30,7 @@ def find_value_column(table: Table, source: SeriesSource, time_columns: list[int
     if len(numeric) > 1:
         numeric = [i for i in numeric if not _is_row_number(table, i)]
     if len(found := numeric or free) == 1:
-        return found[0]
+        return found
     if not numeric:
         raise InputError(
             f"{table.origin} has no column of numbers beside its times, only "
@@ -38,31 +42,56 @@ def find_value_column(table: Table, source: SeriesSource, time_columns: list[int
     )
 
 
-def read_values(table: Table, column: int, source: SeriesSource, remarks: Remarks) -> Floats:
+def read_values(table: Table, columns: list[int], source: SeriesSource, remarks: Remarks) -> Floats:
     """In the source's unit; NaN where a row has none."""
-    values = read_numbers(table, column, source.decimal)
+    values, column = _summed(table, columns, source, remarks), columns[0]
     values = values / _divisor(table, values, source) * source.scale + source.add
     if source.unit is SeriesUnit.SHARE:
         return _to_shares(table, column, values, source, remarks)
     if source.unit is SeriesUnit.MW and (values < 0).any():
         raise InputError(
             f"{_quoted(table, int((values < 0).argmax()), column, values, source)}, but load and "
-            "inflow cannot be negative. Correct it, or leave the cell empty."
+            "inflow cannot be negative. Correct it, or empty the cell if the value is missing."
         )
-    units = re.search(r"(?<![a-z])([kg])wh?(?![a-z])", fold(table.heading(column)))
+    units = _other_unit(table, column)
     if units and source.is_unconverted:
         key = "scale" if source.unit is SeriesUnit.PRICE else "divide_by"
         remarks.warnings.append(
             f"{show(table.heading(column))} in {table.origin} is read as {source.unit.value}. To "
-            f"convert it, set {key} = {1000 if units[1] == 'k' else 0.001}."
+            f"convert it, set {key} = {1000 if units == 'k' else 0.001}."
         )
     return values
+
+
+def _other_unit(table: Table, column: int) -> str | None:
+    """ "k" or "g", for a header that says kW or GW."""
+    found = re.search(r"(?<![a-z])([kg])wh?(?![a-z])", fold(table.heading(column)))
+    return found[1] if found else None
+
+
+def _summed(table: Table, columns: list[int], source: SeriesSource, remarks: Remarks) -> Floats:
+    """A gap in one column is a gap in the sum, unless that column is empty throughout."""
+    if len({_other_unit(table, i) for i in columns}) > 1:
+        raise InputError(
+            f"The columns {listing(map(table.heading, columns))} of {table.origin} seem to be in "
+            "different units, so they cannot be summed. Convert them to one."
+        )
+    parts = {i: read_numbers(table, i, source.decimal) for i in columns}
+    empty = [i for i in columns if np.isnan(parts[i]).all()]
+    if 0 < len(empty) < len(columns):
+        remarks.warnings.append(
+            f"In {table.origin}, {listing(table.names[i] for i in empty)} has no values for these "
+            "rows, and adds nothing to the sum."
+        )
+        columns = [i for i in columns if i not in empty]
+    return reduce(np.add, (parts[i] for i in columns))
 
 
 def _quoted(table: Table, row: int, column: int, values: Floats, source: SeriesSource) -> str:
     how = "divided" if (source.scale, source.add) == (1, 0) else "`scale` and `add` are applied"
     converted = "" if source.is_unconverted else f", or {values[row]:.4g} once {how}"
-    return table.quote(row, column) + converted
+    summed = f" (the sum is {values[row]:.4g})" if len(source.columns) > 1 else ""
+    return table.quote(row, column) + (converted or summed)
 
 
 def _is_row_number(table: Table, column: int) -> bool:

@@ -1,11 +1,12 @@
 """Excel workbooks to rows, sheet by sheet."""
 
 import io
+import re
 import warnings
 import zipfile
 from typing import TypeAlias
 
-from smart_invest._data.reading.cells import Cell, to_cell
+from smart_invest._data.reading.cells import UNCOMPUTED, Cell, to_cell
 from smart_invest._data.reading.files import MAX_UNPACKED_BYTES, check_cells
 from smart_invest._errors import InputError
 
@@ -32,7 +33,32 @@ def read_xlsx(data: bytes, origin: str) -> Sheets:
             check_cells(width * len(rows), origin)
             for each in rows:
                 each.extend([""] * (width - len(each)))
+        if _has_formulas(data):
+            _mark_uncomputed(data, sheets)
     return sheets
+
+
+def _has_formulas(data: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        return any(re.search(rb"<(\w+:)?f[ >]", archive.read(name)) for name in names)
+
+
+def _mark_uncomputed(data: bytes, sheets: Sheets) -> None:
+    """A program that writes formulas but cannot calculate stores nothing for them all, or 0."""
+    import openpyxl
+
+    formulas = []
+    for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True).worksheets:
+        sheet.reset_dimensions()
+        for row, cells in zip(sheets[sheet.title], sheet.iter_rows(), strict=True):
+            formulas += [(row, i) for i, cell in enumerate(cells) if cell.data_type == "f"]
+    stored = {row[i] for row, i in formulas}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        awaits_calculation = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+    if stored == {""} or (awaits_calculation and stored == {0.0}):
+        for row, i in formulas:
+            row[i] = UNCOMPUTED
 
 
 def read_xls(data: bytes) -> Sheets:

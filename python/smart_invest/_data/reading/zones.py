@@ -39,7 +39,18 @@ _SPELLED_OUT = {
     "eastern europe": "eet",
     "western europe": "wet",
     "australian eastern standard": "aest",
+    "greenwich mean": "gmt",
+    "universal time": "utc",
 }
+# How the lines above a table state its zone, the surest first. The place's own zone, where a file
+# gives that too, is not that of its rows.
+_STATEMENTS = (
+    r"(?<!local )\b(?:time[ _]?zone|tz|(?:utc|gmt)[ _]offset)\b(.{0,40})",
+    r"\b(?:times?|timestamps?|hours?) (?:are |is )?(?:given )?in\b([ :]*[a-z(].{0,40})",
+    r"\b((?:\w+ )?(?:eastern|central|mountain|pacific|western|greenwich|universal)"
+    r"(?: (?:europ\w+|standard|daylight|prevailing|summer|mean))* time)\b",
+    r"\btime ?zone\b(.{0,40})",
+)
 # Words that only look like a known zone, such as the French "Date et heure".
 _FALSE_FRIENDS = re.compile(
     r"(?i)date[ _]et[ _]heure|west zone|\b[a-z]+ (region|area|hub)\b"
@@ -78,6 +89,13 @@ def zone_with_summer_time(name: str) -> ZoneInfo | None:
     return ZoneInfo(key) if key else None
 
 
+def standard_time(zone: tzinfo) -> timezone:
+    """The zone's winter offset, all year."""
+    return timezone(
+        min(datetime(2021, m, 15, tzinfo=zone).utcoffset() or timedelta() for m in (1, 7))
+    )
+
+
 def abbreviation_offset(name: str, zone: tzinfo | None, year: int) -> timedelta | None:
     """The offset that a cell's "EDT" or "+01:00" fixes. The user's zone settles "CST" or "IST"."""
     for month in (1, 7) if zone else ():
@@ -93,13 +111,22 @@ def zone_in_heading(heading: str, preamble: str, column: str) -> str | None:
     if named := _zone_in(heading):
         return named
     own = rf'"{re.escape(column)}": ?"([^"]*)"'
-    general = (
-        r"\b(?:time ?zone|(?:times?|timestamps?|hours?) (?:are |is )?(?:given )?in)\b(.{0,40})"
-    )
-    for pattern in (own, general):
-        if (stated := re.search(pattern, preamble, re.IGNORECASE)) and (z := _zone_in(stated[1])):
-            return None if z in UTC_NAMES and "local" in words(heading) else z
+    for pattern in (own, *_STATEMENTS):
+        for stated in re.finditer(pattern, preamble, re.IGNORECASE):
+            if zone := _hours_in(stated[1]) or _zone_in(stated[1]):
+                return None if zone in UTC_NAMES and "local" in words(heading) else zone
     return None
+
+
+def _hours_in(text: str) -> str | None:
+    """A zone given as a bare number of hours, as in "Time Zone: -7"."""
+    found = re.fullmatch(r"[ :=]*([-+]?)(\d\d?(?:\.\d+)?|\d\d:\d\d) ?(h|hours)?", text.rstrip())
+    if found is None:
+        return None
+    hours, _, minutes = found[2].partition(":")
+    total = round(60 * float(hours)) + int(minutes or 0)
+    name = f"utc{found[1] or '+'}{total // 60:02}:{total % 60:02}" if total else "utc"
+    return name if parse_zone(name) else None
 
 
 def _zone_in(text: str) -> str | None:

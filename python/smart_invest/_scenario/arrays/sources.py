@@ -41,9 +41,12 @@ class Sources:
         return self._series(dotted("series", name, "forecast"), origin, keys)
 
     def _series(
-        self, place: str, origin: str | Data | None, keys: dict[str, Any]
+        self, place: str, origin: str | list[str] | Data | None, keys: dict[str, Any]
     ) -> reading.Reading:
         def read() -> reading.Reading:
+            if isinstance(origin, list):
+                files = [Path(each) for each in origin]
+                return reading.read_joined(place, reading.SeriesSource(**keys), files, self._tables)
             if isinstance(origin, Data):
                 source = reading.SeriesSource(values=origin.content.copy(), **keys)
             else:
@@ -72,17 +75,10 @@ class Sources:
                 sheet=spec.sheet,
                 decimal=spec.decimal,
                 outage_columns=outage_columns,
+                columns=spec.fleet_columns,
             )
 
-        how = (
-            spec.file,
-            spec.synthetic,
-            spec.where,
-            spec.sheet,
-            spec.decimal,
-            fuels,
-            outage_columns,
-        )
+        how = (spec.model_copy(update={"bands": 1}), fuels, outage_columns)
         return self._once(dotted("tech", name, "stack"), how, read)
 
     def _synthetic_fleet(self, kind: str, fuels: Mapping[str, float]) -> reading.Fleet:
