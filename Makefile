@@ -21,7 +21,8 @@ WERROR ?= OFF
 .PHONY: run test test-core test-python sanitize lint bench install clean
 
 run: install
-	$(BIN)/smart-invest optimize pjm
+	$(BIN)/smart-invest optimize pjm --out build/run
+	@echo "The report is $(abspath build/run/report.html)"
 
 test: test-core test-python
 

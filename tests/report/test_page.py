@@ -15,6 +15,7 @@ import pytest
 import smart_invest as si
 from report.conftest import ODD_NAMES
 from smart_invest import _report
+from smart_invest._result.words import rounded
 from systems import gas_only
 
 
@@ -63,24 +64,53 @@ def page(compared, folder):
 def test_the_answer_comes_first_and_the_scenario_last(page, compared):
     landmarks = [
         "The cheapest mix found within the limits",
-        f"{compared.lcoe_usd_per_mwh:,.2f}",
+        "what stands in the end",
         f"{compared.capacity['wind']:,.0f} MW",
         "Output adds up to the load",
+        f"{compared.lcoe_usd_per_mwh:,.2f}",
         "CVaR",
         "Lost load",
-        f"meeting it alone costs ${compared.limits['min_renewable_share']['cost_usd']:,.0f}",
-        f"${compared.unseen['total_cost_usd']:,.0f} on 1 that it did not see",
-        f"${compared.lower_bound_usd:,.0f}, a lower bound",
-        f"{compared.technologies['wind']['revenue_usd']:,.0f}",
-        f"{compared.members[1]['total_cost_usd']:,.0f}",
+        f"meeting it alone costs ${rounded(compared.limits['min_renewable_share']['cost_usd'])}",
+        f"${rounded(compared.lower_bound_usd)}, a lower bound",
+        rounded(compared.technologies["wind"]["revenue_usd"]),
+        f"${rounded(compared.unseen['total_cost_usd'])} on 1 that it did not see",
         "90,000 $/MW",
+        rounded(compared.members[1]["total_cost_usd"]),
         "smart-invest compare scenario.toml",
     ]
     rest = page.text
     for landmark in landmarks:
         assert landmark in rest
         rest = rest.partition(landmark)[2]
-    assert len(page.pictures) == 8
+    assert len(page.pictures) == 9
+
+
+@pytest.mark.parametrize(
+    ("usd", "text"),
+    [(36_328_912_345.6, "36.33 billion"), (999_996_000, "1.000 billion"), (-123_456, "-123,500")],
+)
+def test_money_is_rounded(usd, text):
+    assert rounded(usd) == text
+
+
+def test_the_mix_shows_what_is_kept_built_and_retired():
+    old = {"existing": 100, "capacity": 60, "retire": True}
+    scenario = gas_only([50.0, 70.0], **old)
+    scenario["tech"]["store"] = {"kind": "storage", "existing": 20, "capacity": 40, "duration_h": 4}
+    scenario["tech"]["store"]["rating"] = "grid"
+    [axes] = si.plots.mix(si.simulate(scenario)).axes
+    widths = [[bar.get_width() for bar in bars] for bars in axes.containers]
+    assert widths == [[60, pytest.approx(5)], [0, pytest.approx(5)], [40, 0]]
+    assert [text.get_text() for text in axes.texts] == ["60", "10, 40 MWh"]
+
+
+def test_a_sweep_has_a_page(tmp_path):
+    vary = {"tech.gas.cost_usd_per_mwh": [10, 1e6]}
+    si.sweep(gas_only([1e3, 2e3], capacity=1e4), vary, simulate=True, out=tmp_path)
+    page = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert "A sweep of 2 points" in page.text
+    assert "30,000" in page.text
+    assert "Levelised cost" in page.pictures["sweep"]
 
 
 def test_the_page_needs_nothing_else(page):
@@ -114,7 +144,14 @@ def test_names_stay_text(oddly_named, tmp_path):
 
 def test_nine_hours_of_gas_warn_of_shed_load_before_the_plots_that_apply(nine_hours, tmp_path):
     page = saved(nine_hours, tmp_path)
-    assert list(page.pictures) == ["dispatch", "costs", "lost_load", "supply_stack", "prices"]
+    assert list(page.pictures) == [
+        "mix",
+        "dispatch",
+        "costs",
+        "lost_load",
+        "prices",
+        "supply_stack",
+    ]
     assert page.html.index("Load was shed: 50 MWh") < page.html.index("<figure")
     assert "ynthetic" not in page.text
 
@@ -158,7 +195,7 @@ def test_a_plot_that_fails_costs_only_itself(nine_hours, tmp_path, monkeypatch):
     monkeypatch.setattr(si.plots, "dispatch", fail)
     with pytest.warns(RuntimeWarning, match="dispatch plot could not be drawn"):
         page = saved(nine_hours, tmp_path)
-    assert list(page.pictures) == ["costs", "lost_load", "supply_stack", "prices"]
+    assert list(page.pictures) == ["mix", "costs", "lost_load", "prices", "supply_stack"]
     assert "dispatch plot could not be drawn" in page.text
 
 

@@ -41,7 +41,7 @@ def test_dispatch_shows_shed_load_and_cuts_the_week_to_the_run(nine_hours):
     [axes] = figure.axes
     low, high = extents(labelled(axes, "Shed load"), np.arange(9) + 0.5)
     assert_allclose([high - low, high], [[0, 0, 0, 20, 30, 0, 0, 0, 0], LOAD_MW])
-    assert legend(figure) == ["gas", "Shed load", "Load"]
+    assert legend(figure) == ["gas", "Shed load", "Load", "2 h with load shed"]
     assert (axes.get_xlim(), axes.get_xlabel()) == ((0, 9), "Hour of the run")
 
 

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 
 from smart_invest import _core
-from smart_invest._report.pictures import pictures
+from smart_invest._report.pictures import pictures, sweep_pictures
 from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._result.summary import TextTable, sections
-from smart_invest._scenario import to_toml
+from smart_invest._result.words import number, rounded, usd
+from smart_invest._scenario import Scenario, to_toml
 from smart_invest.plots import colors
-from smart_invest.plots._canvas import dollars, unit_for
+from smart_invest.plots._canvas import unit_for
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MEMBERS_SHOWN = 100
 _TEMPLATES = jinja2.Environment(
@@ -28,9 +33,9 @@ _TEMPLATES = jinja2.Environment(
 def page_html(result: ResultData) -> str:
     return _TEMPLATES.get_template("page.html").render(
         _answer(result),
-        words=sections(result, _MEMBERS_SHOWN),
+        words=sections(result, _MEMBERS_SHOWN, rounded),
         # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
-        pictures=[] if result.search_status == "interrupted" else list(pictures(result)),
+        pictures={} if result.search_status == "interrupted" else pictures(result),
         settings=list(_settings(result)),
         investments=_investments(result),
         command=_command(result),
@@ -40,7 +45,24 @@ def page_html(result: ResultData) -> str:
 
 
 def notebook_html(result: ResultData) -> str:
-    return _TEMPLATES.get_template("notebook.html").render(_answer(result), words=sections(result))
+    return _TEMPLATES.get_template("notebook.html").render(
+        _answer(result), words=sections(result, money=rounded)
+    )
+
+
+def sweep_html(
+    table: pd.DataFrame, shown: TextTable, cautions: list[str], scenario: Scenario
+) -> str:
+    named = table["synthetic"].dropna() if "synthetic" in table else ()
+    return _TEMPLATES.get_template("sweep.html").render(
+        title=f"A sweep of {len(table):,} points",
+        cautions=cautions,
+        synthetic=["some of its series or fleets"] if any(named) else [],
+        pictures=sweep_pictures(table),
+        table=shown,
+        scenario=to_toml(scenario),
+        version=_core.__version__,
+    )
 
 
 def _answer(result: ResultData) -> dict[str, Any]:
@@ -54,7 +76,7 @@ def _answer(result: ResultData) -> dict[str, Any]:
 
 def _title(result: ResultData) -> str:
     if result.search_status is None:
-        return "The cost of this mix"
+        return "The given mix, and what it costs"
     if result.search_status != "converged":
         return "The best mix so far"
     if not result.limits:
@@ -65,6 +87,7 @@ def _title(result: ResultData) -> str:
 
 def _tiles(result: ResultData) -> Iterator[tuple[str, str, str]]:
     """A label, a figure, and its unit or meaning."""
+    dollars = partial(usd, money=rounded)
     mean = f", mean of {len(result.members):,} members" if result.members else ""
     yield "Total cost", dollars(result.total_cost_usd), f"over {result.hours:,.0f} hours{mean}"
     if result.lcoe_usd_per_mwh is not None:
@@ -72,14 +95,16 @@ def _tiles(result: ResultData) -> Iterator[tuple[str, str, str]]:
     yield "Renewable share", f"{result.renewable_share:.1%}", "of the load served"
     unit = unit_for("t", result.co2_t)
     yield "CO2", f"{result.co2_t / unit.size:z,.1f}", unit.name
+    if result.reliability:
+        yield "Lost load", number(result.reliability["lost_load_days_per_year"]), "days a year"
     if result.unconstrained_cost_usd is not None:
         yield "Without limits", dollars(result.unconstrained_cost_usd), "at its own best mix"
     if result.unseen:
         members = f"mean of {result.unseen['members']:,} members"
-        yield "On unseen members", dollars(result.unseen["total_cost_usd"]), members
+        yield "On other samples", dollars(result.unseen["total_cost_usd"]), members
     if result.lower_bound_usd is not None and result.foresight_mix_cost_usd is not None:
         yield "Perfect foresight", dollars(result.lower_bound_usd), "a lower bound"
-        yield "Foresight's mix", dollars(result.foresight_mix_cost_usd), "when run on forecasts"
+        yield "Mix planned with foresight", dollars(result.foresight_mix_cost_usd), "on forecasts"
 
 
 def _settings(result: ResultData) -> Iterator[tuple[str, str]]:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from smart_invest._result.result_data import ResultData
 
 _CAPTIONS = {
+    "mix": "The figure by each bar is what stands in the end. A store is drawn by its power.",
     "dispatch": "Output adds up to the load, plus any charging. The hours are "
     "those around the deepest loss of load or, if none was lost, those in which net load varies "
     "most. A commitment is drawn from the foot of its plant's layer.",
@@ -38,12 +39,13 @@ _CAPTIONS = {
     "prices": "The marginal price of each hour, from the highest to the lowest.",
     "search": "Every point that the search tried, and the path of those that it moved to. "
     "The dots at the right are the sizes that it chose.",
+    "sweep": "Each marker is one point of the sweep. Only the capacities that change are drawn.",
     "members": "What the same mix costs in each weather year and forecast sample.",
 }
 # At this width the text is legible on a phone, and two plots stand side by side on a desk.
 _NARROW_IN = 4.5
-# The one plot that gains from the page's whole width. It is drawn a second time for phones.
-_FULL_WIDTH = "dispatch"
+# The plots that gain from the page's whole width. They are drawn a second time for phones.
+_FULL_WIDTH = ("mix", "dispatch", "sweep")
 _FULL_WIDTH_IN = 9.6
 
 # A user's own settings must not change the page. Text stays text, which is smaller and sharper.
@@ -55,23 +57,30 @@ _LOCK = threading.Lock()
 class Picture(NamedTuple):
     """`narrow` and `wide` are data addresses. Neither is there if the drawing failed."""
 
-    name: str
     caption: str
     narrow: str | None = None
     wide: str | None = None
 
 
-def pictures(result: ResultData) -> Iterator[Picture]:
-    """Each plot that applies to the result."""
-    for name, caption in _CAPTIONS.items():
+def pictures(result: ResultData) -> dict[str, Picture]:
+    """Each plot that applies to the result, by name."""
+    return dict(_drawn([name for name in _CAPTIONS if name != "sweep"], result))
+
+
+def sweep_pictures(table: pd.DataFrame) -> dict[str, Picture]:
+    return dict(_drawn(["sweep"], table))
+
+
+def _drawn(names: list[str], subject: ResultData | pd.DataFrame) -> Iterator[tuple[str, Picture]]:
+    for name in names:
         try:
             with _own_style():
-                picture = Picture(name, caption, *_addresses(name, result))
+                picture = Picture(_CAPTIONS[name], *_addresses(name, subject))
         except InputError:
             continue
         except Exception as error:
-            picture = Picture(name, _warn_not_drawn(name, error))
-        yield picture
+            picture = Picture(_warn_not_drawn(name, error))
+        yield name, picture
 
 
 def sweep_picture(table: pd.DataFrame) -> bytes | None:
@@ -88,9 +97,9 @@ def sweep_picture(table: pd.DataFrame) -> bytes | None:
     return buffer.getvalue()
 
 
-def _addresses(name: str, result: ResultData) -> list[str]:
-    figure = getattr(plots, name)(result)
-    widths_in = [_NARROW_IN, _FULL_WIDTH_IN] if name == _FULL_WIDTH else [_NARROW_IN]
+def _addresses(name: str, subject: ResultData | pd.DataFrame) -> list[str]:
+    figure = getattr(plots, name)(subject)
+    widths_in = [_NARROW_IN, _FULL_WIDTH_IN] if name in _FULL_WIDTH else [_NARROW_IN]
     return [_address(figure, width_in) for width_in in widths_in]
 
 

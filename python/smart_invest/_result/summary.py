@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from smart_invest._result.cautions import cautions
 from smart_invest._result.records import Reliability, TechnologyFigures
 from smart_invest._result.result_data import ResultData, size_units
-from smart_invest._result.words import ABSENT, against_limit, number, percent, usd
+from smart_invest._result.words import ABSENT, Money, against_limit, number, percent, usd
 from smart_invest._scenario import SHADOW_PRICES, in_service
 
 _WIDTH = 100
@@ -47,27 +48,29 @@ class Sections(NamedTuple):
     basis: list[tuple[str, str]]
 
 
-def sections(result: ResultData, members_shown: int = _MEMBERS_SHOWN) -> Sections:
+def sections(
+    result: ResultData, members_shown: int = _MEMBERS_SHOWN, money: Money = number
+) -> Sections:
     return Sections(
-        headline=list(_headline(result)),
+        headline=list(_headline(result, money)),
         cautions=cautions(result),
         sizes=_sizes_table(result),
         stores=list(_stores(result)),
-        margins=_margins_table(result),
+        margins=_margins_table(result, money),
         gradient=_gradient_table(result),
         output=_output_table(result),
         zones=_zones_table(result),
-        links=_links_table(result),
-        earnings=_earnings_table(result),
-        members=_members_table(result, members_shown),
+        links=_links_table(result, money),
+        earnings=_earnings_table(result, money),
+        members=_members_table(result, members_shown, money),
         reliability=[
             *(_reliability(result.reliability) if result.reliability else ()),
             *_outages(result),
         ],
-        limits=list(_limits(result)),
-        search=list(_search(result)),
-        foresight=list(_foresight(result)),
-        mixes=_mixes_table(result),
+        limits=list(_limits(result, money)),
+        search=list(_search(result, money)),
+        foresight=list(_foresight(result, money)),
+        mixes=_mixes_table(result, money),
         basis=list(_basis(result)),
     )
 
@@ -98,25 +101,25 @@ def summary(result: ResultData) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
-def _headline(result: ResultData) -> Iterable[tuple[str, str]]:
-    total = f"{usd(result.total_cost_usd)} over {number(result.hours)} hours"
+def _headline(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
+    total = f"{usd(result.total_cost_usd, money)} over {number(result.hours)} hours"
     if result.members:
         total += f", the mean of {len(result.members):,} members"
     yield "Total cost", total
     if result.total_cost_stderr_usd is not None:
-        yield "  standard error", usd(result.total_cost_stderr_usd)
+        yield "  standard error", usd(result.total_cost_stderr_usd, money)
     if result.upkeep_cost_usd is None:
-        yield "  capital, upkeep", usd(result.investment_cost_usd)
+        yield "  capital, upkeep", usd(result.investment_cost_usd, money)
     else:
-        yield "  capital", usd(result.investment_cost_usd - result.upkeep_cost_usd)
-        yield "  upkeep", usd(result.upkeep_cost_usd)
-    yield "  operation", usd(result.operating_cost_usd)
+        yield "  capital", usd(result.investment_cost_usd - result.upkeep_cost_usd, money)
+        yield "  upkeep", usd(result.upkeep_cost_usd, money)
+    yield "  operation", usd(result.operating_cost_usd, money)
     techs = result.technologies.values()
     if starts_usd := [tech["start_cost_usd"] for tech in techs if "start_cost_usd" in tech]:
-        yield "    starts", usd(sum(starts_usd))
+        yield "    starts", usd(sum(starts_usd), money)
     if result.cvar_usd is not None and result.cvar_level is not None:
         tail = f"the mean of the dearest {100 * (1 - result.cvar_level):.4g}% of members"
-        yield "CVaR", f"{usd(result.cvar_usd)}, {tail}"
+        yield "CVaR", f"{usd(result.cvar_usd, money)}, {tail}"
     if result.lcoe_usd_per_mwh is not None:
         yield "Levelised cost", f"{result.lcoe_usd_per_mwh:,.2f} $/MWh served"
     if result.mean_price_usd_per_mwh is not None:
@@ -168,12 +171,23 @@ def _outages(result: ResultData) -> Iterable[tuple[str, str]]:
 def _sizes_table(result: ResultData) -> TextTable:
     """A result of 0.1.0 knows only the totals."""
     units, sizes = size_units(result), result.sizes or {}
+    order = {name: index for index, name in enumerate(result.capacity)}
+    has_stores = any(unit == "MWh" and result.capacity[name] for name, unit in units.items())
     rows = []
-    for name, capacity in result.capacity.items():
-        size = sizes.get(name)
+    for name in sorted(result.capacity, key=lambda name: order[name.removesuffix(".power")]):
+        size, capacity = sizes.get(name), result.capacity[name]
         parts = (size["existing"], size["built"], size["retired"]) if size else ()
         rows.append([name, *map(number, parts), f"{number(capacity)} {units[name]:<3}"])
-    return TextTable(["", *(["Existing", "Built", "Retired"] if sizes else []), "Capacity"], rows)
+        if has_stores:
+            rows[-1].append(_power(result.technologies.get(name), capacity))
+    parts_header = ["Existing", "Built", "Retired"] if sizes else []
+    return TextTable(["", *parts_header, "Capacity", *["Delivers"] * has_stores], rows)
+
+
+def _power(tech: TechnologyFigures | None, energy_mwh: float) -> str:
+    if tech is None or not (energy_mwh and tech.get("delivered_mw")):
+        return ""
+    return f"{number(tech['delivered_mw'])} MW"
 
 
 def _stores(result: ResultData) -> Iterable[tuple[str, str]]:
@@ -186,12 +200,12 @@ def _stores(result: ResultData) -> Iterable[tuple[str, str]]:
             yield "Store", text
 
 
-def _margins_table(result: ResultData) -> TextTable:
+def _margins_table(result: ResultData, money: Money) -> TextTable:
     rows = [
         [
             f"{size['unit']} of {name}",
-            number(size["marginal_worth_usd_per_year"]),
-            number(size["marginal_cost_usd_per_year"]),
+            money(size["marginal_worth_usd_per_year"]),
+            money(size["marginal_cost_usd_per_year"]),
         ]
         for name, size in (result.sizes or {}).items()
         if "marginal_worth_usd_per_year" in size
@@ -240,20 +254,13 @@ def _zones_table(result: ResultData) -> TextTable:
     return TextTable(header, rows)
 
 
-def _links_table(result: ResultData) -> TextTable:
+def _links_table(result: ResultData, money: Money) -> TextTable:
     rows = [
         [
             name,
             " to ".join(tech["zones"]),
-            *map(
-                number,
-                (
-                    tech["forward_mwh"],
-                    tech["back_mwh"],
-                    tech["hours_at_limit"],
-                    tech["revenue_usd"],
-                ),
-            ),
+            *map(number, (tech["forward_mwh"], tech["back_mwh"], tech["hours_at_limit"])),
+            money(tech["revenue_usd"]),
         ]
         for name, tech in result.technologies.items()
         if "hours_at_limit" in tech
@@ -261,23 +268,23 @@ def _links_table(result: ResultData) -> TextTable:
     return TextTable(["Link", "", "Forward MWh", "Back MWh", "Hours full", "Earnings $"], rows)
 
 
-def _earnings_table(result: ResultData) -> TextTable:
+def _earnings_table(result: ResultData, money: Money) -> TextTable:
     rows = []
     for name, tech in result.technologies.items():
         yearly_usd, upkeep_usd = tech["investment_cost_usd"], tech.get("upkeep_cost_usd")
         parts_usd = [yearly_usd] if upkeep_usd is None else [upkeep_usd, yearly_usd - upkeep_usd]
         amounts_usd = tech.get("revenue_usd"), tech["operating_cost_usd"], *parts_usd
-        rows.append([name, *map(number, (*amounts_usd, tech.get("profit_usd")))])
+        rows.append([name, *map(money, (*amounts_usd, tech.get("profit_usd")))])
     parts = ["Capital, upkeep $"] if result.upkeep_cost_usd is None else ["Upkeep $", "Capital $"]
     return TextTable(["", "Revenue $", "Operation $", *parts, "Profit $"], rows)
 
 
-def _members_table(result: ResultData, shown: int) -> TextTable:
+def _members_table(result: ResultData, shown: int, money: Money) -> TextTable:
     members = result.members or []
     rows = [
         [
             member["label"],
-            number(member["total_cost_usd"]),
+            money(member["total_cost_usd"]),
             f"{member['renewable_share']:.1%}",
             number(member["unserved_mwh"]),
         ]
@@ -288,33 +295,35 @@ def _members_table(result: ResultData, shown: int) -> TextTable:
     return TextTable(["Member", "Total cost $", "Renewable", "Unserved MWh"], rows, more)
 
 
-def _limits(result: ResultData) -> Iterable[tuple[str, str]]:
+def _limits(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
     for key, limit in (result.limits or {}).items():
         figures = against_limit(key, limit["value"], limit["limit"])
         text = f"{key} is {'met' if limit['met'] else 'MISSED'}: {figures}"
         if (cost_usd := limit.get("cost_usd")) is not None:
-            text += f"; meeting it alone costs {usd(cost_usd)}"
+            text += f"; meeting it alone costs {usd(cost_usd, money)}"
         yield "Limit", text
         if price := limit.get("shadow_price"):
             unit = "$/t" if key == "max_co2_t" else "$ a non-renewable MWh"
             yield "  shadow price", f"{price:,.4g} {unit} steers the plan, and is not a cost"
     if result.unconstrained_cost_usd is not None:
-        yield "Without limits", usd(result.unconstrained_cost_usd)
+        yield "Without limits", usd(result.unconstrained_cost_usd, money)
 
 
-def _search(result: ResultData) -> Iterable[tuple[str, str]]:
+def _search(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
     if result.evaluations is not None:
         yield "Search", f"{result.evaluations:,} evaluations, {result.search_status}"
     if ends_usd := result.start_costs_usd:
         apart = percent((max(ends_usd) - min(ends_usd)) / (abs(min(ends_usd)) or 1))
-        span = f"from {usd(min(ends_usd))} to {usd(max(ends_usd))}"
+        span = f"from {usd(min(ends_usd), money)} to {usd(max(ends_usd), money)}"
         yield "  starts", f"{len(ends_usd):,}, which ended {apart} apart, {span}"
     if result.objective_usd is not None:
-        yield "Objective", f"{usd(result.objective_usd)}, the blend of mean and CVaR"
+        yield "Objective", f"{usd(result.objective_usd, money)}, the blend of mean and CVaR"
     if unseen := result.unseen:
-        text = f"{usd(unseen['total_cost_usd'])} on {unseen['members']:,} that it did not see"
+        text = (
+            f"{usd(unseen['total_cost_usd'], money)} on {unseen['members']:,} that it did not see"
+        )
         if interval := unseen.get("interval_usd"):
-            text += f"; 95% interval {usd(interval[0])} to {usd(interval[1])}"
+            text += f"; 95% interval {usd(interval[0], money)} to {usd(interval[1], money)}"
         yield "Other members", text
         if (lost := unseen.get("reliability")) and lost["worst_event"]:
             error = lost.get("lost_load_days_per_year_stderr")
@@ -322,22 +331,23 @@ def _search(result: ResultData) -> Iterable[tuple[str, str]]:
             yield "  lost load", text + (f", standard error {number(error)}" if error else "")
 
 
-def _foresight(result: ResultData) -> Iterable[tuple[str, str]]:
+def _foresight(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
     bound_usd, perfect_usd = result.lower_bound_usd, result.perfect_forecast_cost_usd
     if bound_usd is None:
         return
-    yield "Perfect foresight", f"{usd(bound_usd)}, a lower bound"
+    yield "Perfect foresight", f"{usd(bound_usd, money)}, a lower bound"
     if perfect_usd is not None:
-        optimum = f"{usd(perfect_usd)}, the optimum when planned hour by hour on perfect forecasts"
-        yield "  hourly rule", f"adds {usd(perfect_usd - bound_usd)}, to {optimum}"
-        error_usd = result.total_cost_usd - perfect_usd
-        yield "  forecast error", f"adds {usd(error_usd)}, to our {usd(result.total_cost_usd)}"
+        costs_usd = bound_usd, perfect_usd, result.total_cost_usd
+        rule, error = (usd(after - before, money) for before, after in pairwise(costs_usd))
+        optimum = "the optimum when planned hour by hour on perfect forecasts"
+        yield "  hourly rule", f"adds {rule}, to {usd(perfect_usd, money)}, {optimum}"
+        yield "  forecast error", f"adds {error}, to our {usd(result.total_cost_usd, money)}"
     for key, limit in (result.limits or {}).items():
         if (value := limit.get("foresight_mix_value")) is not None:
-            yield "Foresight's mix", f"{key}: {against_limit(key, value, limit['limit'])}"
+            yield "Foresight mix", f"{key}: {against_limit(key, value, limit['limit'])}"
 
 
-def _mixes_table(result: ResultData) -> TextTable:
+def _mixes_table(result: ResultData, money: Money) -> TextTable:
     units, theirs = size_units(result), result.foresight_capacity or {}
     rows = [
         [f"{name}, {units[name]}", number(result.capacity[name]), number(size)]
@@ -345,8 +355,8 @@ def _mixes_table(result: ResultData) -> TextTable:
     ]
     if result.foresight_mix_cost_usd is not None:
         costs_usd = result.total_cost_usd, result.foresight_mix_cost_usd
-        rows.append(["Cost on forecasts, $", *map(number, costs_usd)])
-    return TextTable(["", "Our mix", "Foresight's mix"], rows)
+        rows.append(["Cost when run on forecasts, $", *map(money, costs_usd)])
+    return TextTable(["", "Planned on forecasts", "Planned with foresight"], rows)
 
 
 def _basis(result: ResultData) -> Iterable[tuple[str, str]]:
@@ -380,7 +390,7 @@ def _table(grid: TextTable) -> str:
     header, rows, more = grid
     first, *widths = (max(map(len, column)) for column in zip(header, *rows, strict=True))
     lines = (
-        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)])
+        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
         for name, *cells in (header, *rows)
     )
     return "\n".join(filter(None, [*lines, more])) if rows else ""

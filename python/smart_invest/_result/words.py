@@ -1,6 +1,12 @@
 """Figures as text."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 ABSENT = "-"
+# Writes an amount of money, without its sign of currency.
+Money: TypeAlias = Callable[[float | None], str]
+_LARGE = {"trillion": 1e12, "billion": 1e9, "million": 1e6}
 
 
 def number(value: float | None) -> str:
@@ -10,8 +16,17 @@ def number(value: float | None) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):z.3g}"
 
 
-def usd(value: float) -> str:
-    return f"{'-' if value < 0 else ''}${number(abs(value))}"
+def rounded(value: float | None) -> str:
+    """To four figures, which is more than any cost assumption has: "36.33 billion"."""
+    if value is None:
+        return ABSENT
+    value = float(f"{value:.4g}")
+    word = next((word for word, size in _LARGE.items() if abs(value) >= size), None)
+    return f"{value / _LARGE[word]:#,.4g} {word}" if word else number(value)
+
+
+def usd(value: float, money: Money = number) -> str:
+    return f"{'-' if value < 0 else ''}${money(abs(value))}"
 
 
 def percent(share: float) -> str:

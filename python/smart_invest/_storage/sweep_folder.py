@@ -1,4 +1,4 @@
-"""The folder of a sweep: a file for each finished point, the table, and its picture."""
+"""The folder of a sweep: a file for each finished point, the table, its picture and page."""
 
 import json
 from collections.abc import Iterable
@@ -21,6 +21,7 @@ from smart_invest._storage.output import ListedOutput
 PICTURE_DPI = 130
 _TABLE = "sweep.csv"
 _PICTURE = "sweep.png"
+_PAGE = "report.html"
 
 
 class SweepFolder:
@@ -75,6 +76,9 @@ class SweepFolder:
 
     def put_picture(self, png: bytes) -> None:
         self._output.write({self._output.name_for(_PICTURE): png})
+
+    def put_page(self, html: str) -> None:
+        self._output.write({self._output.name_for(_PAGE): html.encode()})
 
     def tell_of_other_names(self) -> None:
         self._output.tell_of_other_names()

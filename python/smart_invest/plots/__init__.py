@@ -7,6 +7,7 @@ from smart_invest.plots._colors import colors
 from smart_invest.plots._dispatch import dispatch
 from smart_invest.plots._lost_load import lost_load
 from smart_invest.plots._members import members
+from smart_invest.plots._mix import mix
 from smart_invest.plots._money import costs, prices, supply_stack
 from smart_invest.plots._search import cost_map, search
 from smart_invest.plots._series import forecasts, storage
@@ -20,6 +21,7 @@ __all__ = [
     "forecasts",
     "lost_load",
     "members",
+    "mix",
     "prices",
     "search",
     "storage",

@@ -80,7 +80,18 @@ def _draw(
         yield from stack(name, -power[f"{name}_mw"], {"facecolor": palette[name]}, side=-1)
     links = [f"{name}_mw" for name, traits in layers.items() if traits.joins]
     yield from stack("Lost in links", -power[links].sum(axis=1), {"facecolor": MUTED}, side=-1)
-    yield from stack("Shed load", power["unserved_mw"], hatched(ALARM, "xxxxxxx"))
+    yield from stack("Shed load", power["unserved_mw"], {"facecolor": ALARM, "zorder": 4})
+    if (shed := (power["unserved_mw"] > negligible).to_numpy()).any():
+        # A shortfall that matters may be thinner than the load's line.
+        middles = (edges[:-1] + np.diff(edges) / 2)[shed]
+        mark: dict[str, Any] = {
+            "color": ALARM,
+            "transform": axes.get_xaxis_transform(),
+            "clip_on": False,
+        }
+        axes.vlines(middles, 0, 1, linewidth=1.5, alpha=0.25, **mark)
+        label = f"{shed.sum():,} h with load shed"
+        lines.append((axes.plot(middles, np.ones(len(middles)), "v", **mark)[0], label))
     yield from stack("Curtailed", power["curtailed_mw"], hatched(MUTED))
     yield from stack("Spilled", power["spilled_mw"], hatched(INK, "....."), side=-1)
     yield from lines

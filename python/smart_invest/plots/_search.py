@@ -78,11 +78,11 @@ def _draw_costs(axes: Axes, history: pd.DataFrame, result: ResultData) -> Legend
         cost.min(),
         max(cost[history["on_path"]].max(), cost.median(), chosen_usd / unit.size),
     )
-    top, label = high + 0.3 * (high - low), "Tried"
+    top, label = high + 0.3 * (high - low), "Mixes tried"
     if high > low and (hidden := (cost > top).sum()):
         axes.set_ylim(low - 0.06 * (high - low), top)
-        label += f" ({hidden} above)"
-    return [(tried, label), (path, "Path"), (answer, "Answer")]
+        label += f" ({hidden} too dear to show)"
+    return [(tried, label), (path, "Steps taken"), (answer, "Mix chosen")]
 
 
 def cost_map(

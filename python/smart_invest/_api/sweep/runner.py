@@ -12,9 +12,11 @@ import pandas as pd
 from smart_invest import _core
 from smart_invest._api.sweep.points import Job, PointResult, Sweep, failure, solve
 from smart_invest._api.sweep.reuse import reusable_points
+from smart_invest._api.sweep.summary import cautions_of, shown_table
 from smart_invest._api.sweep.table import SweepTable
 from smart_invest._api.sweep.tasks import run_on_executor, simulate_on_threads
 from smart_invest._errors import InputError
+from smart_invest._result.words import rounded
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._scenario.arrays import fingerprint
 from smart_invest._search.search import Progress
@@ -86,10 +88,15 @@ class Runner:
         # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
         if self._counts["done"] == len(table):
             with suppress(KeyboardInterrupt):
-                from smart_invest._report import sweep_picture
+                from smart_invest._report import sweep_html, sweep_picture
 
                 if picture := sweep_picture(table):
                     folder.put_picture(picture)
+                shown, cautions = (
+                    shown_table(table, self._sweep, rounded),
+                    cautions_of(table, self._sweep),
+                )
+                folder.put_page(sweep_html(table, shown, cautions, self._sweep.scenario))
         folder.tell_of_other_names()
 
     def _jobs(self, positions: list[int]) -> Iterator[Job]:

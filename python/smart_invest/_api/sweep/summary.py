@@ -1,4 +1,4 @@
-"""A sweep's table in plain text: the few columns that a reader looks for first."""
+"""A sweep's table for reading: the few columns that a reader looks for first."""
 
 from __future__ import annotations
 
@@ -9,32 +9,48 @@ import pandas as pd
 from smart_invest._api.sweep.points import INTERRUPTED, Sweep
 from smart_invest._result.result_data import sweep_size_units
 from smart_invest._result.span import part_year
+from smart_invest._result.summary import TextTable
+from smart_invest._result.words import Money
+
+_FAILURES_SHOWN = 5
 
 
 def summary_text(table: pd.DataFrame, sweep: Sweep) -> str:
     table = table[table["error"] != INTERRUPTED]
     if table.empty:
         return "No point was finished."
+    header, rows, _ = shown_table(table, sweep, "{:,.0f}".format)
+    lines = pd.DataFrame(list(rows), columns=list(header)).to_string(index=False).splitlines()
+    if "synthetic" in table and table["synthetic"].any():
+        lines.append("\nThese results rest on synthetic data.")
+    lines += (f"Warning: {each}" for each in part_year(sweep.sound_problem) if not sweep.simulate)
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def shown_table(table: pd.DataFrame, sweep: Sweep, money: Money) -> TextTable:
     varied = table[sweep.grid.keys].map(str)
     figures = {
-        heading: table[name].map(pattern.format, na_action="ignore").astype(object).fillna("-")
+        heading: table[name]
+        .map(pattern.format if pattern else money, na_action="ignore")
+        .astype(object)
+        .fillna("-")
         for name, heading, pattern in _columns(table, sweep)
         if name in table
     }
     shown = pd.concat([varied, pd.DataFrame(figures | {"": _remarks(table)})], axis=1)
-    lines = shown.to_string(index=False).splitlines()
-    if "synthetic" in table and table["synthetic"].any():
-        lines.append("\nThese results rest on synthetic data.")
-    lines += (
-        f"Warning: {warning}" for warning in part_year(sweep.sound_problem) if not sweep.simulate
-    )
-    return "\n".join(line.rstrip() for line in lines)
+    return TextTable(list(shown.columns), shown.to_numpy().tolist())
+
+
+def cautions_of(table: pd.DataFrame, sweep: Sweep) -> list[str]:
+    failures = table["error"].dropna().head(_FAILURES_SHOWN)
+    failed = [f"At {sweep.grid.described(at)}: {failures[at]}" for at in failures.index]
+    return [*(() if sweep.simulate else part_year(sweep.sound_problem)), *failed]
 
 
 def _columns(table: pd.DataFrame, sweep: Sweep) -> Iterator[tuple[str, str, str]]:
-    """Each column's name, heading and format."""
-    yield "total_cost_usd", "Total cost $", "{:,.0f}"
-    yield "total_cost_stderr_usd", "Std. error $", "{:,.0f}"
+    """Each column's name, heading and format. Money has none of its own."""
+    yield "total_cost_usd", "Total cost $", ""
+    yield "total_cost_stderr_usd", "Std. error $", ""
     yield "lcoe_usd_per_mwh", "$/MWh", "{:,.2f}"
     yield "renewable_share", "Renewable", "{:.1%}"
     yield "co2_t", "CO2 t", "{:,.0f}"

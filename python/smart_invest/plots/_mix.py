@@ -1,0 +1,67 @@
+"""The decision: what is kept, built and retired."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from smart_invest._errors import InputError
+from smart_invest._result.result_data import ResultData, size_units
+from smart_invest._types import Floats
+from smart_invest.plots._canvas import MUTED, canvas, finish, hatched, name_rows, unit_for
+from smart_invest.plots._colors import colors
+
+_KEPT_ALPHA = 0.4
+
+
+def mix(result: ResultData) -> Figure:
+    """Each technology's power: kept, built and retired. A store has its energy beside its bar."""
+    names, units = list(result.technologies), size_units(result)
+    if not names:
+        raise InputError("This result has no technology. Add one.")
+    parts_mw = np.array([_parts_mw(result, name, units[name]) for name in names])
+    unit = unit_for("MW", parts_mw.sum(axis=1))
+    kept, built, retired = parts_mw.T / unit.size
+    figure, [axes] = canvas([0.7 + 0.33 * len(names)])
+    rows, palette = name_rows(axes, names), list(colors(names).values())
+    axes.barh(rows, kept, 0.7, color=palette, alpha=_KEPT_ALPHA)
+    axes.barh(rows, built, 0.7, kept, color=palette)
+    axes.barh(rows, retired, 0.7, kept + built, **hatched(MUTED))
+    ends = kept + built + retired
+    for row, name, end, standing in zip(rows, names, ends, kept + built, strict=True):
+        label = _figure(standing)
+        if units[name] == "MWh" and (energy_mwh := result.capacity[name]):
+            energy = unit_for("MWh", energy_mwh)
+            label += f", {_figure(energy_mwh / energy.size)} {energy.name}"
+        axes.annotate(label, (end, row), (4, 0), textcoords="offset points", va="center")
+    axes.grid(visible=False)
+    axes.set(xlim=(0, 1.25 * (ends.max() or 1)), xlabel=f"Power ({unit.name})")
+    looks: list[tuple[str, Floats, Mapping[str, Any]]] = [
+        ("Existing, kept", kept, {"facecolor": MUTED, "alpha": _KEPT_ALPHA}),
+        ("Built", built, {"facecolor": MUTED}),
+        ("Retired", retired, hatched(MUTED)),
+    ]
+    legend = [(Patch(**look), label) for label, widths, look in looks if widths.any()]
+    return finish(figure, "Capacity", legend if result.sizes else (), synthetic=result.synthetic)
+
+
+def _parts_mw(result: ResultData, name: str, unit: str) -> Floats:
+    """Kept, built and retired. A result of 0.1.0 knows only their total."""
+    sizes, power = result.sizes or {}, f"{name}.power"
+    own = power if power in result.capacity else name
+    total = result.capacity[own]
+    size = sizes.get(own)
+    parts = np.array(
+        [total - size["built"], size["built"], size["retired"]] if size else [0, total, 0], float
+    )
+    if unit == "MWh" and own == name:
+        parts *= result.technologies[name].get("delivered_mw", 0.0) / (total or 1)
+    return parts
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:z.3g}"
