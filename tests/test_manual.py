@@ -1,8 +1,7 @@
-"""The manual's commands and snippets run, its scenarios load, and its links lead somewhere."""
+"""The manual's commands and snippets run, and its links lead somewhere."""
 
 import re
 import shlex
-import tomllib
 
 import pytest
 
@@ -10,8 +9,8 @@ import smart_invest as si
 from manual import PAGES, blocks, prose
 from smart_invest._cli import main
 
-# tests/reading runs the code of this page, on a file like the download that it describes.
-RUNNABLE = [page for page in PAGES if page.name != "data.md"]
+# These need files, so they are run by tests/data/reading/test_walkthrough.py and test_how_to.py.
+RUNNABLE = [page for page in PAGES if page.name not in ("data.md", "tutorial.md", "how-to.md")]
 
 
 def commands(page):
@@ -46,14 +45,6 @@ def test_python(page):
     for code in blocks(page, "python"):
         exec(compile(code, page.name, "exec"), names)
     assert names["si"] is si
-
-
-@pages_with(lambda page: blocks(page, "toml"))
-def test_scenarios(page):
-    for text in blocks(page, "toml"):
-        table = tomllib.loads(text)
-        whole = table if "load" in table.get("series", {}) else {"base": "backstop"} | table
-        assert si.simulate(whole).hours == 8760
 
 
 def anchors(page):

@@ -101,7 +101,7 @@ def test_the_mix_shows_what_is_kept_built_and_retired():
     [axes] = si.plots.mix(si.simulate(scenario)).axes
     widths = [[bar.get_width() for bar in bars] for bars in axes.containers]
     assert widths == [[60, pytest.approx(5)], [0, pytest.approx(5)], [40, 0]]
-    assert [text.get_text() for text in axes.texts] == ["60", "10, 40 MWh"]
+    assert [text.get_text() for text in axes.texts] == ["60 MW left", "10 MW, 40 MWh"]
 
 
 def test_a_sweep_has_a_page(tmp_path):

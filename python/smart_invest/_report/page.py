@@ -11,7 +11,7 @@ import jinja2
 from smart_invest import _core
 from smart_invest._report.pictures import pictures, sweep_pictures
 from smart_invest._result.result_data import ResultData, size_units
-from smart_invest._result.summary import TextTable, sections
+from smart_invest._result.summary import TextTable, placed, sections
 from smart_invest._result.words import number, rounded, usd
 from smart_invest._scenario import Scenario, to_toml
 from smart_invest.plots import colors
@@ -66,10 +66,12 @@ def sweep_html(
 
 
 def _answer(result: ResultData) -> dict[str, Any]:
+    palette = colors(result.capacity)
     return {
         "title": _title(result),
         "tiles": list(_tiles(result)),
-        "colors": colors(result.capacity),
+        "colors": palette
+        | {placed(n, tech): palette[n] for n, tech in result.technologies.items()},
         "synthetic": result.synthetic,
     }
 

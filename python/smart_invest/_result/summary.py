@@ -230,14 +230,14 @@ def _output_table(result: ResultData) -> TextTable:
         factor = tech.get("capacity_factor")
         shown = ABSENT if factor is None else f"{factor:.1%}"
         output, curtailed = number(tech["generation_mwh"]), number(tech["curtailed_mwh"])
-        rows.append([_placed(name, tech), output, shown, curtailed, number(tech["co2_t"])])
+        rows.append([placed(name, tech), output, shown, curtailed, number(tech["co2_t"])])
         if has_credit:
             rows[-1].append(ABSENT if (credit := credits[name]) is None else f"{credit:z.1%}")
     header = ["", "Net output MWh", "Cap. factor", "Curtailed MWh", "CO2 t"]
     return TextTable([*header, *["Cap. credit"] * has_credit], rows)
 
 
-def _placed(name: str, tech: TechnologyFigures) -> str:
+def placed(name: str, tech: TechnologyFigures) -> str:
     return f"{name} in {tech['zone']}" if "zone" in tech else name
 
 

@@ -33,13 +33,13 @@ def mix(result: ResultData) -> Figure:
     axes.barh(rows, retired, 0.7, kept + built, **hatched(MUTED))
     ends = kept + built + retired
     for row, name, end, standing in zip(rows, names, ends, kept + built, strict=True):
-        label = _figure(standing)
+        label = f"{_figure(standing)} {unit.name}" + " left" * bool(end > standing)
         if units[name] == "MWh" and (energy_mwh := result.capacity[name]):
             energy = unit_for("MWh", energy_mwh)
             label += f", {_figure(energy_mwh / energy.size)} {energy.name}"
         axes.annotate(label, (end, row), (4, 0), textcoords="offset points", va="center")
     axes.grid(visible=False)
-    axes.set(xlim=(0, 1.25 * (ends.max() or 1)), xlabel=f"Power ({unit.name})")
+    axes.set(xlim=(0, 1.4 * (ends.max() or 1)), xlabel=f"Power ({unit.name})")
     looks: list[tuple[str, Floats, Mapping[str, Any]]] = [
         ("Existing, kept", kept, {"facecolor": MUTED, "alpha": _KEPT_ALPHA}),
         ("Built", built, {"facecolor": MUTED}),

@@ -11,7 +11,7 @@ from smart_invest._types import Floats
 REACHES = (0.5, 4.0, 32.0)
 NEAREST_SLACK = 1e-5
 # Less than this share of the scale is a crumb, and goes if that costs nothing to speak of.
-CRUMB = 1e-3
+CRUMB, LARGE_CRUMB = 1e-3, 1e-2
 CRUMB_COST = 1e-5
 # Steps back within the constraints go this many times as far as the slopes ask for.
 OVERSHOOTS = (1.1, 2, 5, 30)
@@ -52,7 +52,7 @@ def confirm(ledger: Ledger, end: End, allowed: Floats) -> Evaluation:
         end = further
     if is_missed.any():
         return end.seen
-    tidy = (s for s in ledger.leg if np.array_equal(s.x, _tidied(ledger.space, s.x, CRUMB)))
+    tidy = (s for s in ledger.leg if np.array_equal(s.x, _tidied(ledger.space, s.x, LARGE_CRUMB)))
     return min([end.seen, *tidy], key=lambda seen: seen.rank(allowed))
 
 
@@ -75,6 +75,10 @@ def _tidy(ledger: Ledger, end: Evaluation, allowed: Floats) -> Evaluation:
     options = [(_tidied(space, end.x, CRUMB), crumb_cost), (_tidied(space, end.x, 3 * HAIR), 0)]
     if (corner := planes.corner(ledger, end, allowed)) is not None:
         options.insert(0, (_tidied(space, corner, CRUMB), np.inf if end.violation(allowed) else 0))
+    if not np.array_equal(
+        swept := _tidied(space, end.x, LARGE_CRUMB), _tidied(space, end.x, CRUMB)
+    ):
+        options.insert(0, (swept, crumb_cost))
     tried = []
     for x, extra_cost in options:
         tried.append(_within(ledger, x, end, allowed))
