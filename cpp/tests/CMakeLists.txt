@@ -4,7 +4,8 @@ add_executable(smart_invest_tests
   test_real_plant.cpp
   test_ring.cpp
   test_simulation.cpp
-  test_stepper.cpp)
+  test_stepper.cpp
+  test_zones.cpp)
 set_target_properties(smart_invest_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 3)
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(smart_invest_tests PRIVATE ../src)

@@ -98,8 +98,10 @@ TEST(a_column_of_one_entry_keeps_its_cost_and_sign) {
                            .segments = {{-detail::infinity, -25, -25}, {detail::infinity}},
                            .lower = {0},
                            .upper = {30}});
-    for (const auto& solver :
-         {detail::make_ring_simplex(lp, std::nullopt), detail::make_highs_solver(lp)}) {
+    auto highs = detail::make_highs_solver(lp);
+    const std::array<decltype(highs), 2> solvers{detail::make_ring_simplex(lp, std::nullopt),
+                                                 std::move(highs)};
+    for (const auto& solver : solvers) {
         CHECK(solver->solve(true));
         CHECK_NEAR(solver->value(1, 0), 30, 1e-9);
         CHECK_NEAR(solver->value(0, 0), 80, 1e-9);

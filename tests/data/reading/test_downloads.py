@@ -36,6 +36,7 @@ def checked(tech=GAS, **series):
         ("Site,Time Zone,Height,Local Time Zone\nx,-7,1800,-7\n", "07:00"),
         ("Site,Local Time Zone,Time Zone\nx,-7,0\n", "00:00"),
         ("Site,Time Zone\nx,3.0\n", "21:00"),
+        ("Site,Time Zone,Height\n-,h,m\nx,-7,1800\n", "07:00"),
         ("UTC offset: -5\n", "05:00"),
         ("Hourly load (Eastern Time)\n", "05:00"),
         ("All hours are Pacific Prevailing Time\n", "08:00"),
@@ -140,6 +141,7 @@ def test_periods_numbered_within_an_hour(tmp_path):
     values = load_mw(24).repeat(4) + np.tile([-3, -1, 1, 3], 24)
     text = csv_text("Delivery Date,Delivery Hour,Delivery Interval,mw", *columns, values)
     assert_reads(read_text(tmp_path, text), "2021-06-14", load_mw(24))
+    assert 'has "n/a"' in refusal(read_text, tmp_path, text.replace(",3,2,", ",3,n/a,"))
     unnamed = text.replace("Delivery Interval", "q")
     assert "name that column Interval" in refusal(read_text, tmp_path, unnamed, column="mw")
 

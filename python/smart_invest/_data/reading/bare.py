@@ -16,6 +16,7 @@ from smart_invest._errors import InputError
 _COUNTER = re.compile(
     r"(hours?|time ?(step|index)?s?|steps?|snapshots?|t|h)( (id|of( the)? year))?"
 )
+_SERIES_KEY = re.compile(r"zone|scen|region|area|node|bus|case|sample|member|site")
 _CALENDAR = re.compile(r"day|date|week|month|year|season|period")
 
 
@@ -75,6 +76,8 @@ def check_counters(table: Table, kinds: dict[int, str], used: list[int]) -> None
                 raise _several_series(table, column, 1, keys)
         elif counts_hours and (restarts := steps < 0).any():
             keys = [i for i in keys if not _CALENDAR.search(fold(table.names[i]))]
+            if numbers.max() <= 25:  # the key may be a day, in another language
+                keys = [i for i in keys if _SERIES_KEY.search(fold(table.names[i]))]
             changes = {i: table.cells[1:, i] != table.cells[:-1, i] for i in keys}
             if keys := [i for i in keys if (changes[i] == restarts).all()]:
                 raise _several_series(table, column, int(restarts.argmax()) + 1, keys)

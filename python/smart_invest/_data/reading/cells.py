@@ -36,6 +36,14 @@ def fold(cell: Cell) -> str:
     return " ".join(cell.casefold().split())
 
 
+def as_count(cell: Cell) -> str:
+    """The text of a whole number, however a spreadsheet wrote it; else the cell's own."""
+    text = fold(cell)
+    if re.fullmatch(r"\d+[.,]0+", text):
+        return re.split("[.,]", text)[0]
+    return fold(float(text)) if re.fullmatch(r"\d(\.\d+)?e\+?\d\d?", text) else text
+
+
 def words(header: str) -> list[str]:
     """ "HourEnding_UTC" gives hour, ending, utc; "$/MWh" gives usd, per, mwh."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -67,8 +66,9 @@ def _preamble(rows: list[Row]) -> str:
     """The lines above the header. A row of names over a row of values gives "name: value" too."""
     pairs = [
         f"{name}: {fold(value)}"
-        for names, values in pairwise(rows)
+        for row, names in enumerate(rows)
         if sum(map(_is_word, names)) > 1 and not any(map(_is_data, names))
+        for values in rows[row + 1 : row + 3]  # a row of units may lie between
         for name, value in zip(names, values, strict=False)
     ]
     return "\n".join([*(" ".join(map(str, row)) for row in rows), *pairs])

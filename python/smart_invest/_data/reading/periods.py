@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from smart_invest._data.reading.cells import fold, show, words
+from smart_invest._data.reading.cells import as_count, show, words
 from smart_invest._data.reading.stamps import HOUR_S, Stamps
 from smart_invest._data.reading.table import Table
 from smart_invest._errors import InputError
@@ -16,17 +16,15 @@ _THURSDAY, _SUNDAY = 3, 6  # 1970 began on a Thursday
 
 
 def is_period(table: Table, column: int) -> bool:
-    sample = set(map(fold, table.sample(column)))
-    return (
-        _NAME.fullmatch(" ".join(words(table.names[column]))) is not None
-        and len(sample | set(map(fold, table.cells[:3, column]))) > 1
-        and all(cell.isdecimal() and len(cell) < 4 for cell in sample)
-    )
+    if not _NAME.fullmatch(" ".join(words(table.names[column]))):
+        return False
+    sample = {as_count(cell) for cell in (*table.sample(column), *table.cells[:3, column])}
+    return 2 * sum(cell.isdecimal() and len(cell) < 4 for cell in sample) > max(len(sample), 2)
 
 
 def period_numbers(table: Table, column: int) -> Ints | None:
     """The column counted from 1, if it holds every whole number from 0 or 1 to its largest."""
-    cells = [fold(cell).removesuffix(".0") for cell in table.cells[:, column].tolist()]
+    cells = [as_count(cell) for cell in table.cells[:, column].tolist()]
     if not all(cell.isdecimal() and len(cell) < 5 for cell in cells):
         return None
     numbers = np.array(cells).astype(np.int64)

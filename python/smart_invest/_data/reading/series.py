@@ -74,6 +74,11 @@ def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
         return _read_timed(filled, columns, time_columns, kinds, source, remarks)
     check_has_no_times(filled, kinds, used, source)
     check_counters(filled, kinds, used)
+    if "month" in kinds.values():
+        remarks.warnings.append(
+            f"{table.origin} has months but no whole dates, so its rows are taken as the hours "
+            "from the load's first. If it has days and hours, name them in `time_column`."
+        )
     table = bare_rows(table, remarks)
     for column in (i for i in kinds if kinds[i] == "hour"):
         check_hour_numbers(table, column)

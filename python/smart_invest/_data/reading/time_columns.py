@@ -7,7 +7,15 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
-from smart_invest._data.reading.cells import Cell, fold, is_missing, is_numeric, listing, words
+from smart_invest._data.reading.cells import (
+    Cell,
+    as_count,
+    fold,
+    is_missing,
+    is_numeric,
+    listing,
+    words,
+)
 from smart_invest._data.reading.periods import is_period, period_numbers, periods_per_hour
 from smart_invest._data.reading.source import SeriesSource
 from smart_invest._data.reading.stamps import DAY_S, is_stamp, split_stamp
@@ -112,7 +120,12 @@ def _with_periods(table: Table, columns: TimeColumns, period: int | None) -> Tim
     cells = table.cells[:, columns.used].tolist()
     times = len(set(map(tuple, cells)))
     numbers = period_numbers(table, period)
-    if numbers is None or times > 0.6 * len(cells):
+    if times > 0.6 * len(cells):
+        return columns
+    if numbers is None:
+        for row, cell in enumerate(table.cells[:, period]):
+            if any(map(str.isdigit, fold(cells[row][0]))) and not as_count(cell).isdecimal():
+                raise InputError(f"{table.quote(row, period)}, which is no period. Correct it.")
         return columns
     is_date = len(columns.date) > 1 or _kind(table, columns.date[0]) == "date"
     if is_date and (per_hour := periods_per_hour(table, period)):
@@ -128,7 +141,7 @@ def time_texts(table: Table, columns: TimeColumns) -> list[str]:
     if len(columns.date) > 1:
         year = f"{LEAP_YEAR}-" if len(columns.date) == 2 else ""
         rows = table.cells[:, list(columns.date)].tolist()
-        texts = [year + "-".join(map(fold, row)) for row in rows]
+        texts = [year + "-".join(map(as_count, row)) for row in rows]
     else:
         texts = table.cells[:, columns.date[0]].tolist()
         is_plain = all(map(is_stamp, table.sample(columns.date[0]))) and not is_yearless(texts[0])
@@ -276,7 +289,7 @@ def _clock_texts(table: Table, columns: TimeColumns) -> list[str]:
     ]
     if columns.minute is not None:
         minutes = table.cells[:, columns.minute].tolist()
-        return [f"{h}:{fold(m):0>2}" for h, m in zip(hours, minutes, strict=True)]
+        return [f"{h}:{as_count(m):0>2}" for h, m in zip(hours, minutes, strict=True)]
     if all(re.fullmatch(r"[01]|0[.,]\d+", hour) for hour in hours) and len(set(hours)) > 2:
         shares = (float(hour.replace(",", ".")) for hour in hours)  # of a day, in a spreadsheet
         return ["{}:{:02}".format(*divmod(round(share * DAY_S / 60), 60)) for share in shares]

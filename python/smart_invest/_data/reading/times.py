@@ -283,7 +283,10 @@ def _zone_name(
         heading, table.preamble, table.names[columns.date[0]]
     )
     if source.timezone is None:
-        if named is None and "local" in words(heading):
+        mentions_one = re.search(
+            r"time ?zone|(local|standard|prevailing) time", fold(table.preamble)
+        )
+        if named is None and (mentions_one or "local" in words(heading)):
             remarks.warnings.append(
                 f"{show(heading)} in {table.origin} names no zone and is taken as UTC. Set "
                 "`timezone`."
