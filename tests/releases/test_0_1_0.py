@@ -200,7 +200,7 @@ def test_the_sweep_resumes(simulated):
     assert resumed_usd <= ANSWERS["sweep_usd"][2] * (1 + SEARCH_TOLERANCE)
     assert states[-1]["reused"] == 2
     assert len(simulated) < table["evaluations"][2]
-    assert visible("sweep").keys() == {"sweep.csv", "sweep.png"}
+    assert visible("sweep").keys() == {"sweep.csv", "sweep.png", "report.html"}
     assert pd.read_csv("sweep/sweep.csv")["error"].isna().all()
 
 
@@ -227,7 +227,7 @@ def test_the_sweep_on_synthetic_data_grows_on_another_processor():
     states, vary = [], {"tech.wind.capacity": [0, 1e5, 2e5]}
     si.sweep("backstop", vary, simulate=True, out="sweep-synthetic", progress=states.append)
     assert states[-1]["reused"] == 2
-    assert visible("sweep-synthetic").keys() == {"sweep.csv", "sweep.png"}
+    assert visible("sweep-synthetic").keys() == {"sweep.csv", "sweep.png", "report.html"}
 
 
 @pytest.mark.parametrize(

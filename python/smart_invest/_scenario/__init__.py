@@ -24,6 +24,7 @@ from smart_invest._scenario.settings import (
     Settings,
     as_table,
 )
+from smart_invest._scenario.stack import StackSpec
 from smart_invest._scenario.technologies import (
     MAX_TRUST,
     OUTAGE_KEYS,
@@ -33,7 +34,6 @@ from smart_invest._scenario.technologies import (
     SizeSpec,
     SizeUnit,
     SlowSpec,
-    StackSpec,
     StorageSpec,
     TechnologySpec,
     Traits,

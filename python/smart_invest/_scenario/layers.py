@@ -6,12 +6,11 @@ from typing import Any
 from smart_invest._scenario.data import plain
 from smart_invest._scenario.keys import Refusal, dotted, nearest, shown, split, suggestion
 from smart_invest._scenario.series import FORECAST_SOURCES, READING_KEYS, SOURCES, names_tables
+from smart_invest._scenario.stack import STACK_READING_KEYS, STACK_SOURCES
 from smart_invest._scenario.technologies import (
     INLINE_KEYS,
     PRICE_SOURCES,
     SLOW_KEYS,
-    STACK_READING_KEYS,
-    STACK_SOURCES,
 )
 
 _Key = tuple[str, ...]

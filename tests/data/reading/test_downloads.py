@@ -146,6 +146,14 @@ def test_periods_numbered_within_an_hour(tmp_path):
     assert "name that column Interval" in refusal(read_text, tmp_path, unnamed, column="mw")
 
 
+def test_advice_on_units_leads_to_the_right_power(tmp_path):
+    times = pd.date_range("2021-01-05", periods=8, freq="15min").strftime(PLAIN)
+    text = csv_text("time,kWh", times, [250] * 8)
+    assert "divide_by = 250." in read_text(tmp_path, text, divide_by=1000).warnings[0]
+    reading = read_text(tmp_path, text, divide_by=250)
+    assert (reading.values.tolist(), reading.warnings) == ([1, 1], ())
+
+
 def test_a_second_table_and_cells_out_of_line_are_refused_by_line(tmp_path):
     first = csv_text("Hour,wind,solar", range(1, 25), load_mw(24), load_mw(24))
     second = first.replace("wind,solar", "gas,coal")
@@ -159,6 +167,7 @@ def test_a_second_table_and_cells_out_of_line_are_refused_by_line(tmp_path):
     ("counter", "hours", "zones"),
     [
         ("Hours", np.arange(1, 49).repeat(3), ["a", "b", "c"] * 48),
+        ("Period", np.arange(1, 49).repeat(3), ["a", "b", "c"] * 48),
         ("Stunden", np.arange(48).repeat(3), ["a", "b", "c"] * 48),
         ("hour", np.tile(np.arange(1, 49), 3), np.repeat(["a", "b", "c"], 48)),
     ],

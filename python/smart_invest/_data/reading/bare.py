@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from smart_invest._data.reading.cells import fold, is_numeric, words
+from smart_invest._data.reading.cells import fold, words
 from smart_invest._data.reading.files import check_hours
 from smart_invest._data.reading.numbers import check_computed
 from smart_invest._data.reading.periods import period_numbers, periods_per_hour
@@ -57,22 +57,20 @@ def check_counters(table: Table, kinds: dict[int, str], used: list[int]) -> None
     """A count of the hours that repeats shows several series in one table, or parts of hours."""
     others = [i for i in range(len(table.names)) if i not in used]
     for column in others:
-        if not is_numeric(table.cells[0, column]) or len(table) < 4:
-            continue
-        if (numbers := period_numbers(table, column)) is None:
+        if (numbers := period_numbers(table, column)) is None or len(table) < 4:
             continue
         steps, name = np.diff(numbers), " ".join(words(table.names[column]))
         counts_hours = kinds.get(column) == "hour" or _COUNTER.fullmatch(name) is not None
         keys = [i for i in others if i != column and kinds.get(i) is None]
-        if kinds.get(column) == "period" and (periods_per_hour(table, column) or 1) > 1:
-            if set(steps.tolist()) == {1, 1 - numbers.max()}:
-                raise InputError(
-                    f"{table.quote(int(numbers.argmax()), column)}, so its rows are parts of "
-                    "hours. Add a column of dates, to have them averaged."
-                )
-        elif (steps >= 0).all() and (repeats := int((numbers == 1).sum())) > 1:
+        wraps = set(steps.tolist()) == {1, 1 - numbers.max()}
+        if wraps and kinds.get(column) == "period" and (periods_per_hour(table, column) or 1) > 1:
+            raise InputError(
+                f"{table.quote(int(numbers.argmax()), column)}, so its rows are parts of hours. "
+                "Add a column of dates, to have them averaged."
+            )
+        if (steps >= 0).all() and (repeats := int((numbers == 1).sum())) > 1:
             keys = [i for i in keys if _cycles(table, i, repeats)]
-            if counts_hours or (keys and repeats % 24 and not _CALENDAR.search(name)):
+            if counts_hours or (keys and repeats % 24):
                 raise _several_series(table, column, 1, keys)
         elif counts_hours and (restarts := steps < 0).any():
             keys = [i for i in keys if not _CALENDAR.search(fold(table.names[i]))]

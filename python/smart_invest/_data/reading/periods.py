@@ -24,6 +24,8 @@ def is_period(table: Table, column: int) -> bool:
 
 def period_numbers(table: Table, column: int) -> Ints | None:
     """The column counted from 1, if it holds every whole number from 0 or 1 to its largest."""
+    if not all(as_count(cell).isdecimal() for cell in table.sample(column)):
+        return None
     cells = [as_count(cell) for cell in table.cells[:, column].tolist()]
     if not all(cell.isdecimal() and len(cell) < 5 for cell in cells):
         return None
@@ -51,7 +53,7 @@ def with_period_ends(stamps: Stamps, table: Table, column: int, hours_end: bool)
         step_s, start = HOUR_S // int(numbers.max()), stamps.second - HOUR_S * hours_end
         return replace(stamps, second=start + numbers * step_s)
     step_s = HOUR_S // (periods_per_hour(table, column) or 1)
-    if np.count_nonzero(numbers == 1) < len(np.unique(stamps.day)) / 2 + 0.5:
+    if np.count_nonzero(numbers == 1) <= len(np.unique(stamps.day)) / 2:
         raise InputError(
             f"{show(table.names[column])} in {table.origin} does not begin again each day. Give "
             "each row its time of day."

@@ -23,7 +23,7 @@ from smart_invest._data.reading.stamps import HOUR_S
 from smart_invest._data.reading.table import Table
 from smart_invest._data.reading.time_columns import TimeColumns, find_time_columns, time_kinds
 from smart_invest._data.reading.times import read_times
-from smart_invest._data.reading.values import find_value_columns, read_values
+from smart_invest._data.reading.values import divisor_to_mw, find_value_columns, read_values
 from smart_invest._data.units import SeriesUnit
 from smart_invest._errors import InputError
 from smart_invest._types import Floats
@@ -104,10 +104,11 @@ def _read_timed(
     start, values, step_s = to_hours(table, times, rows, list(chain(kinds, *columns)), remarks)
     heading = table.heading(columns[0][0])
     is_energy = source.unit is not SeriesUnit.PRICE and "wh" in fold(heading)
-    if step_s < HOUR_S and is_energy and source.is_unconverted:
+    to_mwh = divisor_to_mw(table, columns[0][0])
+    if step_s < HOUR_S and is_energy and (source.is_unconverted or source.divide_by == to_mwh != 1):
         remarks.warnings.append(
-            f"{show(heading)} in {table.origin} is averaged as power. If it is "
-            f"the energy of each {step_s / 60:g} minutes, set divide_by = {step_s / HOUR_S:.6g}."
+            f"{show(heading)} in {table.origin} is averaged as power. If it is the energy of each "
+            f"{step_s / 60:g} minutes, set divide_by = {to_mwh * step_s / HOUR_S:.6g}."
         )
     start, values = _without_empty_ends(table, start, values, source.fill_gaps_h, remarks)
 
@@ -173,7 +174,7 @@ def _complete(
             )
             remarks.warnings.append(
                 f"{what} has {len(spikes)} spike{'s' * (len(spikes) > 1)}, left unchanged: "
-                f"{listed}. Empty a cell to have it filled."
+                f"{listed}. If one is an error, empty its cell to have it filled."
             )
     return Reading(
         values=complete[0],

@@ -1,4 +1,4 @@
-"""The instant of each row: its zone, and whether it labels the start or the end of its period."""
+"""The instant of each row, from its time on the wall clock and its zone."""
 
 import re
 from dataclasses import dataclass, replace
@@ -11,11 +11,12 @@ from smart_invest._data.clock import Clock
 from smart_invest._data.reading import zones
 from smart_invest._data.reading.cells import fold, show, words
 from smart_invest._data.reading.clock_changes import Placed, place
-from smart_invest._data.reading.periods import check_full_days, with_period_ends
+from smart_invest._data.reading.labels import labelled
+from smart_invest._data.reading.periods import check_full_days
 from smart_invest._data.reading.source import Remarks, SeriesSource
-from smart_invest._data.reading.stamps import DAY_S, HOUR_S, Stamps, read_stamps, split_stamp
+from smart_invest._data.reading.stamps import HOUR_S, Stamps, read_stamps
 from smart_invest._data.reading.table import Table
-from smart_invest._data.reading.time_columns import Label, TimeColumns, label_in, time_texts
+from smart_invest._data.reading.time_columns import Label, TimeColumns, time_texts
 from smart_invest._data.reading.typical_year import in_one_year, is_spliced
 from smart_invest._errors import InputError
 from smart_invest._types import Flags, Ints
@@ -58,7 +59,7 @@ def read_times(
             f"{table.origin} {why}, so it is read as one typical year, dated "
             f"{np.datetime64(int(stamps.day[0]), 'D').astype('datetime64[Y]')}."
         )
-    stamps, label = _labelled(table, columns, kinds, stamps, source, remarks)
+    stamps, label = labelled(table, columns, kinds, stamps, source, remarks)
     rows = _Rows(table, texts, stamps, label == "end", has_value)
     offset, stated = _stated_offsets(rows, source)
     exists = np.ones(len(table), dtype=bool)
@@ -142,98 +143,8 @@ def _tidy(stamps: Stamps, table: Table, remarks: Remarks) -> Stamps:
     return replace(stamps, second=second)
 
 
-def _midnight_as_24(stamps: Stamps, table: Table, remarks: Remarks) -> Stamps:
-    """Some files end each date with 00:00, after its 23:00. Only the rows' order shows it."""
-    moved = replace(stamps, second=np.where(stamps.second == 0, DAY_S, stamps.second))
-    if stamps.intervals or _is_sorted(stamps.wall) or not _is_sorted(moved.wall):
-        return stamps
-    remarks.warnings.append(
-        f"Each date of {table.origin} ends with 00:00, which is taken as 24:00. If it is that "
-        'date\'s first hour, set time_label = "start".'
-    )
-    return moved
-
-
-def _is_sorted(wall: Ints) -> bool:
-    """Oldest or newest first, but for an hour that the clock repeats."""
-    steps = np.diff(wall)
-    return bool((steps > -HOUR_S).all() or (steps < HOUR_S).all())
-
-
 def _is_shuffled(wall: Ints) -> bool:
     return bool(abs(np.sign(np.diff(wall)).sum()) < len(wall) / 2)
-
-
-def _labelled(
-    table: Table,
-    columns: TimeColumns,
-    kinds: dict[int, str],
-    stamps: Stamps,
-    source: SeriesSource,
-    remarks: Remarks,
-) -> tuple[Stamps, Label]:
-    """The rows' times on the wall clock, and which end of its period each is."""
-    if stamps.note:
-        remarks.notes.append(stamps.note)
-    if columns.period is not None and not stamps.second.any():
-        remarks.notes.append(f"{show(table.names[columns.period])} counts periods from midnight.")
-        return with_period_ends(stamps, table, columns.period, hours_end=False), "end"
-    if (source.time_label or label_in(columns.heading(table))) != "start":
-        stamps = _midnight_as_24(stamps, table, remarks)
-    label = _label(table, columns, kinds, stamps, source, remarks)
-    if columns.period is None:
-        return stamps, label
-    return with_period_ends(stamps, table, columns.period, hours_end=label == "end"), "end"
-
-
-def _label(
-    table: Table,
-    columns: TimeColumns,
-    kinds: dict[int, str],
-    stamps: Stamps,
-    source: SeriesSource,
-    remarks: Remarks,
-) -> Label:
-    if stamps.intervals:
-        return "start"
-    heading = columns.heading(table)
-    shown = label_in(heading) or _label_in_data(table, kinds, stamps)
-    if source.time_label and shown and shown != source.time_label:
-        remarks.warnings.append(
-            f"{table.origin} seems to label each period by its {shown}, but time_label = "
-            f'"{source.time_label}" is used as given.'
-        )
-    if label := source.time_label or shown:
-        return label
-    if ending := [i for i in kinds if label_in(table.heading(i)) == "end"]:
-        raise InputError(
-            f"{table.origin} has the column {show(table.names[ending[0]])}, but does not say "
-            f'whether {show(heading)} is the start or the end. Set time_label = "start" or "end".'
-        )
-    first, last = stamps.wall.min() % DAY_S, stamps.wall.max() % DAY_S
-    if (last == 0 and 0 < first <= HOUR_S) or (columns.hour is not None and stamps.second.min()):
-        remarks.warnings.append(
-            f"The times in {table.origin} begin just after midnight, as labels of a period's end "
-            'do. They are taken as starts; set time_label = "end", or "start" to confirm.'
-        )
-    return "start"
-
-
-def _label_in_data(table: Table, kinds: dict[int, str], stamps: Stamps) -> Label | None:
-    if stamps.second.max() >= DAY_S and stamps.second.min() > 0:
-        return "end"
-    if re.search(r"(hour|interval|period)[- ]ending|end of (the )?hour", fold(table.preamble)):
-        return "end"
-    if {"period", "respondent"} <= set(map(fold, table.names)):  # EIA's API, which does not say so
-        return "end"
-    # An hour number beside a local time, as in EIA's workbooks: hour 24 at midnight is an end.
-    for hour in (i for i in kinds if kinds[i] == "hour"):
-        cells = table.cells[:100, hour].tolist()
-        row = next((i for i, cell in enumerate(cells) if fold(cell) == "24"), None)
-        for stamp in (i for i in kinds if kinds[i] == "stamp" and row is not None):
-            if (parts := split_stamp(table.cells[row or 0, stamp])) and not parts.second:
-                return "end"
-    return None
 
 
 def _stated_offsets(rows: _Rows, source: SeriesSource) -> tuple[Ints, Flags]:

@@ -53,25 +53,24 @@ def read_values(table: Table, columns: list[int], source: SeriesSource, remarks:
             f"{_quoted(table, int((values < 0).argmax()), column, values, source)}, but load and "
             "inflow cannot be negative. Correct it, or empty the cell if the value is missing."
         )
-    units = _other_unit(table, column)
-    if units and source.is_unconverted:
+    if (divisor := divisor_to_mw(table, column)) != 1 and source.is_unconverted:
         key = "scale" if source.unit is SeriesUnit.PRICE else "divide_by"
         remarks.warnings.append(
             f"{show(table.heading(column))} in {table.origin} is read as {source.unit.value}. To "
-            f"convert it, set {key} = {1000 if units == 'k' else 0.001}."
+            f"convert it, set {key} = {divisor}."
         )
     return values
 
 
-def _other_unit(table: Table, column: int) -> str | None:
-    """ "k" or "g", for a header that says kW or GW."""
+def divisor_to_mw(table: Table, column: int) -> float:
+    """1, unless the header says kW or GW."""
     found = re.search(r"(?<![a-z])([kg])wh?(?![a-z])", fold(table.heading(column)))
-    return found[1] if found else None
+    return {"k": 1000, "g": 0.001}[found[1]] if found else 1
 
 
 def _summed(table: Table, columns: list[int], source: SeriesSource, remarks: Remarks) -> Floats:
     """A gap in one column is a gap in the sum, unless that column is empty throughout."""
-    if len({_other_unit(table, i) for i in columns}) > 1:
+    if len({divisor_to_mw(table, i) for i in columns}) > 1:
         raise InputError(
             f"The columns {listing(map(table.heading, columns))} of {table.origin} seem to be in "
             "different units, so they cannot be summed. Convert them to one."
