@@ -29,5 +29,5 @@ class Row:
         value = ""
         if self.value is not None:
             value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        line = f"  {self.case:<19}{self.what:<38}{value:>9} {self.unit:<8}{'; '.join(notes)}"
+        line = f"  {self.case:<20}{self.what:<38}{value:>9} {self.unit:<8}{'; '.join(notes)}"
         return line.rstrip()

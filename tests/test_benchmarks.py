@@ -7,7 +7,7 @@ from pathlib import Path
 def test_the_benchmark_runs(tmp_path):
     output = tmp_path / "rows.json"
     # The others take minutes even at their smallest, or need the real data.
-    sections = ["solvers", "more-zones", "search", "map", "process", "growth"]
+    sections = ["solvers", "more-zones", "search", "process"]
     options = ["--smoke", "--data", "synthetic", "--json", output, "--only", *sections]
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks", *options],

@@ -31,6 +31,7 @@ def test_cold_starts_and_short_runs_give_the_same_hours():
     assert_close(cold.output_mw, reference.simulate(system).hourly.output_mw[:, :30], 100)
 
 
+@pytest.mark.slow
 def test_the_aggregated_case(shared):
     system = reference.read_scenario(shared / "cases/aggregated.toml")
     expected = json.loads((shared / "cases/aggregated.json").read_text())

@@ -168,7 +168,7 @@ def test_the_distance_from_the_bound_is_split_in_two():
     assert result.total_cost_usd > 1.01 * result.perfect_forecast_cost_usd
     error_usd = result.total_cost_usd - result.perfect_forecast_cost_usd
     assert f"forecast error    adds ${error_usd:,.0f}" in str(result)
-    assert "Our mix  Foresight's mix" in str(result)
+    assert "Planned on forecasts  Planned with foresight" in str(result)
 
 
 def test_the_search_goes_on_from_a_cheaper_mix_of_the_lp():

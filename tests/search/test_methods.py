@@ -166,3 +166,10 @@ def test_a_constraint_that_is_flat_along_every_axis_is_met():
 def test_a_constraint_out_of_reach_gives_the_cheapest_of_the_nearest_points():
     ledger = ledger_of(np.sum, [0, 0], upper=[5e4, 1e8], excess=lambda x: [1 - x[0] / 1e5])
     assert search_within_limit(ledger).x == pytest.approx([5e4, 0])
+
+
+def test_sizes_that_stay_on_a_bound_rest_and_the_minimum_is_the_same():
+    centre, weights = np.r_[np.full(9, -4e4), 3e4, 8e4, 5e3], np.linspace(0.2, 3, 12)
+    ledger = ledger_of(lambda x: 1e10 + float(weights @ (x - centre) ** 2), [5e4] * 12)
+    assert search(ledger).x == pytest.approx(centre.clip(0), abs=500)
+    assert any(seen.slopes is not None and not seen.has_all_slopes for seen in ledger.history)

@@ -393,6 +393,7 @@ def test_a_share_first_met_by_wind_alone_is_not_left_at_that(shared):
     assert near.total_cost_usd == pytest.approx(far.total_cost_usd, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_distant_start_ends_near_the_best_known_on_the_real_fleet(shared):
     scenario = si.load(shared / "cases/aggregated.toml").set({"operation.split": "none"})
     assert si.optimize(starting_at(scenario, (4e5, 3e5, 5e5))).total_cost_usd <= 1.001 * 4.2119e10

@@ -26,8 +26,8 @@ Derivatives::Derivatives(const System& system, const Inputs& inputs, const Optio
     }
     options_.hourly = false;
     const HourlyModel model(system);
-    const bool has_bases = Solvers::uses_ring(options.solver, model.lp()) &&
-                           !(options.solver == Solver::automatic && Greedy::of(system, inputs));
+    const bool is_greedy = options.solver == Solver::automatic && Greedy::of(system, inputs);
+    const bool has_bases = !is_greedy && Solvers::uses_ring(options.solver, model.lp());
     for (std::size_t i = 0; i < directions.size(); ++i) {
         const Direction& direction = directions[i];
         const std::size_t length = system.point().size();

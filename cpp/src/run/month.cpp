@@ -35,14 +35,6 @@ void add_levels(Totals& totals, const State& state, double sign) {
     }
 }
 
-}  // namespace
-
-void check_stop(const Options& options) {
-    if (options.stop != nullptr && options.stop->load(std::memory_order_relaxed)) {
-        throw Stopped("the run was stopped");
-    }
-}
-
 /// An hour's actuals and forecasts, as a Stepper takes them.
 struct Window {
     void read(const Inputs& inputs, std::ptrdiff_t hour, std::size_t horizon) {
@@ -57,6 +49,14 @@ struct Window {
     std::vector<double> load_mw;
     std::vector<double> variable;
 };
+
+}  // namespace
+
+void check_stop(const Options& options) {
+    if (options.stop != nullptr && options.stop->load(std::memory_order_relaxed)) {
+        throw Stopped("the run was stopped");
+    }
+}
 
 /// Feeds the system and its neighbours from the series.
 class Month::Driver {

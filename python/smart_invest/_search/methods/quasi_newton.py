@@ -24,6 +24,7 @@ MARGIN = 3e-6
 _LEAST_LOGGED = -0.8
 # Among many sizes most stay on a bound. Once this many have for this many steps, they are put
 # exactly there, where they cost the simulation nothing, and keep their slopes for a few steps.
+# Twice as many save enough to do so after one step.
 LEAST_RESTING, STEPS_TO_REST, STEPS_AT_REST = 4, 2, 6
 
 
@@ -113,7 +114,9 @@ class _Run:
         return self._free & np.where(slope > 0, on_lower, on_upper)
 
     def _evaluated(self, x: Floats) -> Evaluation:
-        resting = self._is_pressed(x) & (self._steps_on_bound >= STEPS_TO_REST)
+        resting = self._is_pressed(x) & (self._steps_on_bound > 0)
+        if resting.sum() < 2 * LEAST_RESTING:
+            resting &= self._steps_on_bound >= STEPS_TO_REST
         is_due = self._steps_at_rest >= STEPS_AT_REST
         if not self._may_rest or is_due or resting.sum() < LEAST_RESTING:
             return self._ledger.evaluate([x], METHOD, slopes=True)[0]
