@@ -35,8 +35,16 @@ void add_levels(Totals& totals, const State& state, double sign) {
     }
 }
 
+}  // namespace
+
+void check_stop(const Options& options) {
+    if (options.stop != nullptr && options.stop->load(std::memory_order_relaxed)) {
+        throw Stopped("the run was stopped");
+    }
+}
+
 /// An hour's actuals and forecasts, as a Stepper takes them.
-struct Window {
+struct Window {  // NOLINT(misc-use-internal-linkage): a member of Month::Driver
     void read(const Inputs& inputs, std::ptrdiff_t hour, std::size_t horizon) {
         load_mw.resize(horizon);
         variable.resize(horizon * inputs.variable.size());
@@ -49,14 +57,6 @@ struct Window {
     std::vector<double> load_mw;
     std::vector<double> variable;
 };
-
-}  // namespace
-
-void check_stop(const Options& options) {
-    if (options.stop != nullptr && options.stop->load(std::memory_order_relaxed)) {
-        throw Stopped("the run was stopped");
-    }
-}
 
 /// Feeds the system and its neighbours from the series.
 class Month::Driver {

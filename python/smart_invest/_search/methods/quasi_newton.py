@@ -13,6 +13,8 @@ METHOD = "quasi-newton"
 
 # An iteration that saves less than this share of the cost is the last.
 TOLERANCE = 3e-6
+# Among more variables than this some are near substitutes, whose valley is long and all but flat.
+FEW = 8
 # So is one whose step has to be shortened this often.
 MAX_TRIALS = 4
 ITERATIONS = 200
@@ -37,6 +39,7 @@ def descend(
 ) -> Evaluation:
     """The point at which it ends, which may be just beyond a constraint."""
     ends: list[Evaluation] = []
+    tolerance *= min(1, FEW / len(start)) ** 3
 
     def latest() -> Floats:
         return ends[-1].x if ends else start
