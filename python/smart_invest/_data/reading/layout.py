@@ -180,11 +180,14 @@ def _check_one_table(
     origin: str, rows: Sequence[Row], lines: Sequence[int], body: list[int], numeric: list[int]
 ) -> None:
     """Refuse another header among the rows: the values below it mean something else."""
-    for i in body[:-2] if len(numeric) > 1 else ():
-        if any(str(cell)[:1].isdigit() for cell in _at(rows[i], [numeric[0], numeric[-1]])):
-            continue
-        names = sum(map(_is_word, _at(rows[i], numeric)))
-        if names > 1 and not any(map(_is_data, rows[i])) and any(map(_is_data, rows[i + 2])):
+    if len(numeric) < 2:
+        return
+    first = numeric[0]
+    for i in (
+        i for i in body[:-2] if len(rows[i]) > first and not str(rows[i][first])[:1].isdigit()
+    ):
+        is_header = not any(map(_is_data, rows[i])) and any(map(_is_data, rows[i + 2]))
+        if is_header and sum(map(_is_word, _at(rows[i], numeric))) > 1:
             raise InputError(
                 f"{origin}, line {lines[i]} begins a second table, with a header of its own. Save "
                 "each table as a file. Files that follow one another in time can be joined: "
