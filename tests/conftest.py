@@ -70,3 +70,11 @@ def on_files(small, frame, tmp_path):
     return small.set(
         {f"series.{name}": {"file": file, "column": name} for name in ("load", "wind")}
     )
+
+
+@pytest.fixture(autouse=True)
+def _pages_without_plots(request, monkeypatch):
+    """Plots take a second for each report. tests/report and the subprocesses draw them."""
+    if request.path.parent.name != "report":
+        for name in ("pictures", "sweep_pictures"):
+            monkeypatch.setattr(f"smart_invest._report.page.{name}", lambda _: {})

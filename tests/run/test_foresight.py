@@ -180,6 +180,7 @@ def test_the_search_goes_on_from_a_cheaper_mix_of_the_lp():
     assert result.history["method"].iloc[-1] == "stepsize"
 
 
+@pytest.mark.slow
 def test_the_installed_rule_on_perfect_forecasts_reaches_the_bound(shared):
     changes = {f"tech.{name}.ramp_basis": "installed" for name in ("other_slow", "slow_fossil")}
     changes |= {f"series.{name}.forecast": "perfect" for name in ("wind", "solar")}
