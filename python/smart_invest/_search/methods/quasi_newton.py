@@ -13,11 +13,11 @@ METHOD = "quasi-newton"
 
 # An iteration that saves less than this share of the cost is the last.
 TOLERANCE = 3e-6
-# Among more variables than this some are near substitutes, whose valley is long and all but flat.
-FEW = 8
 # So is one whose step has to be shortened this often.
 MAX_TRIALS = 4
 ITERATIONS = 200
+# Among more variables than this some are near substitutes, whose valley is long and all but flat.
+FEW = 8
 # SLSQP's first guess of the curvature is 1. The cost is stretched until that is about right.
 STRETCH = 10
 # It ends on either side of a constraint, so it aims this far inside.
