@@ -1,5 +1,8 @@
 add_library(smart_invest_core STATIC
   src/calendar.cpp
+  src/exported/archive.cpp
+  src/exported/exported.cpp
+  src/foresight/span_lp.cpp
   src/highs/band_lp.cpp
   src/highs/highs_model.cpp
   src/highs/highs_solver.cpp
@@ -15,6 +18,8 @@ add_library(smart_invest_core STATIC
   src/model/kinds/storage.cpp
   src/model/kinds/variable.cpp
   src/model/merit_order.cpp
+  src/model/named_series.cpp
+  src/model/renewable.cpp
   src/model/series.cpp
   src/model/settlement.cpp
   src/model/stack.cpp
@@ -49,14 +54,15 @@ set_source_files_properties(src/highs/highs_model.cpp src/ring/ring_simplex.cpp
 if(SMART_INVEST_PYTHON)
   find_package(pybind11 CONFIG REQUIRED)
   pybind11_add_module(_core NO_EXTRAS
-    bindings/formulation.cpp
+    bindings/foresight.cpp
     bindings/module.cpp
     bindings/series.cpp
     bindings/simulation.cpp
     bindings/stepper.cpp
     bindings/system.cpp
-    bindings/technology.cpp)
-  set_target_properties(_core PROPERTIES UNITY_BUILD ON)
+    bindings/technology.cpp
+    bindings/totals.cpp)
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_include_directories(_core PRIVATE src)
   target_link_libraries(_core PRIVATE smart_invest::core)
   target_compile_definitions(_core PRIVATE SMART_INVEST_VERSION="${PROJECT_VERSION}")

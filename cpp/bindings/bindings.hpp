@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "smart_invest/errors.hpp"
+#include "smart_invest/result.hpp"
 #include "smart_invest/stepper.hpp"
 
 namespace smart_invest::bindings {
@@ -41,6 +42,11 @@ inline std::array<double, 3> to_triple(const Emissions& gases) {
     return {gases.co2, gases.so2, gases.nox};
 }
 
+/// A row for each band: its share, its price, and its rate of each gas.
+py::array to_table(std::span<const Band> bands);
+
+py::dict to_dict(std::span<const Totals> batch, std::size_t technologies);
+
 /// A Python integer as a count, or InputError naming `name`.
 std::size_t to_count(const py::handle& value, const std::string& name);
 
@@ -48,9 +54,10 @@ Solver to_solver(const std::string& name);
 
 void bind_technology(py::module_& module);
 void bind_system(py::module_& module);
-void bind_formulation(py::module_& module);
+void bind_foresight(py::module_& module);
 void bind_series(py::module_& module);
 void bind_stepper(py::module_& module);
+void bind_totals(py::module_& module);
 void bind_simulation(py::module_& module);
 
 }  // namespace smart_invest::bindings

@@ -1,6 +1,7 @@
 #include <exception>
 
 #include "bindings.hpp"
+#include "ranges.hpp"
 #include "smart_invest/limits.hpp"
 #include "smart_invest/result.hpp"
 
@@ -30,7 +31,42 @@ void translate(std::exception_ptr thrown) {
     }
 }
 
+std::optional<std::size_t> first_outside(const detail::Range& range, const Array& array) {
+    const auto values = view(array);
+    const auto found =
+        std::ranges::find_if(values, [&](double value) { return !range.holds(value); });
+    return found == values.end() ? std::nullopt
+                                 : std::optional<std::size_t>(found - values.begin());
+}
+
+void bind_ranges(py::module_& module) {
+    using detail::Range;
+    py::class_<Range>(module, "Range")
+        .def_readonly("low", &Range::low)
+        .def_readonly("high", &Range::high)
+        .def_readonly("wanted", &Range::wanted)
+        .def("holds", &Range::holds, py::arg("value"))
+        .def("first_outside", &first_outside, py::arg("values"));
+    py::dict by_key;
+    for (const detail::KeyRange& each : detail::key_ranges) {
+        by_key[py::str(each.key)] = each.range;
+    }
+    module.attr("RANGES") = by_key;
+    module.attr("ANY_NUMBER") = detail::any_number;
+    module.attr("NOT_NEGATIVE") = detail::not_negative;
+    module.attr("POSITIVE") = detail::positive;
+    module.attr("ZERO_TO_ONE") = detail::zero_to_one;
+}
+
 }  // namespace
+
+py::array to_table(std::span<const Band> bands) {
+    std::vector<double> cells;
+    for (const auto& [share, price, rate] : bands) {
+        cells.insert(cells.end(), {share, price, rate.co2, rate.so2, rate.nox});
+    }
+    return to_array(cells).reshape({static_cast<py::ssize_t>(bands.size()), py::ssize_t{5}});
+}
 
 Array shaped(const py::handle& values, const std::vector<py::ssize_t>& shape,
              const std::string& name) {
@@ -84,15 +120,16 @@ PYBIND11_MODULE(_core, module) {
     module.attr("MAX_ZONES") = smart_invest::max_zones;
     module.attr("MAX_BANDS") = si::max_bands;
     module.attr("MAX_MAGNITUDE") = si::max_magnitude;
-    module.attr("MAX_SHARE") = si::max_share;
     module.def("years", &si::years, pybind11::arg("hours"));
     pybind11::register_local_exception<si::Stopped>(module, "Stopped");
     pybind11::register_local_exception_translator(si::bindings::translate);
 
+    si::bindings::bind_ranges(module);
     si::bindings::bind_technology(module);
     si::bindings::bind_system(module);
-    si::bindings::bind_formulation(module);
+    si::bindings::bind_foresight(module);
     si::bindings::bind_series(module);
     si::bindings::bind_stepper(module);
+    si::bindings::bind_totals(module);
     si::bindings::bind_simulation(module);
 }

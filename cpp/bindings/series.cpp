@@ -1,7 +1,9 @@
 #include "smart_invest/series.hpp"
 
 #include "bindings.hpp"
+#include "model/validation.hpp"
 #include "smart_invest/limits.hpp"
+#include "smart_invest/named_series.hpp"
 
 namespace smart_invest::bindings {
 namespace {
@@ -24,6 +26,12 @@ Array window(const Series& series, std::ptrdiff_t hour, const py::handle& leads)
     std::vector<double> values(std::min(to_count(leads, "leads"), max_hours));
     series.window(hour, values);
     return to_array(values);
+}
+
+Inputs checked_inputs(const System& system, const NamedSeries& series) {
+    Inputs inputs = inputs_of(system, series);
+    detail::validate(system, inputs);
+    return inputs;
 }
 
 }  // namespace
@@ -58,10 +66,13 @@ void bind_series(py::module_& module) {
             [](const py::handle& actual) { return Series::lasting(column(actual, "actual")); },
             "actual"_a)
         .def_static("product", &Series::product, "first"_a, "second"_a)
+        .def_property_readonly("actual", [](const Series& self) { return to_array(self.actual()); })
         .def("window", &window, "hour"_a, "leads"_a);
 
     py::class_<Inputs>(module, "Inputs")
-        .def(py::init<Series, std::vector<Series>>(), "load"_a, "variable"_a);
+        .def(py::init<Series, std::vector<Series>>(), "load"_a, "variable"_a)
+        .def(py::init(&checked_inputs), "system"_a, "series"_a)
+        .def_readonly("variable", &Inputs::variable);
 }
 
 }  // namespace smart_invest::bindings

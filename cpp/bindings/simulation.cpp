@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "bindings.hpp"
+#include "exported/format.hpp"
 
 namespace smart_invest::bindings {
 namespace {
@@ -40,52 +41,8 @@ OwningOptions make_options(const std::string& solver, const std::string& split, 
     return {options, std::move(stop), std::move(directions)};
 }
 
-py::dict to_dict(std::span<const Totals> batch, std::size_t technologies) {
-    const auto points = static_cast<py::ssize_t>(batch.size());
-    const auto count = static_cast<py::ssize_t>(technologies);
-    const auto by_point = [&](auto field) {
-        Array values(points);
-        std::ranges::transform(batch, values.mutable_data(), [&](const Totals& totals) {
-            return static_cast<double>(totals.*field);
-        });
-        return values;
-    };
-    const auto by_technology = [&](double Totals::Entry::* field) {
-        Array values({points, count});
-        double* next = values.mutable_data();
-        for (const Totals& totals : batch) {
-            next = std::ranges::transform(totals.technologies, next, field).out;
-        }
-        return values;
-    };
-    Array emissions({points, count, py::ssize_t{3}});
-    double* next = emissions.mutable_data();
-    for (const Totals& totals : batch) {
-        for (const Totals::Entry& entry : totals.technologies) {
-            next = std::ranges::copy(to_triple(entry.emissions_t), next).out;
-        }
-    }
-    return py::dict(
-        "total_cost_usd"_a = by_point(&Totals::total_cost_usd),
-        "investment_cost_usd"_a = by_point(&Totals::investment_cost_usd),
-        "operating_cost_usd"_a = by_point(&Totals::operating_cost_usd),
-        "load_mwh"_a = by_point(&Totals::load_mwh),
-        "unserved_mwh"_a = by_point(&Totals::unserved_mwh),
-        "spilled_mwh"_a = by_point(&Totals::spilled_mwh),
-        "highs_hours"_a = by_point(&Totals::highs_hours), "pivots"_a = by_point(&Totals::pivots),
-        "generation_mwh"_a = by_technology(&Totals::Entry::generation_mwh),
-        "curtailed_mwh"_a = by_technology(&Totals::Entry::curtailed_mwh),
-        "running_cost_usd"_a = by_technology(&Totals::Entry::running_cost_usd),
-        "capacity_cost_usd"_a = by_technology(&Totals::Entry::capacity_cost_usd),
-        "upkeep_cost_usd"_a = by_technology(&Totals::Entry::upkeep_cost_usd),
-        "own_spill_mwh"_a = by_technology(&Totals::Entry::spilled_mwh),
-        "level_rise_mwh"_a = by_technology(&Totals::Entry::level_rise_mwh),
-        "start_cost_usd"_a = by_technology(&Totals::Entry::start_cost_usd),
-        "inflow_mwh"_a = by_technology(&Totals::Entry::inflow_mwh), "emissions_t"_a = emissions);
-}
-
 /// The arrays share the memory of `given`, which they keep alive.
-py::dict to_dict(Hourly given) {
+py::dict hours_to_dict(Hourly given) {
     auto kept = std::make_unique<Hourly>(std::move(given));
     const Hourly& hourly = *kept;
     const py::capsule owner(kept.release(), [](void* held) {
@@ -125,7 +82,7 @@ py::tuple finish(Simulation& simulation) {
     }
     const std::size_t count = result.totals.technologies.size();
     const py::object hourly =
-        result.hourly ? py::object(to_dict(std::move(*result.hourly))) : py::none();
+        result.hourly ? py::object(hours_to_dict(std::move(*result.hourly))) : py::none();
     std::vector<Totals> rows;
     add_rows(rows, result.totals, simulation.derivatives());
     return py::make_tuple(to_dict(rows, count), hourly);
@@ -147,6 +104,11 @@ py::dict evaluate_rows(const System& system, const Inputs& inputs, const py::han
         }
     }
     return to_dict(totals, system.technologies().size());
+}
+
+py::bytes export_run(const System& system, const NamedSeries& series, const std::string& split,
+                     const std::string& description) {
+    return detail::encode_exported(system, series, to_split(split), description);
 }
 
 }  // namespace
@@ -172,6 +134,8 @@ void bind_simulation(py::module_& module) {
         .def("finish", &finish);
 
     module.def("evaluate", &evaluate_rows, "system"_a, "inputs"_a, "points"_a, "options"_a);
+    module.attr("EXPORTED_SIGNATURE") = py::bytes(std::string(detail::exported_signature));
+    module.def("export", &export_run, "system"_a, "series"_a, "split"_a, "description"_a);
     module.def("is_greedy", &is_greedy, "system"_a, "inputs"_a);
 }
 

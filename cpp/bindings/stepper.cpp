@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "bindings.hpp"
+#include "run/dispatcher.hpp"
 
 namespace smart_invest::bindings {
 namespace {
@@ -33,12 +34,7 @@ private:
     std::mutex mutex_;
 };
 
-py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variable) {
-    const Array load = shaped(load_mw, {self.horizon}, "load_mw");
-    const Array shares = shaped(variable, {self.variables, self.horizon}, "variable");
-    const Dispatch hour = self.with([load_view = view(load), share_view = view(shares)](
-                                        Stepper& s) { return s.step(load_view, share_view); });
-
+py::dict hour_to_dict(const Dispatch& hour) {
     Emissions emissions;
     for (const Dispatch::Entry& entry : hour.technologies) {
         emissions.add(entry.emissions_t);
@@ -66,6 +62,21 @@ py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variabl
                     "inflow_mw"_a = each(&Dispatch::Entry::inflow_mw),
                     "flow_mw"_a = each(&Dispatch::Entry::flow_mw), "zones"_a = zones,
                     "emissions_t"_a = py::make_tuple(emissions.co2, emissions.so2, emissions.nox));
+}
+
+py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variable) {
+    const Array load = shaped(load_mw, {self.horizon}, "load_mw");
+    const Array shares = shaped(variable, {self.variables, self.horizon}, "variable");
+    return hour_to_dict(self.with([load_view = view(load), share_view = view(shares)](Stepper& s) {
+        return s.step(load_view, share_view);
+    }));
+}
+
+py::dict step_at(Locked& self, const Inputs& inputs, std::ptrdiff_t hour) {
+    detail::Window window;
+    window.read(inputs, hour, static_cast<std::size_t>(self.horizon));
+    return hour_to_dict(
+        self.with([&](Stepper& s) { return s.step(window.load_mw, window.variable); }));
 }
 
 py::dict plan(Locked& self) {
@@ -106,6 +117,7 @@ void bind_stepper(py::module_& module) {
             [](Locked& self, double theta) { self.with([=](Stepper& s) { s.set_theta(theta); }); })
         .def_property("state", &get_state, &set_state)
         .def("step", &step, "load_mw"_a, "variable"_a)
+        .def("step_at", &step_at, "inputs"_a, "hour"_a)
         .def("plan", &plan)
         .def(
             "write_mps",

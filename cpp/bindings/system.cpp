@@ -1,6 +1,9 @@
 #include "smart_invest/system.hpp"
 
 #include "bindings.hpp"
+#include "model/kinds.hpp"
+#include "model/renewable.hpp"
+#include "smart_invest/simulation.hpp"
 
 namespace smart_invest::bindings {
 namespace {
@@ -22,11 +25,7 @@ System make_system(std::vector<Technology> technologies, const py::handle& horiz
 }
 
 py::array stack_table(const System& system, std::size_t technology) {
-    std::vector<double> cells;
-    for (const auto& [share, price, rate] : system.stack(technology).bands()) {
-        cells.insert(cells.end(), {share, price, rate.co2, rate.so2, rate.nox});
-    }
-    return to_array(cells).reshape({static_cast<py::ssize_t>(cells.size() / 5), py::ssize_t{5}});
+    return to_table(system.stack(technology).bands());
 }
 
 py::list entries(const System& system) {
@@ -35,6 +34,49 @@ py::list entries(const System& system) {
         found.append(py::make_tuple(entry.name, entry.is_size));
     }
     return found;
+}
+
+py::list followed_series(const System& system) {
+    py::list found;
+    for (const FollowedSeries& series : system.series()) {
+        found.append(py::make_tuple(series.technology, series.name));
+    }
+    return found;
+}
+
+py::list supply(const System& system) {
+    const detail::Formulation formulation(system);
+    py::list tables;
+    for (std::size_t i = 0; i < system.technologies().size(); ++i) {
+        tables.append(to_table(formulation.main_flow(i).bands_mw()));
+    }
+    return tables;
+}
+
+py::tuple rating(const System& system, std::size_t technology) {
+    const auto* store = std::get_if<Storage>(&system.technologies()[technology].kind);
+    if (store == nullptr) {
+        const double capacity_mw = system.point()[technology];
+        return py::make_tuple(capacity_mw, 0.0, capacity_mw);
+    }
+    const auto [power, drawn, delivered] = detail::store_rating(*store, system, technology, 1);
+    return py::make_tuple(power.value, drawn.value, delivered.value);
+}
+
+py::list ratings(const System& system) {
+    py::list found;
+    for (std::size_t i = 0; i < system.technologies().size(); ++i) {
+        found.append(rating(system, i));
+    }
+    return found;
+}
+
+std::vector<double> non_renewable(const System& system) {
+    std::vector<double> per_mwh;
+    for (const Technology& technology : system.technologies()) {
+        per_mwh.push_back(detail::non_renewable_per_mwh(technology));
+    }
+    return per_mwh;
 }
 
 }  // namespace
@@ -55,6 +97,14 @@ void bind_system(py::module_& module) {
         .def_property_readonly(
             "yearly_usd_per_unit",
             [](const System& self) { return to_array(self.yearly_usd_per_unit()); })
+        .def_property_readonly(
+            "yearly_usd_per_existing_unit",
+            [](const System& self) { return to_array(self.yearly_usd_per_existing_unit()); })
+        .def_property_readonly("followed_series", &followed_series)
+        .def_property_readonly("supply", &supply)
+        .def_property_readonly("ratings", &ratings)
+        .def_property_readonly("non_renewable_per_mwh", &non_renewable)
+        .def("warmup_hours", &warmup_hours, "hours"_a)
         .def(
             "at",
             [](const System& self, const py::handle& point) {

@@ -5,8 +5,8 @@
 #include <sstream>
 #include <string>
 
+#include "ranges.hpp"
 #include "smart_invest/errors.hpp"
-#include "smart_invest/limits.hpp"
 
 namespace smart_invest::detail {
 
@@ -18,32 +18,19 @@ std::string text(const Parts&... parts) {
     return out.str();
 }
 
-/// The values that a number may take. NaN lies in no range.
-struct Range {
-    double low = -max_magnitude;
-    double high = max_magnitude;
-    bool above_low = false;
-
-    [[nodiscard]] bool holds(double value) const {
-        return (above_low ? value > low : value >= low) && value <= high;
-    }
-};
-
-inline constexpr Range any_number{};
-inline constexpr Range not_negative{.low = 0};
-inline constexpr Range positive{.low = 0, .above_low = true};
-inline constexpr Range zero_to_one{.low = 0, .high = 1};
-inline constexpr Range share_of_capacity{.low = 0, .high = max_share};
-inline constexpr Range theta_range{.low = 0, .high = 100};
-
 /// Throws InputError unless `value` is in `range`. `place` is the pieces of its name.
 template <typename... Parts>
 void require(double value, const Range& range, const Parts&... place) {
     if (!range.holds(value)) {
         throw InputError(text(place..., " is ", value, "; it must be ",
-                              range.above_low ? "above " : "at least ", range.low, " and at most ",
-                              range.high));
+                              range.above_low ? "above " : "at least ", range.low,
+                              range.below_high ? " and below " : " and at most ", range.high));
     }
+}
+
+/// The same for a key of `key_ranges`, in the table called `table`.
+inline void require_key(double value, std::string_view table, std::string_view key) {
+    require(value, range_of(key).widest(), table, ".", key.substr(key.find('.') + 1));
 }
 
 template <typename... Parts>

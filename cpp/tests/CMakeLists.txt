@@ -1,6 +1,7 @@
 add_executable(smart_invest_tests
   main.cpp
   test_data.cpp
+  test_exported.cpp
   test_real_plant.cpp
   test_ring.cpp
   test_simulation.cpp

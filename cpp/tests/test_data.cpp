@@ -116,3 +116,22 @@ TEST(bad_series_are_refused_by_name) {
     CHECK_THROWS(InputError, "has 2 leads",
                  simulate(system, {load, {Series::table({1, 1}, {1, 1, 1, 1}, 2)}}));
 }
+
+TEST(a_technology_named_theta_does_not_hide_the_parameter) {
+    const System system({{"theta", Variable{}, {10}}});
+    CHECK_THROWS(InputError, "two entries named 'theta'", system.direction("theta"));
+    CHECK(system.direction("tech.theta.capacity") == Direction{1, 0});
+    CHECK(system.direction("operation.theta") == Direction{0, 1});
+}
+
+TEST(deeply_nested_products_need_no_deep_stack) {
+    const Series one = Series::perfect({1, 1});
+    Series nested = Series::persistence({0.5, 0.25});
+    for (std::size_t factors = 1; factors < max_factors; ++factors) {
+        nested = factors % 2 == 0 ? Series::product(nested, one) : Series::product(one, nested);
+    }
+    std::vector<double> window(2);
+    nested.window(0, window);
+    CHECK(window == std::vector{0.5, 0.25});
+    CHECK_THROWS(InputError, "series in a product", Series::product(nested, one));
+}

@@ -35,3 +35,10 @@ TEST(a_full_line_parts_the_prices_and_an_ample_one_adds_its_losses) {
         CHECK_NEAR(joined.hourly->zone_price_usd_per_mwh.front(), 20 / 0.8, 1e-6);
     }
 }
+
+TEST(an_unknown_zone_is_refused) {
+    const System system = town_and_mine(50).system;
+    CHECK(system.zone_named("mine") == 1);
+    CHECK_THROWS(InputError, "no zone named 'mime'", system.zone_named("mime"));
+    CHECK_THROWS(InputError, "no zone named 'town'", System({flat_gas(1, 1)}).zone_named("town"));
+}

@@ -4,7 +4,8 @@ A *point* is a flat vector, whose entries `System.entries` names.
 Emission triples are CO2, SO2, NOx, in tonnes.
 """
 
-from typing import Literal, NotRequired, TypeAlias, TypedDict
+from enum import Enum
+from typing import Literal, NotRequired, TypeAlias, TypedDict, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +20,23 @@ MAX_TECHNOLOGIES: int
 MAX_ZONES: int
 MAX_BANDS: int
 MAX_MAGNITUDE: float
-MAX_SHARE: float
+EXPORTED_SIGNATURE: bytes
+
+class Range:
+    """The values that a key may take. NaN lies in no range."""
+
+    low: float
+    high: float
+    wanted: str  # the range in a user's words
+    def holds(self, value: float) -> bool: ...
+    def first_outside(self, values: ArrayLike) -> int | None:
+        """Its position among the flattened values."""
+
+RANGES: dict[str, Range]  # by key: see cpp/src/ranges.hpp
+ANY_NUMBER: Range
+NOT_NEGATIVE: Range
+POSITIVE: Range
+ZERO_TO_ONE: Range
 
 class Stopped(Exception): ...
 
@@ -139,44 +156,27 @@ class System:
     @property
     def yearly_usd_per_unit(self) -> _Floats:
         """The yearly cost of one more unit of each size in a point, above what exists."""
+    @property
+    def yearly_usd_per_existing_unit(self) -> _Floats:
+        """The yearly cost of keeping a unit of each size that exists."""
+    @property
+    def followed_series(self) -> list[tuple[int, str]]:
+        """For each of `Inputs.variable`: its technology or zone, and the key that names it."""
+    @property
+    def supply(self) -> list[_Floats]:
+        """By technology, as `stack` but cheapest first and with each band's available MW."""
+    @property
+    def ratings(self) -> list[tuple[float, float, float]]:
+        """By technology: its rated power, and the most that it draws and delivers."""
+    @property
+    def non_renewable_per_mwh(self) -> list[float]:
+        """By technology, of what it generates or, for a store, what flows into it."""
+    def warmup_hours(self, hours: int) -> int:
+        """How many hours before a span of `hours` its run begins."""
     def at(self, point: ArrayLike) -> System:
         """The same system at another point. The stacks are shared, not built again."""
     def stack(self, technology: int) -> _Floats:
-        """A row per band, cheapest first: share, $/MWh after taxes and incentive, and t/MWh."""
-
-class Flow(TypedDict):
-    """A variable of the model, with a value in every hour. See cpp/src/model/formulation.hpp."""
-
-    technology: int
-    role: Literal[
-        "output",
-        "demand",
-        "charge",
-        "level",
-        "last_level",
-        "inflow",
-        "online",
-        "forward",
-        "back",
-        "slack",
-    ]
-    entries: list[tuple[int, float, bool]]  # a row, a coefficient, and whether in the next hour
-    size: int | None  # the entry of the point that the two bounds below are multiples of, or else 1
-    least: float
-    most: float
-    series: int | None  # multiplies the bounds too
-    price_series: int | None  # is added to every band's price, times the sign
-    price_sign: float
-    bands: _Floats  # a row each: share, $/MWh, and t/MWh of CO2
-    least_stack_mw: float  # the bands are spread over no less: a smaller flow loses the dearest
-    may_spill: bool
-
-class Formulation(TypedDict):
-    cyclic: list[bool]  # by row, the balances first: whether the first hour follows the last
-    flows: list[Flow]
-
-def formulate(system: System) -> Formulation:
-    """The rows and flows that the hourly LP is written from, those of no capacity included."""
+        """A row per band, in merit order: share, $/MWh after taxes and incentive, and t/MWh."""
 
 class Series:
     """Hourly actuals and their forecasts. The arrays are copied."""
@@ -197,13 +197,53 @@ class Series:
     def lasting(actual: ArrayLike) -> Series: ...
     @staticmethod
     def product(first: Series, second: Series) -> Series: ...
+    @property
+    def actual(self) -> _Floats: ...
     def window(self, hour: int, leads: int) -> _Floats:
         """f(hour, 0 … leads − 1). Hours wrap around, so `hour` may be negative."""
 
 class Inputs:
     """The first zone's load in MW; the series that technologies follow, then other zones' loads."""
 
+    @overload
     def __init__(self, load: Series, variable: list[Series]) -> None: ...
+    @overload
+    def __init__(self, system: System, series: dict[str, Series]) -> None:
+        """From series by key, as in cpp/include/smart_invest/named_series.hpp, and checked."""
+    @property
+    def variable(self) -> list[Series]: ...
+
+class Budget(Enum):
+    co2_t = ...
+    non_renewable_mwh = ...
+    unserved_mwh = ...
+
+class Activity(TypedDict):
+    column_start: NDArray[np.int64]
+    entry_row: NDArray[np.int64]
+    entry_value: _Floats
+    multiplier: int
+    reach: _Floats
+    added_usd_per_mwh: _Floats
+    bands: _Floats  # as System.stack
+
+class SpanLp(TypedDict):
+    """A span's operation with perfect foresight. See cpp/src/foresight/span_lp.hpp."""
+
+    activities: list[Activity]
+    row_multiplier: NDArray[np.int64]
+    row_lower: _Floats
+    row_upper: _Floats
+    co2_row: int | None
+
+def span_lp(
+    system: System, inputs: Inputs, budgets: list[Budget], retiring: list[int]
+) -> SpanLp: ...
+def retiring_stacks(system: System) -> dict[int, float]:
+    """By entry of the point, the size below which a stack loses bands."""
+
+def export(system: System, series: dict[str, Series], split: str, description: str) -> bytes:
+    """The file that the C++ function `load_exported` reads."""
 
 class StopFlag:
     """Once set, running work raises Stopped within one simulated hour."""
@@ -277,6 +317,9 @@ class Simulation:
 def evaluate(system: System, inputs: Inputs, points: ArrayLike, options: Options) -> Totals:
     """Totals at each row of `points`, on this thread without the GIL: the same as Simulation's."""
 
+def renewable_share(system: System, totals: Totals) -> _Floats:
+    """At each point of the totals."""
+
 def is_greedy(system: System, inputs: Inputs) -> bool:
     """Whether the solver "auto" needs no LP here, and so takes microseconds a year."""
 
@@ -325,6 +368,7 @@ class Stepper:
     state: State
     def step(self, load_mw: ArrayLike, variable: ArrayLike) -> Dispatch:
         """Shapes (horizon,) and (followed series, horizon); lead 0 is the actual."""
+    def step_at(self, inputs: Inputs, hour: int) -> Dispatch: ...
     def plan(self) -> Plan: ...
     def write_mps(self, path: str) -> None:
         """Write the LP of the last step. `path` must end in .mps."""

@@ -13,6 +13,8 @@ inline constexpr std::size_t max_zones = 60;
 inline constexpr std::size_t max_bands = 100'000;
 /// Bands of all technologies, times the horizon.
 inline constexpr std::size_t max_lp_columns = 20'000'000;
+/// Series in one product, however it is nested.
+inline constexpr std::size_t max_factors = 4096;
 /// Any power, energy, price or cost.
 inline constexpr double max_magnitude = 1e15;
 /// A variable technology's output per unit of capacity. Metered output can pass nameplate a little.

@@ -7,6 +7,10 @@
 
 namespace smart_invest {
 
+namespace detail {
+struct SeriesData;
+}
+
 /// Hourly actuals with their forecasts. Immutable, cheap to copy, and thread-safe.
 ///
 /// Values must be finite, or the factories throw InputError. A run refuses negative ones, but for
@@ -50,7 +54,8 @@ public:
     void window(std::ptrdiff_t hour, std::span<double> out) const;
 
 private:
-    struct Data;
+    using Data = detail::SeriesData;
+    friend Data;
 
     explicit Series(Data data);
 

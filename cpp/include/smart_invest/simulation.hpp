@@ -35,7 +35,7 @@ struct Gradient {
     std::vector<Totals> derivatives;
 };
 
-// The four functions below are thread-safe, and use only the calling thread.
+// The functions below are thread-safe, and use only the calling thread.
 
 [[nodiscard]] Result simulate(const System& system, const Inputs& inputs,
                               const Options& options = {});
@@ -53,6 +53,15 @@ struct Gradient {
 
 /// Whether greedy dispatch is provably the LP's answer, so that Solver::automatic needs no LP.
 [[nodiscard]] bool is_greedy(const System& system, const Inputs& inputs);
+
+/// The share of the load that was met by renewable energy.
+///
+/// Lost load and the losses of storage count against it. So does energy that storage held at the
+/// start and not at the end, and non-renewable output that demand bought.
+[[nodiscard]] double renewable_share(const System& system, const Totals& totals);
+
+/// How many hours before a span of `hours` its run begins. Those are not counted.
+[[nodiscard]] std::size_t warmup_hours(const System& system, std::size_t hours);
 
 /// simulate() or gradient() in parts, for a caller with a thread pool.
 ///

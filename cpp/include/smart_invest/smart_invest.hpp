@@ -2,7 +2,9 @@
 
 // The whole library.
 #include "smart_invest/errors.hpp"
+#include "smart_invest/exported.hpp"
 #include "smart_invest/limits.hpp"
+#include "smart_invest/named_series.hpp"
 #include "smart_invest/result.hpp"
 #include "smart_invest/series.hpp"
 #include "smart_invest/simulation.hpp"

@@ -71,7 +71,8 @@ public:
     /// What each value of point() is.
     [[nodiscard]] std::span<const PointEntry> entries() const;
 
-    /// One more unit of the entry of that name. Throws InputError if there is none.
+    /// One more unit of an entry, given by its name or by its whole key in a scenario, such as
+    /// "operation.theta". Throws InputError if that fits no entry, or two.
     [[nodiscard]] Direction direction(std::string_view name) const;
 
     /// The same system at another point. It shares this one's stacks.
@@ -87,8 +88,9 @@ public:
 
     /// Empty for a system of one bus.
     [[nodiscard]] std::span<const std::string> zones() const;
-    /// A place among those, or else 0.
+    /// A place among those, or 0 without zones.
     [[nodiscard]] std::size_t zone_of(std::size_t technology) const;
+    /// Throws InputError if no zone has that name.
     [[nodiscard]] std::size_t zone_named(std::string_view name) const;
 
     /// Empty unless the technology is slow or fast. Its order heeds any shadow price of CO2.
@@ -108,14 +110,19 @@ public:
     /// The yearly cost of one more unit of each size in the point, above what exists.
     [[nodiscard]] std::span<const double> yearly_usd_per_unit() const;
 
+    /// The yearly cost of keeping a unit of each size that exists: its fixed cost, if it can
+    /// retire.
+    [[nodiscard]] std::span<const double> yearly_usd_per_existing_unit() const;
+
     [[nodiscard]] Operation operation() const;
+    [[nodiscard]] const Economics& economics() const;
 
 private:
     struct Shared;
 
     void take_point();
     template <typename Cost>
-    [[nodiscard]] double sum_over_sizes(std::size_t technology, Cost cost) const;
+    [[nodiscard]] double sum_over_sizes(std::size_t technology, Cost usd_per_new_unit) const;
 
     std::shared_ptr<const Shared> shared_;
     std::vector<double> point_;

@@ -9,19 +9,12 @@ namespace smart_invest::detail {
 
 Amount available(const System& system, std::size_t entry) {
     const std::size_t technology = system.entries()[entry].technology.value_or(0);
-    return Amount{entry, 1, system.point()[entry]} * system.technologies()[technology].availability;
+    return amount_of(system, entry) * system.technologies()[technology].availability;
 }
 
 double spill_usd_per_mwh(const System& system) {
     const Operation operation = system.operation();
     return operation.spill_usd_per_mwh.value_or(operation.unserved_usd_per_mwh);
-}
-
-double shadow_usd_per_mwh(const System& system, std::size_t technology) {
-    const Technology& given = system.technologies()[technology];
-    const bool is_renewable =
-        given.renewable.value_or(std::holds_alternative<Variable>(given.kind));
-    return is_renewable ? 0 : system.operation().non_renewable_shadow_usd_per_mwh.value_or(0);
 }
 
 std::vector<double> Flow::edges_mw() const {
@@ -36,6 +29,23 @@ std::vector<double> Flow::edges_mw() const {
     return edges;
 }
 
+std::vector<Band> Flow::bands() const {
+    if (stack == nullptr) {
+        return {{.share = 1, .usd_per_mwh = usd_per_mwh}};
+    }
+    return {stack->bands().begin(), stack->bands().end()};
+}
+
+std::vector<Band> Flow::bands_mw() const {
+    std::vector<Band> all = bands();
+    const std::vector<double> edges = stack == nullptr ? std::vector{0.0, size.value} : edges_mw();
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        all[i].share = i + 1 < edges.size() ? edges[i + 1] - edges[i] : 0;
+    }
+    std::ranges::stable_sort(all, {}, &Band::usd_per_mwh);
+    return all;
+}
+
 Formulation::Formulation(const System& system) {
     // The paper's equation 3: all that is given, less all that is taken, meets the load.
     for (const std::string& zone : system.zones()) {
@@ -48,6 +58,14 @@ Formulation::Formulation(const System& system) {
         const auto declare_kind = [&](const auto& kind) { return declare(kind, system, i, *this); };
         components.push_back(std::visit(declare_kind, system.technologies()[i].kind));
     }
+}
+
+const Flow& Formulation::main_flow(std::size_t technology) const {
+    return *std::ranges::find_if(flows, [=](const Flow& flow) {
+        using enum Flow::Role;
+        return flow.technology == technology &&
+               (flow.role == output || flow.role == demand || flow.role == forward);
+    });
 }
 
 std::size_t Formulation::add(Row row) {

@@ -25,6 +25,11 @@ struct Amount {
     Amount operator/(double divisor) const { return {entry, per_unit / divisor, value / divisor}; }
 };
 
+/// An entry of the point.
+inline Amount amount_of(const System& system, std::size_t entry) {
+    return {entry, 1, system.point()[entry]};
+}
+
 /// An entry of the point times the availability of its technology.
 Amount available(const System& system, std::size_t entry);
 
@@ -35,9 +40,6 @@ inline std::size_t balance_count(const System& system) {
 
 /// The plan's penalty on spill.
 double spill_usd_per_mwh(const System& system);
-
-/// The shadow price of a MWh that a technology generates, but for its CO2.
-double shadow_usd_per_mwh(const System& system, std::size_t technology);
 
 /// One variable of the model, which has a value in every hour.
 struct Flow {
@@ -94,6 +96,12 @@ struct Flow {
 
     /// Where each band that is left of the stack begins, and lastly the size.
     [[nodiscard]] std::vector<double> edges_mw() const;
+
+    /// Those of its stack, or else one at its own price.
+    [[nodiscard]] std::vector<Band> bands() const;
+
+    /// The same, cheapest first, with the MW of each in place of its share. A retired one has none.
+    [[nodiscard]] std::vector<Band> bands_mw() const;
 };
 
 /// One equation of the model, which holds in every hour. Its flows sum to 0, or to the load.
@@ -115,6 +123,9 @@ public:
     /// Each returns the index of what it adds.
     std::size_t add(Row row);
     std::size_t add(Flow flow);
+
+    /// What a technology gives the grid or, for demand and a link, takes from it.
+    [[nodiscard]] const Flow& main_flow(std::size_t technology) const;
 
     std::vector<Row> rows;  ///< Each zone's balance comes first.
     std::vector<Flow> flows;

@@ -27,8 +27,10 @@ namespace smart_invest::detail {
 struct Parameter {
     std::string_view name = {};
     double value = 0;
-    Range range = not_negative;
     std::optional<Size> size = std::nullopt;
+
+    /// Its key in `key_ranges`.
+    [[nodiscard]] std::string_view key() const { return size ? "capacity" : name; }
 };
 
 struct Traits {
@@ -38,6 +40,9 @@ struct Traits {
     std::size_t commitments = 0;  ///< The hours of them that a State holds.
     std::vector<Parameter> parameters = {};
     std::optional<std::string_view> other_zone = std::nullopt;
+    /// The MWh that reach the grid from each that it generates or, for a store, that flows in.
+    /// Demand and links are no source of energy.
+    double delivered_per_source_mwh = 0;
 };
 
 void check(const Variable& kind, const Technology& technology, const Operation& operation);
@@ -100,6 +105,14 @@ double parameter_or(const System& system, std::size_t technology, std::string_vi
 std::optional<std::size_t> find_series(const System& system, std::size_t technology,
                                        std::string_view name);
 
-Amount store_power(const Storage& kind, const System& system, std::size_t technology);
+/// What a store's power comes to, with `availability` of it in service.
+struct StoreRating {
+    Amount power;      ///< At its level or at the grid: see Rating.
+    Amount drawn;      ///< The most that it takes from the grid.
+    Amount delivered;  ///< The most that it gives the grid.
+};
+
+StoreRating store_rating(const Storage& kind, const System& system, std::size_t technology,
+                         double availability);
 
 }  // namespace smart_invest::detail

@@ -3,13 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdint>
 #include <functional>
-#include <limits>
 #include <utility>
 
 #include "calendar.hpp"
 #include "checks.hpp"
+#include "model/series_data.hpp"
 
 namespace smart_invest {
 namespace {
@@ -24,27 +23,6 @@ void copy_wrapped(std::span<const double> values, std::ptrdiff_t hour, std::span
 }
 
 }  // namespace
-
-struct Series::Data {
-    enum class Kind : std::uint8_t {
-        perfect,
-        persistence,
-        day_ahead,
-        fading,
-        table,
-        lasting,
-        product
-    };
-
-    Kind kind;
-    std::vector<double> actual;
-    std::vector<double> forecast = {};
-    std::size_t leads = std::numeric_limits<std::size_t>::max();
-    double peak = 0;
-    double trough = 0;
-    std::vector<double> fade = {};  ///< By lead.
-    std::vector<Series> factors = {};
-};
 
 Series::Series(Data data) {
     detail::require_count(data.actual.size(), 1, max_hours, "the number of hours in a series");
@@ -95,6 +73,7 @@ Series Series::fading(std::vector<double> actual, std::vector<double> forecast, 
     data.trough = std::max(least, data.trough - range);
     data.peak = std::min(most, data.peak + range);
     data.kind = Data::Kind::fading;
+    data.fade_h = fade_h;
     data.leads = max_horizon_h;
     for (std::size_t lead = 0; lead < data.leads; ++lead) {
         data.fade.push_back(std::exp(-static_cast<double>(lead) / fade_h));
@@ -127,8 +106,14 @@ Series Series::product(const Series& first, const Series& second) {
               .actual = first.data_->actual,
               .leads = std::min({first.leads(), second.leads(), max_horizon_h}),
               .peak = first.peak() * second.peak(),
-              .trough = first.trough() * second.trough(),
-              .factors = {first, second}};
+              .trough = first.trough() * second.trough()};
+    // Kept in one flat list, so that nesting products takes no stack.
+    for (const Series& side : {first, second}) {
+        const std::span<const Series> factors =
+            side.data_->factors.empty() ? std::span(&side, 1) : side.data_->factors;
+        data.factors.insert(data.factors.end(), factors.begin(), factors.end());
+    }
+    detail::require_count(data.factors.size(), 2, max_factors, "the number of series in a product");
     std::ranges::transform(data.actual, second.actual(), data.actual.begin(), std::multiplies());
     series.data_ = std::make_shared<const Data>(std::move(data));
     return series;
@@ -142,7 +127,7 @@ double Series::peak() const { return data_->peak; }
 
 double Series::trough() const { return data_->trough; }
 
-// NOLINTNEXTLINE(misc-no-recursion): only as deep as products were nested
+// NOLINTNEXTLINE(misc-no-recursion): one level deep, since no factor is a product
 void Series::window(std::ptrdiff_t hour, std::span<double> out) const {
     const Data& data = *data_;
     detail::require_count(out.size(), 1, data.leads, "the length of a forecast window");
@@ -177,10 +162,12 @@ void Series::window(std::ptrdiff_t hour, std::span<double> out) const {
             std::ranges::fill(out, data.actual[row]);
             break;
         case Data::Kind::product: {
-            std::array<double, max_horizon_h> second;  // NOLINT(*-member-init): window fills it
+            std::array<double, max_horizon_h> other;  // NOLINT(*-member-init): window fills it
             data.factors[0].window(hour, out);
-            data.factors[1].window(hour, std::span(second).first(out.size()));
-            std::ranges::transform(out, second, out.begin(), std::multiplies());
+            for (const Series& factor : std::span(data.factors).subspan(1)) {
+                factor.window(hour, std::span(other).first(out.size()));
+                std::ranges::transform(out, other, out.begin(), std::multiplies());
+            }
             break;
         }
     }

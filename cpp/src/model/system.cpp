@@ -24,9 +24,13 @@ double yearly_cost_per_unit(const Size& size, double interest_rate) {
     return annuity * size.capital_cost + size.fixed_cost;
 }
 
+/// The one bus of a system without zones has no name.
 std::size_t place_of(std::string_view zone, std::span<const std::string> zones) {
     const auto found = std::ranges::find(zones, zone);
-    return found == zones.end() ? 0 : static_cast<std::size_t>(found - zones.begin());
+    if (found == zones.end() && !(zones.empty() && zone.empty())) {
+        throw InputError(detail::text("the system has no zone named '", zone, "'"));
+    }
+    return static_cast<std::size_t>(found - zones.begin());
 }
 
 }  // namespace
@@ -35,6 +39,7 @@ struct System::Shared {
     std::vector<Technology> technologies;
     std::vector<Stack> stacks;
     Operation operation;
+    Economics economics;
     std::vector<FollowedSeries> series;
     std::vector<std::string> zones;
     std::vector<std::size_t> zone_of;  ///< By technology.
@@ -44,11 +49,12 @@ struct System::Shared {
 
     // By entry of the point.
     std::vector<PointEntry> entries;
-    std::vector<std::string> keys;  ///< For messages.
+    std::vector<std::string> keys;  ///< As in a scenario.
     std::vector<detail::Range> ranges;
     // By size: those entries come first.
     std::vector<Size> sizes;
     std::vector<double> yearly_usd_per_unit;
+    std::vector<double> yearly_usd_per_existing_unit;
 };
 
 System::System(std::vector<Technology> technologies, Operation operation, Economics economics,
@@ -62,11 +68,12 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
         shared->entries.push_back({name, parameter.size.has_value(), technology});
         shared->keys.push_back((technology ? "tech." : "operation.") + name +
                                (parameter.size ? ".capacity" : ""));
-        shared->ranges.push_back(parameter.range);
+        shared->ranges.push_back(detail::range_of(parameter.key()).widest());
         if (const auto& size = parameter.size) {
             shared->sizes.push_back(*size);
             shared->yearly_usd_per_unit.push_back(
                 yearly_cost_per_unit(*size, economics.interest_rate));
+            shared->yearly_usd_per_existing_unit.push_back(size->retire ? size->fixed_cost : 0);
         }
     };
     const auto add_parameters = [&](bool sizes) {
@@ -102,12 +109,12 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
                           "the number of bands times operation.horizon_h");
     add_parameters(true);
     shared->theta_entry = point_.size();
-    add_entry("theta", std::nullopt, {.value = operation.theta, .range = detail::theta_range});
+    add_entry("theta", std::nullopt, {"theta", operation.theta});
     add_parameters(false);
     const auto add_shadow = [&](const char* name, std::optional<double> Operation::* key) {
         if (const std::optional<double> usd = operation.*key) {
             shared->shadow_entries.emplace_back(key, point_.size());
-            add_entry(name, std::nullopt, {.value = *usd});
+            add_entry(name, std::nullopt, {name, *usd});
         }
     };
     add_shadow("co2_shadow_usd_per_t", &Operation::co2_shadow_usd_per_t);
@@ -115,6 +122,7 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
 
     shared->technologies = std::move(technologies);
     shared->operation = operation;
+    shared->economics = economics;
     shared_ = std::move(shared);
     take_point();
 }
@@ -144,12 +152,19 @@ void System::take_point() {
 }
 
 Direction System::direction(std::string_view name) const {
-    const auto found = std::ranges::find(shared_->entries, name, &PointEntry::name);
-    if (found == shared_->entries.end()) {
+    Direction direction(point_.size());
+    for (std::size_t i = 0; i < point_.size(); ++i) {
+        direction[i] = shared_->entries[i].name == name || shared_->keys[i] == name ? 1 : 0;
+    }
+    const auto matches = std::ranges::count(direction, 1);
+    if (matches == 0) {
         throw InputError(detail::text("the point has no entry named '", name, "'"));
     }
-    Direction direction(point_.size());
-    direction[static_cast<std::size_t>(found - shared_->entries.begin())] = 1;
+    if (matches > 1) {
+        throw InputError(detail::text("the point has two entries named '", name,
+                                      "'; give the whole key, such as 'tech.", name,
+                                      ".capacity' or 'operation.theta'"));
+    }
     return direction;
 }
 
@@ -183,40 +198,47 @@ double System::available(std::size_t technology) const {
 
 double System::store_power_mw(std::size_t technology) const {
     const auto* store = std::get_if<Storage>(&shared_->technologies.at(technology).kind);
-    return store == nullptr ? 0 : detail::store_power(*store, *this, technology).value;
+    if (store == nullptr) {
+        return 0;
+    }
+    const double availability = shared_->technologies[technology].availability;
+    return detail::store_rating(*store, *this, technology, availability).power.value;
 }
 
-/// Sums `cost(entry, size, built, kept)`: the amounts above and within what exists that are paid
-/// for.
+/// The yearly cost of a technology's sizes, where `usd_per_new_unit(entry)` is paid above what
+/// exists.
 template <typename Cost>
-double System::sum_over_sizes(std::size_t technology, Cost cost) const {
+double System::sum_over_sizes(std::size_t technology, Cost usd_per_new_unit) const {
     if (technology >= shared_->technologies.size()) {
         throw std::out_of_range("there is no such technology");
     }
     double usd = 0;
     for (std::size_t i = technology; i < shared_->sizes.size(); ++i) {
         if (shared_->entries[i].technology == technology) {
-            const Size& size = shared_->sizes[i];
-            usd += cost(i, size, std::max(point_[i] - size.existing, 0.0),
-                        size.retire ? std::min(point_[i], size.existing) : 0);
+            const double kept = std::min(point_[i], shared_->sizes[i].existing);
+            usd += (point_[i] - kept) * usd_per_new_unit(i) +
+                   kept * shared_->yearly_usd_per_existing_unit[i];
         }
     }
     return usd;
 }
 
 double System::yearly_cost_usd(std::size_t technology) const {
-    return sum_over_sizes(
-        technology, [&](std::size_t i, const Size& size, double built, double kept) {
-            return built * shared_->yearly_usd_per_unit[i] + kept * size.fixed_cost;
-        });
+    return sum_over_sizes(technology,
+                          [&](std::size_t i) { return shared_->yearly_usd_per_unit[i]; });
 }
 
 double System::yearly_upkeep_usd(std::size_t technology) const {
-    return sum_over_sizes(technology, [](std::size_t /*i*/, const Size& size, double built,
-                                         double kept) { return (built + kept) * size.fixed_cost; });
+    return sum_over_sizes(technology, [&](std::size_t i) { return shared_->sizes[i].fixed_cost; });
 }
 
 std::span<const double> System::yearly_usd_per_unit() const { return shared_->yearly_usd_per_unit; }
+
+std::span<const double> System::yearly_usd_per_existing_unit() const {
+    return shared_->yearly_usd_per_existing_unit;
+}
+
+const Economics& System::economics() const { return shared_->economics; }
 
 Operation System::operation() const {
     Operation operation = shared_->operation;

@@ -31,14 +31,6 @@ void check_series(const Series& series, const Range& range, std::size_t hours,
 
 }  // namespace
 
-const Range& range_of(const FollowedSeries& series) {
-    // Only variable plant's metered output may pass its capacity.
-    if (series.measure == FollowedSeries::Measure::share) {
-        return series.name == "profile" ? zero_to_one : share_of_capacity;
-    }
-    return series.measure == FollowedSeries::Measure::mw ? not_negative : any_number;
-}
-
 void refuse_incentive(const Technology& technology) {
     if (technology.incentive_usd_per_mwh != 0) {
         throw InputError(key_of(technology) +
@@ -47,11 +39,11 @@ void refuse_incentive(const Technology& technology) {
 }
 
 void validate(const Size& size, const std::string& place) {
-    require(size.capacity, not_negative, place, ".capacity");
-    require(size.existing, not_negative, place, ".existing");
-    require(size.capital_cost, not_negative, place, ".capital_cost");
-    require(size.fixed_cost, not_negative, place, ".fixed_cost");
-    require(size.life_years, positive, place, ".life_years");
+    require_key(size.capacity, place, "capacity");
+    require_key(size.existing, place, "existing");
+    require_key(size.capital_cost, place, "capital_cost");
+    require_key(size.fixed_cost, place, "fixed_cost");
+    require_key(size.life_years, place, "life_years");
 }
 
 void validate(std::span<const Technology> technologies, const Operation& operation,
@@ -59,11 +51,10 @@ void validate(std::span<const Technology> technologies, const Operation& operati
     require_count(technologies.size(), 0, max_technologies, "the number of technologies");
     require_count(operation.horizon_h, 1, max_horizon_h, "operation.horizon_h");
     require_count(operation.warmup_h, 0, max_hours, "operation.warmup_h");
-    require(operation.theta, theta_range, "operation.theta");
-    require(operation.unserved_usd_per_mwh, positive, "operation.unserved_usd_per_mwh");
-    require(operation.spill_usd_per_mwh.value_or(1), positive, "operation.spill_usd_per_mwh");
-    require(economics.interest_rate, {.low = -1, .high = 1, .above_low = true},
-            "economics.interest_rate");
+    require_key(operation.theta, "operation", "theta");
+    require_key(operation.unserved_usd_per_mwh, "operation", "unserved_usd_per_mwh");
+    require_key(operation.spill_usd_per_mwh.value_or(1), "operation", "spill_usd_per_mwh");
+    require_key(economics.interest_rate, "economics", "interest_rate");
     check_gases(economics.tax_usd_per_t, any_number, "economics.tax_usd_per_t");
     std::set<std::string> names;
     for (const Technology& technology : technologies) {
@@ -73,8 +64,8 @@ void validate(std::span<const Technology> technologies, const Operation& operati
         }
         const std::string key = key_of(technology);
         validate(technology.size, key);
-        require(technology.availability, zero_to_one, key, ".availability");
-        require(technology.incentive_usd_per_mwh, any_number, key, ".incentive_usd_per_mwh");
+        require_key(technology.availability, key, "availability");
+        require_key(technology.incentive_usd_per_mwh, key, "incentive_usd_per_mwh");
         std::visit([&](const auto& kind) { check(kind, technology, operation); }, technology.kind);
     }
 }
@@ -99,7 +90,7 @@ void validate(std::span<const Technology> technologies, std::span<const std::str
 void validate(const System& system, const Inputs& inputs) {
     const std::size_t hours = inputs.load_mw.hours();
     const std::size_t horizon_h = system.operation().horizon_h;
-    check_series(inputs.load_mw, not_negative, hours, horizon_h, "the load");
+    check_series(inputs.load_mw, range_of("load").range, hours, horizon_h, "the load");
     const auto followed = system.series();
     require_count(inputs.variable.size(), followed.size(), followed.size(),
                   "the number of variable series (one for each that a technology follows)");
@@ -107,7 +98,7 @@ void validate(const System& system, const Inputs& inputs) {
         const std::size_t at = followed[i].technology;
         const std::string owner = followed[i].name == "load" ? "zone." + system.zones()[at]
                                                              : key_of(system.technologies()[at]);
-        check_series(inputs.variable[i], range_of(followed[i]), hours, horizon_h,
+        check_series(inputs.variable[i], range_of(followed[i].name).range, hours, horizon_h,
                      "the " + followed[i].name + " of " + owner);
     }
 }

@@ -14,9 +14,6 @@ namespace smart_invest::detail {
 /// How far, as a share of capacity, rounding may have taken a stored state past its limits.
 inline constexpr double state_slack = 1e-7;
 
-/// The values that a followed series may take.
-const Range& range_of(const FollowedSeries& series);
-
 /// For a kind that generates nothing.
 void refuse_incentive(const Technology& technology);
 

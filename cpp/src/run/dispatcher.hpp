@@ -3,13 +3,30 @@
 #include <cstddef>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "hourly_lp.hpp"
 #include "model/hourly_model.hpp"
 #include "model/settlement.hpp"
+#include "smart_invest/series.hpp"
 #include "smart_invest/stepper.hpp"
 
 namespace smart_invest::detail {
+
+/// An hour's actuals and forecasts, as a Stepper takes them.
+struct Window {
+    void read(const Inputs& inputs, std::ptrdiff_t hour, std::size_t horizon) {
+        load_mw.resize(horizon);
+        variable.resize(horizon * inputs.variable.size());
+        inputs.load_mw.window(hour, load_mw);
+        for (std::size_t i = 0; i < inputs.variable.size(); ++i) {
+            inputs.variable[i].window(hour, std::span(variable).subspan(i * horizon, horizon));
+        }
+    }
+
+    std::vector<double> load_mw;
+    std::vector<double> variable;
+};
 
 /// A system's model and state: all that an hour needs but a solver. It checks no input.
 struct Dispatcher {

@@ -7,6 +7,7 @@
 #include <variant>
 
 #include "model/kinds.hpp"
+#include "model/renewable.hpp"
 #include "model/ties.hpp"
 #include "smart_invest/limits.hpp"
 
@@ -129,10 +130,7 @@ void Greedy::run(Period period, Result& result) const {
     const std::size_t hours = inputs_->load_mw.hours();
     Stretch stretch;
     double level_mwh = 0;
-    const Operation operation = system_->operation();
-    const std::size_t warmup_h =
-        operation.warmup_h + (operation.start == Start::cyclic ? hours : 0);
-    for (std::size_t early = warmup_h; early > 0; early -= stretch.hours) {
+    for (std::size_t early = warmup_hours(*system_, hours); early > 0; early -= stretch.hours) {
         stretch.begin = wrap(
             static_cast<std::ptrdiff_t>(period.begin) - static_cast<std::ptrdiff_t>(early), hours);
         stretch.hours = std::min({stretch_h, early, hours - stretch.begin});

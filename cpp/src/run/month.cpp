@@ -43,21 +43,6 @@ void check_stop(const Options& options) {
     }
 }
 
-/// An hour's actuals and forecasts, as a Stepper takes them.
-struct Window {  // NOLINT(misc-use-internal-linkage): a member of Month::Driver
-    void read(const Inputs& inputs, std::ptrdiff_t hour, std::size_t horizon) {
-        load_mw.resize(horizon);
-        variable.resize(horizon * inputs.variable.size());
-        inputs.load_mw.window(hour, load_mw);
-        for (std::size_t i = 0; i < inputs.variable.size(); ++i) {
-            inputs.variable[i].window(hour, std::span(variable).subspan(i * horizon, horizon));
-        }
-    }
-
-    std::vector<double> load_mw;
-    std::vector<double> variable;
-};
-
 /// Feeds the system and its neighbours from the series.
 class Month::Driver {
 public:

@@ -96,6 +96,11 @@ std::vector<Totals> evaluate(const System& system, const Inputs& inputs,
     return totals;
 }
 
+std::size_t warmup_hours(const System& system, std::size_t hours) {
+    const Operation operation = system.operation();
+    return operation.warmup_h + (operation.start == Start::cyclic ? hours : 0);
+}
+
 bool is_greedy(const System& system, const Inputs& inputs) {
     detail::validate(system, inputs);
     return detail::Greedy::of(system, inputs).has_value();

@@ -12,7 +12,7 @@ SpanRun::SpanRun(const System& system, const Inputs& inputs, const Options& opti
     : context_{system, inputs, options, nullptr, std::move(neighbours)},
       hours_(inputs.load_mw.hours()),
       result_(empty_result(system, hours_, options.hourly)),
-      cyclic_(system.operation().start == Start::cyclic) {
+      cyclic_(warmup_hours(system, hours_) > system.operation().warmup_h) {
     context_.hourly = result_.hourly ? &*result_.hourly : nullptr;
     if (options.solver == Solver::automatic) {
         greedy_ = Greedy::of(context_.system, context_.inputs);

@@ -46,7 +46,7 @@ private:
     std::size_t hours_;
     Result result_;
     Totals sums_;  ///< Before the books are closed.
-    bool cyclic_;
+    bool cyclic_;  ///< Whether the warm-up holds a whole pass over the span.
     std::optional<Greedy> greedy_;
     bool exact_ = false;
     std::vector<Period> periods_;

@@ -11,7 +11,7 @@ struct Stepper::Impl : detail::Dispatcher {
     Impl(const System& given, const SolverOptions& options)
         : Dispatcher(given), solvers(*this, options) {
         for (const FollowedSeries& series : system.series()) {
-            ranges.push_back(detail::range_of(series));
+            ranges.push_back(detail::range_of(series.name).range);
         }
     }
 
@@ -36,7 +36,7 @@ const Dispatch& Stepper::step(std::span<const double> load_mw, std::span<const d
     Impl& self = *impl_;
     const std::size_t horizon = self.model.lp().horizon;
     detail::require_count(load_mw.size(), horizon, horizon, "the length of load_mw");
-    detail::require_each(load_mw, detail::not_negative, "load_mw");
+    detail::require_each(load_mw, detail::range_of("load").range, "load_mw");
     const auto followed = self.system.series();
     const std::size_t length = followed.size() * horizon;
     detail::require_count(variable.size(), length, length, "the length of variable");
@@ -72,7 +72,7 @@ void Stepper::restore(const State& state) {
 double Stepper::theta() const { return impl_->theta; }
 
 void Stepper::set_theta(double theta) {
-    detail::require(theta, detail::theta_range, "theta");
+    detail::require(theta, detail::range_of("theta").widest(), "theta");
     impl_->theta = theta;
 }
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from smart_invest._api.result import Result
@@ -15,14 +14,11 @@ from smart_invest._errors import InputError
 from smart_invest._run import metrics
 from smart_invest._run.evaluator import Evaluator, Solver
 from smart_invest._scenario import (
-    MAX_TRUST,
     SHADOW_PRICES,
-    THETA_WANTED,
     Scenario,
     ScenarioSource,
     Settings,
     dotted,
-    is_theta,
     load,
     settings_of,
     suggestion,
@@ -137,20 +133,13 @@ def _given_columns(points: Any) -> pd.DataFrame:
 
 
 def _check_columns(problem: Problem, given: pd.DataFrame) -> None:
-    policy = _policy(problem.settings)
-    names = list(dict.fromkeys([*problem.point.names, *policy]))
+    names = list(dict.fromkeys([*problem.point.names, *_policy(problem.settings)]))
     for name, column in given.items():
         if name not in names:
             raise InputError(f"points has a column {name!r}. {suggestion(str(name), names)}")
-        if name == "theta":
-            fits, wanted = column.map(is_theta), THETA_WANTED
-        elif name in policy and str(name).endswith(".trust"):
-            fits, wanted = column.between(0, MAX_TRUST), f"a factor from 0 to {MAX_TRUST}"
-        elif name in policy and name not in SHADOW_PRICES.values():
-            fits, wanted = column.abs() < np.inf, "a finite number"
-        else:
-            fits, wanted = (column >= 0) & (column < np.inf), "a finite number, 0 or more"
-        if len(bad := column[~fits]):
+        allowed = problem.point.range_of(str(name))
+        if (row := allowed.first_outside(column.to_numpy())) is not None:
             raise InputError(
-                f"points[{name!r}] is {bad.iloc[0]} in row {bad.index[0]}. Give {wanted}."
+                f"points[{name!r}] is {column.iloc[row]} in row {column.index[row]}. "
+                f"Give {allowed.wanted}."
             )

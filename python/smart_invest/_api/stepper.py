@@ -1,6 +1,5 @@
 """Running a system one hour at a time, for another simulator or a controller to drive."""
 
-import math
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -14,15 +13,11 @@ from numpy.typing import ArrayLike
 
 from smart_invest import _core
 from smart_invest._api.hours import Dispatch, Plan, State
-from smart_invest._data.units import SeriesUnit
 from smart_invest._errors import InputError
 from smart_invest._scenario import (
-    THETA_WANTED,
     Scenario,
     ScenarioSource,
     SlowSpec,
-    in_service,
-    is_theta,
     settings_of,
     suggestion,
 )
@@ -72,11 +67,11 @@ class Stepper(Pickled, stored_as="Stepper"):
         self._scenario, self._units, self._series, self._solver = scenario, units, series, solver
         self._settings = settings = settings_of(scenario)
         technologies = (technology(name, settings, units[name]) for name in settings.tech)
-        self._core = _core.Stepper(core_system(settings, tuple(technologies)), solver)
+        self._system = core_system(settings, tuple(technologies))
+        self._core = _core.Stepper(self._system, solver)
         self._first_state = self._core.state
         self._kinds: dict[str, str] = {name: spec.kind for name, spec in settings.tech.items()}
-        self._drawn = dict.fromkeys(map(in_service, settings.with_outages), SeriesUnit.SHARE)
-        self._series_units, self._inputs = settings.series_units | self._drawn, settings.inputs
+        self._series_by_key, self._ranges = settings.series_by_key, settings.series_ranges
         self._core_series: dict[str, _core.Series] = {}
 
         traits = {name: spec.traits for name, spec in settings.tech.items()}
@@ -124,8 +119,9 @@ class Stepper(Pickled, stored_as="Stepper"):
 
     @theta.setter
     def theta(self, theta: float) -> None:
-        if not (isinstance(theta, Real) and is_theta(float(theta))):
-            raise InputError(f"theta is {theta!r}. Give {THETA_WANTED}.")
+        allowed = _core.RANGES["theta"]
+        if not (isinstance(theta, Real) and allowed.holds(float(theta))):
+            raise InputError(f"theta is {theta!r}. Give {allowed.wanted}.")
         self._core.theta = float(theta)
 
     @property
@@ -168,9 +164,7 @@ class Stepper(Pickled, stored_as="Stepper"):
     def warm_up(self) -> None:
         """Start again as `simulate` does: run the hours of the warm-up."""
         self._core.state = self._first_state
-        operation = self._settings.operation
-        span_h = self.hours if operation.start == "cyclic" else 0
-        for hour in range(-operation.warmup_h - span_h, 0):
+        for hour in range(-self._system.warmup_hours(self.hours), 0):
             self.step(self.forecasts(hour))
 
     def step(self, forecasts: Mapping[str, ArrayLike]) -> Dispatch:
@@ -180,10 +174,9 @@ class Stepper(Pickled, stored_as="Stepper"):
         Plant with outages has the series NAME.in_service.
         """
         windows = self._windows(forecasts)
-        none = np.zeros(self.horizon_h)
-        load, *other_loads = (windows[name] if name else none for name in self._settings.loads)
-        followed = [math.prod(windows[name] for name in each) for each in self._inputs]
-        hour = self._core.step(load, np.reshape([*followed, *other_loads], (-1, self.horizon_h)))
+        # Each window is a short series of its own, known in full from its first hour.
+        series = {key: _core.Series.perfect(windows[n]) for key, n in self._series_by_key.items()}
+        hour = self._core.step_at(_core.Inputs(self._system, series), 0)
         co2_t, so2_t, nox_t = hour["emissions_t"]
         return Dispatch(
             load_mw=hour["load_mw"],
@@ -244,7 +237,7 @@ class Stepper(Pickled, stored_as="Stepper"):
         return [given.get(name, blank) for name in self._kinds]
 
     def _windows(self, forecasts: Mapping[str, ArrayLike]) -> dict[str, Floats]:
-        needed, known = self._series_units, self._settings.series | self._drawn
+        needed, known = self._series, self._settings.series | self._series
         if not isinstance(forecasts, Mapping):
             raise InputError(f"forecasts must be a dict of arrays, for: {', '.join(needed)}.")
         for name in forecasts:
@@ -252,19 +245,19 @@ class Stepper(Pickled, stored_as="Stepper"):
                 hint = suggestion(str(name), needed)
                 raise InputError(f"forecasts[{name!r}] is not a series of the scenario. {hint}")
         return {
-            name: _window(name, unit, forecasts.get(name), self.horizon_h)
-            for name, unit in needed.items()
+            name: _window(name, self._ranges[name], forecasts.get(name), self.horizon_h)
+            for name in needed
         }
 
 
-def _window(name: str, unit: SeriesUnit, given: ArrayLike | None, horizon_h: int) -> Floats:
+def _window(name: str, allowed: _core.Range, given: ArrayLike | None, horizon_h: int) -> Floats:
     try:
         window = np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError):
         fault = "is not an array of numbers"
     else:
         if window.shape == (horizon_h,):
-            if reason := out_of_range(window, unit):
+            if reason := out_of_range(window, allowed):
                 raise InputError(f"forecasts[{name!r}] {reason}")
             return window
         fault = "is missing" if given is None else f"has the shape {window.shape}"

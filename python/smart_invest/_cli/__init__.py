@@ -17,7 +17,7 @@ from typing import Annotated
 import typer
 
 import smart_invest as si
-from smart_invest._cli import check, importing, init, search, simulate, study, sweep
+from smart_invest._cli import check, export, importing, init, search, simulate, study, sweep
 from smart_invest._cli.output import give_up_output, say, write
 
 _COMMANDS = (
@@ -28,6 +28,7 @@ _COMMANDS = (
     study.study,
     init.init,
     check.check,
+    export.export,
 )
 
 _app = typer.Typer(

@@ -3,11 +3,12 @@
 import math
 from enum import Enum
 
-from smart_invest import _core
-
 
 class SeriesUnit(Enum):
-    """A series takes its unit from the key that uses it. The value names the unit in words."""
+    """A series takes its unit from the key that uses it. The value names the unit in words.
+
+    Values that are read, filled in or generated are kept from `least` to `most`.
+    """
 
     MW = "MW"
     SHARE = "share of capacity"
@@ -20,11 +21,6 @@ class SeriesUnit(Enum):
     @property
     def most(self) -> float:
         return 1.0 if self is SeriesUnit.SHARE else math.inf
-
-    @property
-    def most_forecast(self) -> float:
-        """A forecast that the user made may pass the capacity."""
-        return _core.MAX_SHARE if self is SeriesUnit.SHARE else math.inf
 
     @property
     def wanted(self) -> str:

@@ -35,7 +35,7 @@ from smart_invest._types import Floats
 
 if TYPE_CHECKING:
     from smart_invest._core import Hourly, Totals
-    from smart_invest._scenario.arrays import Member, Point, Problem, Size, Technology
+    from smart_invest._scenario.arrays import Member, Point, Problem, Rating, Size, Technology
 
 _NO_PLOTS: PlotData = {"stacks": {}, "first_hour": 0, "forecasts": {}}
 
@@ -106,6 +106,7 @@ def assemble(
     cause = main_cause(problem, point, shortfalls) if shortfalls else None
     warnings = [*unclosed_stores(problem, point, totals), *unvalued_stores(problem, point, cause)]
     warnings += too_few_members(problem, from_hours.reliability) if from_hours else ()
+    ratings = problem.ratings(point)
     lost_load_h = from_hours.lost_load_h if from_hours else None
     return ResultData(
         **_figures(problem, totals, from_hours),
@@ -122,7 +123,7 @@ def assemble(
         highs_hours=_count(float(totals["highs_hours"][0])),
         seconds=seconds,
         technologies={
-            tech.name: _technology(tech, index, totals, from_hours, point, hours)
+            tech.name: _technology(tech, index, totals, from_hours, ratings[tech.name], hours)
             for index, tech in enumerate(problem.technologies)
         },
         limits=_limits(problem, point, totals, members) or None,
@@ -202,7 +203,7 @@ def _technology(
     index: int,
     totals: Totals,
     from_hours: FromHours | None,
-    point: Point,
+    rating: Rating,
     hours: float,
 ) -> TechnologyFigures:
     investment_usd, operating_usd = totals["capacity_cost_usd"][0], totals["running_cost_usd"][0]
@@ -221,7 +222,7 @@ def _technology(
     if from_hours:
         figures["revenue_usd"] = from_hours.revenue_usd
         figures["profit_usd"] = from_hours.revenue_usd - operating_usd - investment_usd
-        full_mwh = tech.power_mw(point) * hours
+        full_mwh = rating.power_mw * hours
         figures["capacity_factor"] = from_hours.delivered_mwh / (full_mwh or math.nan)
         figures |= from_hours.links._asdict() if tech.traits.joins else {}
     described: dict[str, Any] = {"kind": tech.spec.kind, "renewable": tech.spec.renewable}
@@ -229,7 +230,7 @@ def _technology(
         described |= {"zones": list(places)} if tech.traits.joins else {"zone": places[0]}
     found = described | _numbers(figures, index)
     if tech.traits.has_level:
-        found |= {"delivered_mw": tech.delivered_mw(point), "drawn_mw": tech.drawn_mw(point)}
+        found |= {"delivered_mw": rating.delivered_mw, "drawn_mw": rating.drawn_mw}
     return cast(TechnologyFigures, found)
 
 

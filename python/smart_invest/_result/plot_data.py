@@ -29,9 +29,8 @@ def plot_data(
 
 def _stacks(problem: Problem, point: Point) -> dict[str, StackBands]:
     stacks: dict[str, StackBands] = {}
-    for index, tech in enumerate(problem.technologies):
+    for tech, (widths_mw, prices) in zip(problem.technologies, problem.supply(point), strict=True):
         if tech.traits.has_stack:
-            widths_mw, prices = problem.bands(index, point)
             stacks[tech.name] = {"width_mw": widths_mw.tolist(), "usd_per_mwh": prices.tolist()}
     return stacks
 

@@ -61,16 +61,18 @@ class Shortfall(NamedTuple):
 
 def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) -> Shortfall:
     lost_usd = problem.settings.operation.unserved_usd_per_mwh
-    actuals = problem.actuals(member)
+    inputs, supply, ratings = (
+        problem.known_inputs(member),
+        problem.supply(point),
+        problem.ratings(point),
+    )
+    followed = dict(zip(problem.system.followed_series, inputs.variable, strict=True))
     plant, dear, stores = {}, {}, {}
     for index, tech in enumerate(problem.technologies):
         output_mw = hourly["output_mw"][index]
         if tech.traits.has_stack:
-            widths_mw, prices = problem.bands(index, point)
-            hours = {
-                key: np.prod([actuals[name] for name in names], axis=0)
-                for key, names in tech.spec.inputs(tech.name).items()
-            }
+            widths_mw, prices = supply[index]
+            hours = {key: series.actual for (of, key), series in followed.items() if of == index}
             share, below = hours.get("profile", 1), lost_usd - hours.get("price", 0)
             cheap_mw = np.r_[0, widths_mw.cumsum()][prices.searchsorted(below)]
             plant[tech.name] = (cheap_mw * share - output_mw).clip(0)
@@ -79,7 +81,7 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
         elif tech.traits.buys:
             dear[tech.name] = -output_mw
         elif tech.traits.has_level and point[tech.name] > 0:
-            most_mw = tech.delivered_mw(point) * tech.spec.availability
+            most_mw = ratings[tech.name].delivered_mw * tech.spec.availability
             stores[tech.name] = (most_mw - output_mw.clip(0)).clip(0)
 
     mwh: dict[tuple[Cause, str], float] = defaultdict(float)
@@ -168,6 +170,7 @@ def _why_empty(
     """A store had the power and did not give it. `spare_mw` could have charged or spared it."""
     index = point.names.index(name)
     store, operation = problem.technologies[index], problem.settings.operation
+    rating = problem.ratings(point)[name]
     level_mwh, hours = hourly["level_mwh"][index], np.arange(len(laid_mw))
     is_filled = level_mwh >= _FULL * point[name] * store.spec.availability
     last_full = np.maximum.accumulate(np.where(is_filled, hours, -1))
@@ -179,11 +182,11 @@ def _why_empty(
     # A cyclic start would hand the first hours what the last one leaves.
     before_full = (last_full < 0) & (operation.start == "empty")
     started_mwh = min(laid_mw[before_full].sum(), max(level_mwh[-1] - level_mwh[0], 0))
-    unused_mw = (store.drawn_mw(point) + hourly["output_mw"][index]).clip(0)
+    unused_mw = (rating.drawn_mw + hourly["output_mw"][index]).clip(0)
     missed_mwh = np.minimum(spare_mw, unused_mw).cumsum()
     missed_mwh -= np.where(last_full < 0, 0, missed_mwh[last_full])
     uncharged_mwh = min(np.minimum(laid_mw, missed_mwh).sum(), laid_mw.sum() - started_mwh)
-    is_long = point[name] > store.power_mw(point) * operation.horizon_h / 2
+    is_long = point[name] > rating.power_mw * operation.horizon_h / 2
     uncharged: Cause = "horizon" if is_long or problem.has_no_surprises else "store_policy"
     return {
         ("store_value", name): kept_mwh,
@@ -251,13 +254,12 @@ def _on_installed_ramps(tech: Technology) -> Technology:
 
 
 def _rerun_mwh(problem: Problem, system: _core.System, point: Point, worst: Shortfall) -> float:
-    data, horizon_h = problem.data(worst.member), problem.settings.operation.horizon_h
+    inputs = problem.data(worst.member).inputs
     stepper = _core.Stepper(system.at(point.array))
     fresh, unserved_mwh = stepper.state, 0.0
     for event in worst.events:
         stepper.state = {**fresh, "level_mwh": event.level_mwh}
         for hour in range(event.begin, event.hours.stop):
-            load, *windows = [each.window(hour, horizon_h) for each in data.followed]
-            settled = stepper.step(load, windows)
+            settled = stepper.step_at(inputs, hour)
             unserved_mwh += settled["unserved_mw"] if hour in event.hours else 0
     return unserved_mwh

@@ -49,7 +49,7 @@ def unvalued_stores(problem: Problem, point: Point, cause: ShedCause | None) -> 
         key = dotted("tech", tech.name, "value_usd_per_mwh")
         if (
             tech.traits.has_level
-            and point[tech.name] > horizon_h * tech.power_mw(point) > 0
+            and point[tech.name] > horizon_h * problem.ratings(point)[tech.name].power_mw > 0
             and f"{tech.name}.value_usd_per_mwh" not in point
             and not (cause and cause["key"] == key)
             and not _core.is_greedy(

@@ -32,7 +32,7 @@ def capacity_credit(
         return credits
     problem = given.with_technologies(firm)
     at = problem.point.changed(point)
-    directions = np.array([_one_more_mw(at, tech) for tech in problem.technologies])
+    directions = np.array([_one_more_mw(problem, at, tech) for tech in problem.technologies])
     hair_mw = _HAIR * given.mean_load_mw
     are_missing = [at[tech.name] == 0 for tech in problem.technologies]
     near = at.array + hair_mw * directions[are_missing].sum(axis=0)
@@ -58,12 +58,14 @@ def _dearest_usd_per_mwh(problem: Problem) -> float:
     return max(usd for usd in prices if usd < lost_usd)
 
 
-def _one_more_mw(point: Point, tech: Technology) -> Floats:
+def _one_more_mw(problem: Problem, point: Point, tech: Technology) -> Floats:
     """For a store, a MW that it delivers, with as many hours behind it as the rest has."""
     more = {tech.name: 1.0}
     if isinstance(tech.spec, StorageSpec):
         has_own_hours = tech.power and point[tech.name] * point[tech.power.name] > 0
-        hours = point[tech.name] / tech.power_mw(point) if has_own_hours else tech.spec.duration_h
+        power_mw = problem.ratings(point)[tech.name].power_mw
+        hours = point[tech.name] / power_mw if has_own_hours else tech.spec.duration_h
         more = {tech.name: hours} | ({tech.power.name: 1.0} if tech.power else {})
-        more = {name: amount / tech.delivered_mw(more) for name, amount in more.items()}
+        delivered_mw = problem.ratings(point.changed(more))[tech.name].delivered_mw
+        more = {name: amount / delivered_mw for name, amount in more.items()}
     return np.array([more.get(name, 0.0) for name in point.names])

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 # A figure that is not a sum is differentiated over this share of the mean load, or of a factor.
 _STEP = 1e-7
-# The core takes θ and trust up to this.
-_MOST_FACTOR = 100
+# The keys of the policy that have derivatives. The cost is a step function of the others.
+_FACTORS = ("theta", "trust")
 
 
 class Margin(NamedTuple):
@@ -32,7 +32,7 @@ def feasible_sides(problem: Problem, point: Point) -> dict[str, float]:
     sizes = [size for size in problem.sizes if size.optimize]
     sizes = sizes or [size for size in problem.sizes if not size.follows]
     upper = {size.name: size.upper if size.upper > 0 else np.inf for size in sizes}
-    upper |= {n: _MOST_FACTOR for n in point.policy if n == "theta" or n.endswith(".trust")}
+    upper |= {n: point.range_of(n).high for n in point.policy if point.key_of(n) in _FACTORS}
     search = problem.settings.search
     if (search.tune_theta or search.tune_policy) and point["theta"] == search.max_theta:
         upper["theta"] = search.max_theta

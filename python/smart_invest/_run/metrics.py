@@ -63,23 +63,7 @@ def same_totals(fresh: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
 
 
 def renewable_share(problem: Problem, totals: Totals) -> Floats:
-    """At each point, the share of served load that nothing but renewables had to meet.
-
-    So a store's losses count against renewables, and so does energy that stores held at the start
-    and not at the end, and non-renewable output that demand bought.
-    """
-    technologies, inflow_mwh = problem.technologies, totals["inflow_mwh"]
-    used_mwh = totals["generation_mwh"] - totals["own_spill_mwh"]
-    is_other = np.array([tech.is_non_renewable for tech in technologies], dtype=bool)
-    other_mwh = used_mwh[:, is_other].sum(axis=1) - totals["level_rise_mwh"].sum(axis=1).clip(max=0)
-    other_mwh += (inflow_mwh * [tech.non_renewable_per_inflow for tech in technologies]).sum(axis=1)
-    share = np.nan_to_num(1 - _per_served_mwh(other_mwh, totals))
-    # Without renewables the share is 0, and not what rounding leaves.
-    gave_mwh = np.where([tech.traits.has_level for tech in technologies], inflow_mwh, used_mwh)
-    has_any = (
-        (gave_mwh > 0) & np.array([tech.spec.renewable for tech in technologies], dtype=bool)
-    ).any(axis=1)
-    return np.where(has_any, share.clip(0, 1), 0)
+    return _core.renewable_share(problem.system, totals)
 
 
 def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
@@ -124,8 +108,7 @@ def limited_arrays(problem: Problem, mean: Totals, members: Sequence[Member]) ->
     if "max_lost_load_days" in limits:
         values["max_lost_load_days"] = mean["lost_load_days"] / mean_years(problem, members)
     if "min_renewable_share" in limits:
-        # Lost load is not renewable, or a blackout would meet the limit.
-        values["min_renewable_share"] = renewable_share(problem, mean) * (1 - unserved_share(mean))
+        values["min_renewable_share"] = renewable_share(problem, mean)
     return {key: values[key] for key in limits}
 
 

@@ -3,7 +3,6 @@
 from smart_invest._scenario.built_in import template
 from smart_invest._scenario.data import Data
 from smart_invest._scenario.export import array_files, input_files, to_toml
-from smart_invest._scenario.fields import THETA_WANTED, is_theta
 from smart_invest._scenario.keys import Refusal, dotted, shown, suggestion
 from smart_invest._scenario.scenario import (
     Scenario,
@@ -26,7 +25,6 @@ from smart_invest._scenario.settings import (
 )
 from smart_invest._scenario.stack import StackSpec
 from smart_invest._scenario.technologies import (
-    MAX_TRUST,
     OUTAGE_KEYS,
     FastSpec,
     LinkSpec,
@@ -44,11 +42,9 @@ from smart_invest._scenario.technologies import (
 from smart_invest._scenario.zones import suppliers
 
 __all__ = [
-    "MAX_TRUST",
     "OUTAGE_KEYS",
     "READING_KEYS",
     "SHADOW_PRICES",
-    "THETA_WANTED",
     "ZONE_COLUMNS",
     "Data",
     "EconomicsSpec",
@@ -74,7 +70,6 @@ __all__ = [
     "from_parts",
     "in_service",
     "input_files",
-    "is_theta",
     "load",
     "load_text",
     "parts_of",

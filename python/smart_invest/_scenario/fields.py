@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from typing import Annotated, Any, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
 
 from smart_invest import _core
 from smart_invest._scenario.keys import Refusal, shown
 
 _LARGEST = _core.MAX_MAGNITUDE
-_LARGEST_THETA = 100
-THETA_WANTED = f"a factor on the load above 0 and at most {_LARGEST_THETA}, such as 1.05"
 
 
 class UnknownKey(Refusal):
@@ -67,17 +65,27 @@ def _bare(value: object) -> str:
     return ", without quotes or units" if isinstance(value, str) else ""
 
 
-def number(wanted: str, accepts: Callable[[float], bool]) -> PlainValidator:
-    def check(value: Any) -> float:
-        if not is_number(value):
-            raise Refusal(f"is {shown(value)}. Give {wanted}{_bare(value)}.")
-        if not abs(value) <= _LARGEST:
-            raise Refusal(f"is {shown(value)}. Give {wanted}: finite, and within {_LARGEST:g}.")
-        if not accepts(value):
-            raise Refusal(f"is {shown(value)}. Give {wanted}.")
-        return float(value)
+def _checked_number(value: Any, wanted: str, accepts: Callable[[float], bool]) -> float:
+    if not is_number(value):
+        raise Refusal(f"is {shown(value)}. Give {wanted}{_bare(value)}.")
+    if not abs(value) <= _LARGEST:
+        raise Refusal(f"is {shown(value)}. Give {wanted}: finite, and within {_LARGEST:g}.")
+    if not accepts(value):
+        raise Refusal(f"is {shown(value)}. Give {wanted}.")
+    return float(value)
 
-    return PlainValidator(check)
+
+def number(wanted: str, accepts: Callable[[float], bool]) -> PlainValidator:
+    return PlainValidator(lambda value: _checked_number(value, wanted, accepts))
+
+
+def within(allowed: _core.Range) -> PlainValidator:
+    return number(allowed.wanted, allowed.holds)
+
+
+def _within_range_of_key(value: Any, info: ValidationInfo) -> float:
+    allowed = _core.RANGES[str(info.field_name)]
+    return _checked_number(value, allowed.wanted, allowed.holds)
 
 
 def whole(low: int, high: int, *, or_else: str | None = None) -> PlainValidator:
@@ -112,21 +120,17 @@ def is_text(value: object) -> bool:
     return isinstance(value, str) and bool(value.strip()) and "\0" not in value
 
 
-def is_theta(value: float) -> bool:
-    return 0 < value <= _LARGEST_THETA
-
-
 def _is_label(value: object) -> bool:
     return isinstance(value, str | int | float)
 
 
-Number: TypeAlias = Annotated[float, number("a number", lambda _: True)]
-NotNegative: TypeAlias = Annotated[float, number("a number of 0 or more", lambda x: x >= 0)]
-Positive: TypeAlias = Annotated[float, number("a number above 0", lambda x: x > 0)]
-Share: TypeAlias = Annotated[
-    float, number("a share from 0 to 1 (90% is 0.9)", lambda x: 0 <= x <= 1)
-]
-Theta: TypeAlias = Annotated[float, number(THETA_WANTED, is_theta)]
+# A number of the model. The core has its range, under the name of its key.
+ModelNumber: TypeAlias = Annotated[float, PlainValidator(_within_range_of_key)]
+Number: TypeAlias = Annotated[float, within(_core.ANY_NUMBER)]
+NotNegative: TypeAlias = Annotated[float, within(_core.NOT_NEGATIVE)]
+Positive: TypeAlias = Annotated[float, within(_core.POSITIVE)]
+Share: TypeAlias = Annotated[float, within(_core.ZERO_TO_ONE)]
+Theta: TypeAlias = Annotated[float, within(_core.RANGES["theta"])]
 Flag: TypeAlias = Annotated[bool, checked("true or false", lambda x: isinstance(x, bool))]
 Text: TypeAlias = Annotated[str, checked("text, in quotes", is_text)]
 Where: TypeAlias = dict[

@@ -10,6 +10,7 @@ from smart_invest import _core
 from smart_invest._data.units import SeriesUnit
 from smart_invest._scenario.fields import (
     Flag,
+    ModelNumber,
     NotNegative,
     Number,
     Positive,
@@ -62,14 +63,14 @@ _COLUMNS_BESIDE_SIZES = (
 
 class OperationSpec(TomlTable):
     horizon_h: Annotated[int, whole(1, _core.MAX_HORIZON_H)] = 36
-    theta: Theta = 1.0
-    unserved_usd_per_mwh: Positive = 3000.0
+    theta: ModelNumber = 1.0
+    unserved_usd_per_mwh: ModelNumber = 3000.0
     warmup_h: Annotated[int, whole(0, _core.MAX_HOURS)] = 24
     split: Literal["none", "months", "exact"] = "exact"
     start: Literal["empty", "cyclic"] = "empty"
-    spill_usd_per_mwh: Positive | None = None
-    co2_shadow_usd_per_t: NotNegative | None = None
-    non_renewable_shadow_usd_per_mwh: NotNegative | None = None
+    spill_usd_per_mwh: ModelNumber | None = None
+    co2_shadow_usd_per_t: ModelNumber | None = None
+    non_renewable_shadow_usd_per_mwh: ModelNumber | None = None
 
     @property
     def spill_penalty(self) -> float:
@@ -77,9 +78,7 @@ class OperationSpec(TomlTable):
 
 
 class EconomicsSpec(TomlTable):
-    interest_rate: Annotated[
-        float, number("a yearly rate from 0 to below 1 (2% is 0.02)", lambda x: 0 <= x < 1)
-    ] = 0.02
+    interest_rate: ModelNumber = 0.02
     co2_usd_per_t: Number = 0.0
     so2_usd_per_t: Number = 0.0
     nox_usd_per_t: Number = 0.0
@@ -187,9 +186,24 @@ class Settings(TomlTable):
         return _FORECAST_CORRELATION if stated is None and len(self.zones) > 1 else stated
 
     @property
-    def inputs(self) -> list[list[str]]:
-        """For each series that the core's technologies follow, those whose product it is."""
-        return [each for name, spec in self.tech.items() for each in spec.inputs(name).values()]
+    def series_by_key(self) -> dict[str, str]:
+        """The name of each series, drawn outages included, by its whole key in the core."""
+        loads = {f"zone.{name}.load": zone.load for name, zone in self.zones.items() if zone.load}
+        followed = {
+            f"tech.{name}.{key}": getattr(spec, key)
+            for name, spec in self.tech.items()
+            for key in spec.followed_series
+        }
+        drawn = {f"tech.{name}.in_service": in_service(name) for name in self.with_outages}
+        return (loads or {"load": "load"}) | followed | drawn
+
+    @property
+    def series_ranges(self) -> dict[str, _core.Range]:
+        """What the core allows each series' forecasts. Of several uses, the narrowest holds."""
+        uses = [
+            (name, _core.RANGES[key.rpartition(".")[2]]) for key, name in self.series_by_key.items()
+        ]
+        return dict(sorted(uses, key=lambda use: -use[1].high))
 
     @property
     def series_units(self) -> dict[str, SeriesUnit]:

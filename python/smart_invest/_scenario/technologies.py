@@ -10,14 +10,14 @@ from smart_invest import _core
 from smart_invest._data.units import SeriesUnit
 from smart_invest._scenario.fields import (
     Flag,
+    ModelNumber,
     NotNegative,
     Number,
-    Positive,
-    Share,
     Text,
     TomlTable,
     number,
     whole,
+    within,
 )
 from smart_invest._scenario.keys import Refusal, nearest, shown, suggestion
 from smart_invest._scenario.stack import StackSpec
@@ -28,21 +28,11 @@ EMISSION_RATES = ("co2_t_per_mwh", "so2_t_per_mwh", "nox_t_per_mwh")
 # A stack's units have these of their own.
 INLINE_KEYS = (*EMISSION_RATES, "heat_rate_mmbtu_per_mwh", "fuel")
 SLOW_KEYS = ("notice_h", "ramp_basis", "start_usd_per_mw")
-MAX_TRUST = 100
 OUTAGE_KEYS = ("forced_outage_rate", "repair_h")
 
 _PROFILE_AND_PRICE = {"profile": SeriesUnit.SHARE, "price": SeriesUnit.PRICE}
 _NO_LIFE = "is missing. Give the years that capital_cost is spread over."
 
-_Efficiency: TypeAlias = Annotated[
-    float, number("an efficiency above 0 and at most 1 (90% is 0.9)", lambda x: 0 < x <= 1)
-]
-_Ramp: TypeAlias = Annotated[
-    float, number("a share of capacity an hour, from 0 to 1 (no limit)", lambda x: 0 <= x <= 1)
-]
-_Trust: TypeAlias = Annotated[
-    float, number(f"a factor from 0 to {MAX_TRUST}, such as 0.8", lambda x: 0 <= x <= MAX_TRUST)
-]
 _OutageRate: TypeAlias = Annotated[
     float, number("a share of time from 0 to below 1 (5% is 0.05)", lambda x: 0 <= x < 1)
 ]
@@ -65,14 +55,14 @@ class Traits(NamedTuple):
 class SizeSpec(TomlTable):
     """An amount of plant, its bounds in a search, and what a unit of it costs."""
 
-    capacity: NotNegative | None = None
+    capacity: ModelNumber | None = None
     optimize: Flag = False
-    existing: NotNegative = 0.0
+    existing: ModelNumber = 0.0
     min_capacity: NotNegative = 0.0
     max_capacity: NotNegative | None = None
-    capital_cost: NotNegative = 0.0
-    fixed_cost: NotNegative = 0.0
-    life_years: Positive | None = None
+    capital_cost: ModelNumber = 0.0
+    fixed_cost: ModelNumber = 0.0
+    life_years: ModelNumber | None = None
 
     @model_validator(mode="after")
     def _bounds_are_in_order(self) -> Self:
@@ -87,10 +77,10 @@ class SizeSpec(TomlTable):
 
 class _Technology(SizeSpec):
     traits: ClassVar[Traits]
-    # The keys that may name a series, in the core's order, each with the unit that it implies.
+    # The keys that may name a series, each with the unit that it implies.
     series_keys: ClassVar[dict[str, SeriesUnit]]
 
-    availability: Share = 1.0
+    availability: ModelNumber = 1.0
     renewable: Flag = False
     retire: Flag = False
     zone: Text | None = None
@@ -111,10 +101,6 @@ class _Technology(SizeSpec):
         """Its zone, or a link's two."""
         return [self.zone] if self.zone else []
 
-    def inputs(self, name: str) -> dict[str, list[str]]:
-        """By key, the series whose product the core follows. `name` is the technology's own."""
-        return {key: [getattr(self, key)] for key in self.followed_series}
-
     @property
     def policy(self) -> dict[str, float]:
         """Its keys of the operating policy, with the values that hold whether stated or not."""
@@ -128,7 +114,7 @@ class _Technology(SizeSpec):
         return {name: getattr(self, name) for name in names.split()}
 
     def _follows(self) -> dict[str, Any]:
-        return dict.fromkeys(self.inputs(""), True)
+        return dict.fromkeys(self.followed_series, True)
 
     def _require_capacity(self, unit: str) -> None:
         if self.capacity is None and not self.optimize:
@@ -142,9 +128,9 @@ class VariableSpec(_Technology):
     kind: Literal["variable"]
     series: Text
     renewable: Flag = True
-    cost_usd_per_mwh: Number = 0.0
-    incentive_usd_per_mwh: Number = 0.0
-    trust: _Trust | None = None
+    cost_usd_per_mwh: ModelNumber = 0.0
+    incentive_usd_per_mwh: ModelNumber = 0.0
+    trust: ModelNumber | None = None
 
     @model_validator(mode="after")
     def _has_a_capacity(self) -> Self:
@@ -164,21 +150,21 @@ class StorageSpec(_Technology):
     series_keys: ClassVar[dict[str, SeriesUnit]] = {"inflow": SeriesUnit.MW}
 
     kind: Literal["storage"]
-    duration_h: Positive = 6.0
-    charge_efficiency: _Efficiency = 0.9
-    discharge_efficiency: _Efficiency = 0.9
-    charge_usd_per_mwh: NotNegative = 0.0
-    discharge_usd_per_mwh: NotNegative = 0.0
+    duration_h: ModelNumber = 6.0
+    charge_efficiency: ModelNumber = 0.9
+    discharge_efficiency: ModelNumber = 0.9
+    charge_usd_per_mwh: ModelNumber = 0.0
+    discharge_usd_per_mwh: ModelNumber = 0.0
     incentive_usd_per_mwh: Annotated[
         float, number("0, or leave it out: a store generates nothing", lambda x: x == 0)
     ] = 0.0
     power: SizeSpec | None = None
     rating: Literal["level", "grid"] = "level"
-    loss_per_h: Share = 0.0
+    loss_per_h: ModelNumber = 0.0
     inflow: Text | None = None
     charges: Flag = True
-    value_usd_per_mwh: Number | None = None
-    value_when_full_usd_per_mwh: Number | None = None
+    value_usd_per_mwh: ModelNumber | None = None
+    value_when_full_usd_per_mwh: ModelNumber | None = None
 
     @model_validator(mode="after")
     def _is_sized(self) -> Self:
@@ -249,18 +235,18 @@ class PlantSpec(_Technology):
 
     series_keys: ClassVar[dict[str, SeriesUnit]] = _PROFILE_AND_PRICE
 
-    cost_usd_per_mwh: Number | None = None
+    cost_usd_per_mwh: ModelNumber | None = None
     bands: Annotated[list[tuple[float, float]] | None, PlainValidator(_bands)] = None
     stack: StackSpec | None = None
     co2_t_per_mwh: Number | None = None
     so2_t_per_mwh: Number | None = None
     nox_t_per_mwh: Number | None = None
-    incentive_usd_per_mwh: Number = 0.0
-    ramp_up: _Ramp = 1.0
-    ramp_down: _Ramp = 1.0
+    incentive_usd_per_mwh: ModelNumber = 0.0
+    ramp_up: ModelNumber = 1.0
+    ramp_down: ModelNumber = 1.0
     heat_rate_mmbtu_per_mwh: NotNegative | None = None
     fuel: Text | None = None
-    min_output: Share | None = None
+    min_output: ModelNumber | None = None
     profile: Text | None = None
     price: Text | None = None
     outages: Flag = False
@@ -279,11 +265,9 @@ class PlantSpec(_Technology):
             raise Refusal(reason, missing[0])
         return self
 
-    def inputs(self, name: str) -> dict[str, list[str]]:
-        stated = super().inputs(name)
-        if not self.outages:
-            return stated
-        return {"profile": [*stated.pop("profile", []), in_service(name)], **stated}
+    def _follows(self) -> dict[str, Any]:
+        """Outages reach the core as a profile, or as a factor of the stated one."""
+        return super()._follows() | ({"profile": True} if self.outages else {})
 
     @model_validator(mode="after")
     def _is_priced(self) -> Self:
@@ -321,7 +305,7 @@ class SlowSpec(PlantSpec):
     kind: Literal["slow"]
     notice_h: Annotated[int, whole(1, _core.MAX_HORIZON_H - 1)] = 24
     ramp_basis: Literal["committed", "installed"] = "committed"
-    start_usd_per_mw: NotNegative | None = None
+    start_usd_per_mw: ModelNumber | None = None
 
     @property
     def is_online(self) -> bool:
@@ -343,7 +327,7 @@ class DemandSpec(_Technology):
     incentive_usd_per_mwh: ClassVar[float] = 0.0
 
     kind: Literal["demand"]
-    value_usd_per_mwh: Number = 0.0
+    value_usd_per_mwh: ModelNumber = 0.0
     profile: Text | None = None
     price: Text | None = None
 
@@ -363,8 +347,8 @@ class LinkSpec(_Technology):
 
     kind: Literal["link"]
     zones: list[Text]
-    efficiency: _Efficiency = 1.0
-    cost_usd_per_mwh: NotNegative = 0.0
+    efficiency: ModelNumber = 1.0
+    cost_usd_per_mwh: Annotated[float, within(_core.RANGES["link.cost_usd_per_mwh"])] = 0.0
     one_way: Flag = False
 
     @model_validator(mode="after")

@@ -29,6 +29,11 @@ _HOMES: dict[str, type[TomlTable]] = {
     "in [series.NAME]": SeriesSpec,
 }
 _WANTED = {"dict_type": "a table, as { name = value }", "list_type": "a list, in brackets"}
+_REQUIRED = {
+    "series": "the name of a [series.NAME] table",
+    "zones": 'the two zones that the link joins, as in ["north", "south"]',
+    "column": "the name of a column",
+}
 
 
 def validated(table: dict[str, Any]) -> Settings:
@@ -47,7 +52,7 @@ def _refusal(fault: Any, table: dict[str, Any]) -> Refusal:
     if isinstance(cause, Refusal):
         return Refusal(cause.reason, *key, *cause.key)
     if fault["type"] == "missing":
-        return Refusal("is missing. Give the name of a [series.NAME] table.", *key)
+        return Refusal(f"is missing. Give {_REQUIRED.get(str(key[-1]), 'it a value')}.", *key)
     value = fault["input"]
     if fault["type"] == "literal_error":
         choices = re.findall(r"'([^']+)'", fault["ctx"]["expected"])

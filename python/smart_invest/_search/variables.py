@@ -130,13 +130,14 @@ def most_shadow_price(problem: Problem, limit: str) -> float:
     if limit not in SHADOW_PRICES:
         return 0.0
     most, lost_usd = [], problem.settings.operation.unserved_usd_per_mwh
+    non_renewable = problem.system.non_renewable_per_mwh
     for index, tech in enumerate(problem.technologies):
         if not isinstance(tech.spec, PlantSpec):
             continue
         _, usd, co2_t, *_ = problem.system.stack(index).T
         if series := tech.spec.price:
             usd = usd + max(year.aligned.values[series].max() for year in problem.years)
-        per_mwh = co2_t if limit == "max_co2_t" else np.full_like(usd, tech.is_non_renewable)
+        per_mwh = co2_t if limit == "max_co2_t" else np.full_like(usd, non_renewable[index])
         runs = (per_mwh > 0) & (usd < lost_usd)
         most += ((lost_usd - usd[runs]) / per_mwh[runs]).tolist()
     steered = sum(key in SHADOW_PRICES for key in stated_limits(problem))

@@ -37,7 +37,7 @@ private:
 }  // namespace
 
 void check(const Demand& kind, const Technology& technology, const Operation& /*operation*/) {
-    require(kind.value_usd_per_mwh, any_number, key_of(technology), ".value_usd_per_mwh");
+    require_key(kind.value_usd_per_mwh, key_of(technology), "value_usd_per_mwh");
     refuse_incentive(technology);
 }
 

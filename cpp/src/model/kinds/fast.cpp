@@ -6,11 +6,14 @@ namespace smart_invest::detail {
 
 void check(const Fast& kind, const Technology& technology, const Operation& /*operation*/) {
     check_plant(kind.units, kind.bands, {kind.ramp_up, kind.ramp_down}, key_of(technology));
-    require(kind.min_output, zero_to_one, key_of(technology), ".min_output");
+    require_key(kind.min_output, key_of(technology), "min_output");
 }
 
 Traits traits(const Fast& kind) {
-    return {.units = kind.units, .bands = kind.bands, .series = series_of(kind.follows)};
+    return {.units = kind.units,
+            .bands = kind.bands,
+            .series = series_of(kind.follows),
+            .delivered_per_source_mwh = 1};
 }
 
 std::unique_ptr<Component> declare(const Fast& kind, const System& system, std::size_t technology,

@@ -63,8 +63,8 @@ private:
 
 void check(const Link& kind, const Technology& technology, const Operation& /*operation*/) {
     const std::string key = key_of(technology);
-    require(kind.efficiency, {.low = 0, .high = 1, .above_low = true}, key, ".efficiency");
-    require(kind.cost_usd_per_mwh, not_negative, key, ".cost_usd_per_mwh");
+    require_key(kind.efficiency, key, "efficiency");
+    require_key(kind.cost_usd_per_mwh, key, "link.cost_usd_per_mwh");
     if (kind.to == technology.zone) {
         throw InputError(key + " joins the zone '" + kind.to + "' to itself; name two zones");
     }

@@ -4,6 +4,7 @@
 
 #include "model/hourly_model.hpp"
 #include "model/kinds.hpp"
+#include "model/renewable.hpp"
 #include "model/settlement.hpp"
 #include "model/ties.hpp"
 
@@ -18,7 +19,8 @@ double tie_usd_per_mwh(const System& system, std::size_t technology) {
     return ties::plant_usd_per_mwh(rank);
 }
 
-/// Plant that retires keeps the widths of its units, and so loses the dearest first.
+/// Plant that retires keeps the widths of its units, and so loses those at the top of its stack:
+/// the most expensive, counting any shadow price of CO2.
 double least_stack_mw(const System& system, std::size_t technology) {
     const Technology& plant = system.technologies()[technology];
     const Stack& stack = system.stack(technology);
@@ -63,8 +65,8 @@ void check_plant(std::span<const Unit> units, std::size_t bands, Ramps ramps,
                  const std::string& key) {
     require_count(units.size(), 1, max_bands, "the number of units of ", key);
     require_count(bands, 0, max_bands, key, ".bands");
-    require(ramps.up, not_negative, key, ".ramp_up");
-    require(ramps.down, not_negative, key, ".ramp_down");
+    require_key(ramps.up, key, "ramp_up");
+    require_key(ramps.down, key, "ramp_down");
     for (std::size_t i = 0; i < units.size(); ++i) {
         const Unit& unit = units[i];
         require(unit.capacity_mw, not_negative, key, ".units[", i, "].capacity_mw");

@@ -93,8 +93,8 @@ void check(const Slow& kind, const Technology& technology, const Operation& oper
                               operation.horizon_h));
     }
     if (const auto& online = kind.online) {
-        require(online->min_output, zero_to_one, key_of(technology), ".min_output");
-        require(online->start_usd_per_mw, not_negative, key_of(technology), ".start_usd_per_mw");
+        require_key(online->min_output, key_of(technology), "min_output");
+        require_key(online->start_usd_per_mw, key_of(technology), "start_usd_per_mw");
     }
 }
 
@@ -102,7 +102,8 @@ Traits traits(const Slow& kind) {
     return {.units = kind.units,
             .bands = kind.bands,
             .series = series_of(kind.follows),
-            .commitments = kind.notice_h + 1};
+            .commitments = kind.notice_h + 1,
+            .delivered_per_source_mwh = 1};
 }
 
 std::unique_ptr<Component> declare(const Slow& kind, const System& system, std::size_t technology,

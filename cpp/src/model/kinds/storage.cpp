@@ -6,6 +6,7 @@
 
 #include "model/hourly_model.hpp"
 #include "model/kinds.hpp"
+#include "model/renewable.hpp"
 #include "model/settlement.hpp"
 #include "model/ties.hpp"
 #include "model/validation.hpp"
@@ -13,7 +14,6 @@
 namespace smart_invest::detail {
 namespace {
 
-constexpr Range efficiency{.low = 0, .high = 1, .above_low = true};
 /// The level at the horizon's end is valued in this many equal slices.
 constexpr int value_slices = 8;
 
@@ -55,8 +55,7 @@ public:
                      .entries = {{row, -1}},
                      .size = {.per_unit = 1, .value = 1},
                      .series = series,
-                     .steering_usd_per_mwh =
-                         shadow_usd_per_mwh(system, technology) * kind.discharge_efficiency});
+                     .steering_usd_per_mwh = shadow_usd_per_mwh(system, technology)});
         }
         add_last_level(system, row, formulation);
     }
@@ -97,8 +96,8 @@ public:
 private:
     void add_grid_flows(const System& system, std::size_t row, Formulation& formulation) {
         const std::string& name = system.technologies()[technology_].name;
-        const Amount power = store_power(kind_, system, technology_);
-        const bool at_grid = kind_.rating == Rating::grid;
+        const StoreRating rating = store_rating(kind_, system, technology_,
+                                                system.technologies()[technology_].availability);
         const double in = kind_.charge_efficiency;
         const double out = kind_.discharge_efficiency;
         const double tie = kind_.inflow ? ties::reservoir_usd_per_mwh : 0;
@@ -107,7 +106,7 @@ private:
                                            .technology = technology_,
                                            .role = Flow::Role::charge,
                                            .entries = {{zone_, -1}, {row, -in}},
-                                           .size = at_grid ? power : power / in,
+                                           .size = rating.drawn,
                                            .usd_per_mwh = kind_.charge_usd_per_mwh,
                                            .steering_usd_per_mwh = tie});
         }
@@ -117,7 +116,7 @@ private:
             Flow{.label = name + "_discharge",
                  .technology = technology_,
                  .entries = {{zone_, 1}, {row, 1 / out}},
-                 .size = at_grid ? power : power * out,
+                 .size = rating.delivered,
                  .usd_per_mwh = kind_.discharge_usd_per_mwh / out,
                  .steering_usd_per_mwh = tie,
                  .may_spill = kind_.charge_usd_per_mwh > 0 || kind_.discharge_usd_per_mwh > 0});
@@ -162,40 +161,47 @@ private:
 
 }  // namespace
 
-Amount store_power(const Storage& kind, const System& system, std::size_t technology) {
+StoreRating store_rating(const Storage& kind, const System& system, std::size_t technology,
+                         double availability) {
     const auto own = find_parameter(system, technology, "power");
-    return own ? available(system, *own) : available(system, technology) / kind.duration_h;
+    const Amount size = amount_of(system, own.value_or(technology)) * availability;
+    const Amount power = own ? size : size / kind.duration_h;
+    const bool at_grid = kind.rating == Rating::grid;
+    const Amount drawn = at_grid ? power : power / kind.charge_efficiency;
+    return {.power = power,
+            .drawn = kind.charges ? drawn : Amount{},
+            .delivered = at_grid ? power : power * kind.discharge_efficiency};
 }
 
 void check(const Storage& kind, const Technology& technology, const Operation& /*operation*/) {
     const std::string key = key_of(technology);
-    require(kind.duration_h, {.low = 1e-6}, key, ".duration_h");
-    require(kind.charge_efficiency, efficiency, key, ".charge_efficiency");
-    require(kind.discharge_efficiency, efficiency, key, ".discharge_efficiency");
-    require(kind.charge_usd_per_mwh, not_negative, key, ".charge_usd_per_mwh");
-    require(kind.discharge_usd_per_mwh, not_negative, key, ".discharge_usd_per_mwh");
+    require_key(kind.duration_h, key, "duration_h");
+    require_key(kind.charge_efficiency, key, "charge_efficiency");
+    require_key(kind.discharge_efficiency, key, "discharge_efficiency");
+    require_key(kind.charge_usd_per_mwh, key, "charge_usd_per_mwh");
+    require_key(kind.discharge_usd_per_mwh, key, "discharge_usd_per_mwh");
     if (kind.power) {
         validate(*kind.power, key + ".power");
     }
-    require(kind.loss_per_h, zero_to_one, key, ".loss_per_h");
+    require_key(kind.loss_per_h, key, "loss_per_h");
     const double empty_usd = kind.value_usd_per_mwh.value_or(0);
     check_values(empty_usd, kind.value_when_full_usd_per_mwh.value_or(empty_usd), technology);
     refuse_incentive(technology);
 }
 
 Traits traits(const Storage& kind) {
-    Traits found;
+    Traits found{.delivered_per_source_mwh = kind.discharge_efficiency};
     if (kind.inflow) {
         found.series.push_back({"inflow", FollowedSeries::Measure::mw});
     }
     if (kind.power) {
-        found.parameters.push_back({"power", kind.power->capacity, not_negative, kind.power});
+        found.parameters.push_back({"power", kind.power->capacity, kind.power});
     }
     if (const auto usd = kind.value_usd_per_mwh) {
-        found.parameters.push_back({"value_usd_per_mwh", *usd, any_number});
+        found.parameters.push_back({"value_usd_per_mwh", *usd});
     }
     if (const auto usd = kind.value_when_full_usd_per_mwh) {
-        found.parameters.push_back({"value_when_full_usd_per_mwh", *usd, any_number});
+        found.parameters.push_back({"value_when_full_usd_per_mwh", *usd});
     }
     return found;
 }

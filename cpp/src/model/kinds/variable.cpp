@@ -1,6 +1,7 @@
 // Wind and solar (the paper's equations 14 and 15): up to the capacity times a series.
 #include "model/hourly_model.hpp"
 #include "model/kinds.hpp"
+#include "model/renewable.hpp"
 #include "model/settlement.hpp"
 
 namespace smart_invest::detail {
@@ -52,13 +53,14 @@ private:
 }  // namespace
 
 void check(const Variable& kind, const Technology& technology, const Operation& /*operation*/) {
-    require(kind.cost_usd_per_mwh, any_number, key_of(technology), ".cost_usd_per_mwh");
+    require_key(kind.cost_usd_per_mwh, key_of(technology), "cost_usd_per_mwh");
 }
 
 Traits traits(const Variable& kind) {
-    Traits found{.series = {{"series", FollowedSeries::Measure::share}}};
+    Traits found{.series = {{"series", FollowedSeries::Measure::share}},
+                 .delivered_per_source_mwh = 1};
     if (kind.trust) {
-        found.parameters.push_back({"trust", *kind.trust, {.low = 0, .high = 100}});
+        found.parameters.push_back({"trust", *kind.trust});
     }
     return found;
 }

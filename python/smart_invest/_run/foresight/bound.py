@@ -8,15 +8,20 @@ from itertools import compress, product
 import numpy as np
 from scipy.linalg import block_diag
 
-from smart_invest._run.foresight.formulation import formulate
+from smart_invest import _core
 from smart_invest._run.foresight.investment import Choices, Weather, solve
 from smart_invest._run.foresight.span_lp import SpanLp
 from smart_invest._run.metrics import mean_years
-from smart_invest._scenario.arrays import Point, Problem
+from smart_invest._scenario.arrays import Member, Point, Problem
 from smart_invest._types import Floats
 
 # A weather's part of a limit may be this many times its scale, either way: in effect, anything.
 _WIDE = 1e4
+_BUDGETS = {
+    "max_co2_t": _core.Budget.co2_t,
+    "min_renewable_share": _core.Budget.non_renewable_mwh,
+    "max_unserved_share": _core.Budget.unserved_mwh,
+}
 
 
 @dataclass(frozen=True)
@@ -44,14 +49,17 @@ def foresight(
     # An LP cannot count days. Without that limit it is still a bound.
     limits.pop("max_lost_load_days", None)
     sizes, distinct = start.size_count, _distinct_weathers(problem)
-    weights = [weight for _, weight in distinct]
-    load_mwh = sum(weight * float(problem.load_mw(actuals).sum()) for actuals, weight in distinct)
+    weights = list(distinct.values())
+    loads_mw = {member: problem.load_mw(problem.actuals(member)) for member in distinct}
+    load_mwh = sum(weight * float(loads_mw[member].sum()) for member, weight in distinct.items())
+    limited = [_BUDGETS[key] for key in limits]
     found = []
     for retiring, lower, upper in _ranges(problem, *(point.array[:sizes] for point in bounds)):
         weathers = []
-        for index, (actuals, weight) in enumerate(distinct):
+        for index, (member, weight) in enumerate(distinct.items()):
             budgets = range(sizes + index * len(limits), sizes + (index + 1) * len(limits))
-            lp = SpanLp(formulate(problem, actuals, limits, retiring))
+            stated = _core.span_lp(problem.system, problem.known_inputs(member), limited, retiring)
+            lp = SpanLp(stated, unit_mw=float(loads_mw[member].mean()) / 100 or 1.0)
             weathers.append(Weather(lp, weight, [*range(sizes), *budgets]))
         first = np.clip(start.array[:sizes], lower, upper)
         choices = _choices(problem, first, (lower, upper), limits, weights, load_mwh or 1.0)
@@ -62,17 +70,13 @@ def foresight(
 
 def _ranges(
     problem: Problem, lower: Floats, upper: Floats
-) -> Iterator[tuple[set[int], Floats, Floats]]:
+) -> Iterator[tuple[list[int], Floats, Floats]]:
     """Ranges of the sizes that are each one LP, with the sizes that are below their stack's total.
 
     A stack that can retire loses bands below its total and stretches above it. That is not convex,
     so a size that may lie on either side has a range for each.
     """
-    totals = {
-        flow["size"]: flow["least_stack_mw"] / flow["most"]
-        for flow in problem.formulation["flows"]
-        if flow["size"] is not None and flow["least_stack_mw"] > 0
-    }
+    totals = _core.retiring_stacks(problem.system)
     sides = [
         [True] * bool(lower[size] < total)
         + [False] * bool(lower[size] >= total or upper[size] > total * (1 + 1e-9))
@@ -85,16 +89,16 @@ def _ranges(
                 high[size] = min(high[size], total)
             else:
                 low[size] = max(low[size], total)
-        yield set(compress(totals, are_below)), low, high
+        yield list(compress(totals, are_below)), low, high
 
 
-def _distinct_weathers(problem: Problem) -> list[tuple[dict[str, Floats], float]]:
+def _distinct_weathers(problem: Problem) -> dict[Member, float]:
     """Members that differ only in their forecasts are one weather here. Each has its weight."""
     alike = defaultdict(list)
     for member in problem.members:
         is_drawn = problem.years[member.year - 1].synthetic or problem.outages
         alike[member.year, member.seed if is_drawn else 0].append(member)
-    return [(problem.actuals(of[0]), len(of) / len(problem.members)) for of in alike.values()]
+    return {members[0]: len(members) / len(problem.members) for members in alike.values()}
 
 
 def _choices(
@@ -112,7 +116,7 @@ def _choices(
     budgets, budget_scale = np.tile(totals, len(weights)), np.tile(scale, len(weights))
     free = np.zeros_like(budgets)
     mean_load_mw = load_mwh / problem.hours(problem.members[0])
-    upkeep_usd = np.array([size.fixed_cost if size.retire else 0.0 for size in problem.sizes])
+    kept_usd = problem.system.yearly_usd_per_existing_unit
     followers = _follower_rows(problem) / mean_load_mw
     return Choices(
         start=np.r_[start, budgets],
@@ -120,8 +124,8 @@ def _choices(
         upper=np.r_[bounds[1], _WIDE * budget_scale],
         scale=np.r_[np.maximum(start, mean_load_mw), budget_scale],
         existing=np.r_[[size.existing for size in problem.sizes], free],
-        usd_per_unit=np.r_[years * upkeep_usd, free],
-        usd_per_new_unit=np.r_[years * (problem.system.yearly_usd_per_unit - upkeep_usd), free],
+        usd_per_unit=np.r_[years * kept_usd, free],
+        usd_per_new_unit=np.r_[years * (problem.system.yearly_usd_per_unit - kept_usd), free],
         sums=block_diag(followers, np.kron([weights], np.diag(1 / scale))),
         totals=np.r_[np.zeros(len(followers)), totals / scale],
     )

@@ -1,4 +1,4 @@
-"""The LP of running a system with perfect foresight, as a function of its sizes.
+"""Solving the core's LP of a span with perfect foresight, at one set of sizes after another.
 
 A column per band and hour would be millions. So neighbouring bands share a column at their mean
 price, which is split only in the hours where the margin falls inside it. Whatever has been split,
@@ -7,12 +7,13 @@ the duals priced against every single band give a true lower bound.
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import highspy
 import numpy as np
 from scipy import sparse
 
+from smart_invest import _core
 from smart_invest._errors import SolveError
 from smart_invest._types import Floats, Ints
 
@@ -32,17 +33,21 @@ class Activity:
     usd_per_mwh: Floats
     co2_t_per_mwh: Floats
 
-
-@dataclass(frozen=True)
-class Model:
-    """Every bound scales with one *multiplier*: a size, a limit's budget or, last, 1."""
-
-    activities: list[Activity]
-    row_multiplier: Ints
-    row_lower: Floats
-    row_upper: Floats
-    co2_row: Any  # sparse (rows, 1): what one tonne adds to the rows
-    mw: float  # the LP's unit of power, which keeps HiGHS's tolerances apt at any scale
+    @classmethod
+    def of(cls, given: "_core.Activity", rows: int) -> Self:
+        entries = given["entry_value"], given["entry_row"], given["column_start"]
+        pattern = sparse.csc_array(entries, shape=(rows, len(given["reach"])))
+        pattern.sum_duplicates()
+        share, usd, co2_t, *_ = given["bands"].T
+        return cls(
+            pattern,
+            given["multiplier"],
+            given["reach"],
+            given["added_usd_per_mwh"],
+            share,
+            usd,
+            co2_t,
+        )
 
 
 @dataclass(frozen=True)
@@ -66,25 +71,28 @@ class _Block:
 class SpanLp:
     """Keeps its columns and basis from one solve to the next."""
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, lp: "_core.SpanLp", unit_mw: float) -> None:
+        """`unit_mw` is the LP's unit of power, which keeps HiGHS's tolerances apt at any scale."""
+        self._lp, self._unit_mw = lp, unit_mw
+        rows = len(lp["row_multiplier"])
+        self._activities = [Activity.of(each, rows) for each in lp["activities"]]
+        self._per_tonne = sparse.csc_array(np.arange(rows)[:, None] == lp["co2_row"], dtype=float)
         self._highs = highspy.Highs()
         self._highs.silent()
         self._highs.HandleUserInterrupt = True
         # The dual simplex is serial, so threads go to other weathers instead.
         _check(self._highs.setOptionValue("threads", 1))
-        rows = len(model.row_multiplier)
         none = np.zeros(0)
         _check(self._highs.addRows(rows, np.zeros(rows), np.zeros(rows), 0, none, none, none))
         self._blocks: dict[tuple[int, tuple[int, int]], _Block] = {}
-        for index, activity in enumerate(model.activities):
+        for index, activity in enumerate(self._activities):
             self._add_parts(index, (0, len(activity.share)), np.flatnonzero(activity.reach))
 
     def solve(self, multipliers: Floats, tolerance_usd: float) -> Cut:
         while True:
             self._set_bounds(multipliers)
             self._run()
-            cost_usd = self._highs.getObjectiveValue() * self._model.mw
+            cost_usd = self._highs.getObjectiveValue() * self._unit_mw
             slope, losses = self._price(multipliers)
             if cost_usd - slope @ multipliers <= tolerance_usd or not self._split(
                 losses, tolerance_usd
@@ -98,7 +106,7 @@ class SpanLp:
     def _add_parts(self, activity: int, bands: tuple[int, int], hours: Ints) -> None:
         edges = np.unique(np.linspace(*bands, FAN + 1).astype(int)).tolist()
         for part in pairwise(edges):
-            columns = self._add_columns(self._model.activities[activity], slice(*part), hours)
+            columns = self._add_columns(self._activities[activity], slice(*part), hours)
             block = _Block(activity, part, hours, columns)
             if old := self._blocks.get((activity, part)):
                 block = _Block(activity, part, np.r_[old.hours, hours], np.r_[old.columns, columns])
@@ -110,26 +118,26 @@ class SpanLp:
         price = mean_usd + activity.added_usd_per_mwh[hours]
         co2 = np.full((1, count), np.average(activity.co2_t_per_mwh[bands], weights=share))
         matrix = sparse.csc_array(
-            activity.pattern[:, hours] + self._model.co2_row @ sparse.csr_array(co2)
+            activity.pattern[:, hours] + self._per_tonne @ sparse.csr_array(co2)
         )
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         _check(self._highs.addCols(count, price, np.zeros(count), np.zeros(count), *entries))
         return np.arange(first, first + count)
 
     def _set_bounds(self, multipliers: Floats) -> None:
-        model, scaled = self._model, multipliers / self._model.mw
+        lp, scaled = self._lp, multipliers / self._unit_mw
         upper = np.zeros(self._highs.getNumCol())  # a column that has been split stays at 0
         for block in self._blocks.values():
-            activity = model.activities[block.activity]
+            activity = self._activities[block.activity]
             width = activity.share[slice(*block.bands)].sum() * scaled[activity.multiplier]
             upper[block.columns] = width * activity.reach[block.hours]
-        columns, rows = np.arange(len(upper)), np.arange(len(model.row_multiplier))
+        columns, rows = np.arange(len(upper)), np.arange(len(lp["row_multiplier"]))
         _check(self._highs.changeColsBounds(len(columns), columns, np.zeros_like(upper), upper))
-        size = scaled[model.row_multiplier]
+        size = scaled[lp["row_multiplier"]]
         lower = np.multiply(
-            model.row_lower, size, out=model.row_lower.copy(), where=np.isfinite(model.row_lower)
+            lp["row_lower"], size, out=lp["row_lower"].copy(), where=np.isfinite(lp["row_lower"])
         )
-        _check(self._highs.changeRowsBounds(len(rows), rows, lower, model.row_upper * size))
+        _check(self._highs.changeRowsBounds(len(rows), rows, lower, lp["row_upper"] * size))
 
     def _run(self) -> None:
         self._highs.run()
@@ -140,16 +148,16 @@ class SpanLp:
 
     def _price(self, multipliers: Floats) -> tuple[Floats, list[tuple[_Block, Floats]]]:
         """The Lagrangian's slope in the multipliers, and each column's loss from mixing bands."""
-        model = self._model
+        lp = self._lp
         duals = np.array(self._highs.getSolution().row_dual)
-        duals[(duals > 0) & np.isinf(model.row_lower)] = 0
-        bounds = np.where(duals > 0, model.row_lower, model.row_upper)
-        slope = np.bincount(model.row_multiplier, duals * bounds, len(multipliers)).astype(float)
-        co2_usd_per_t = -(duals @ model.co2_row).item()
-        worth = [duals @ each.pattern - each.added_usd_per_mwh for each in model.activities]
+        duals[(duals > 0) & np.isinf(lp["row_lower"])] = 0
+        bounds = np.where(duals > 0, lp["row_lower"], lp["row_upper"])
+        slope = np.bincount(lp["row_multiplier"], duals * bounds, len(multipliers)).astype(float)
+        co2_usd_per_t = -(duals @ self._per_tonne).item()
+        worth = [duals @ each.pattern - each.added_usd_per_mwh for each in self._activities]
         losses = []
         for block in self._blocks.values():
-            activity, bands = model.activities[block.activity], slice(*block.bands)
+            activity, bands = self._activities[block.activity], slice(*block.bands)
             price = activity.usd_per_mwh[bands] + co2_usd_per_t * activity.co2_t_per_mwh[bands]
             margin = worth[block.activity][block.hours, None] - price
             reach, share = activity.reach[block.hours], activity.share[bands]

@@ -4,8 +4,8 @@ from smart_invest._scenario.arrays.cache import Cache, Memo
 from smart_invest._scenario.arrays.fingerprints import Match, fingerprint, match
 from smart_invest._scenario.arrays.members import Member
 from smart_invest._scenario.arrays.point import Point
-from smart_invest._scenario.arrays.problem import MemberData, Problem, build
-from smart_invest._scenario.arrays.series import Forecast, Series, for_core, out_of_range
+from smart_invest._scenario.arrays.problem import MemberData, Problem, Rating, build
+from smart_invest._scenario.arrays.series import Forecast, Series, by_key, for_core, out_of_range
 from smart_invest._scenario.arrays.technologies import Size, Technology, core_system, technology
 
 __all__ = [
@@ -17,10 +17,12 @@ __all__ = [
     "Memo",
     "Point",
     "Problem",
+    "Rating",
     "Series",
     "Size",
     "Technology",
     "build",
+    "by_key",
     "core_system",
     "fingerprint",
     "for_core",

@@ -45,6 +45,13 @@ class Point(Mapping[str, float]):
     def policy(self) -> dict[str, float]:
         return {name: self[name] for name in self.names[self.size_count :]}
 
+    def key_of(self, name: str) -> str:
+        """The last part of an entry's key in a scenario, such as "capacity" or "trust"."""
+        return "capacity" if name in self.names[: self.size_count] else name.rpartition(".")[2]
+
+    def range_of(self, name: str) -> _core.Range:
+        return _core.RANGES[self.key_of(name)]
+
     def changed(self, values: Mapping[str, float]) -> Self:
         return replace(self, array=self._filled(self.array.copy(), values))
 

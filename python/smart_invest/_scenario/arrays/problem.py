@@ -1,11 +1,12 @@
 """A scenario with everything read: arrays, and the core's objects made from them."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,7 +31,7 @@ from smart_invest._scenario.arrays.point import Point
 from smart_invest._scenario.arrays.series import (
     LASTING,
     Series,
-    followed,
+    by_key,
     for_core,
     forecast,
     sampled_together,
@@ -58,7 +59,14 @@ class MemberData:
     hours: int
     actuals: dict[str, Floats]
     series: dict[str, _core.Series]
-    followed: list[_core.Series]  # as `inputs` has them, the load first
+
+
+class Rating(NamedTuple):
+    """At full availability. A store's rated power is at its level or at the grid, by `rating`."""
+
+    power_mw: float
+    drawn_mw: float
+    delivered_mw: float
 
 
 class Problem:
@@ -136,9 +144,11 @@ class Problem:
         )
         self.system = core_system(self.settings, self.technologies)
         self.point = Point.of(self.system, {s.name: s.follows for s in self.sizes if s.follows})
+        if shared := [name for name, count in Counter(self.point.names).items() if count > 1]:
+            raise Refusal("is also the name of a key of the policy. Rename it.", "tech", shared[0])
 
     def __getstate__(self) -> dict[str, Any]:
-        local = ("system", "formulation", "_sampled", "_data")
+        local = ("system", "_sampled", "_data")
         return {name: value for name, value in vars(self).items() if name not in local}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -159,27 +169,20 @@ class Problem:
     def has_no_surprises(self) -> bool:
         return self.has_perfect_forecasts and not self.outages
 
-    @cached_property
-    def formulation(self) -> "_core.Formulation":
-        return _core.formulate(self.system)
-
-    def bands(self, technology: int, point: Point) -> tuple[Floats, Floats]:
-        """The available MW and the price of each band of a technology's output, cheapest first.
+    def supply(self, point: Point) -> list[tuple[Floats, Floats]]:
+        """By technology, the available MW and the price of each band, cheapest first.
 
         They are before any profile and any hourly price. What demand pays is a negative price.
         """
-        flows = (each for each in self.formulation["flows"] if each["technology"] == technology)
-        flow = next(each for each in flows if each["role"] in ("output", "demand", "forward"))
-        shares, prices, _ = flow["bands"].T
-        size_mw = point.array[flow["size"]] * flow["most"]
-        if size_mw >= flow["least_stack_mw"]:
-            return shares * size_mw, prices
-        edges_mw = np.minimum(np.r_[0, shares.cumsum()] * flow["least_stack_mw"], size_mw)
-        return np.diff(edges_mw), prices
+        return [(bands[:, 0], bands[:, 1]) for bands in self.system.at(point.array).supply]
+
+    def ratings(self, point: Point) -> dict[str, Rating]:
+        by_technology = zip(self.settings.tech, self.system.at(point.array).ratings, strict=True)
+        return {name: Rating(*mw) for name, mw in by_technology}
 
     def _paid_to_spill(self, spill_usd_per_mwh: float) -> Iterator[str]:
-        for index, tech in enumerate(self.technologies):
-            price = self.bands(index, self.point)[1][0]
+        for tech, (_, prices) in zip(self.technologies, self.supply(self.point), strict=True):
+            price = prices[0]
             if isinstance(tech.spec, PlantSpec) and tech.spec.price:
                 price += min(year.aligned.values[tech.spec.price].min() for year in self.years)
             if price < -spill_usd_per_mwh and not tech.traits.buys:
@@ -203,7 +206,6 @@ class Problem:
     def _changed(self, tables: dict[str, Any], technologies: tuple[Technology, ...]) -> "Problem":
         changed = object.__new__(Problem)
         vars(changed).update(vars(self))
-        vars(changed).pop("formulation", None)
         changed.settings = self.settings.model_copy(update=tables)
         changed.technologies = technologies
         changed._make_system()
@@ -232,6 +234,11 @@ class Problem:
             for name, outages in self.outages.items()
         }
 
+    def known_inputs(self, member: Member) -> _core.Inputs:
+        """Its inputs with perfect forecasts, for what needs only the actuals."""
+        series = {name: _core.Series.perfect(each) for name, each in self.actuals(member).items()}
+        return _core.Inputs(self.system, by_key(series, self.settings))
+
     def series(self, member: Member) -> dict[str, Series]:
         year = self.years[member.year - 1]
         given = year.aligned.forecasts | year.forecast_tables
@@ -245,10 +252,9 @@ class Problem:
     def _make(self, member: Member) -> MemberData:
         arrays, aligned = self.series(member), self.years[member.year - 1].aligned
         series = for_core(arrays, self.settings, self._sampled)
-        load, *others = windows = followed(series, self.settings, aligned.hours)
         actuals = {name: each.actual for name, each in arrays.items()}
-        inputs = _core.Inputs(load, others)
-        return MemberData(inputs, aligned.start, aligned.hours, actuals, series, windows)
+        inputs = _core.Inputs(self.system, by_key(series, self.settings))
+        return MemberData(inputs, aligned.start, aligned.hours, actuals, series)
 
     def load_mw(self, actuals: Mapping[str, Floats]) -> Floats:
         """Of all the zones."""

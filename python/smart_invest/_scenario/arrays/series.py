@@ -4,7 +4,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -86,6 +86,7 @@ def for_core(
 ) -> dict[str, _core.Series]:
     """`memo` shares the tables that have to be drawn."""
     horizon_h, correlation = settings.operation.horizon_h, settings.forecast_correlation
+    ranges = settings.series_ranges
     made = {
         n: each.given_to_core() for n, each in series.items() if each.forecast.method != "sampled"
     }
@@ -95,8 +96,9 @@ def for_core(
             (s.name, s.forecast, s.seed, hashlib.sha256(s.actual.tobytes()).digest()) for s in group
         ]
         size_bytes = sum(each.forecast.size_bytes(len(each.actual), horizon_h) for each in group)
-        draw = partial(_drawn, group, horizon_h, correlation or 0, settings.series_units[names[0]])
-        made |= memo.get((*drawn, horizon_h, correlation), draw, size_bytes)
+        unit, most = settings.series_units[names[0]], [ranges[name].high for name in names]
+        draw = partial(_drawn, group, horizon_h, correlation or 0, unit, most)
+        made |= memo.get((*drawn, horizon_h, correlation, *most), draw, size_bytes)
     return {name: made[name] for name in series}
 
 
@@ -112,25 +114,25 @@ def sampled_together(by_name: Mapping[str, Forecast], settings: Settings) -> lis
 
 
 def _drawn(
-    group: Sequence[Series], horizon_h: int, correlation: float, unit: SeriesUnit
+    group: Sequence[Series],
+    horizon_h: int,
+    correlation: float,
+    unit: SeriesUnit,
+    most: Sequence[float],
 ) -> dict[str, _core.Series]:
+    """`most` is the largest forecast that the core takes for each series."""
     tables = [each.sampled(horizon_h) for each in group]
     if len(group) > 1:
         forecasts.correlate(tables, correlation, unit.most, solar=group[0].forecast.kind == "solar")
     return {
-        s.name: _core.Series.table(s.actual, table) for s, table in zip(group, tables, strict=True)
+        each.name: _core.Series.table(each.actual, table.clip(max=high, out=table))
+        for each, table, high in zip(group, tables, most, strict=True)
     }
 
 
-def followed(
-    series: Mapping[str, _core.Series], settings: Settings, hours: int
-) -> list[_core.Series]:
-    """The first zone's load, and then the series that go with it into the core's Inputs."""
-    first, *others = (
-        series[name] if name else _core.Series.perfect(np.zeros(hours)) for name in settings.loads
-    )
-    products = (reduce(_core.Series.product, (series[n] for n in each)) for each in settings.inputs)
-    return [first, *products, *others]
+def by_key(series: Mapping[str, _core.Series], settings: Settings) -> dict[str, _core.Series]:
+    """As the core takes them: under each key that uses them, and not under their own names."""
+    return {key: series[name] for key, name in settings.series_by_key.items()}
 
 
 def forecast(spec: SeriesSpec, unit: SeriesUnit, actual: Floats) -> Forecast:
@@ -156,11 +158,9 @@ def forecast(spec: SeriesSpec, unit: SeriesUnit, actual: Floats) -> Forecast:
     return Forecast("sampled", description, kind, rmse)
 
 
-def out_of_range(values: Floats, unit: SeriesUnit) -> str | None:
+def out_of_range(values: Floats, allowed: _core.Range) -> str | None:
     """What is wrong with a series' forecasts, if anything, in words that follow its name."""
-    fits = (values >= unit.least) & (values <= unit.most_forecast) & np.isfinite(values)
-    if fits.all():
+    if (position := allowed.first_outside(values)) is None:
         return None
-    index = np.argwhere(~fits)[0]
-    value = shown(float(values[tuple(index)]))
-    return f"has {value} at index {index.tolist()}. Give {unit.wanted}."
+    index = list(map(int, np.unravel_index(position, values.shape)))
+    return f"has {shown(float(values.flat[position]))} at index {index}. Give {allowed.wanted}."

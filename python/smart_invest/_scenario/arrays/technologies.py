@@ -1,7 +1,6 @@
 """Technologies with their units and sizes worked out, and the core's System made of them."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -61,43 +60,9 @@ class Technology:
         return self.spec.traits
 
     @property
-    def is_non_renewable(self) -> bool:
-        """Demand is neither, and nor is a store or a link, which only passes energy on."""
-        return not (
-            self.spec.renewable or self.traits.has_level or self.traits.buys or self.traits.joins
-        )
-
-    @property
-    def non_renewable_per_inflow(self) -> float:
-        """What a MWh that flows into a store adds to non-renewable output."""
-        spec = self.spec
-        if isinstance(spec, StorageSpec) and not spec.renewable:
-            return spec.discharge_efficiency
-        return 0.0
-
-    @property
     def is_synthetic(self) -> bool:
         spec = self.spec
         return bool(isinstance(spec, PlantSpec) and spec.stack and spec.stack.synthetic)
-
-    def power_mw(self, capacity: Mapping[str, float]) -> float:
-        """Its rated power. A store's is at its level or at the grid, by `rating`."""
-        if self.power:
-            return capacity[self.power.name]
-        hours = self.spec.duration_h if isinstance(self.spec, StorageSpec) else 1
-        return capacity[self.name] / hours
-
-    def delivered_mw(self, capacity: Mapping[str, float]) -> float:
-        """The most that a store gives the grid."""
-        assert isinstance(self.spec, StorageSpec)
-        share = 1 if self.spec.rating == "grid" else self.spec.discharge_efficiency
-        return self.power_mw(capacity) * share
-
-    def drawn_mw(self, capacity: Mapping[str, float]) -> float:
-        """The most that a store takes from the grid."""
-        assert isinstance(self.spec, StorageSpec)
-        share = 1 if self.spec.rating == "grid" else self.spec.charge_efficiency
-        return self.power_mw(capacity) / share if self.spec.charges else 0.0
 
 
 def read_fleets(settings: Settings, sources: Sources) -> dict[str, Fleet]:

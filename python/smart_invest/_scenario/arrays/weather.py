@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+from smart_invest import _core
 from smart_invest._data import synthetic
 from smart_invest._data.reading import Aligned, Reading, align
 from smart_invest._data.units import SeriesUnit
@@ -81,7 +82,8 @@ def read_year(settings: Settings, year: int, sources: Sources) -> Year:
         if (origin := spec.forecast_origin(year)) is not None and not spec.forecast_column:
             table = spec.scaled(sources.forecast_table(name, origin))
             horizon_h = settings.operation.horizon_h
-            _check_table(name, units[name], table, len(readings[name].values), horizon_h)
+            allowed = settings.series_ranges[name]
+            _check_table(name, allowed, table, len(readings[name].values), horizon_h)
             tables[name] = table[aligned.rows[name], :horizon_h]
     return Year(readings, aligned, tables, generated, load)
 
@@ -119,7 +121,9 @@ def _by_calendar(specs: dict[str, SeriesSpec], load: str) -> set[str]:
     }
 
 
-def _check_table(name: str, unit: SeriesUnit, table: Floats, hours: int, horizon_h: int) -> None:
+def _check_table(
+    name: str, allowed: _core.Range, table: Floats, hours: int, horizon_h: int
+) -> None:
     key = ("series", name, "forecast")
     if len(table) != hours or table.shape[1] < horizon_h:
         raise Refusal(
@@ -127,5 +131,5 @@ def _check_table(name: str, unit: SeriesUnit, table: Floats, hours: int, horizon
             "hour of the series, and a column for each lead up to operation.horizon_h.",
             *key,
         )
-    if fault := out_of_range(table[:, :horizon_h], unit):
+    if fault := out_of_range(table[:, :horizon_h], allowed):
         raise Refusal(f"{fault} A table is not divided by divide_by.", *key)

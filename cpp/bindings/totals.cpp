@@ -1,0 +1,116 @@
+// Totals as Python has them: a dict of arrays whose first axis is the point.
+#include "bindings.hpp"
+#include "model/renewable.hpp"
+
+namespace smart_invest::bindings {
+namespace {
+
+using namespace py::literals;
+
+template <typename Holder, typename Value = double>
+using Field = std::pair<const char*, Value Holder::*>;
+
+constexpr auto system_fields = std::to_array<Field<Totals>>({
+    {"total_cost_usd", &Totals::total_cost_usd},
+    {"investment_cost_usd", &Totals::investment_cost_usd},
+    {"operating_cost_usd", &Totals::operating_cost_usd},
+    {"load_mwh", &Totals::load_mwh},
+    {"unserved_mwh", &Totals::unserved_mwh},
+    {"spilled_mwh", &Totals::spilled_mwh},
+});
+
+constexpr auto counts = std::to_array<Field<Totals, std::size_t>>({
+    {"highs_hours", &Totals::highs_hours},
+    {"pivots", &Totals::pivots},
+});
+
+constexpr auto technology_fields = std::to_array<Field<Totals::Entry>>({
+    {"generation_mwh", &Totals::Entry::generation_mwh},
+    {"curtailed_mwh", &Totals::Entry::curtailed_mwh},
+    {"running_cost_usd", &Totals::Entry::running_cost_usd},
+    {"capacity_cost_usd", &Totals::Entry::capacity_cost_usd},
+    {"upkeep_cost_usd", &Totals::Entry::upkeep_cost_usd},
+    {"own_spill_mwh", &Totals::Entry::spilled_mwh},
+    {"level_rise_mwh", &Totals::Entry::level_rise_mwh},
+    {"start_cost_usd", &Totals::Entry::start_cost_usd},
+    {"inflow_mwh", &Totals::Entry::inflow_mwh},
+});
+
+/// The amounts, without counts and emissions. One that a stored record lacks is 0.
+std::vector<Totals> from_dict(const py::dict& given, std::size_t technologies) {
+    const py::ssize_t points = shaped(given["load_mwh"], {any_length}, "load_mwh").size();
+    std::vector batch(static_cast<std::size_t>(points),
+                      Totals{.technologies = std::vector<Totals::Entry>(technologies)});
+    for (const auto& [key, field] : system_fields) {
+        const Array values = shaped(given[key], {points}, key);
+        const double* next = values.data();
+        for (Totals& totals : batch) {
+            totals.*field = *next++;
+        }
+    }
+    for (const auto& [key, field] : technology_fields) {
+        if (!given.contains(key)) {
+            continue;
+        }
+        const Array values =
+            shaped(given[key], {points, static_cast<py::ssize_t>(technologies)}, key);
+        const double* next = values.data();
+        for (Totals& totals : batch) {
+            for (Totals::Entry& entry : totals.technologies) {
+                entry.*field = *next++;
+            }
+        }
+    }
+    return batch;
+}
+
+Array renewable_shares(const System& system, const py::dict& given) {
+    const detail::RenewableShare share(system);
+    std::vector<double> shares;
+    for (const Totals& totals : from_dict(given, system.technologies().size())) {
+        shares.push_back(share.of(totals));
+    }
+    return to_array(shares);
+}
+
+}  // namespace
+
+py::dict to_dict(std::span<const Totals> batch, std::size_t technologies) {
+    const auto points = static_cast<py::ssize_t>(batch.size());
+    const auto count = static_cast<py::ssize_t>(technologies);
+    py::dict found;
+    const auto add_by_point = [&](const auto& fields) {
+        for (const auto& [key, field] : fields) {
+            Array values(points);
+            std::ranges::transform(
+                batch, values.mutable_data(),
+                [at = field](const Totals& totals) { return static_cast<double>(totals.*at); });
+            found[key] = values;
+        }
+    };
+    add_by_point(system_fields);
+    add_by_point(counts);
+    for (const auto& [key, field] : technology_fields) {
+        Array values({points, count});
+        double* next = values.mutable_data();
+        for (const Totals& totals : batch) {
+            next = std::ranges::transform(totals.technologies, next, field).out;
+        }
+        found[key] = values;
+    }
+    Array emissions({points, count, py::ssize_t{3}});
+    double* next = emissions.mutable_data();
+    for (const Totals& totals : batch) {
+        for (const Totals::Entry& entry : totals.technologies) {
+            next = std::ranges::copy(to_triple(entry.emissions_t), next).out;
+        }
+    }
+    found["emissions_t"] = emissions;
+    return found;
+}
+
+void bind_totals(py::module_& module) {
+    module.def("renewable_share", &renewable_shares, "system"_a, "totals"_a);
+}
+
+}  // namespace smart_invest::bindings
