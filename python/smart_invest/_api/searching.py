@@ -9,6 +9,7 @@ import pandas as pd
 from smart_invest._api.result import Result
 from smart_invest._api.runs import result_at, with_margins
 from smart_invest._result.assembly import Measured, assemble
+from smart_invest._result.column_order import new_columns_last
 from smart_invest._result.records import LimitFigures, SearchStatus
 from smart_invest._result.span import doubtful_sizes
 from smart_invest._result.unseen import on_unseen_members
@@ -70,7 +71,7 @@ def _described(result: Result, search: Search, point: Point, status: SearchStatu
         result,
         evaluations=search.evaluations,
         search_status=status,
-        history=pd.DataFrame(search.history()),
+        history=pd.DataFrame(new_columns_last("history", search.history(), result.technologies)),
         objective_usd=search.objective.figures_at(point).columns.get("objective_usd"),
         limits=limits or None,
         start_costs_usd=ends_usd if len(ends_usd) > 1 else None,

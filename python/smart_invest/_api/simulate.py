@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from smart_invest._api.result import Result
 from smart_invest._api.runs import prepare, result_at
 from smart_invest._errors import InputError
+from smart_invest._result.column_order import new_columns_last
 from smart_invest._run import metrics
 from smart_invest._run.evaluator import Evaluator, Solver
 from smart_invest._scenario import (
@@ -98,6 +99,7 @@ def evaluate(
         figures["cvar_usd"] = metrics.cvar(problem, costs)
     for tech, energy_mwh in zip(problem.technologies, totals["generation_mwh"].T, strict=True):
         figures[f"generation_mwh.{tech.name}"] = energy_mwh
+    figures = new_columns_last("evaluate", figures, problem.settings.tech)
     table = pd.concat([given, pd.DataFrame(figures, index=given.index)], axis=1)
     units = {size.name: size.unit for size in problem.sizes}
     table.attrs = {"synthetic": list(problem.synthetic), "units": units}

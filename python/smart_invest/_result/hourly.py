@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
+from smart_invest._result.column_order import new_columns_last
 from smart_invest._scenario import ZONE_COLUMNS, in_service
 from smart_invest._storage.spreadsheet import TIME_FORMAT
 
@@ -17,6 +18,13 @@ if TYPE_CHECKING:
 
 def hourly_table(problem: Problem, member: Member, hourly: Hourly) -> pd.DataFrame:
     """A row for each hour. Series that came without times are given none."""
+    import pandas as pd
+
+    columns, settings = _columns(problem, member, hourly), problem.settings
+    return pd.DataFrame(new_columns_last("hourly", columns, settings.tech, settings.zones))
+
+
+def _columns(problem: Problem, member: Member, hourly: Hourly) -> dict[str, Any]:
     import pandas as pd
 
     start, hours = _start(problem, member), problem.hours(member)
@@ -44,7 +52,7 @@ def hourly_table(problem: Problem, member: Member, hourly: Hourly) -> pd.DataFra
     by_zone = hourly["zone_load_mw"], hourly["zone_unserved_mw"], hourly["zone_price_usd_per_mwh"]
     for zone, *rows in zip(problem.settings.zones, *by_zone, strict=True):
         columns |= {f"{zone}_{name}": row for name, row in zip(ZONE_COLUMNS, rows, strict=True)}
-    return pd.DataFrame(columns)
+    return columns
 
 
 def hour_text(problem: Problem, member: Member, hour: int) -> str | None:

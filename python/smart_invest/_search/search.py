@@ -123,9 +123,10 @@ class Search:
     def best(self) -> Point:
         return self._point(self._best())
 
-    def history(self) -> list[dict[str, Any]]:
-        """A row for each evaluation."""
-        return [self._row(seen) for seen in self._ledger.history]
+    def history(self) -> dict[str, list[Any]]:
+        """The columns of a table that has a row for each evaluation."""
+        rows = [self._row(seen) for seen in self._ledger.history]
+        return {name: [row[name] for row in rows] for name in rows[0]}
 
     def start_costs_usd(self) -> list[float]:
         """Where each of search.starts ended."""

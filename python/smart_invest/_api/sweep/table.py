@@ -8,6 +8,7 @@ import pandas as pd
 
 from smart_invest._api.sweep.grid import Grid
 from smart_invest._api.sweep.points import INTERRUPTED, PointResult
+from smart_invest._result.column_order import new_columns_last
 
 
 class SweepTable:
@@ -19,6 +20,8 @@ class SweepTable:
         self._cells: dict[str, list[Any]] = {}
         # Where each column first appears in grid order, whichever point finished first.
         self._first_seen: dict[str, tuple[int, int]] = {}
+        self._technologies: set[str] = set()
+        self._zones: set[str] = set()
 
     def add(self, position: int, result: PointResult) -> None:
         for place, (name, value) in enumerate(_figures(result)):
@@ -28,16 +31,18 @@ class SweepTable:
                 self._cells[name] = [None] * len(self._grid)
             self._cells[name][position] = value
         self._errors[position] = result.get("error")
+        self._technologies.update(result.get("technologies", ()))
+        self._zones.update(result.get("zones", ()))
 
     def frame(self) -> pd.DataFrame:
         varied = [self._grid.varied(position) for position in range(len(self._grid))]
-        columns: dict[str, Any] = {
-            key: [_cell(row[key]) for row in varied] for key in self._grid.keys
-        }
-        for name in sorted(self._cells, key=self._first_seen.__getitem__):
-            columns[name] = _column(self._cells[name])
-        columns.setdefault("total_cost_usd", float("nan"))
-        return pd.DataFrame(columns | {"error": pd.Series(self._errors, dtype=object)})
+        keys = {key: [_cell(row[key]) for row in varied] for key in self._grid.keys}
+        names = sorted(self._cells, key=self._first_seen.__getitem__)
+        figures = {name: _column(self._cells[name]) for name in names}
+        figures.setdefault("total_cost_usd", float("nan"))
+        figures["error"] = pd.Series(self._errors, dtype=object)
+        figures = new_columns_last("sweep", figures, self._technologies, self._zones)
+        return pd.DataFrame(keys | figures)
 
 
 def _figures(result: PointResult) -> Iterator[tuple[str, Any]]:
