@@ -14,8 +14,8 @@ from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._result.summary import TextTable, placed, sections
 from smart_invest._result.words import number, rounded, usd
 from smart_invest._scenario import Scenario, to_toml
-from smart_invest.plots import colors
 from smart_invest.plots._canvas import unit_for
+from smart_invest.plots._colors import colors_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,7 +66,7 @@ def sweep_html(
 
 
 def _answer(result: ResultData) -> dict[str, Any]:
-    palette = colors(result.capacity)
+    palette = colors_of(result.technologies, result.capacity)
     return {
         "title": _title(result),
         "tiles": list(_tiles(result)),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Container
 from copy import deepcopy
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NOT_IN_JSON = ("scenario", "hourly", "history", "_plot_data")
+# Storage may have these capacities beside its energy. Each is named NAME.PART, and is in MW.
+_STORAGE_PARTS = ("power", "charge_power")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -109,20 +113,36 @@ def traits_by_name(result: ResultData) -> dict[str, Traits]:
     return {name: traits_of(tech["kind"]) for name, tech in result.technologies.items()}
 
 
+def owner_of(size: str, technologies: Container[str]) -> str:
+    """The technology that a name in `capacity` belongs to: "battery" for "battery.power".
+
+    A technology may itself be named "gas.power", so the ending alone does not tell.
+    """
+    storage, _, part = size.rpartition(".")
+    return storage if size not in technologies and storage and part in _STORAGE_PARTS else size
+
+
 def size_units(result: ResultData) -> dict[str, SizeUnit]:
-    """By name in `capacity`. A size that is no technology is a store's power."""
+    """By name in `capacity`. A capacity that is no technology's own is the power of storage."""
     traits = traits_by_name(result)
     return {name: traits[name].unit if name in traits else "MW" for name in result.capacity}
 
 
+def sweep_kinds(table: pd.DataFrame) -> dict[str, str]:
+    """The kind of each technology, by name, from the columns of a sweep's table."""
+    kinds = {}
+    for column in map(str, table):
+        if (found := re.fullmatch(r"technologies\.(.+)\.kind", column)) and table[column].count():
+            kinds[found[1]] = table[column].dropna().iloc[0]
+    return kinds
+
+
 def sweep_size_units(table: pd.DataFrame) -> dict[str, SizeUnit]:
-    """The same from the columns of a sweep's table, for those sizes that they tell of."""
-    units: dict[str, SizeUnit] = {}
+    """As `size_units`, for those capacities whose unit the columns of a sweep's table show."""
+    kinds = sweep_kinds(table)
+    units: dict[str, SizeUnit] = {name: traits_of(kind).unit for name, kind in kinds.items()}
     for column in map(str, table):
         group, _, name = column.partition(".")
-        kinds = table.get(f"technologies.{name}.kind")
-        if group == "capacity" and kinds is not None and kinds.notna().any():
-            units[name] = traits_of(kinds.dropna().iloc[0]).unit
-        elif group == "capacity" and name.endswith(".power"):
+        if group == "capacity" and owner_of(name, kinds) != name:
             units[name] = "MW"
     return units

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from smart_invest._result.cautions import cautions
 from smart_invest._result.records import Reliability, TechnologyFigures
-from smart_invest._result.result_data import ResultData, size_units
+from smart_invest._result.result_data import ResultData, owner_of, size_units
 from smart_invest._result.words import ABSENT, Money, against_limit, number, percent, usd
 from smart_invest._scenario import SHADOW_PRICES, in_service
 
@@ -174,7 +174,9 @@ def _sizes_table(result: ResultData) -> TextTable:
     order = {name: index for index, name in enumerate(result.capacity)}
     has_stores = any(unit == "MWh" and result.capacity[name] for name, unit in units.items())
     rows = []
-    for name in sorted(result.capacity, key=lambda name: order[name.removesuffix(".power")]):
+    for name in sorted(
+        result.capacity, key=lambda name: order[owner_of(name, result.technologies)]
+    ):
         size, capacity = sizes.get(name), result.capacity[name]
         parts = (size["existing"], size["built"], size["retired"]) if size else ()
         rows.append([name, *map(number, parts), f"{number(capacity)} {units[name]:<3}"])

@@ -3,8 +3,10 @@
 import colorsys
 import re
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, count
+
+from smart_invest._result.result_data import owner_of
 
 # The first seven follow Okabe and Ito's palette for colour-blind readers, with a darker yellow
 # that shows as a line. Each colour lists the names, or words in a name, that call for it.
@@ -36,8 +38,12 @@ def colors(names: Iterable[str]) -> dict[str, str]:
     >>> colors(result.capacity)["wind"]
     '#56B4E9'
     """
-    listed = [names] if isinstance(names, str) else names
-    owners = {name: name.removesuffix(".power") for name in listed}
+    return colors_of((), [names] if isinstance(names, str) else names)
+
+
+def colors_of(technologies: Collection[str], sizes: Iterable[str] = ()) -> dict[str, str]:
+    """As `colors`, where the technologies are known: one named "gas.power" has its own colour."""
+    owners = {name: owner_of(name, technologies) for name in (*technologies, *sizes)}
     ordered = sorted(set(owners.values()), key=_precedence)
     chosen: dict[str, str] = {}
     # First choices go first, so that a name that loses its own displaces no other.

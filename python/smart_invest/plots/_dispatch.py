@@ -18,7 +18,7 @@ from smart_invest._result.result_data import ResultData, traits_by_name
 from smart_invest._scenario import Traits
 from smart_invest._types import Floats
 from smart_invest.plots._canvas import ALARM, INK, MUTED, canvas, finish, hatched, unit_for
-from smart_invest.plots._colors import colors
+from smart_invest.plots._colors import colors_of
 from smart_invest.plots._hours import band, held, hours_of, start_of, time_axis
 
 # Less than this share of the peak load is a solver's rounding.
@@ -49,7 +49,7 @@ def _draw(
     axes: Axes, edges: Floats, power: pd.DataFrame, result: ResultData
 ) -> Iterator[tuple[Artist, str]]:
     """Supply is stacked upwards from zero, and what is taken besides the load downwards."""
-    palette, layers = colors(result.technologies), _from_the_bottom(result)
+    palette, layers = colors_of(result.technologies), _from_the_bottom(result)
     negligible = _NEGLIGIBLE * power["load_mw"].max()
     reached = {1: np.zeros(len(power)), -1: np.zeros(len(power))}
 

@@ -13,7 +13,7 @@ from smart_invest._errors import InputError
 from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._types import Floats
 from smart_invest.plots._canvas import MUTED, canvas, finish, hatched, name_rows, unit_for
-from smart_invest.plots._colors import colors
+from smart_invest.plots._colors import colors_of
 
 _KEPT_ALPHA = 0.4
 
@@ -27,7 +27,7 @@ def mix(result: ResultData) -> Figure:
     unit = unit_for("MW", parts_mw.sum(axis=1))
     kept, built, retired = parts_mw.T / unit.size
     figure, [axes] = canvas([0.7 + 0.33 * len(names)])
-    rows, palette = name_rows(axes, names), list(colors(names).values())
+    rows, palette = name_rows(axes, names), list(colors_of(names).values())
     axes.barh(rows, kept, 0.7, color=palette, alpha=_KEPT_ALPHA)
     axes.barh(rows, built, 0.7, kept, color=palette)
     axes.barh(rows, retired, 0.7, kept + built, **hatched(MUTED))
@@ -52,7 +52,7 @@ def mix(result: ResultData) -> Figure:
 def _parts_mw(result: ResultData, name: str, unit: str) -> Floats:
     """Kept, built and retired. A result of 0.1.0 knows only their total."""
     sizes, power = result.sizes or {}, f"{name}.power"
-    own = power if power in result.capacity else name
+    own = power if unit == "MWh" and power in result.capacity else name
     total = result.capacity[own]
     size = sizes.get(own)
     parts = np.array(

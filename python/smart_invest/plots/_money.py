@@ -29,7 +29,7 @@ from smart_invest.plots._canvas import (
     name_rows,
     unit_for,
 )
-from smart_invest.plots._colors import colors
+from smart_invest.plots._colors import colors_of
 from smart_invest.plots._dispatch import net_load_mw
 from smart_invest.plots._hours import held, hours_of, whose_hours
 
@@ -58,7 +58,7 @@ def supply_stack(result: ResultData) -> Figure:
     unit = unit_for("MW", widths_mw.sum())
     edges = np.r_[0, widths_mw.cumsum()] / unit.size
     figure, [axes] = canvas([3.0])
-    palette = colors(result.technologies)
+    palette = colors_of(result.technologies)
     legend: list[tuple[Artist, str]] = []
     for owner, name in enumerate(stacks):
         outlines = _outlines(edges, usd_per_mwh, owners == owner)
@@ -104,7 +104,7 @@ def _outlines(edges: Floats, heights: Floats, mine: Flags) -> list[Floats]:
 def costs(result: ResultData) -> Figure:
     """Each technology's capital and upkeep, its operation, and shed load: the total cost."""
     techs = result.technologies
-    names, palette = list(techs), list(colors(techs).values())
+    names, palette = list(techs), list(colors_of(techs).values())
     rows_usd = [
         [tech["investment_cost_usd"], tech["operating_cost_usd"]] for tech in techs.values()
     ]

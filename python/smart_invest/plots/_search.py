@@ -30,7 +30,7 @@ from smart_invest.plots._canvas import (
     finish,
     unit_for,
 )
-from smart_invest.plots._colors import colors
+from smart_invest.plots._colors import colors_of
 from smart_invest.plots._tables import MARKERS, numbers, size_unit
 
 _PATH_COLORS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -48,9 +48,9 @@ def search(result: ResultData) -> Figure:
     legend = list(_draw_costs(panels[0], history, result))
     if sizes:
         unit = size_unit(path[sizes], size_units(result))
-        palette = colors([*result.technologies, *sizes])
+        palette = colors_of(result.technologies, sizes)
         for name in sizes:
-            style = "--" if name.endswith(".power") else "-"
+            style = "-" if name in result.technologies else "--"
             [line] = panels[1].plot(path[name] / unit.size, style, color=palette[name], label=name)
             legend.append((line, name))
             answer = result.capacity[name] / unit.size
@@ -149,9 +149,9 @@ def _levels(highest: float) -> Floats:
 
 
 def _map_axis(points: pd.DataFrame, name: str, units: Mapping[str, str]) -> Scale:
-    if name.endswith("_usd_per_mwh"):
+    if name not in units and name.endswith("_usd_per_mwh"):
         return Scale(1, "$/MWh")
-    if name == "theta" or name.endswith(".trust"):
+    if name == "theta" or (name not in units and name.endswith(".trust")):
         return Scale(1, "reserve factor" if name == "theta" else "factor on the forecast")
     return size_unit(points[[name]], units)
 

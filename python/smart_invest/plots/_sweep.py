@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import cycle, takewhile
 from typing import Any, NamedTuple
 
@@ -15,10 +15,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
 from smart_invest._errors import InputError
-from smart_invest._result.result_data import sweep_size_units
+from smart_invest._result.result_data import owner_of, sweep_kinds, sweep_size_units
 from smart_invest._scenario import Settings
 from smart_invest.plots._canvas import INK, PLAIN, canvas, finish, short, unit_for
-from smart_invest.plots._colors import colors
+from smart_invest.plots._colors import colors_of
 from smart_invest.plots._tables import MARKERS, column, numbers, size_unit
 
 _DASHES = ("-", "--", ":", "-.")
@@ -63,7 +63,8 @@ def sweep(table: pd.DataFrame, key: str | None = None) -> Figure:
     figure, panels = canvas([1.7] * len(contents))
     places = _key_axis(panels[-1], column(table, key), key)
     names = list(dict.fromkeys(name for panel in contents for name in panel.values.columns if name))
-    palette = colors([*_family(table, "capacity").columns, *names]) | {"": INK}
+    kinds = sweep_kinds(table)
+    palette = colors_of(kinds, [*_family(table, "capacity").columns, *names]) | {"": INK}
     looks = _looks(list(groups))
     for axes, (label, values) in zip(panels, contents, strict=True):
         axes.set_ylabel(label)
@@ -71,9 +72,10 @@ def sweep(table: pd.DataFrame, key: str | None = None) -> Figure:
             x = places[rows].sort_values()
             for name in values.columns:
                 look = looks[group] | {"color": palette[name], "label": name or group}
-                axes.plot(x, values[name][x.index], **look, **_fill(name))
+                axes.plot(x, values[name][x.index], **look, **_fill(name, kinds))
     legend: list[tuple[Artist, str]] = [
-        (Line2D([], [], color=palette[name], marker="o", **_fill(name)), name) for name in names
+        (Line2D([], [], color=palette[name], marker="o", **_fill(name, kinds)), name)
+        for name in names
     ]
     legend += [(Line2D([], [], color=INK, **look), group) for group, look in looks.items() if group]
     title = f"Sweep: {failed.sum()} of {len(table)} points failed" if failed.any() else "Sweep"
@@ -103,9 +105,9 @@ def _looks(groups: list[str]) -> dict[str, dict[str, Any]]:
     }
 
 
-def _fill(name: str) -> dict[str, Any]:
+def _fill(name: str, technologies: Container[str]) -> dict[str, Any]:
     """A store's power shares its colour, so its markers are hollow."""
-    return {"markerfacecolor": "white"} if name.endswith(".power") else {}
+    return {"markerfacecolor": "white"} if owner_of(name, technologies) != name else {}
 
 
 def _panels(table: pd.DataFrame, *, several: bool) -> Iterator[_Panel]:
