@@ -113,4 +113,4 @@ def test_one_day_in_ten_years(run, monkeypatch):
     monkeypatch.setattr(si, "load", lambda name: load(name).set(cut))
     variables, out = run("one_day_in_ten_years", 2)
     assert variables["best"].limits["max_lost_load_days"]["met"]
-    assert "Too few members" in out
+    assert "Too few samples" in out

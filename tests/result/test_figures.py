@@ -9,6 +9,8 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import smart_invest as si
+from smart_invest._result import figures as table_of_figures
+from smart_invest._result.figures import Figure, Place
 from systems import figures, gas_only, hourly, mixed
 
 
@@ -129,7 +131,7 @@ def test_an_ensembles_mean_error_and_cvar():
     assert result.total_cost_stderr_usd == approx(1000 * (500 / 3) ** 0.5 / 2)
     assert result.cvar_usd == approx(35_000)
     assert result.hourly["load_mw"].eq(30).all()
-    assert "first member" in str(result)
+    assert "first weather year" in str(result)
 
 
 @pytest.mark.parametrize(("hours", "years"), [(168, 168 / 8760), (8760, 1), (8784, 1), (17544, 2)])
@@ -183,3 +185,22 @@ def test_samples_of_forecasts_line_up_with_their_actuals(result):
     wind = result._plot_data["forecasts"]["wind"]
     assert wind["by_lead_h"]["6"][24:] == wind["actual"][:-24]
     assert result._plot_data["stacks"]["gas"] == {"width_mw": [30, 30], "usd_per_mwh": [60, 90]}
+
+
+def test_one_row_shows_a_figure_in_the_summary_the_report_and_a_sweep(monkeypatch, tmp_path):
+    row = Figure("years", "Span", "years", "number", Place.TOTALS | Place.TILES | Place.SWEEP)
+    monkeypatch.setattr(table_of_figures, "_FIGURES", (*table_of_figures._FIGURES, row))
+    scenario = gas_only(hourly([50] * 876))
+    result = si.simulate(scenario)
+    assert "Span 0.1 years" in " ".join(str(result).split())
+    assert "<span>Span</span> <strong>0.1</strong> <span>years</span>" in result._repr_html_()
+    si.sweep(scenario, {"tech.gas.capacity": [60]}, simulate=True, out=tmp_path)
+    assert "Span years" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_summary_names_the_measures_of_reliability():
+    """In the first of two samples 10 MW are shed for one hour, in a tenth of a year."""
+    loads = [hourly([110] + [50] * 875), hourly([50] * 876)]
+    text = " ".join(str(si.simulate(gas_only(loads))).split())
+    assert "LOLE 5 days a year (loss-of-load expectation), standard error 5" in text
+    assert "EUE 50 MWh a year (expected unserved energy), standard error 50" in text

@@ -151,7 +151,7 @@ def test_a_limit_on_days_that_is_out_of_reach_is_reported(to_standard):
 @pytest.mark.parametrize(("samples", "warns"), [(5, True), (100, False)])
 def test_too_few_members_are_warned_of(to_standard, samples, warns):
     result = si.simulate(to_standard.set({"tech.new.capacity": 45}), samples=samples)
-    assert ("Too few members" in str(result)) == warns
+    assert ("Too few samples" in str(result)) == warns
 
 
 def test_a_search_on_other_processes_gives_the_same(to_standard):

@@ -279,7 +279,7 @@ def test_a_limit_that_is_missed_on_unseen_years_is_warned_of(five_years):
     )
     assert best.limits["min_renewable_share"]["met"]
     assert best.unseen["renewable_share"] < 0.95
-    assert "is missed on the members that the search did not see" in " ".join(str(best).split())
+    assert "is missed on the samples that the search did not see" in " ".join(str(best).split())
 
 
 def test_weight_on_cvar_buys_a_better_worst_year(five_years):

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import jinja2
 
 from smart_invest import _core
 from smart_invest._report.pictures import pictures, sweep_pictures
+from smart_invest._result.figures import Place
 from smart_invest._result.result_data import ResultData, size_units
-from smart_invest._result.summary import TextTable, placed, sections
-from smart_invest._result.words import number, rounded, usd
+from smart_invest._result.sections import sections, system_figures_in
+from smart_invest._result.tables import TextTable, placed
+from smart_invest._result.words import rounded
 from smart_invest._scenario import Scenario, to_toml
 from smart_invest.plots._canvas import unit_for
 from smart_invest.plots._colors import colors_of
@@ -89,24 +90,12 @@ def _title(result: ResultData) -> str:
 
 def _tiles(result: ResultData) -> Iterator[tuple[str, str, str]]:
     """A label, a figure, and its unit or meaning."""
-    dollars = partial(usd, money=rounded)
-    mean = f", mean of {len(result.members):,} members" if result.members else ""
-    yield "Total cost", dollars(result.total_cost_usd), f"over {result.hours:,.0f} hours{mean}"
-    if result.lcoe_usd_per_mwh is not None:
-        yield "Levelised cost", f"{result.lcoe_usd_per_mwh:,.2f}", "$/MWh served"
-    yield "Renewable share", f"{result.renewable_share:.1%}", "of the load served"
-    unit = unit_for("t", result.co2_t)
-    yield "CO2", f"{result.co2_t / unit.size:z,.1f}", unit.name
-    if result.reliability:
-        yield "Lost load", number(result.reliability["lost_load_days_per_year"]), "days a year"
-    if result.unconstrained_cost_usd is not None:
-        yield "Without limits", dollars(result.unconstrained_cost_usd), "at its own best mix"
-    if result.unseen:
-        members = f"mean of {result.unseen['members']:,} members"
-        yield "On other samples", dollars(result.unseen["total_cost_usd"]), members
-    if result.lower_bound_usd is not None and result.foresight_mix_cost_usd is not None:
-        yield "Perfect foresight", dollars(result.lower_bound_usd), "a lower bound"
-        yield "Mix planned with foresight", dollars(result.foresight_mix_cost_usd), "on forecasts"
+    for figure, value in system_figures_in(Place.TILES, result):
+        if figure.unit == "t":  # A grid's tonnes have too many digits for a tile.
+            unit = unit_for("t", value)
+            yield figure.title, f"{value / unit.size:z,.1f}", unit.name
+        else:
+            yield figure.title, *figure.amount_and_unit(value, rounded)
 
 
 def _settings(result: ResultData) -> Iterator[tuple[str, str]]:
@@ -116,7 +105,7 @@ def _settings(result: ResultData) -> Iterator[tuple[str, str]]:
     taxes = {gas: economics[f"{gas.lower()}_usd_per_t"] for gas in ("CO2", "SO2", "NOx")}
     taxed = ", ".join(f"{usd:,.10g} $/t {gas}" for gas, usd in taxes.items() if usd)
     yield "Emission taxes", taxed or "none"
-    yield "Shed load", f"charged at {operation['unserved_usd_per_mwh']:,.10g} $/MWh"
+    yield "Value of lost load", f"{operation['unserved_usd_per_mwh']:,.10g} $/MWh"
     yield "Planning", f"every hour, over the next {operation['horizon_h']} hours"
 
 
@@ -141,7 +130,7 @@ def _investments(result: ResultData) -> TextTable:
             rows.append(
                 row(f"{name}.power", {"life_years": tech.get("life_years")} | tech["power"])
             )
-    header = ["", "Size", "Capital cost", "Fixed cost a year", "Life", "Already built"]
+    header = ["", "Capacity", "Capital cost", "Fixed O&M a year", "Life", "Already built"]
     return TextTable(header, rows)
 
 

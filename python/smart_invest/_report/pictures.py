@@ -24,21 +24,21 @@ if TYPE_CHECKING:
     from smart_invest._result.result_data import ResultData
 
 _CAPTIONS = {
-    "mix": "The figure by each bar is what stands in the end. A store is drawn by its power.",
+    "mix": "The figure by each bar is what stands in the end. Storage is drawn by its power.",
     "dispatch": "Output adds up to the load, plus any charging. The hours are "
     "those around the deepest loss of load or, if none was lost, those in which net load varies "
     "most. A commitment is drawn from the foot of its plant's layer.",
     "costs": "The bars add up to the total cost. Operation includes taxes and incentives.",
     "lost_load": "Hours with lost load in a year, by month and hour of the day. For an ensemble it "
-    "is the mean of all the members.",
+    "is the mean of all the weather years and samples.",
     "supply_stack": "Slow and fast plant, cheapest first, after taxes and incentives. Net load is "
     "the load less all that variable plant could give.",
-    "storage": "The energy held in each store, against its capacity.",
+    "storage": "The energy held in storage, against its capacity.",
     "forecasts": "Up to two weeks around the peak of load, for each series that is not foreseen "
     "perfectly.",
     "prices": "The marginal price of each hour, from the highest to the lowest.",
     "search": "Every point that the search tried, and the path of those that it moved to. "
-    "The dots at the right are the sizes that it chose.",
+    "The dots at the right are the capacities that it chose.",
     "sweep": "Each marker is one point of the sweep. Only the capacities that change are drawn.",
     "members": "What the same mix costs in each weather year and forecast sample.",
 }

@@ -31,7 +31,7 @@ class SizeFigures(TypedDict):
 
 
 class ShedCause(TypedDict):
-    """The main reason that load was shed, and the key of the scenario that mends it."""
+    """The main reason that load was shed, and the key of the scenario that fixes it."""
 
     cause: Cause
     key: str

@@ -88,12 +88,12 @@ def too_few_members(problem: Problem, figures: Reliability) -> Iterator[str]:
     if 2 * max(error, seen) <= days:
         return
     samples = problem.settings.ensemble.samples * (2 * max(error, seen) / days) ** 2
-    mend = f"Raise ensemble.samples to about {math.ceil(samples):,}."
+    fix = f"Raise ensemble.samples to about {math.ceil(samples):,}."
     if not problem.settings.is_random:
-        mend = "Set outages = true on plant and raise ensemble.samples, or give more weather years."
+        fix = "Set outages = true on plant and raise ensemble.samples, or give more weather years."
     elif seen > error and len({member.year for member in problem.members}) > 1:
-        mend = "Give more weather years, or raise ensemble.samples."
+        fix = "Give more weather years, or raise ensemble.samples."
     yield (
-        f"Too few members ({count:,}) to tell {days:g} lost-load days a year from {2 * days:g}: "
-        f"the standard error is about {max(error, seen):.2g}. {mend}"
+        f"Too few samples ({count:,}) to tell a loss-of-load expectation (LOLE) of {days:g} days a "
+        f"year from {2 * days:g}: the standard error is about {max(error, seen):.2g}. {fix}"
     )

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import pandas as pd
 
 from smart_invest._api.sweep.points import INTERRUPTED, Sweep
+from smart_invest._result.figures import Place, figures_in
 from smart_invest._result.result_data import sweep_size_units
 from smart_invest._result.span import part_year
-from smart_invest._result.summary import TextTable
-from smart_invest._result.words import Money
+from smart_invest._result.tables import TextTable
+from smart_invest._result.words import ABSENT, Money
 
 _FAILURES_SHOWN = 5
 
@@ -23,18 +25,15 @@ def summary_text(table: pd.DataFrame, sweep: Sweep) -> str:
     lines = pd.DataFrame(list(rows), columns=list(header)).to_string(index=False).splitlines()
     if "synthetic" in table and table["synthetic"].any():
         lines.append("\nThese results rest on synthetic data.")
-    lines += (f"Warning: {each}" for each in part_year(sweep.sound_problem) if not sweep.simulate)
+    lines += (f"Warning: {each}" for each in _warnings(sweep))
     return "\n".join(line.rstrip() for line in lines)
 
 
 def shown_table(table: pd.DataFrame, sweep: Sweep, money: Money) -> TextTable:
     varied = table[sweep.grid.keys].map(str)
     figures = {
-        heading: table[name]
-        .map(pattern.format if pattern else money, na_action="ignore")
-        .astype(object)
-        .fillna("-")
-        for name, heading, pattern in _columns(table, sweep)
+        heading: table[name].map(write, na_action="ignore").astype(object).fillna(ABSENT)
+        for name, heading, write in _columns(table, sweep, money)
         if name in table
     }
     shown = pd.concat([varied, pd.DataFrame(figures | {"": _remarks(table)})], axis=1)
@@ -44,16 +43,20 @@ def shown_table(table: pd.DataFrame, sweep: Sweep, money: Money) -> TextTable:
 def cautions_of(table: pd.DataFrame, sweep: Sweep) -> list[str]:
     failures = table["error"].dropna().head(_FAILURES_SHOWN)
     failed = [f"At {sweep.grid.described(at)}: {failures[at]}" for at in failures.index]
-    return [*(() if sweep.simulate else part_year(sweep.sound_problem)), *failed]
+    return [*_warnings(sweep), *failed]
 
 
-def _columns(table: pd.DataFrame, sweep: Sweep) -> Iterator[tuple[str, str, str]]:
-    """Each column's name, heading and format. Money has none of its own."""
-    yield "total_cost_usd", "Total cost $", ""
-    yield "total_cost_stderr_usd", "Std. error $", ""
-    yield "lcoe_usd_per_mwh", "$/MWh", "{:,.2f}"
-    yield "renewable_share", "Renewable", "{:.1%}"
-    yield "co2_t", "CO2 t", "{:,.0f}"
+def _warnings(sweep: Sweep) -> list[str]:
+    """Those that hold for every point."""
+    return [] if sweep.simulate else list(part_year(sweep.sound_problem))
+
+
+def _columns(
+    table: pd.DataFrame, sweep: Sweep, money: Money
+) -> Iterator[tuple[str, str, Callable[[float], str]]]:
+    """Each column's name, its heading, and the function that writes its cells."""
+    for figure in figures_in(Place.SWEEP):
+        yield figure.key, figure.heading, partial(figure.cell, money=money)
     if sweep.simulate:
         return
     problem = sweep.sound_problem
@@ -66,19 +69,20 @@ def _columns(table: pd.DataFrame, sweep: Sweep) -> Iterator[tuple[str, str, str]
             and size in units
             and (size in searched or table[name].nunique() > 1)
         ):
-            yield name, f"{size} {units[size]}", "{:,.0f}" if table[name].max() >= 100 else "{:.3g}"
+            pattern = "{:,.0f}" if table[name].max() >= 100 else "{:.3g}"
+            yield name, f"{size} {units[size]}", pattern.format
     settings = problem.settings
     if settings.search.tune_theta or settings.search.tune_policy:
-        yield "theta", "theta", "{:.4g}"
+        yield "theta", "theta", "{:.4g}".format
     for name in (f"{tech}.{key}" for tech in settings.tech for key in settings.tuned_policy(tech)):
         if f"policy.{name}" in table:
-            yield f"policy.{name}", name, "{:.4g}"
+            yield f"policy.{name}", name, "{:.4g}".format
 
 
 def _remarks(table: pd.DataFrame) -> pd.Series[str]:
     """What a reader must not miss. The load counts as shed by the threshold of `reliability`."""
-    seen = table.reindex(columns=["reliability.lost_load_hours_per_year", "search_status"])
-    lost_hours, status = (column for _, column in seen.items())
+    found = table.reindex(columns=["reliability.lost_load_hours_per_year", "search_status"])
+    lost_hours, status = (column for _, column in found.items())
     flags = pd.DataFrame(
         {
             "FAILED": table["error"].notna(),

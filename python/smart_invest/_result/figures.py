@@ -1,0 +1,129 @@
+"""The table of figures: each one's key, label, unit and format, and where it is shown.
+
+The text summary, the report and a sweep's summary all read it. A figure is shown in the order of
+the rows, wherever its row says and the result has a value for its key.
+"""
+
+from collections.abc import Callable
+from enum import Flag, auto
+from typing import Any, Literal, NamedTuple
+
+from smart_invest._result.words import ABSENT, Money, number, usd
+
+_FORMATS: dict[str, Callable[[Any], str]] = {
+    "number": number,
+    "price": "{:z,.2f}".format,
+    "share": "{:z.1%}".format,
+    "route": " to ".join,
+}
+
+
+class Place(Flag):
+    TOTALS = auto()  # the first lines of the summary
+    LOST_LOAD = auto()  # the lines on reliability
+    TILES = auto()  # the report's large numbers
+    # The others are tables, with a row for each:
+    SWEEP = auto()  # point of a sweep
+    MEMBERS = auto()  # weather year or sample
+    OUTPUT = auto()  # technology
+    EARNINGS = auto()  # technology
+    MARGINS = auto()  # capacity
+    LINKS = auto()  # link
+    ZONES = auto()  # zone
+
+
+TOTALS, LOST_LOAD, TILES, SWEEP, MEMBERS, OUTPUT, EARNINGS, MARGINS, LINKS, ZONES = Place
+
+
+class Figure(NamedTuple):
+    """In a list of lines, a label that is indented belongs to the one above it."""
+
+    key: str
+    label: str
+    unit: str
+    format: Literal["money", "number", "price", "share", "route"]
+    places: Place
+    note: str = ""  # follows the unit, except in a table
+
+    @property
+    def title(self) -> str:
+        label = self.label.strip()
+        return label[0].upper() + label[1:]
+
+    @property
+    def heading(self) -> str:
+        """Of a table's column: "Total cost $"."""
+        return f"{self.title} {self.unit}".strip()
+
+    def cell(self, value: Any, money: Money) -> str:
+        """The value without its unit: "1,250"."""
+        if value is None:
+            return ABSENT
+        return money(value) if self.format == "money" else _FORMATS[self.format](value)
+
+    def amount_and_unit(self, value: Any, money: Money) -> tuple[str, str]:
+        """The value, and the words that follow it: ("$1,250", "") or ("45.00", "$/MWh served")."""
+        if self.unit == "$":
+            return usd(value, money), self.note
+        return self.cell(value, money), f"{self.unit} {self.note}".strip()
+
+
+# fmt: off
+_FIGURES = (
+    Figure("zones", "Zones", "", "route", LINKS),
+    Figure("forward_mwh", "Forward", "MWh", "number", LINKS),
+    Figure("back_mwh", "Back", "MWh", "number", LINKS),
+    Figure("hours_at_limit", "Hours full", "", "number", LINKS),
+
+    Figure("revenue_usd", "Revenue", "$", "money", EARNINGS | LINKS),
+    Figure("total_cost_usd", "Total cost", "$", "money", TOTALS | TILES | SWEEP | MEMBERS),
+    Figure("total_cost_stderr_usd", "  standard error", "$", "money", TOTALS | SWEEP),
+    Figure("investment_cost_usd", "  capital and O&M", "$", "money", TOTALS | EARNINGS),
+    Figure("capital_cost_usd", "  capital", "$", "money", TOTALS | EARNINGS),
+    Figure("upkeep_cost_usd", "  fixed O&M", "$", "money", TOTALS | EARNINGS),
+    Figure("operating_cost_usd", "  operation", "$", "money", TOTALS | EARNINGS),
+    Figure("start_cost_usd", "    starts", "$", "money", TOTALS),
+    Figure("profit_usd", "Profit", "$", "money", EARNINGS),
+    Figure("cvar_usd", "CVaR", "$", "money", TOTALS),
+    Figure("marginal_worth_usd_per_year", "Saves", "$ a year", "money", MARGINS),
+    Figure("marginal_cost_usd_per_year", "Costs", "$ a year", "money", MARGINS),
+    Figure("lcoe_usd_per_mwh", "Levelised cost", "$/MWh", "price", TOTALS | TILES | SWEEP,
+           "served"),
+    Figure("mean_price_usd_per_mwh", "Mean price", "$/MWh", "price", TOTALS | ZONES),
+
+    Figure("renewable_share", "Renewable share", "", "share", TOTALS | TILES | SWEEP | MEMBERS,
+           "of the load served"),
+    Figure("load_mwh", "Load", "MWh", "number", TOTALS | ZONES),
+    Figure("generation_mwh", "Net output", "MWh", "number", OUTPUT | ZONES),
+    Figure("renewable_mwh", "Renewable", "MWh", "number", ZONES),
+    Figure("capacity_factor", "Capacity factor", "", "share", OUTPUT),
+    Figure("curtailed_mwh", "Curtailed", "MWh", "number", OUTPUT),
+    Figure("spilled_mwh", "Spilled", "MWh", "number", TOTALS),
+    Figure("unserved_mwh", "Unserved", "MWh", "number", MEMBERS | ZONES),
+    Figure("co2_t", "CO2", "t", "number", TOTALS | TILES | SWEEP | OUTPUT),
+    Figure("so2_t", "SO2", "t", "number", TOTALS),
+    Figure("nox_t", "NOx", "t", "number", TOTALS),
+    Figure("capacity_credit", "Capacity credit", "", "share", OUTPUT),
+
+    Figure("lost_load_days_per_year", "  LOLE", "days a year", "number", LOST_LOAD | TILES | ZONES,
+           "(loss-of-load expectation)"),
+    Figure("lost_load_hours_per_year", "  LOLH", "h a year", "number", LOST_LOAD,
+           "(loss-of-load hours)"),
+    Figure("unserved_mwh_per_year", "  EUE", "MWh a year", "number", LOST_LOAD,
+           "(expected unserved energy)"),
+
+    Figure("unconstrained_cost_usd", "Without limits", "$", "money", TILES, "at its own best mix"),
+    Figure("unseen_cost_usd", "On other samples", "$", "money", TILES),
+    Figure("lower_bound_usd", "Perfect foresight", "$", "money", TILES, "as a lower bound"),
+    Figure("foresight_mix_cost_usd", "Mix planned with foresight", "$", "money", TILES,
+           "on forecasts"),
+)
+# fmt: on
+
+
+def figures_in(place: Place) -> list[Figure]:
+    return [figure for figure in _FIGURES if place in figure.places]
+
+
+def label_of(key: str) -> str:
+    return next(figure.label for figure in _FIGURES if figure.key == key)
