@@ -200,7 +200,7 @@ def test_one_row_shows_a_figure_in_the_summary_the_report_and_a_sweep(monkeypatc
 
 def test_the_summary_names_the_measures_of_reliability():
     """In the first of two samples 10 MW are shed for one hour, in a tenth of a year."""
-    loads = [hourly([110] + [50] * 875), hourly([50] * 876)]
+    loads = [hourly([110] + [100] * 875), hourly([100] * 876)]
     text = " ".join(str(si.simulate(gas_only(loads))).split())
     assert "LOLE 5 days a year (loss-of-load expectation), standard error 5" in text
     assert "EUE 50 MWh a year (expected unserved energy), standard error 50" in text
