@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from smart_invest._search.methods import (
-    Ledger,
+    EvaluationCache,
     OutOfEvaluations,
     Score,
     Space,
@@ -17,70 +17,70 @@ from smart_invest._search.methods import (
 PAPER = Steps(max_step=30_000, min_step=250, patience=3)
 
 
-def ledger_of(cost, start, *, excess=None, max_evaluations=None, batches=None, **space):
+def cache_of(cost, start, *, constraints=None, max_evaluations=None, batches=None, **space):
     fields = {"start": start, "lower": 0, "upper": 1e8, "scale": 1e5, "unit": 1, "kink": 0} | space
     arrays = {key: np.full(len(start), value, dtype=float) for key, value in fields.items()}
     steps = 1e-8 * arrays["scale"]
 
     def figures(x):
-        return np.array([cost(x), *(excess(x) if excess else [])])
+        return np.array([cost(x), *(constraints(x) if constraints else [])])
 
     def score(x, wanted):
         here = figures(x)
-        slopes = np.array([figures(near) - here for near in x + np.diag(steps)]).T / steps
-        return Score(here[0], here[1:], None if wanted is None else slopes * wanted)
+        gradients = np.array([figures(near) - here for near in x + np.diag(steps)]).T / steps
+        return Score(here[0], here[1:], None if wanted is None else gradients * wanted)
 
-    def scores(points, _setting, wanted):
+    def scores(points, _parameters, wanted):
         if batches is not None:
             batches.append(points.tolist())
         return [score(x, wanted) for x in points]
 
-    return Ledger(scores, Space(**arrays, least_step=0 * steps), max_evaluations)
+    return EvaluationCache(scores, Space(**arrays, least_step=0 * steps), max_evaluations)
 
 
-def search(ledger, method="auto", steps=PAPER, limits=0, **keys):
-    return minimize(ledger, method, steps, [ledger.space.start], np.zeros(limits), **keys)
+def search(cache, method="auto", steps=PAPER, limits=0, **keys):
+    return minimize(cache, method, steps, [cache.space.start], np.zeros(limits), **keys)
 
 
-def search_within_limit(ledger):
-    return confirm(ledger, descend(ledger, search(ledger, limits=1).x, np.zeros(1)), np.zeros(1))
+def search_within_limit(cache):
+    return confirm(cache, descend(cache, search(cache, limits=1).x, np.zeros(1)), np.zeros(1))
 
 
 def bowl(*centre):
     return lambda x: 1e10 + float(np.sum((x - centre) ** 2))
 
 
-def path(ledger):
-    return [seen.x.tolist() for seen in ledger.history if seen.on_path]
+def path(cache):
+    return [evaluation.x.tolist() for evaluation in cache.history if evaluation.on_path]
 
 
 def test_stepsize_follows_the_papers_rule():
     batches = []
-    ledger = ledger_of(lambda x: 2 * abs(x[0] - 40_000) + x[1], [0, 100_000], batches=batches)
-    search(ledger, "stepsize")
+    cache = cache_of(lambda x: 2 * abs(x[0] - 40_000) + x[1], [0, 100_000], batches=batches)
+    search(cache, "stepsize")
     assert batches[:5] == [
         [[0, 100_000]],
         [[1, 100_000], [0, 100_001]],  # a gradient is one batch
         [[30_000, 85_000]],  # the largest change is δ_max
         [[30_001, 85_000], [30_000, 85_001]],
-        [[60_000, 70_000]],  # dearer, so the step is halved
+        [[60_000, 70_000]],  # more expensive, so the step is halved
     ]
-    assert path(ledger)[:3] == [[0, 100_000], [30_000, 85_000], [45_000, 77_500]]
+    assert path(cache)[:3] == [[0, 100_000], [30_000, 85_000], [45_000, 77_500]]
 
 
 def test_stepsize_accepts_its_shortest_step_and_stops_after_k_max():
-    ledger = ledger_of(lambda x: abs(x[0] - 1000) * (1 if x[0] > 1000 else 2), [1000])
-    search(ledger, "stepsize", Steps(800, 200, patience=1))
-    assert [seen.x[0] for seen in ledger.history] == [1000, 1001, 200, 600, 800]
-    assert path(ledger) == [[1000], [800]]
-    assert ledger.best().x == [1000]
+    cache = cache_of(lambda x: abs(x[0] - 1000) * (1 if x[0] > 1000 else 2), [1000])
+    search(cache, "stepsize", Steps(800, 200, patience=1))
+    assert [evaluation.x[0] for evaluation in cache.history] == [1000, 1001, 200, 600, 800]
+    assert path(cache) == [[1000], [800]]
+    assert cache.best().x == [1000]
 
 
 def test_stepsize_is_not_slowed_by_a_blocked_direction_and_stops_in_a_corner():
-    ledger = ledger_of(lambda x: 1000 * x[0] - x[1], [0, 0], upper=50_000)
-    search(ledger, "stepsize")
-    assert path(ledger) == [[0, 0], [0, 30_000], [0, 50_000]]
-    assert ledger.history[-1].x.tolist() == [0, 49_999]
+    cache = cache_of(lambda x: 1000 * x[0] - x[1], [0, 0], upper=50_000)
+    search(cache, "stepsize")
+    assert path(cache) == [[0, 0], [0, 30_000], [0, 50_000]]
+    assert cache.history[-1].x.tolist() == [0, 49_999]
 
 
 @pytest.mark.parametrize("method", ["auto", "trust-region"])
@@ -88,18 +88,18 @@ def test_stepsize_is_not_slowed_by_a_blocked_direction_and_stops_in_a_corner():
 def test_a_minimum_on_a_bound_is_exact_at_any_scale(method, scale):
     batches = []
     centre = np.array([2.5, -1, 9]) * scale
-    ledger = ledger_of(
+    cache = cache_of(
         lambda x: 1 + float(np.sum(((x - centre) / scale) ** 2)),
         np.array([20, 7, 0]) * scale,
         upper=np.array([1e3, 1e3, 0.3]) * scale,
         scale=scale,
         batches=batches,
     )
-    best = search(ledger, method).x
+    best = search(cache, method).x
     assert best[0] == pytest.approx(2.5 * scale, rel=1e-2)
     assert best[1:].tolist() == [0, 0.3 * scale]
     points = [tuple(point) for batch in batches for point in batch]
-    assert len(points) == len(set(points)) == len(ledger)
+    assert len(points) == len(set(points)) == len(cache)
 
 
 @pytest.mark.parametrize("method", ["auto", "trust-region"])
@@ -109,8 +109,8 @@ def test_a_kink_is_landed_on_or_crossed(method, start, wanted, expected):
     def cost(x):
         return bowl(wanted, 3e5)(x) + 1e5 * max(x[0] - 70_000, 0)
 
-    ledger = ledger_of(cost, [start, 0], kink=[70_000, 0])
-    best = search(ledger, method).x
+    cache = cache_of(cost, [start, 0], kink=[70_000, 0])
+    best = search(cache, method).x
     assert best == pytest.approx([expected, 3e5], rel=1e-2)
     assert (best[0] == 70_000) == (expected == 70_000)
 
@@ -121,55 +121,58 @@ def test_a_sharp_ridge_is_followed(start):
         off_ridge = abs(x[0] - 2 * x[1]) + abs(x[1] + x[2] - 5e5)
         return 1e6 + 20 * off_ridge + abs(x[0] - 6e5)
 
-    ledger = ledger_of(cost, start)
-    search(ledger)
-    assert ledger.best().cost == pytest.approx(1e6, rel=1e-3)
+    cache = cache_of(cost, start)
+    search(cache)
+    assert cache.best().cost == pytest.approx(1e6, rel=1e-3)
 
 
 def test_auto_leaves_a_local_minimum_of_a_rugged_cost():
     def cost(x):
         return 100 + ((x[0] - 6e4) / 4e4) ** 2 - np.cos((x[0] - 6e4) / 2500)
 
-    assert search(ledger_of(cost, [12_000]), is_rugged=True).x[0] == pytest.approx(6e4, abs=200)
+    assert search(cache_of(cost, [12_000]), is_rugged=True).x[0] == pytest.approx(6e4, abs=200)
 
 
-def test_a_finite_step_finds_what_slopes_cannot():
+def test_a_finite_step_finds_what_gradients_cannot():
     def cost(x):
         return bowl(5e4, 3e4)(x) - 1e8 * (x[0] > 51_000)
 
-    best = search(ledger_of(cost, [5e4, 3e4]))
+    best = search(cache_of(cost, [5e4, 3e4]))
     assert best.x[0] > 51_000
 
 
-def test_a_crumb_is_not_left_in_the_answer():
-    assert search(ledger_of(bowl(3e5, 20), [0, 9e4])).x[1] == 0
+def test_a_negligible_capacity_is_not_left_in_the_answer():
+    assert search(cache_of(bowl(3e5, 20), [0, 9e4])).x[1] == 0
 
 
 def test_max_evaluations_holds_even_inside_a_batch():
-    ledger = ledger_of(bowl(1e5, 1e5, 1e5), [0, 0, 0], max_evaluations=3)
+    cache = cache_of(bowl(1e5, 1e5, 1e5), [0, 0, 0], max_evaluations=3)
     with pytest.raises(OutOfEvaluations):
-        search(ledger)
-    assert len(ledger) == 3
+        search(cache)
+    assert len(cache) == 3
 
 
 def test_a_constraint_that_is_flat_along_every_axis_is_met():
-    ledger = ledger_of(
+    cache = cache_of(
         lambda x: 1e5 + x[0] + 4 * x[1],
         [0, 0],
-        excess=lambda x: [np.log(2 / (1 + x.prod() / 4e10))],
+        constraints=lambda x: [np.log(2 / (1 + x.prod() / 4e10))],
     )
-    best = search_within_limit(ledger)
-    assert best.excess[0] <= 0
+    best = search_within_limit(cache)
+    assert best.constraints[0] <= 0
     assert best.cost == pytest.approx(1e5 + 4e5 + 4e5, rel=1e-4)
 
 
 def test_a_constraint_out_of_reach_gives_the_cheapest_of_the_nearest_points():
-    ledger = ledger_of(np.sum, [0, 0], upper=[5e4, 1e8], excess=lambda x: [1 - x[0] / 1e5])
-    assert search_within_limit(ledger).x == pytest.approx([5e4, 0])
+    cache = cache_of(np.sum, [0, 0], upper=[5e4, 1e8], constraints=lambda x: [1 - x[0] / 1e5])
+    assert search_within_limit(cache).x == pytest.approx([5e4, 0])
 
 
-def test_sizes_that_stay_on_a_bound_rest_and_the_minimum_is_the_same():
+def test_capacities_that_stay_on_a_bound_freeze_and_the_minimum_is_the_same():
     centre, weights = np.r_[np.full(9, -4e4), 3e4, 8e4, 5e3], np.linspace(0.2, 3, 12)
-    ledger = ledger_of(lambda x: 1e10 + float(weights @ (x - centre) ** 2), [5e4] * 12)
-    assert search(ledger).x == pytest.approx(centre.clip(0), abs=500)
-    assert any(seen.slopes is not None and not seen.has_all_slopes for seen in ledger.history)
+    cache = cache_of(lambda x: 1e10 + float(weights @ (x - centre) ** 2), [5e4] * 12)
+    assert search(cache).x == pytest.approx(centre.clip(0), abs=500)
+    assert any(
+        evaluation.gradients is not None and not evaluation.has_full_gradients
+        for evaluation in cache.history
+    )

@@ -1,4 +1,4 @@
-"""The cost function of a search: simulated totals, reduced to a cost and limits' excesses."""
+"""The cost function of a search: from simulated totals to a cost and constraint values."""
 
 from __future__ import annotations
 
@@ -20,8 +20,8 @@ from smart_invest._run.metrics import (
     unserved_share,
 )
 from smart_invest._scenario.arrays import Point, Problem
-from smart_invest._search.methods import Evaluation, Score, Setting
-from smart_invest._search.variables import DAYS, ENERGY, Variables, constraints
+from smart_invest._search.methods import Evaluation, Parameters, Score
+from smart_invest._search.variables import DAYS, ENERGY, Variables, constraint_keys
 from smart_invest._types import Flags, Floats
 
 if TYPE_CHECKING:
@@ -30,13 +30,15 @@ if TYPE_CHECKING:
 # For each of some points, each member's totals, followed by their derivatives along any directions.
 Simulate: TypeAlias = Callable[[Floats, Floats | None], list[list["Totals"]]]
 
-# An excess is a share of a little more than its limit, and of this share of the load.
+# A constraint's value is (figure − limit) / (_WIDER × limit + _SMALL_SHARE of the load). The second
+# term keeps it finite for a limit of 0.
 _WIDER, _SMALL_SHARE = 1.2, 1e-5
 # Unserved energy is in units of this share of the load.
 _LEAST_SHARE = 1e-8
 # Figures this near their limit are on it.
 _ROUNDING = 1e-12
-# Totals are moved along their derivatives by this share of a variable's scale.
+# To differentiate a figure, the totals are extrapolated along their exact derivatives by this share
+# of a variable's scale.
 _STEP = 1e-7
 
 
@@ -51,7 +53,7 @@ class Incumbent:
 
 
 class Figures(NamedTuple):
-    """What the methods do not know of a point. `columns` are for the history."""
+    """A point's figures that the methods do not need. `columns` are for the history."""
 
     columns: dict[str, float]
     unserved_share: float
@@ -59,46 +61,52 @@ class Figures(NamedTuple):
 
 
 class Objective:
-    """The members' mean cost, blended with their CVaR. Every point sees the same members."""
+    """The ensemble's mean cost, blended with its CVaR. Every point sees the same samples."""
 
     def __init__(self, problem: Problem, simulate: Simulate) -> None:
         self.problem, self._simulate = problem, simulate
         self.variables = Variables(self.problem)
         self.limits = stated_limits(self.problem)
-        self.constraints = constraints(problem)
-        # Unserved energy only steers, so the answer may have any.
-        self.allowed = np.array([np.inf if key == ENERGY else 0 for key in self.constraints], float)
+        self.constraint_keys = constraint_keys(problem)
+        # Unserved energy only stands in for the LOLE limit, so the answer may have any amount.
+        self.thresholds = np.array(
+            [np.inf if key == ENERGY else 0 for key in self.constraint_keys], float
+        )
         self.incumbent: Incumbent | None = None
         self._figures: dict[bytes, Figures] = {}
         self._years = mean_years(problem, problem.members)
 
-    def __call__(self, batch: Floats, setting: Setting, wanted: Flags | None) -> list[Score]:
-        points = [self.variables.point(x, setting) for x in batch]
-        has_slope = self.variables.space.least_step == 0
-        directions = None if wanted is None else self.variables.directions[wanted[has_slope]]
+    def __call__(self, batch: Floats, parameters: Parameters, wanted: Flags | None) -> list[Score]:
+        points = [self.variables.point(x, parameters) for x in batch]
+        has_gradient = self.variables.space.least_step == 0
+        directions = None if wanted is None else self.variables.directions[wanted[has_gradient]]
         totals = self._simulate(np.array([point.array for point in points]), directions)
-        return [self._judge(*each, wanted) for each in zip(points, totals, strict=True)]
+        return [self._score(*each, wanted) for each in zip(points, totals, strict=True)]
 
     def figures_at(self, point: Point) -> Figures:
-        """Of a point that was tried."""
+        """The figures of a point that has been evaluated."""
         return self._figures[point.array.tobytes()]
 
-    def amount_per_excess(self, key: str) -> float:
-        """The tonnes or MWh over the span that a unit of a limit's excess stands for."""
+    def amount_per_unit(self, key: str) -> float:
+        """The tonnes or MWh over the span that a constraint value of 1 stands for."""
         load_mwh = self.problem.mean_load_mw * self.problem.hours(self.problem.members[0])
         return self._unit(key) * (self._years if key == "max_co2_t" else load_mwh)
 
-    def share_of_days_allowed(self, seen: Evaluation) -> float:
-        """Of a point that has too many days of lost load. It is 0 if no member may have one."""
+    def share_of_days_allowed(self, evaluation: Evaluation) -> float:
+        """The LOLE limit over the LOLE of a point that violates it.
+
+        It is 0 if a single day of lost load in the whole ensemble would violate the limit.
+        """
         limit = self.limits[DAYS]
         if limit * self._years * len(self.problem.members) < 1:
             return 0.0
-        return float(limit / (limit + seen.excess[self.constraints.index(DAYS)] * self._unit(DAYS)))
+        days_over = evaluation.constraints[self.constraint_keys.index(DAYS)] * self._unit(DAYS)
+        return float(limit / (limit + days_over))
 
-    def _judge(self, point: Point, members: list[Totals], wanted: Flags | None) -> Score:
+    def _score(self, point: Point, members: list[Totals], wanted: Flags | None) -> Score:
         problem, space = self.problem, self.variables.space
-        has_slope = (space.least_step == 0) & (False if wanted is None else wanted)
-        steps = _STEP * space.scale[has_slope]
+        has_gradient = (space.least_step == 0) & (False if wanted is None else wanted)
+        steps = _STEP * space.scale[has_gradient]
         # Each figure is worked out at the point, and a short step along each direction.
         near = [stepped(each, steps) for each in members]
         mean = mean_totals(near)
@@ -111,26 +119,31 @@ class Objective:
         columns |= {LIMITED[key]: value for key, value in values.items()}
         if DAYS in values:
             values[ENERGY] = unserved_share(mean)
-        figures = np.array([cost_usd, *(self._excess(key, each) for key, each in values.items())])
-        slopes = np.zeros((len(figures), len(has_slope)))
-        slopes[:, has_slope] = (figures[:, 1:] - figures[:, :1]) / steps
-        score = Score(float(figures[0, 0]), figures[1:, 0], None if wanted is None else slopes)
+        figures = np.array(
+            [cost_usd, *(self._constraint_values(key, each) for key, each in values.items())]
+        )
+        gradients = np.zeros((len(figures), len(has_gradient)))
+        gradients[:, has_gradient] = (figures[:, 1:] - figures[:, :1]) / steps
+        score = Score(float(figures[0, 0]), figures[1:, 0], None if wanted is None else gradients)
         has_all = wanted is not None and wanted.all()
 
         self._figures[point.array.tobytes()] = Figures(
             {name: float(each[0]) for name, each in columns.items()},
             float(unserved_share(mean)[0]),
-            margins(problem, members, self.variables.sloped) if has_all else None,
+            margins(problem, members, self.variables.differentiable) if has_all else None,
         )
-        rank = float(np.maximum(score.excess - self.allowed, 0).sum()), score.cost
+        rank = float(np.maximum(score.constraints - self.thresholds, 0).sum()), score.cost
         if self.incumbent is None or rank < self.incumbent.rank:
             plain = [rows_of(each, slice(1)) for each in members]
             self.incumbent = Incumbent(rank, point, plain, float(mean["total_cost_usd"][0]))
         return score
 
     def _unit(self, key: str) -> float:
-        """For a renewable share it goes by what is not renewable, so the step from 99% to 99.9%
-        counts for as much as that from 90% to 99%."""
+        """The amount beyond a limit that gives a constraint value of 1.
+
+        For a renewable share it is in proportion to the non-renewable share, so the step from 99%
+        to 99.9% counts for as much as that from 90% to 99%.
+        """
         if key == ENERGY:
             return _LEAST_SHARE
         limit, small = self.limits[key], _SMALL_SHARE
@@ -140,7 +153,7 @@ class Objective:
             small *= self.problem.mean_load_mw * 8760  # at a tonne per MWh
         return _WIDER * limit + small
 
-    def _excess(self, key: str, values: Floats) -> Floats:
+    def _constraint_values(self, key: str, values: Floats) -> Floats:
         limit = self.limits.get(key, 0)
         beyond = limit - values if key.startswith("min_") else values - limit
         is_rounding = np.abs(beyond) <= _ROUNDING * max(limit, 1)

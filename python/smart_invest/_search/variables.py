@@ -8,28 +8,29 @@ from smart_invest._errors import InputError
 from smart_invest._run.metrics import stated_limits
 from smart_invest._scenario import SHADOW_PRICES, PlantSpec
 from smart_invest._scenario.arrays import Point, Problem, Size
-from smart_invest._search.methods import Setting, Space
+from smart_invest._search.methods import Parameters, Space
 from smart_invest._types import Floats
 
 DAYS, ENERGY = "max_lost_load_days", "unserved energy"
 
-# A size with no max_capacity is searched up to this many times the mean load.
+# A capacity with no max_capacity is searched up to this many times the mean load.
 _CEILING = {"MW": 1e3, "MWh": 1e4}
-# A large store costs this much a year for each MW of mean load: a tenth or so of the whole cost.
+# The scale of storage is the energy that costs this much a year for each MW of mean load, which is
+# about a tenth of a system's cost. It is at most _MOST_HOURS of the mean load.
 _LARGE_USD_PER_MW, _MOST_HOURS = 4e4, 500
 _FACTOR_SCALE = 0.2  # of θ, and of a trust
 _MOST_TRUST = 2.0
 _VALUE, _WHEN_FULL = "value_usd_per_mwh", "value_when_full_usd_per_mwh"
 _VALUE_SCALE_USD = 100.0
-# The cost is a step function of a store's values: it moves only when they pass a price.
+# The cost is a step function of the values of stored energy: it moves only when one passes a price.
 _LEAST_VALUE_STEP_USD = 5.0
-# Values are first tried on a grid: from this one up to the price of lost load, each falling by
-# these shares of itself as the store fills.
+# Those values are first tried on a grid, from _FIRST_VALUE_USD up to the value of lost load. Each
+# falls by each of _FALLS_TRIED of itself as the storage fills.
 _FIRST_VALUE_USD, _VALUES_TRIED = 10.0, 7
 _FALLS_TRIED = (0.0, 0.6, 1.2)
 # The first points of a Halton sequence all lie near one corner.
 _SKIPPED = 409
-# A shadow price takes plant at most this share of the way up to the price of lost load.
+# A shadow price raises a plant's cost at most this share of the way to the value of lost load.
 _MOST_OF_LOST_LOAD = 0.9
 
 
@@ -45,7 +46,11 @@ class _Range(NamedTuple):
 
 
 class Variables:
-    """A store's value when full may not pass its other, so its variable is the fall to it."""
+    """Maps between a point and the vector x that the methods move.
+
+    The value of storage when full may not exceed its value when empty. So its variable is the fall
+    from the one to the other, which needs only a lower bound of 0.
+    """
 
     def __init__(self, problem: Problem) -> None:
         mw = problem.mean_load_mw
@@ -71,19 +76,20 @@ class Variables:
         x, lower, upper, scale, unit, kink, least_step = columns.T
         pairs, grids = _pairs(problem, self.names), self._value_grids(problem)
         self.space = Space(x, lower, upper, scale, unit, kink, least_step, pairs, grids)
-        self.sloped = {name: 1.0 for name in self.names if not ranges[name].least_step}
-        self.directions = problem.point.directions(self.sloped)
-        # A setting has a shadow price for each constraint. It is 0 where the plan has none.
-        self._shadows = [SHADOW_PRICES.get(key) for key in constraints(problem)]
-        self.unsteered: Setting = (0.0,) * len(self._shadows)
+        self.differentiable = {name: 1.0 for name in self.names if not ranges[name].least_step}
+        self.directions = problem.point.directions(self.differentiable)
+        # The parameters hold a shadow price for each constraint, which is 0 where dispatch has
+        # none.
+        self._shadows = [SHADOW_PRICES.get(key) for key in constraint_keys(problem)]
+        self.no_shadow_prices: Parameters = (0.0,) * len(self._shadows)
 
-    def point(self, x: Floats, setting: Setting | None = None) -> Point:
+    def point(self, x: Floats, parameters: Parameters | None = None) -> Point:
         """The whole point, with the variables at `x`."""
         values = self._flipped(dict(zip(self.names, x.tolist(), strict=True)))
-        prices = zip(self._shadows, setting or self.unsteered, strict=True)
+        prices = zip(self._shadows, parameters or self.no_shadow_prices, strict=True)
         return self._start.changed(values | {name: usd for name, usd in prices if name})
 
-    def setting_of(self, point: Point) -> Setting:
+    def shadow_prices_of(self, point: Point) -> Parameters:
         return tuple(point[name] if name else 0.0 for name in self._shadows)
 
     def of(self, point: Point) -> Floats:
@@ -92,7 +98,7 @@ class Variables:
         return np.array([values[name] for name in self.names])
 
     def scattered(self, found: Floats, count: int) -> Floats:
-        """Starts spread evenly up to twice what was `found`, or twice the scale."""
+        """Starts spread evenly up to twice the capacities that were `found`, or twice the scale."""
         if not (count and self.names):
             return np.zeros((0, len(self.names)))
         from scipy.stats import qmc
@@ -106,7 +112,7 @@ class Variables:
         return starts
 
     def _flipped(self, values: dict[str, float]) -> dict[str, float]:
-        """From values when full to falls, or back."""
+        """Turn each value when full into its fall, or back: the mapping is its own inverse."""
         return values | {full: values[of] - values[full] for full, of in self._falls_from.items()}
 
     def _value_grids(self, problem: Problem) -> list[tuple[list[int], Floats]]:
@@ -119,14 +125,14 @@ class Variables:
         ]
 
 
-def constraints(problem: Problem) -> list[str]:
-    """The keys of the stated limits. One on days has unserved energy after them, to steer by."""
+def constraint_keys(problem: Problem) -> list[str]:
+    """The keys of the stated limits. With a LOLE limit, unserved energy follows as its proxy."""
     keys = list(stated_limits(problem))
     return [*keys, ENERGY] if DAYS in keys else keys
 
 
 def most_shadow_price(problem: Problem, limit: str) -> float:
-    """Short of the price at which the plan would shed load, rather than run some plant."""
+    """A limit's highest shadow price: below that at which shedding load beats running plant."""
     if limit not in SHADOW_PRICES:
         return 0.0
     most, lost_usd = [], problem.settings.operation.unserved_usd_per_mwh
@@ -173,7 +179,7 @@ def _tuned_policy(problem: Problem, mean_load_mw: float) -> dict[str, _Range]:
 
 
 def _pairs(problem: Problem, names: list[str]) -> list[tuple[int, int]]:
-    """The positions of each store's energy and power, where both are searched."""
+    """The positions of the energy and power of each storage technology that has both searched."""
     return [
         (names.index(tech.name), names.index(tech.power.name))
         for tech in problem.technologies
@@ -182,7 +188,10 @@ def _pairs(problem: Problem, names: list[str]) -> list[tuple[int, int]]:
 
 
 def _hours(problem: Problem, size: Size) -> float:
-    """A large store, in hours of the mean load. The cheaper its energy, the more "auto" takes."""
+    """The scale of a capacity, as a multiple of the mean load.
+
+    It is 1 for power. For energy it is in hours, and the cheaper the storage, the more hours.
+    """
     if size.unit == "MW" or problem.settings.search.method != "auto":
         return 1.0
     [moved] = problem.point.directions({size.name: 1})

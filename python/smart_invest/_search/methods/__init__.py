@@ -5,36 +5,36 @@ from collections.abc import Sequence
 import numpy as np
 
 from smart_invest._search.methods import (
-    probes,
+    multistart,
+    polling,
     quasi_newton,
-    scatter,
     stepsize,
     trust_region,
 )
-from smart_invest._search.methods.descent import confirm, descend
-from smart_invest._search.methods.ledger import (
+from smart_invest._search.methods.cache import (
+    COST_TOLERANCE,
     ROUNDING,
-    SETTLED,
     Evaluation,
-    Ledger,
+    EvaluationCache,
     OutOfEvaluations,
+    Parameters,
     Score,
-    Setting,
-    Space,
 )
-from smart_invest._search.methods.planes import End
+from smart_invest._search.methods.cutting_plane import Solution
+from smart_invest._search.methods.descent import confirm, descend
+from smart_invest._search.methods.space import Space
 from smart_invest._search.methods.stepsize import Steps
 from smart_invest._types import Floats
 
 __all__ = [
+    "COST_TOLERANCE",
     "ROUNDING",
-    "SETTLED",
-    "End",
     "Evaluation",
-    "Ledger",
+    "EvaluationCache",
     "OutOfEvaluations",
+    "Parameters",
     "Score",
-    "Setting",
+    "Solution",
     "Space",
     "Steps",
     "confirm",
@@ -50,49 +50,49 @@ _FIRST = {
 
 
 def minimize(
-    ledger: Ledger,
+    cache: EvaluationCache,
     method: str,
     steps: Steps,
     starts: Sequence[Floats],
-    allowed: Floats,
+    thresholds: Floats,
     *,
     is_rugged: bool = False,
 ) -> Evaluation:
-    """Search from the cheapest of `starts`, heeding no constraint.
+    """Minimise the cost from the cheapest of `starts`, ignoring the constraints.
 
-    A minimum beyond what is `allowed` will not be the answer, and is not confirmed.
-
-    `steps` serves the method "stepsize". A rugged cost has many minima.
+    A minimum that violates the `thresholds` will not be the answer, so no evaluations are spent on
+    confirming it. `steps` serves the method "stepsize". A rugged cost has many local minima.
     """
-    space = ledger.space
-    low, high = space.inside(starts[0], space.lower, space.upper)
+    space = cache.space
+    low, high = space.interior(starts[0], space.lower, space.upper)
     is_inside = len(starts) == 1 and bool(np.all((low <= starts[0]) & (starts[0] <= high)))
-    slopes = method == "auto" and is_inside and not space.grids
-    ledger.evaluate(starts, _FIRST[method], slopes=slopes)
-    start = ledger.best()
+    with_gradients = method == "auto" and is_inside and not space.grids
+    cache.evaluate(starts, _FIRST[method], with_gradients=with_gradients)
+    start = cache.best()
     start.on_path = True
     if not start.x.size:
         return start
-    start = probes.scan_grids(ledger, start)
-    unlimited = np.full_like(allowed, np.inf)
+    start = polling.scan_grids(cache, start)
+    no_thresholds = np.full_like(thresholds, np.inf)
     if method == "stepsize":
-        stepsize.descend(ledger, start, steps)
+        stepsize.descend(cache, start, steps)
     elif method == "trust-region":
-        _by_trust_region(ledger, unlimited)
+        _by_trust_region(cache, no_thresholds)
     else:
-        x = scatter.explore(ledger, start.x, unlimited) if is_rugged else start.x
-        end = descend(ledger, x, unlimited)
-        return confirm(ledger, end, unlimited) if end.seen.violation(allowed) == 0 else end.seen
-    return ledger.best()
+        x = multistart.explore(cache, start.x, no_thresholds) if is_rugged else start.x
+        end = descend(cache, x, no_thresholds)
+        is_feasible = end.evaluation.violation(thresholds) == 0
+        return confirm(cache, end, no_thresholds) if is_feasible else end.evaluation
+    return cache.best()
 
 
-def _by_trust_region(ledger: Ledger, unlimited: Floats) -> None:
-    trust_region.refine(ledger)
-    best = ledger.best()
-    ledger.evaluate(
-        [best.x + step for step in probes.pair_steps(ledger.space, best.x)], probes.METHOD
+def _by_trust_region(cache: EvaluationCache, no_thresholds: Floats) -> None:
+    trust_region.refine(cache)
+    best = cache.best()
+    cache.evaluate(
+        [best.x + step for step in polling.pair_steps(cache.space, best.x)], polling.METHOD
     )
-    if ledger.best() is not best:
-        trust_region.refine(ledger)
-    if trust_region.is_on_a_ridge(ledger):
-        descend(ledger, ledger.best().x, unlimited)
+    if cache.best() is not best:
+        trust_region.refine(cache)
+    if trust_region.is_on_a_ridge(cache):
+        descend(cache, cache.best().x, no_thresholds)

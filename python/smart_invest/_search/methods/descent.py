@@ -1,95 +1,109 @@
-"""The method "auto": slopes to a local minimum within the constraints, and then finite steps."""
+"""The method "auto": follow gradients to a constrained minimum, and confirm it by polling."""
 
 import numpy as np
 
-from smart_invest._search.methods import planes, probes, quasi_newton
-from smart_invest._search.methods.ledger import HAIR, ROUNDING, Evaluation, Ledger, Space
-from smart_invest._search.methods.planes import End
+from smart_invest._search.methods import cutting_plane, polling, quasi_newton
+from smart_invest._search.methods.cache import ROUNDING, Evaluation, EvaluationCache
+from smart_invest._search.methods.cutting_plane import Solution
+from smart_invest._search.methods.space import BOUND_OFFSET, Space
 from smart_invest._types import Floats
 
-# A constraint can be flat all around a point, so all sizes are raised by these shares of the scale.
-REACHES = (0.5, 4.0, 32.0)
+# A violated constraint can have a zero gradient all around a point. To leave such a plateau, all
+# capacities are raised by each of these shares of their scale in turn.
+ESCAPE_STEPS = (0.5, 4.0, 32.0)
+# A constraint that cannot be met is relaxed by this share, to give the methods room to move.
 NEAREST_SLACK = 1e-5
-# Less than this share of the scale is a crumb, and goes if that costs nothing to speak of.
-CRUMB, LARGE_CRUMB = 1e-3, 1e-2
-CRUMB_COST = 1e-5
-# Steps back within the constraints go this many times as far as the slopes ask for.
+# A capacity within NEGLIGIBLE of its scale from a bound is moved onto it, if that adds less than
+# NEGLIGIBLE_COST of the cost. The wider SMALL is tried first.
+NEGLIGIBLE, SMALL = 1e-3, 1e-2
+NEGLIGIBLE_COST = 1e-5
+# A step back to feasibility is the linearised step times each of these factors in turn.
 OVERSHOOTS = (1.1, 2, 5, 30)
 
 
-def descend(ledger: Ledger, start: Floats, allowed: Floats) -> End:
-    """To the cheapest point within `allowed` nearby, or else to the nearest to it.
+def descend(cache: EvaluationCache, start: Floats, thresholds: Floats) -> Solution:
+    """Find the cheapest feasible point near `start`, or else the point of least violation.
 
-    A constraint that is missed has an infinite multiplier.
+    A constraint that remains violated gets an infinite multiplier.
     """
-    end, space = _follow_slopes(ledger, start, allowed), ledger.space
-    for reach in REACHES:
-        if end.seen.violation(allowed) == 0:
+    end, space = _follow_gradients(cache, start, thresholds), cache.space
+    for step in ESCAPE_STEPS:
+        if end.evaluation.violation(thresholds) == 0:
             return end
-        # Sizes may help only together, as a store and the plant that fills it do.
-        together = end.seen.x + reach * space.scale * (space.unit == 1)
-        if ledger.evaluate([together], probes.METHOD)[0].beats(end.seen, allowed):
-            end = _follow_slopes(ledger, together, allowed)
-    return End(end.seen, np.where(end.seen.excess > allowed, np.inf, end.multipliers))
+        # Capacities may help only together, as storage and the plant that charges it do.
+        together = end.evaluation.x + step * space.scale * (space.unit == 1)
+        if cache.evaluate([together], polling.METHOD)[0].beats(end.evaluation, thresholds):
+            end = _follow_gradients(cache, together, thresholds)
+    return Solution(
+        end.evaluation, np.where(end.evaluation.constraints > thresholds, np.inf, end.multipliers)
+    )
 
 
-def confirm(ledger: Ledger, end: End, allowed: Floats) -> Evaluation:
-    """Go on from `end` for as long as some finite step leads to a better minimum.
+def confirm(cache: EvaluationCache, end: Solution, thresholds: Floats) -> Evaluation:
+    """Poll around `end`, and descend again for as long as that finds a better minimum.
 
-    If it misses a constraint, the answer is the cheapest point that comes as near.
+    If `end` violates a constraint, the answer is the cheapest point that violates it no more.
     """
-    is_missed = end.seen.excess > allowed
-    allowed = np.where(is_missed, end.seen.excess + ROUNDING, allowed)
-    # The methods aim a little inside a constraint, and there is no inside to the nearest.
-    slack = NEAREST_SLACK * (1 + np.abs(end.seen.excess)) * is_missed
+    is_missed = end.evaluation.constraints > thresholds
+    thresholds = np.where(is_missed, end.evaluation.constraints + ROUNDING, thresholds)
+    # The methods aim slightly inside each constraint. At the least violation there is no inside, so
+    # the constraint is relaxed.
+    slack = NEAREST_SLACK * (1 + np.abs(end.evaluation.constraints)) * is_missed
     if is_missed.any():
-        end = _follow_slopes(ledger, end.seen.x, allowed, slack)
-    while (probe := probes.around(ledger, end.seen, end.multipliers)) is not end.seen:
-        probe.on_path = True
-        further = _follow_slopes(ledger, probe.x, allowed, slack)
-        if not further.seen.beats(end.seen, allowed + slack):
+        end = _follow_gradients(cache, end.evaluation.x, thresholds, slack)
+    while (polled := polling.poll(cache, end.evaluation, end.multipliers)) is not end.evaluation:
+        polled.on_path = True
+        further = _follow_gradients(cache, polled.x, thresholds, slack)
+        if not further.evaluation.beats(end.evaluation, thresholds + slack):
             break
         end = further
     if is_missed.any():
-        return end.seen
-    tidy = (s for s in ledger.leg if np.array_equal(s.x, _tidied(ledger.space, s.x, LARGE_CRUMB)))
-    return min([end.seen, *tidy], key=lambda seen: seen.rank(allowed))
+        return end.evaluation
+    snapped = (s for s in cache.phase if np.array_equal(s.x, _snapped(cache.space, s.x, SMALL)))
+    return min([end.evaluation, *snapped], key=lambda each: each.rank(thresholds))
 
 
-def _follow_slopes(
-    ledger: Ledger, start: Floats, allowed: Floats, slack: Floats | float = 0
-) -> End:
-    loose = allowed + slack
-    last = quasi_newton.descend(ledger, start, loose)
-    end = planes.follow(ledger, last, loose)
-    # A step that was not taken may yet have been the best.
-    rivals = (s for s in ledger.leg if s.slopes is not None and s.violation(loose) == 0)
-    seen = _tidy(ledger, min([end.seen, *rivals], key=lambda seen: seen.cost), allowed)
-    best = ledger.best(loose)
-    return End(best if best.beats(seen, loose) else seen, end.multipliers)
+def _follow_gradients(
+    cache: EvaluationCache, start: Floats, thresholds: Floats, slack: Floats | float = 0
+) -> Solution:
+    """Take quasi-Newton steps, then cutting-plane steps, and snap the result to nearby bounds."""
+    relaxed = thresholds + slack
+    last = quasi_newton.descend(cache, start, relaxed)
+    end = cutting_plane.follow(cache, last, relaxed)
+    # A trial point that the methods rejected may still be the cheapest feasible one.
+    rivals = (s for s in cache.phase if s.gradients is not None and s.violation(relaxed) == 0)
+    cheapest = min([end.evaluation, *rivals], key=lambda each: each.cost)
+    snapped = _snap_to_bounds(cache, cheapest, thresholds)
+    best = cache.best(relaxed)
+    return Solution(best if best.beats(snapped, relaxed) else snapped, end.multipliers)
 
 
-def _tidy(ledger: Ledger, end: Evaluation, allowed: Floats) -> Evaluation:
-    """A point by `end` that is exactly on the bounds that it is near, and within `allowed`."""
-    space, crumb_cost = ledger.space, CRUMB_COST * abs(end.cost)
-    options = [(_tidied(space, end.x, CRUMB), crumb_cost), (_tidied(space, end.x, 3 * HAIR), 0)]
-    if (corner := planes.corner(ledger, end, allowed)) is not None:
-        options.insert(0, (_tidied(space, corner, CRUMB), np.inf if end.violation(allowed) else 0))
-    if not np.array_equal(
-        swept := _tidied(space, end.x, LARGE_CRUMB), _tidied(space, end.x, CRUMB)
-    ):
-        options.insert(0, (swept, crumb_cost))
+def _snap_to_bounds(cache: EvaluationCache, end: Evaluation, thresholds: Floats) -> Evaluation:
+    """A feasible point close to `end` that lies exactly on the bounds that `end` is near."""
+    space, negligible_cost = cache.space, NEGLIGIBLE_COST * abs(end.cost)
+    options = [
+        (_snapped(space, end.x, NEGLIGIBLE), negligible_cost),
+        (_snapped(space, end.x, 3 * BOUND_OFFSET), 0),
+    ]
+    if (corner := cutting_plane.corner(cache, end, thresholds)) is not None:
+        options.insert(
+            0, (_snapped(space, corner, NEGLIGIBLE), np.inf if end.violation(thresholds) else 0)
+        )
+    without_small = _snapped(space, end.x, SMALL)
+    if not np.array_equal(without_small, _snapped(space, end.x, NEGLIGIBLE)):
+        options.insert(0, (without_small, negligible_cost))
+    # Each option is a point, and how much more than `end` it may cost. The first that passes wins.
     tried = []
     for x, extra_cost in options:
-        tried.append(_within(ledger, x, end, allowed))
-        if tried[-1].rank(allowed) <= (0, end.cost + extra_cost):
+        tried.append(_restore_feasibility(cache, x, end, thresholds))
+        if tried[-1].rank(thresholds) <= (0, end.cost + extra_cost):
             tried[-1].on_path = True
             return tried[-1]
-    return min(tried, key=lambda seen: seen.rank(allowed))
+    return min(tried, key=lambda each: each.rank(thresholds))
 
 
-def _tidied(space: Space, x: Floats, within: float) -> Floats:
-    """Snapped to the bounds, and with neither of a pair left without the other."""
+def _snapped(space: Space, x: Floats, within: float) -> Floats:
+    """`x` snapped to nearby bounds. Storage with no power loses its energy, and the reverse."""
     x = space.snapped(x, within)
     for pair in map(list, space.pairs):
         if (x[pair] == 0).any():
@@ -97,20 +111,26 @@ def _tidied(space: Space, x: Floats, within: float) -> Floats:
     return x
 
 
-def _within(ledger: Ledger, x: Floats, near: Evaluation, allowed: Floats) -> Evaluation:
-    """Step from `x` back within the constraints, by the slopes at `near`. Bounds are not left."""
-    assert near.slopes is not None
-    space = ledger.space
-    [seen] = ledger.evaluate([x], near.method)
+def _restore_feasibility(
+    cache: EvaluationCache, x: Floats, near: Evaluation, thresholds: Floats
+) -> Evaluation:
+    """Step from `x` back inside the constraints, using the gradients at `near`.
+
+    A variable that is on a bound or kink stays there.
+    """
+    assert near.gradients is not None
+    space = cache.space
+    [evaluation] = cache.evaluate([x], near.method)
     is_free = (x != space.lower) & (x != space.upper) & (x != space.kink)
     scale = space.scale_at(x, space.lower, space.upper) * is_free
     for overshoot in OVERSHOOTS:
-        beyond = np.maximum(seen.excess - allowed, 0)
+        beyond = np.maximum(evaluation.constraints - thresholds, 0)
         if not beyond.any():
             break
-        rows = (beyond > 0) | (seen.excess - allowed > -CRUMB)
-        step = np.linalg.lstsq(near.slopes[1:][rows] * scale, -overshoot * beyond[rows] - 1e-9)[0]
-        if not 0 < np.abs(step).max() < probes.STEP:
+        rows = (beyond > 0) | (evaluation.constraints - thresholds > -NEGLIGIBLE)
+        jacobian = near.gradients[1:][rows] * scale
+        step = np.linalg.lstsq(jacobian, -overshoot * beyond[rows] - 1e-9)[0]
+        if not 0 < np.abs(step).max() < polling.STEP:
             break
-        [seen] = ledger.evaluate([seen.x + step * scale], near.method)
-    return seen
+        [evaluation] = cache.evaluate([evaluation.x + step * scale], near.method)
+    return evaluation

@@ -1,14 +1,17 @@
-"""A rugged cost, whose slopes are only local: models on wider steps, from scattered points."""
+"""Multistart for a rugged cost, whose gradients hold only very locally.
+
+COBYQA fits its models over wider steps, and is run from points scattered around the best one.
+"""
 
 import numpy as np
 
 from smart_invest._search.methods import quasi_newton, trust_region
-from smart_invest._search.methods.ledger import Evaluation, Ledger
+from smart_invest._search.methods.cache import Evaluation, EvaluationCache
 from smart_invest._types import Floats
 
 METHOD = "scatter"
 
-# Slopes lead the way until a step saves less than this share of the cost.
+# Quasi-Newton steps come first, until one saves less than this share of the cost.
 OPENING = 3e-4
 FIRST_RADIUS = 0.25
 FIRST_EFFORT = trust_region.Effort(final_radius=1e-2, evaluations_per_variable=12)
@@ -27,17 +30,17 @@ WORTHWHILE = 1e-3
 MAX_ROUNDS = 5
 
 
-def explore(ledger: Ledger, start: Floats, unlimited: Floats) -> Floats:
-    """A point by the lowest minimum that it finds. `unlimited` lifts every constraint."""
+def explore(cache: EvaluationCache, start: Floats, no_thresholds: Floats) -> Floats:
+    """A point near the lowest minimum found. `no_thresholds` switches each constraint off."""
     from scipy.stats import qmc
 
-    space = ledger.space
-    quasi_newton.descend(ledger, start, unlimited, OPENING)
+    space = cache.space
+    quasi_newton.descend(cache, start, no_thresholds, OPENING)
     everywhere = trust_region.Region(space.lower, space.upper, FIRST_RADIUS, FIRST_EFFORT)
-    trust_region.run(ledger, ledger.best(), everywhere)
+    trust_region.run(cache, cache.best(), everywhere)
     halton = qmc.Halton(len(space.start), scramble=False).fast_forward(1)
     for _ in range(MAX_ROUNDS):
-        centre = ledger.best()
+        centre = cache.best()
         x = space.snapped(centre.x, trust_region.FREE.final_radius)
         mix = x - space.lower
         width = np.minimum(WIDTH * space.scale, mix)
@@ -45,19 +48,19 @@ def explore(ledger: Ledger, start: Floats, unlimited: Floats) -> Floats:
             break
         offsets = (2 * halton.random(POINTS_PER_VARIABLE * np.count_nonzero(width)) - 1) * width
         along = np.outer(ALONG, mix / max(1.0, np.max(mix / space.scale) / WIDTH))
-        scattered = ledger.evaluate(list(x + np.r_[along, offsets]), METHOD)
+        scattered = cache.evaluate(list(x + np.r_[along, offsets]), METHOD)
         region = trust_region.Region(space.lower, np.where(mix > 0, space.upper, x), RADIUS, EFFORT)
-        for seen in _apart([centre, *scattered], APART * WIDTH * space.scale):
-            trust_region.run(ledger, seen, region)
-        if centre.cost - ledger.best().cost < WORTHWHILE * abs(centre.cost):
+        for evaluation in _apart([centre, *scattered], APART * WIDTH * space.scale):
+            trust_region.run(cache, evaluation, region)
+        if centre.cost - cache.best().cost < WORTHWHILE * abs(centre.cost):
             break
-    return ledger.best().x
+    return cache.best().x
 
 
 def _apart(points: list[Evaluation], apart: Floats) -> list[Evaluation]:
-    """The cheapest few that are not near each other."""
+    """The cheapest few points that are not near each other."""
     chosen: list[Evaluation] = []
-    for seen in sorted(points, key=lambda seen: seen.cost):
-        if all((np.abs(seen.x - other.x) > apart).any() for other in chosen):
-            chosen.append(seen)
+    for evaluation in sorted(points, key=lambda each: each.cost):
+        if all((np.abs(evaluation.x - other.x) > apart).any() for other in chosen):
+            chosen.append(evaluation)
     return chosen[:RUNS]

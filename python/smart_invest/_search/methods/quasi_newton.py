@@ -1,4 +1,4 @@
-"""SciPy's SLSQP on exact slopes. It is quick where the cost is smooth, and ends at a sharp kink."""
+"""SciPy's SLSQP on exact gradients. It is quick on a smooth cost, and stops at a sharp kink."""
 
 from contextlib import suppress
 from typing import Any
@@ -6,28 +6,28 @@ from typing import Any
 import numpy as np
 from scipy.optimize import LinearConstraint, minimize
 
-from smart_invest._search.methods.ledger import ROUNDING, Evaluation, Ledger
-from smart_invest._types import Flags, Floats
+from smart_invest._search.methods.cache import Evaluation, EvaluationCache
+from smart_invest._search.methods.freezing import Freezer
+from smart_invest._types import Floats
 
 METHOD = "quasi-newton"
 
 # An iteration that saves less than this share of the cost is the last.
 TOLERANCE = 3e-6
-# So is one whose step has to be shortened this often.
+# An iteration whose line search needs more than this many trials is also the last.
 MAX_TRIALS = 4
 ITERATIONS = 200
-# Among more variables than this some are near substitutes, whose valley is long and all but flat.
+# With more variables than this, some are near substitutes. They form a long and nearly flat valley,
+# so the tolerance is tightened.
 FEW = 8
-# SLSQP's first guess of the curvature is 1. The cost is stretched until that is about right.
-STRETCH = 10
-# It ends on either side of a constraint, so it aims this far inside.
+# SLSQP's first estimate of the Hessian is the identity. The cost is scaled so that this is about
+# right.
+COST_SCALING = 10
+# SLSQP may end on either side of a constraint, so it aims this far inside.
 MARGIN = 3e-6
-# An excess is taken by its logarithm from here up, as a tail of lost load or of gas falls so.
-_LEAST_LOGGED = -0.8
-# Among many sizes most stay on a bound. Once this many have for this many steps, they are put
-# exactly there, where they cost the simulation nothing, and keep their slopes for a few steps.
-# Twice as many save enough to do so after one step.
-LEAST_RESTING, STEPS_TO_REST, STEPS_AT_REST = 4, 2, 6
+# Above this value a constraint is put on a log scale, since lost load and the last of the gas fall
+# about exponentially with capacity.
+_LOG_FROM = -0.8
 
 
 class _Stalled(Exception):
@@ -35,154 +35,148 @@ class _Stalled(Exception):
 
 
 def descend(
-    ledger: Ledger, start: Floats, allowed: Floats, tolerance: float = TOLERANCE
+    cache: EvaluationCache, start: Floats, thresholds: Floats, tolerance: float = TOLERANCE
 ) -> Evaluation:
-    """The point at which it ends, which may be just beyond a constraint."""
+    """Minimise from `start`. The point at which SLSQP ends may be slightly infeasible."""
     ends: list[Evaluation] = []
     tolerance *= min(1, FEW / len(start)) ** 3
 
     def latest() -> Floats:
         return ends[-1].x if ends else start
 
-    for bounds in ledger.space.sides(latest):
-        for may_rest in (True, False):
-            run = _Run(ledger, latest(), bounds, allowed, may_rest=may_rest)
+    for bounds in cache.space.smooth_boxes(latest):
+        for may_freeze in (True, False):
+            run = _Run(cache, latest(), bounds, thresholds, may_freeze=may_freeze)
             ends.append(run.descend(tolerance))
-            if not run.has_woken:
+            if not run.froze_wrongly:
                 break
     return ends[-1]
 
 
 class _Run:
-    """Sizes and cost are both on a scale that turns logarithmic, so a far start is soon left."""
+    """One run of SLSQP within a box that has no known kink.
+
+    SLSQP sees the variables (as z) and the cost through arcsinh, which is logarithmic for large
+    values. So a start that is far from the minimum takes only a few steps.
+    """
 
     def __init__(
         self,
-        ledger: Ledger,
+        cache: EvaluationCache,
         start: Floats,
         bounds: tuple[Floats, Floats],
-        allowed: Floats,
+        thresholds: Floats,
         *,
-        may_rest: bool,
+        may_freeze: bool,
     ) -> None:
-        self._ledger, self._allowed, space = ledger, allowed, ledger.space
-        self._lower, self._upper = space.inside(start, *bounds)
+        self._cache, self._thresholds, space = cache, thresholds, cache.space
+        self._lower, self._upper = space.interior(start, *bounds)
         self._free = self._lower < self._upper
         self._scale = np.minimum(space.scale, space.upper - space.lower)
-        [self.end] = ledger.evaluate([start.clip(self._lower, self._upper)], METHOD, slopes=True)
+        [self.end] = cache.evaluate(
+            [start.clip(self._lower, self._upper)], METHOD, with_gradients=True
+        )
         self._small_cost = 1e-3 * abs(self.end.cost) or 1.0
         self._first = self._z_of(self.end.x)
-        self._seen = {self._first.tobytes(): self.end}
-        self._trials, self._bounds = 0, bounds
-        self._may_rest = may_rest and not np.isfinite(allowed).any()
-        self._steps_on_bound = np.zeros(len(start), dtype=int)
-        self._steps_at_rest = 0
-        self.has_woken = False  # whether one that rested to the end should leave its bound
+        self._by_z = {self._first.tobytes(): self.end}
+        self._trials = 0
+        self._may_freeze = may_freeze and not np.isfinite(thresholds).any()
+        self._freezer = Freezer(cache, METHOD, bounds, (self._lower, self._upper))
+        self.froze_wrongly = False  # whether a variable that ended frozen should leave its bound
 
     def descend(self, tolerance: float) -> Evaluation:
         if not self._free.any():
             return self.end
-        # Given as bounds, these would draw a warning whenever rounding oversteps one.
+        # The bounds are a linear constraint, since SciPy warns whenever rounding oversteps a bound.
         box = LinearConstraint(
             np.eye(len(self._first)), *map(self._z_of, (self._lower, self._upper))
         )
         limits: Any = {
             "type": "ineq",
-            "fun": lambda z: -self._heights(z)[1:],
-            "jac": lambda z: -self._slopes(z)[1:],
+            "fun": lambda z: -self._values(z)[1:],
+            "jac": lambda z: -self._jacobian(z)[1:],
         }
         with suppress(_Stalled):
             found = minimize(
-                lambda z: self._heights(z)[0],
+                lambda z: self._values(z)[0],
                 self._first,
                 jac=self._accept,
                 method="SLSQP",
-                constraints=[box, limits] if np.isfinite(self._allowed).any() else box,
-                options={"ftol": STRETCH * tolerance, "maxiter": ITERATIONS},
+                constraints=[box, limits] if np.isfinite(self._thresholds).any() else box,
+                options={"ftol": COST_SCALING * tolerance, "maxiter": ITERATIONS},
             )
             if found.success:
                 self._accept(found.x)
-        if not self.end.has_all_slopes:
-            x = self.end.x.clip(self._lower, self._upper)
-            rested = x != self.end.x
-            [self.end] = self._ledger.evaluate([x], METHOD, slopes=True)
-            self.has_woken = bool((rested & ~self._is_pressed(x)).any())
+        if not self.end.has_full_gradients:
+            self.end, self.froze_wrongly = self._freezer.release(self.end)
         return self.end
 
-    def _is_pressed(self, x: Floats) -> Flags:
-        """Whether each variable is on a bound, and the cost's last slope holds it there."""
-        assert self.end.slopes is not None
-        near, slope = ROUNDING * self._scale, self.end.slopes[0]
-        on_lower, on_upper = x <= self._lower + near, x >= self._upper - near
-        return self._free & np.where(slope > 0, on_lower, on_upper)
-
     def _evaluated(self, x: Floats) -> Evaluation:
-        resting = self._is_pressed(x) & (self._steps_on_bound > 0)
-        if resting.sum() < 2 * LEAST_RESTING:
-            resting &= self._steps_on_bound >= STEPS_TO_REST
-        is_due = self._steps_at_rest >= STEPS_AT_REST
-        if not self._may_rest or is_due or resting.sum() < LEAST_RESTING:
-            return self._ledger.evaluate([x], METHOD, slopes=True)[0]
-        assert self.end.slopes is not None
-        x = np.where(resting, np.where(self.end.slopes[0] > 0, *self._bounds), x)
-        [seen] = self._ledger.evaluate([x], METHOD, slopes=True, but_for=resting)
-        assert seen.slopes is not None
-        seen.slopes[:, resting] = self.end.slopes[:, resting]
-        return seen
+        if self._may_freeze:
+            return self._freezer.evaluate(x, self.end)
+        return self._cache.evaluate([x], METHOD, with_gradients=True)[0]
 
     def _z_of(self, x: Floats) -> Floats:
-        z: Floats = np.arcsinh((x - self._ledger.space.lower) / self._scale)[self._free]
+        z: Floats = np.arcsinh((x - self._cache.space.lower) / self._scale)[self._free]
         return z
 
     def _at(self, z: Floats) -> Evaluation:
-        if z.tobytes() not in self._seen:
+        if z.tobytes() not in self._by_z:
             self._trials += 1
             if self._trials > MAX_TRIALS or not np.isfinite(z).all():
                 raise _Stalled
             x = self._lower.copy()
             above = self._scale[self._free] * np.sinh(z.clip(0, self._z_of(self._upper)))
-            x[self._free] = self._ledger.space.lower[self._free] + above
+            x[self._free] = self._cache.space.lower[self._free] + above
             x = x.clip(self._lower, self._upper)
-            self._seen[z.tobytes()] = self._evaluated(x)
-        return self._seen[z.tobytes()]
+            self._by_z[z.tobytes()] = self._evaluated(x)
+        return self._by_z[z.tobytes()]
 
     def _accept(self, z: Floats) -> Floats:
-        """SLSQP asks for the cost's slopes where it has taken a step."""
+        """The cost's gradient. SLSQP asks for it only where it has accepted a step."""
         self.end, self._trials = self._at(z), 0
         self.end.on_path = True
-        self._steps_on_bound = (self._steps_on_bound + 1) * self._is_pressed(self.end.x)
-        self._steps_at_rest = 0 if self.end.has_all_slopes else self._steps_at_rest + 1
-        # Where a constraint that matters is flat, SLSQP forgets it. Cutting planes do not.
-        matters = np.any([seen.excess > self._allowed for seen in self._seen.values()], axis=0)
+        self._freezer.count_step(self.end)
+        # SLSQP ignores a constraint where its gradient is zero. If that constraint has been
+        # violated in this run, the cutting-plane method takes over.
+        matters = np.any([each.constraints > self._thresholds for each in self._by_z.values()], 0)
         if (matters & self.end.is_flat).any():
             raise _Stalled
-        slopes: Floats = self._slopes(z)[0]
-        return slopes
+        gradients: Floats = self._jacobian(z)[0]
+        return gradients
 
-    def _heights(self, z: Floats) -> Floats:
-        """Of the cost, and of each constraint that is not lifted."""
-        seen, held = self._at(z), np.isfinite(self._allowed)
-        # A constraint such as "none at all" is flat wherever it holds, and has no inside to aim at.
-        margin = MARGIN * ~seen.is_flat
-        beyond = _logged(seen.excess[held]) - _logged(self._allowed[held]) + margin[held]
-        # SLSQP takes a resting variable to be a hair inside its bound, as the others are.
-        assert seen.slopes is not None
-        cost = seen.cost + seen.slopes[0] @ (seen.x.clip(self._lower, self._upper) - seen.x)
-        heights: Floats = STRETCH * np.r_[np.arcsinh(cost / self._small_cost), beyond]
-        return heights
+    def _values(self, z: Floats) -> Floats:
+        """The scaled cost, followed by the scaled value of each enforced constraint."""
+        evaluation, enforced = self._at(z), np.isfinite(self._thresholds)
+        # A limit of zero has a zero gradient wherever it holds, and no interior to aim at.
+        margin = MARGIN * ~evaluation.is_flat
+        beyond = (
+            _log_scaled(evaluation.constraints[enforced])
+            - _log_scaled(self._thresholds[enforced])
+            + margin[enforced]
+        )
+        # A frozen variable is exactly on its bound, but SLSQP has it slightly inside. The cost is
+        # extrapolated to there.
+        assert evaluation.gradients is not None
+        inwards = evaluation.x.clip(self._lower, self._upper) - evaluation.x
+        cost = evaluation.cost + evaluation.gradients[0] @ inwards
+        values: Floats = COST_SCALING * np.r_[np.arcsinh(cost / self._small_cost), beyond]
+        return values
 
-    def _slopes(self, z: Floats) -> Floats:
-        seen, held = self._at(z), np.r_[True, np.isfinite(self._allowed)]
-        assert seen.slopes is not None
-        per_height = np.r_[
-            np.hypot(seen.cost, self._small_cost), 1 + seen.excess.clip(_LEAST_LOGGED)
+    def _jacobian(self, z: Floats) -> Floats:
+        """The derivatives of `_values` by z."""
+        evaluation, enforced = self._at(z), np.r_[True, np.isfinite(self._thresholds)]
+        assert evaluation.gradients is not None
+        per_value = np.r_[
+            np.hypot(evaluation.cost, self._small_cost), 1 + evaluation.constraints.clip(_LOG_FROM)
         ]
-        per_z = np.hypot(self._scale, seen.x - self._ledger.space.lower)
-        slopes = STRETCH * seen.slopes * per_z / per_height[:, np.newaxis]
-        return np.ascontiguousarray(slopes[held][:, self._free])
+        per_z = np.hypot(self._scale, evaluation.x - self._cache.space.lower)
+        gradients = COST_SCALING * evaluation.gradients * per_z / per_value[:, np.newaxis]
+        return np.ascontiguousarray(gradients[enforced][:, self._free])
 
 
-def _logged(excess: Floats) -> Floats:
-    logged = excess.clip(_LEAST_LOGGED)
-    height: Floats = np.log1p(logged) + (excess - logged) / (1 + _LEAST_LOGGED)
-    return height
+def _log_scaled(constraints: Floats) -> Floats:
+    """log(1 + value), continued linearly below _LOG_FROM."""
+    logged = constraints.clip(_LOG_FROM)
+    value: Floats = np.log1p(logged) + (constraints - logged) / (1 + _LOG_FROM)
+    return value

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from smart_invest._search.methods.ledger import Evaluation, Ledger
+from smart_invest._search.methods.cache import Evaluation, EvaluationCache
 from smart_invest._types import Floats
 
 METHOD = "stepsize"
@@ -20,13 +20,13 @@ class Steps:
     patience: int
 
 
-def descend(ledger: Ledger, start: Evaluation, steps: Steps) -> None:
+def descend(cache: EvaluationCache, start: Evaluation, steps: Steps) -> None:
     here, lowest, stalled = start, start.cost, 0
     for iteration in count(1):
-        direction = _direction(ledger, here, iteration)
+        direction = _direction(cache, here, iteration)
         if not direction.any():
             return
-        here = _step(ledger, here, direction, steps, iteration)
+        here = _step(cache, here, direction, steps, iteration)
         here.on_path = True
         stalled = 0 if here.cost < lowest else stalled + 1
         lowest = min(lowest, here.cost)
@@ -34,27 +34,32 @@ def descend(ledger: Ledger, start: Evaluation, steps: Steps) -> None:
             return
 
 
-def _direction(ledger: Ledger, here: Evaluation, iteration: int) -> Floats:
-    """Against the gradient, less what a bound blocks, with 1 unit as its largest change."""
-    space = ledger.space
+def _direction(cache: EvaluationCache, here: Evaluation, iteration: int) -> Floats:
+    """The negative gradient, without the parts that a bound blocks, scaled to a largest change of 1
+    unit.
+    """
+    space = cache.space
     above, below = space.upper - here.x, here.x - space.lower
     change = np.maximum(space.unit, space.least_step)
     # At an upper bound the difference is taken backwards.
     change = np.where(above >= np.minimum(change, below), change, -change)
-    probes = ledger.evaluate(list(here.x + np.diag(change)), METHOD, iteration)
-    moved = np.array([probe.x[i] - here.x[i] for i, probe in enumerate(probes)]) / space.unit
-    saved = np.array([here.cost - probe.cost for probe in probes])
+    neighbours = cache.evaluate(list(here.x + np.diag(change)), METHOD, iteration)
+    moved = (
+        np.array([neighbour.x[i] - here.x[i] for i, neighbour in enumerate(neighbours)])
+        / space.unit
+    )
+    saved = np.array([here.cost - neighbour.cost for neighbour in neighbours])
     downhill: Floats = np.divide(saved, moved, out=np.zeros_like(saved), where=moved != 0)
     downhill[np.where(downhill > 0, above, below) == 0] = 0
     return downhill * space.unit / (np.abs(downhill).max() or 1.0)
 
 
 def _step(
-    ledger: Ledger, here: Evaluation, direction: Floats, steps: Steps, iteration: int
+    cache: EvaluationCache, here: Evaluation, direction: Floats, steps: Steps, iteration: int
 ) -> Evaluation:
     length = steps.max_step
     while True:
-        [there] = ledger.evaluate([here.x + length * direction], METHOD, iteration)
+        [there] = cache.evaluate([here.x + length * direction], METHOD, iteration)
         if there.cost <= here.cost or length <= steps.min_step:
             return there
         length /= 2

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from smart_invest._search.methods.ledger import Evaluation, Ledger
+from smart_invest._search.methods.cache import Evaluation, EvaluationCache
 from smart_invest._types import Floats
 
 METHOD = "trust-region"
@@ -15,9 +15,10 @@ METHOD = "trust-region"
 FIRST_RADIUS = 0.5
 RESTART_RADIUS = 0.05
 # A run that saves less than this share of the cost is the last.
-SETTLED = 5e-5
+COST_TOLERANCE = 5e-5
 MAX_RUNS = 30
-# Within this distance of a minimum, only a ridge rises by this share of the cost for each scale.
+# The best point is on a ridge if, within NEAR scales of it, the cost rises by more than STEEP of
+# itself per scale.
 NEAR, STEEP = 2e-2, 0.1
 # A point this near a bound is meant to be on it, so that 0 is exactly 0.
 ROUNDING = 1e-7
@@ -28,7 +29,7 @@ _COBYQA_LOCK = threading.RLock()
 
 @dataclass(frozen=True)
 class Effort:
-    """When a run ends. Its model goes stale on a long way: starting afresh is then quicker."""
+    """When a run ends. COBYQA's model goes stale over a long distance, so a restart is quicker."""
 
     final_radius: float
     evaluations_per_variable: int
@@ -39,7 +40,7 @@ FREE = Effort(1e-3, 15)
 
 @dataclass(frozen=True)
 class Region:
-    """One run's bounds, first radius and end."""
+    """One run's bounds, first radius and stopping rule."""
 
     lower: Floats
     upper: Floats
@@ -47,42 +48,44 @@ class Region:
     effort: Effort
 
 
-def refine(ledger: Ledger) -> None:
+def refine(cache: EvaluationCache) -> None:
     """Improve on the best point so far."""
-    space = ledger.space
-    for lower, upper in space.sides(lambda: ledger.best().x):
-        _settle(ledger, Region(lower, upper, FIRST_RADIUS, FREE))
+    space = cache.space
+    for lower, upper in space.smooth_boxes(lambda: cache.best().x):
+        _settle(cache, Region(lower, upper, FIRST_RADIUS, FREE))
         # A run cannot tell apart points nearer than its last radius.
-        ledger.evaluate([space.snapped(ledger.best().x, FREE.final_radius)], METHOD)
+        cache.evaluate([space.snapped(cache.best().x, FREE.final_radius)], METHOD)
 
 
-def is_on_a_ridge(ledger: Ledger) -> bool:
+def is_on_a_ridge(cache: EvaluationCache) -> bool:
     """Whether the cost is steep about the best point. COBYQA stalls there."""
-    space, best = ledger.space, ledger.best()
+    space, best = cache.space, cache.best()
     scale = space.scale_at(best.x, space.lower, space.upper)
-    distances = {seen: np.max(np.abs(seen.x - best.x) / scale) for seen in ledger.leg}
+    distances = {
+        evaluation: np.max(np.abs(evaluation.x - best.x) / scale) for evaluation in cache.phase
+    }
     return any(
-        distance <= NEAR and seen.cost - best.cost > STEEP * distance * abs(best.cost)
-        for seen, distance in distances.items()
+        distance <= NEAR and evaluation.cost - best.cost > STEEP * distance * abs(best.cost)
+        for evaluation, distance in distances.items()
     )
 
 
-def _settle(ledger: Ledger, region: Region) -> None:
-    best = ledger.best()
+def _settle(cache: EvaluationCache, region: Region) -> None:
+    best = cache.best()
     for _ in range(MAX_RUNS):
-        run(ledger, best, region)
-        before, best = best, ledger.best()
-        # A gentle slope saves little in one run, but may go on a long way.
-        stayed = np.all(np.abs(best.x - before.x) <= ledger.space.scale)
-        saved_little = before.cost - best.cost <= SETTLED * abs(best.cost)
+        run(cache, best, region)
+        before, best = best, cache.best()
+        # A small gradient saves little in one run, but may continue a long way.
+        stayed = np.all(np.abs(best.x - before.x) <= cache.space.scale)
+        saved_little = before.cost - best.cost <= COST_TOLERANCE * abs(best.cost)
         if region.radius <= RESTART_RADIUS and stayed and saved_little:
             return
         region = replace(region, radius=RESTART_RADIUS)
 
 
-def run(ledger: Ledger, start: Evaluation, region: Region) -> None:
+def run(cache: EvaluationCache, start: Evaluation, region: Region) -> None:
     """One run of COBYQA."""
-    space = ledger.space
+    space = cache.space
     origin = np.clip(start.x, region.lower, region.upper)
     # COBYQA cuts its one radius to the narrowest range, so no range is left narrower than 1.
     scale = space.scale_at(origin, region.lower, region.upper)
@@ -90,10 +93,10 @@ def run(ledger: Ledger, start: Evaluation, region: Region) -> None:
 
     def cost(z: Floats) -> float:
         nonlocal latest
-        [seen] = ledger.evaluate([space.snapped(origin + z @ axes, ROUNDING)], METHOD)
-        if seen.cost < latest.cost:
-            latest, seen.on_path = seen, True
-        return seen.cost / (abs(start.cost) or 1.0)
+        [evaluation] = cache.evaluate([space.snapped(origin + z @ axes, ROUNDING)], METHOD)
+        if evaluation.cost < latest.cost:
+            latest, evaluation.on_path = evaluation, True
+        return evaluation.cost / (abs(start.cost) or 1.0)
 
     with _COBYQA_LOCK:
         minimize(
