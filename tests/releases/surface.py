@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import typing
 
 import typer
 
@@ -22,6 +23,8 @@ def python_surface(received):
             surface[name] = _parameters(value)
         elif issubclass(value, Exception):
             surface[f"{name}.bases"] = [[base.__name__] for base in value.__mro__]
+        elif typing.is_typeddict(value):
+            surface |= {f"{name}.{key}": [] for key in value.__annotations__}
         else:
             surface |= _members(name, value)
     return surface
@@ -29,14 +32,19 @@ def python_surface(received):
 
 def command_surface(app):
     """By command, the spellings and default of each flag, and the default of each argument."""
-    root = typer.main.get_command(app)
     return {
         name: [
             [[flag for flag in each.opts if flag.startswith("-")], str(each.default)]
             for each in command.params
         ]
-        for name, command in {"": root, **root.commands}.items()
+        for name, command in _commands(typer.main.get_command(app))
     }
+
+
+def _commands(command, name=""):
+    yield name, command
+    for word, subcommand in getattr(command, "commands", {}).items():
+        yield from _commands(subcommand, f"{name} {word}".strip())
 
 
 def _members(name, cls):
