@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from smart_invest._errors import DataWarning, InputError, SmartInvestError, SolveError
-from smart_invest._storage import old_pickles as _old_pickles
+from smart_invest._storage.legacy import pickles as _old_pickles
 
 if TYPE_CHECKING:
     from smart_invest import plots

@@ -4,10 +4,14 @@ import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from smart_invest._errors import InputError
+from smart_invest._storage.files import DamagedError, parse_record, to_json, write_together
 from smart_invest._storage.formats import STATE, Record
 from smart_invest._storage.pickles import Pickled
-from smart_invest._storage.state_file import not_a_state, read_state, write_state
 from smart_invest._types import Floats
+
+# No state is as large, so a wrong path is refused without reading a huge file.
+_MAX_STATE_BYTES = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -22,15 +26,21 @@ class State(Pickled, stored_as="State"):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write JSON that `State.load` reads back exactly."""
-        write_state(Path(path), asdict(self))
+        write_together({Path(path): to_json(STATE.stamped(asdict(self))).encode()})
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "State":
         """Read what `save` wrote. The values are checked when a Stepper takes the state."""
+        path = Path(path)
         try:
-            return cls(**read_state(Path(path)))
-        except TypeError:
-            raise not_a_state(Path(path)) from None
+            with path.open("rb") as file:
+                return cls(**parse_record(file.read(_MAX_STATE_BYTES), STATE, path))
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from None
+        except (DamagedError, TypeError):
+            raise InputError(
+                f"{path} is not a saved state, or is damaged. Give a file from State.save."
+            ) from None
 
     def _to_fields(self) -> Record:
         return {"state": STATE.stamped(asdict(self))}
@@ -48,7 +58,7 @@ class Dispatch(Pickled, stored_as="Dispatch"):
     spilled_mw: float
     price_usd_per_mwh: float
     cost_usd: float
-    output_mw: dict[str, float]  # for a store, discharge less charge; negative for demand
+    output_mw: dict[str, float]  # for storage, discharge less charge; negative for demand
     curtailed_mw: dict[str, float]
     level_mwh: dict[str, float]
     committed_mw: dict[str, float]  # for this hour
@@ -56,13 +66,10 @@ class Dispatch(Pickled, stored_as="Dispatch"):
     co2_t: float
     so2_t: float
     nox_t: float
-    inflow_mw: dict[str, float] = field(default_factory=dict)  # what entered a store
+    inflow_mw: dict[str, float] = field(default_factory=dict)  # what entered storage
     flow_mw: dict[str, float] = field(default_factory=dict)  # from a link's first zone
-    # Each one's load_mw, unserved_mw, spilled_mw and price_usd_per_mwh.
+    # Each zone's load_mw, unserved_mw, spilled_mw and price_usd_per_mwh.
     zones: dict[str, dict[str, float]] = field(default_factory=dict)
-
-    def _from_fields(self, fields: Record) -> None:
-        super()._from_fields({"inflow_mw": {}, "flow_mw": {}, "zones": {}} | fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +79,9 @@ class Plan(Pickled, stored_as="Plan"):
     objective: float  # with the terms that break ties
     unserved_mw: Floats
     spilled_mw: Floats
-    output_mw: dict[str, Floats]  # for a store, discharge
+    output_mw: dict[str, Floats]  # for storage, discharge
     charge_mw: dict[str, Floats]
     level_mwh: dict[str, Floats]
     inflow_mw: dict[str, Floats] = field(default_factory=dict)
     online_mw: dict[str, Floats] = field(default_factory=dict)
     flow_mw: dict[str, Floats] = field(default_factory=dict)
-
-    def _from_fields(self, fields: Record) -> None:
-        super()._from_fields({"inflow_mw": {}, "online_mw": {}, "flow_mw": {}} | fields)

@@ -28,7 +28,8 @@ class Result(ResultData, Pickled, stored_as="Result"):
     """What `simulate`, `optimize` or `compare` found. Print it for a summary.
 
     Each key of the JSON is an attribute. Costs, energies and emissions are sums over the hours
-    simulated. For an ensemble they are means over its members, and `hourly` is the first member's.
+    simulated. For an ensemble they are means over its weather years or samples, and `hourly`
+    is the first one's.
     """
 
     def save(self, folder: str | os.PathLike[str]) -> None:
@@ -99,4 +100,4 @@ def _scenario(stored: StoredResult) -> Scenario:
     try:
         return load(stored.scenario_path)
     except InputError as error:
-        return unreadable(f"{error} Mend that file, and load the result again.")
+        return unreadable(f"{error} Fix that file, and load the result again.")

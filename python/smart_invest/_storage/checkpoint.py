@@ -8,7 +8,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from smart_invest._errors import InputError
-from smart_invest._storage.files import cannot_write, unused_path, writable_folder
+from smart_invest._storage.files import (
+    DamagedError,
+    cannot_write,
+    json_object,
+    parse_record,
+    unused_path,
+    writable_folder,
+)
 from smart_invest._storage.formats import CHECKPOINT, Record
 from smart_invest._storage.lock import locked
 
@@ -45,26 +52,23 @@ class Checkpoint:
             *lines, torn = self.path.read_bytes().split(b"\n")
             if not lines and _START.startswith(torn[: len(_START)]):
                 return None, []
-            heading = CHECKPOINT.upgraded(dict(json.loads(lines[0])), self.path)
-            if {"fingerprint", "solver"} - heading.keys():
-                raise KeyError
-        except InputError:
-            raise
-        except (OSError, ValueError, TypeError, LookupError, RecursionError):
+            required = ["fingerprint", "solver"]
+            heading = parse_record(lines[0], CHECKPOINT, self.path, required)
+        except (OSError, IndexError, DamagedError):
             raise self.refusal("cannot be read as a search's checkpoint") from None
         self._whole_bytes = sum(len(line) + 1 for line in lines)
         return heading, lines[1:]
 
     def parse(self, line: bytes) -> Line:
         try:
-            record = json.loads(line)
+            record = json_object(line)
             return Line(
                 list(map(float, record["point"])),
                 list(map(dict, record["members"])),
                 {key: float(usd) for key, usd in dict(record.get("shadow_prices", {})).items()},
                 list(map(int, record.get("derivatives", []))),
             )
-        except (ValueError, TypeError, KeyError, RecursionError):
+        except (DamagedError, ValueError, TypeError, KeyError):
             raise self.refusal("is damaged") from None
 
     def append(self, heading: Record, lines: list[Line]) -> None:
@@ -90,9 +94,9 @@ class Checkpoint:
         self._whole_bytes = 0
         return aside
 
-    def refusal(self, fault: str, mend: str = "Move") -> InputError:
+    def refusal(self, fault: str, fix: str = "Move") -> InputError:
         return InputError(
-            f"{self.path} {fault}. {mend} the file away, or choose another folder, to start afresh."
+            f"{self.path} {fault}. {fix} the file away, or choose another folder, to start afresh."
         )
 
 

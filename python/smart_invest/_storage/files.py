@@ -1,16 +1,44 @@
-"""Writing files so that a kill or a full disk never leaves half of one."""
+"""Reading JSON records, and writing files so that a kill or a full disk never leaves a part."""
 
 import json
 import os
 import tempfile
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 
 from smart_invest._errors import InputError
 from smart_invest._storage.formats import Format, Record
+
+
+class DamagedError(Exception):
+    """Stored bytes are not the record that they should be. The reader says so in its own words."""
+
+
+def json_object(content: bytes) -> Record:
+    try:
+        return dict(json.loads(content))
+    except (ValueError, TypeError, RecursionError):
+        raise DamagedError from None
+
+
+def parse_record(
+    content: bytes, stored_in: Format, origin: Path, required: Iterable[str] = ()
+) -> Record:
+    """A JSON record in its format's present version. One of a later version is an InputError."""
+    try:
+        record = stored_in.upgraded(json_object(content), origin)
+    except (TypeError, KeyError):  # a migration met a record that lacks what its version has
+        raise DamagedError from None
+    if not record.keys() >= set(required):
+        raise DamagedError
+    return record
+
+
+def read_record(path: Path, stored_in: Format, required: Iterable[str] = ()) -> Record:
+    return parse_record(path.read_bytes(), stored_in, path, required)
 
 
 def to_json(value: object) -> str:
@@ -62,13 +90,3 @@ def unused_path(path: Path) -> Path:
     """`path`, with a number added if something is there already."""
     numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
     return next(each for each in chain([path], numbered) if not os.path.lexists(each))
-
-
-def read_record(path: Path, stored_in: Format) -> Record | None:
-    """A JSON file of ours in its present version. None if it is missing or damaged."""
-    try:
-        return stored_in.upgraded(dict(json.loads(path.read_bytes())), path)
-    except InputError:
-        raise
-    except (OSError, ValueError, TypeError, KeyError, RecursionError):
-        return None

@@ -8,8 +8,8 @@ from dataclasses import fields
 from importlib import import_module
 from typing import Any, ClassVar
 
-from smart_invest._storage import old_pickles
 from smart_invest._storage.formats import PICKLES, Record
+from smart_invest._storage.legacy import pickles as legacy
 
 
 def load(name: str, record: Record, subclass: "type[Pickled] | None" = None) -> "Pickled":
@@ -44,7 +44,7 @@ class Pickled:
         return load, (name, PICKLES[name].stamped(self._to_fields()), *subclass)
 
     def __setstate__(self, state: Any) -> None:
-        """Only a pickle of release 0.1.0 comes this way."""
+        """Only a legacy pickle comes this way: any other calls `load`."""
         name = self._stored_as
-        record = {"format_version": 1, **old_pickles.as_fields(name, state)}
+        record = {"format_version": 1, **legacy.as_fields(name, state)}
         self._from_fields(PICKLES[name].upgraded(record, f"the pickle of a {name}"))

@@ -1,8 +1,7 @@
-"""The folder that holds a result. details.json lists its other files, with their checksums."""
+"""The folder that holds a result. Its manifest is details.json, which also has what plots need."""
 
 from __future__ import annotations
 
-import json
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -11,10 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from smart_invest._errors import DataWarning, InputError
-from smart_invest._storage import old_files
-from smart_invest._storage.files import read_record, to_json, unused_path, writable_folder
+from smart_invest._storage.files import (
+    DamagedError,
+    json_object,
+    to_json,
+    writable_folder,
+)
 from smart_invest._storage.formats import DETAILS, FIGURES, Format, Record
-from smart_invest._storage.output import Output, checksum, checksum_of, names_for
+from smart_invest._storage.legacy import files as legacy
+from smart_invest._storage.manifest import Manifest, checksum, checksum_of, names_for
 from smart_invest._storage.spreadsheet import from_csv, to_csv
 
 if TYPE_CHECKING:
@@ -44,12 +48,10 @@ class ResultFolder:
     def __init__(self, folder: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> None:
         path = writable_folder(folder)
         found = _find_details(path)
-        earlier = (read_record(found, DETAILS) if found else None) or {"files": {}, "sha256": {}}
-        self._output = Output(path, earlier["sha256"], inputs)
-        self._earlier_files = list(earlier["files"].values())
-        self._details_name = found.name if found else self._output.name_for(_DETAILS)
-        self._details: Record = {}
-        self._has_old_report = bool(found and old_files.is_report(path / _REPORT, found))
+        self._manifest = Manifest(
+            found or path / _DETAILS, DETAILS, is_new=not found, inputs=inputs
+        )
+        self._has_legacy_report = bool(found and legacy.is_report(path / _REPORT, found))
 
     def write(
         self,
@@ -60,98 +62,93 @@ class ResultFolder:
         scenario_text: Callable[[Mapping[str, str]], str],
     ) -> None:
         """`scenario_text` is given the name under which each of `arrays` is written."""
-        output = self._output
+        manifest = self._manifest
+        earlier_files = manifest.record.get("files", {}).values()
         # An array that is there already may be read by other scenarios, and is left alone.
         new = [
-            name for name in arrays if checksum_of(output.folder / name) != checksum(arrays[name])
+            name for name in arrays if checksum_of(manifest.folder / name) != checksum(arrays[name])
         ]
-        array_names = {name: output.name_for(name) if name in new else name for name in arrays}
+        array_names = {name: manifest.name_for(name) if name in new else name for name in arrays}
         text = _SCENARIO_HEADING + scenario_text(array_names)
         contents = {SUMMARY: to_json(figures), _SCENARIO: text}
         contents |= {f"{name}.csv": to_csv(table) for name, table in tables.items()}
-        names = {usual: output.name_for(usual) for usual in contents}
+        names = {usual: manifest.name_for(usual) for usual in contents}
         files = {names[usual]: content.encode() for usual, content in contents.items()}
         listed = files | {array_names[name]: content for name, content in arrays.items()}
-        self._details = {
+        details = {
             "files": names,
             "sha256": {name: checksum(content) for name, content in listed.items()},
             "dtypes": {name: list(map(str, table.dtypes)) for name, table in tables.items()},
             "scenario": text,
             "plot_data": plot_data,
         }
-        self._write_with_details(files | {array_names[name]: arrays[name] for name in new})
+        manifest.write(files | {array_names[name]: arrays[name] for name in new}, details)
         # An earlier report goes too, rather than stand beside new figures while theirs is drawn.
-        output.remove(name for name in self._earlier_files if name not in files)
-        if self._has_old_report:
-            # Nothing proves that it is unchanged, so a copy stays.
-            with suppress(OSError):
-                (output.folder / _REPORT).rename(unused_path(output.folder / ".report-0.1.0.html"))
+        manifest.remove(name for name in earlier_files if name not in files)
+        if self._has_legacy_report:
+            legacy.keep_report(manifest.folder / _REPORT)
 
     def write_report(self, html: str) -> None:
-        name, content = self._output.name_for(_REPORT), html.encode(errors="replace")
-        self._details["files"][_REPORT] = name
-        self._details["sha256"][name] = checksum(content)
-        self._write_with_details({name: content})
-        self._output.tell_of_other_names()
-
-    def _write_with_details(self, files: Mapping[str, bytes]) -> None:
-        details = json.dumps(DETAILS.stamped(self._details), allow_nan=False).encode()
-        self._output.write({self._details_name: details, **files})
+        manifest = self._manifest
+        name = manifest.name_for(_REPORT)
+        details = manifest.record | {"files": manifest.record["files"] | {_REPORT: name}}
+        manifest.write({name: html.encode(errors="replace")}, details)
+        manifest.tell_of_other_names()
 
 
 def read_result(folder: str | os.PathLike[str]) -> StoredResult:
     path = Path(folder).expanduser()
     details_path = _find_details(path)
     if details_path is None:
+        # Say what is wrong with the files that have the usual names.
         _read_json(path / SUMMARY, FIGURES)
         _read_json(path / _DETAILS, DETAILS)
         raise _damaged(path / _DETAILS)
     try:
-        details = DETAILS.upgraded(_read_json(details_path, DETAILS), details_path)
-        checksums = details["sha256"]
+        manifest = Manifest(details_path, DETAILS)
+        details = manifest.record
         files = {usual: path / name for usual, name in details["files"].items()}
         figures = _read_json(files[SUMMARY], FIGURES)
-        _read_unchanged(files[SUMMARY], checksums)
+        _read_unchanged(files[SUMMARY], manifest)
         tables = {
-            name: from_csv(_read_unchanged(files[f"{name}.csv"], checksums), dtypes)
+            name: from_csv(_read_unchanged(files[f"{name}.csv"], manifest), dtypes)
             for name, dtypes in details["dtypes"].items()
         }
-        for name in checksums.keys() - details["files"].values():
-            _check_array(path / name, checksums)
-        text = _scenario_text(files[_SCENARIO], details["scenario"], checksums)
+        for name in details["sha256"].keys() - details["files"].values():
+            _check_array(path / name, manifest)
+        text = _scenario_text(files[_SCENARIO], manifest)
         return StoredResult(figures, tables, details["plot_data"], files[_SCENARIO], text)
     except (KeyError, TypeError, AttributeError):
         raise _damaged(details_path) from None
 
 
 def _find_details(folder: Path) -> Path | None:
-    """Ours, among any files of the user's that have the names it would take."""
+    """Our manifest, among any files of the user's that have the names it would take."""
     present = {path.name for path in folder.glob(f"*{_DETAILS}")}
     for name, _ in zip(names_for(_DETAILS), range(len(present) + 2), strict=False):
-        with suppress(OSError, ValueError, TypeError, RecursionError):
-            if (
-                name in present
-                and dict(json.loads((folder / name).read_bytes())).keys() >= _DETAILS_KEYS
-            ):
-                return folder / name
+        path = folder / name
+        with suppress(OSError, DamagedError):
+            if name in present and json_object(path.read_bytes()).keys() >= _DETAILS_KEYS:
+                return path
     return None
 
 
-def _scenario_text(path: Path, copy: str | None, checksums: Mapping[str, str]) -> str | None:
+def _scenario_text(path: Path, manifest: Manifest) -> str | None:
     """Editing this file for the next run is natural, and must not change or spoil the result."""
-    if checksum_of(path) == checksums[path.name]:
+    copy: str | None = manifest.record["scenario"]
+    if checksum_of(path) == manifest.record["sha256"][path.name]:
         return copy or _read(path).decode()
-    text = copy or _SCENARIO_HEADING + old_files.scenario_in_report(path.with_name(_REPORT))
-    if checksum(text.encode()) == checksums[path.name]:
+    text = copy or _SCENARIO_HEADING + legacy.scenario_in_report(path.with_name(_REPORT))
+    if manifest.lists(path.name, text.encode()):
         _warn(f"{path} was changed after the result was saved. The result keeps what was run.")
         return text
     _warn(f"{path} was changed after the result was saved, so it may not give that result.")
     return None
 
 
-def _check_array(path: Path, checksums: Mapping[str, str]) -> None:
+def _check_array(path: Path, manifest: Manifest) -> None:
     if os.path.lexists(path):
-        _read_unchanged(path, checksums)
+        _read_unchanged(path, manifest)
     else:
         _warn(f"{path} is missing, so the result's scenario cannot be run again.")
 
@@ -166,18 +163,18 @@ def _read(path: Path) -> bytes:
 
 
 def _read_json(path: Path, stored_in: Format) -> Record:
-    content = _read(path)
+    """The record as it is stored, with its format_version."""
     try:
-        record = dict(json.loads(content))
-    except (ValueError, TypeError, RecursionError):
+        record = json_object(_read(path))
+    except DamagedError:
         raise InputError(f"{path} is not a JSON object. Save the result again.") from None
     stored_in.check(record, path)
     return record
 
 
-def _read_unchanged(path: Path, checksums: Mapping[str, str]) -> bytes:
+def _read_unchanged(path: Path, manifest: Manifest) -> bytes:
     content = _read(path)
-    if checksum(content) != checksums[path.name]:
+    if not manifest.lists(path.name, content):
         raise InputError(
             f"{path} was changed after the result was saved, or is of another run. Restore it, "
             "or save the result again."

@@ -1,22 +1,23 @@
 """The folder of a sweep: a file for each finished point, the table, its picture and page."""
 
-import json
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from smart_invest._errors import InputError
-from smart_invest._storage import old_files
 from smart_invest._storage.checkpoint import checkpoint_in
 from smart_invest._storage.files import (
+    DamagedError,
     cannot_write,
+    read_record,
     to_json,
     unused_path,
     writable_folder,
     write_together,
 )
 from smart_invest._storage.formats import FIGURES, SWEEP_POINT, Record
-from smart_invest._storage.output import ListedOutput
+from smart_invest._storage.legacy import files as legacy
+from smart_invest._storage.manifest import Manifest
 
 PICTURE_DPI = 130
 _TABLE = "sweep.csv"
@@ -31,9 +32,9 @@ class SweepFolder:
         self.path = folder
         self._points = writable_folder(folder / "points")
         self._heading = {"mode": mode, "solver": solver}
-        records = map(self._read, self._points.glob("[0-9a-f]" * 24 + ".json"))
-        old = [each["varied"] | each["result"] for each in records if not each["fingerprint"]]
-        self._output = ListedOutput(folder, "sweep", self._of_0_1_0(old) if old else ())
+        # Every point is read now, so that a folder that is refused is refused before any work.
+        points = map(self._read, self._points.glob("[0-9a-f]" * 24 + ".json"))
+        self._manifest = Manifest.hidden(folder, "sweep", legacy.of_sweep(folder, points))
 
     def get(self, name: str) -> Record | None:
         """A point's `release`, fingerprints and `result`, if it is stored."""
@@ -59,7 +60,7 @@ class SweepFolder:
     def set_aside(self, names: Iterable[str]) -> Path:
         """Moves points to a new folder of the same layout, with the table that showed them."""
         aside = unused_path(self.path / "set-aside")
-        files = [*self._output.names, *(f"points/{name}.json" for name in names)]
+        files = [*self._manifest.names, *(f"points/{name}.json" for name in names)]
         try:
             (aside / "points").mkdir(parents=True)
             for file in files:
@@ -69,36 +70,28 @@ class SweepFolder:
         return aside
 
     def put_table(self, text: str) -> None:
-        earlier, name = self._output.names, self._output.name_for(_TABLE)
-        self._output.write({name: text.encode()})
+        earlier, name = self._manifest.names, self._manifest.name_for(_TABLE)
+        self._manifest.write({name: text.encode()})
         # An earlier run's picture would not be of this table.
-        self._output.remove(each for each in earlier if each != name)
+        self._manifest.remove(each for each in earlier if each != name)
 
     def put_picture(self, png: bytes) -> None:
-        self._output.write({self._output.name_for(_PICTURE): png})
+        self._manifest.write({self._manifest.name_for(_PICTURE): png})
 
     def put_page(self, html: str) -> None:
-        self._output.write({self._output.name_for(_PAGE): html.encode()})
+        self._manifest.write({self._manifest.name_for(_PAGE): html.encode()})
 
     def tell_of_other_names(self) -> None:
-        self._output.tell_of_other_names()
-
-    def _of_0_1_0(self, rows: list[Record]) -> list[Path]:
-        table, picture = self.path / _TABLE, self.path / _PICTURE
-        found = [table] if old_files.is_table_of(table, rows, "total_cost_usd") else []
-        return [*found, picture] if old_files.is_figure(picture, PICTURE_DPI) else found
+        self._manifest.tell_of_other_names()
 
     def _read(self, path: Path) -> Record:
         try:
-            record = SWEEP_POINT.upgraded(dict(json.loads(path.read_bytes())), path)
+            required = [*self._heading, "release", "fingerprint", "varied", "result"]
+            record = read_record(path, SWEEP_POINT, required)
             record["result"] = FIGURES.stamped(FIGURES.upgraded(record["result"], path))
-            if {*self._heading, "release", "fingerprint", "varied"} - record.keys():
-                raise KeyError
             if "total_cost_usd" not in record["result"]:
-                raise KeyError
-        except InputError:
-            raise
-        except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
+                raise DamagedError
+        except (OSError, DamagedError, AttributeError):
             raise InputError(
                 f"{path} is damaged. Delete it, and its point will be run again."
             ) from None

@@ -23,6 +23,11 @@ _MODULES = {
 }
 _EXPORTED = {"Check", "Dispatch", "Finding", "Plan", "Result", "Scenario", "State", "Stepper"}
 _EXPORTED |= {"Study"}
+# The fields that these classes have gained. Each is a dict, and was empty for any system of 0.1.0.
+_ADDED_SINCE = {
+    "Dispatch": ("inflow_mw", "flow_mw", "zones"),
+    "Plan": ("inflow_mw", "online_mw", "flow_mw"),
+}
 
 
 class _Private:
@@ -67,7 +72,9 @@ def as_fields(name: str, state: Any) -> dict[str, Any]:
         return _result_fields(**state)
     if name == "State":
         return {"state": {"format_version": 1, **state}}
-    return {"found": state["_found"]} if name == "Check" else dict(state)
+    if name == "Check":
+        return {"found": state["_found"]}
+    return {field: {} for field in _ADDED_SINCE.get(name, ())} | dict(state)
 
 
 def _as_keys(value: Any) -> Any:
