@@ -66,3 +66,12 @@ def test_the_finished_sweep_grows_and_replaces_its_files():
     assert states[-1]["reused"] == 3
     assert visible("sweep-simulated").keys() == before.keys()
     assert not visible("sweep-simulated").items() & before.items()
+
+
+def test_a_checkpoint_that_lacks_a_newer_total_resumes_and_gives_every_figure():
+    def stop(state):
+        raise KeyboardInterrupt
+
+    edit("checkpoint/search.jsonl", '"running_cost_usd"', '"not_kept"')
+    stopped = si.optimize("scenario.toml", checkpoint="checkpoint", progress=stop)
+    assert stopped.technologies["coal"]["operating_cost_usd"] > 0

@@ -13,9 +13,9 @@ from smart_invest._result.records import LimitFigures, SearchStatus
 from smart_invest._result.span import doubtful_sizes
 from smart_invest._result.unseen import on_unseen_members
 from smart_invest._run.evaluator import Evaluator
+from smart_invest._run.stored_work import is_of_earlier_release
 from smart_invest._scenario.arrays import Point
 from smart_invest._search.search import Search
-from smart_invest._storage.formats import TOTALS_SINCE_0_1_0
 
 
 def result_of(
@@ -35,18 +35,18 @@ def result_of(
         result = result_at(evaluator, point, with_credit=search.status == "converged")
         result = _described(result, search, point, search.status)
         result = with_margins(result, search.margins())
-        warnings = [*(result.warnings or ()), *doubtful_sizes(evaluator, point)]
-        result = replace(result, warnings=warnings or None)
         if problem.unseen_members:
             search.report("unseen members")
-            result = replace(result, unseen=on_unseen_members(evaluator, point))
+        result = with_checks(result, evaluator, point)
         result = then(result)
     except KeyboardInterrupt:
         best = search.objective.incumbent
         if best is None or not search.evaluations:
             raise
         totals = best.members
-        if TOTALS_SINCE_0_1_0 - totals[0].keys():  # it was replayed from an old checkpoint
+        stored = search.checkpoint.heading if search.checkpoint else None
+        if stored and is_of_earlier_release(stored):
+            # The totals may be replayed ones, which lack some that today's figures need.
             with Evaluator(problem, threads=evaluator.threads, solver=evaluator.solver) as fresh:
                 totals = fresh.totals(best.point.array)
         runs = [Measured(*each) for each in zip(problem.members, totals, strict=True)]
@@ -56,6 +56,13 @@ def result_of(
         if search.checkpoint:
             search.checkpoint.is_finished = True
     return replace(result, seconds=time.perf_counter() - started)
+
+
+def with_checks(result: Result, evaluator: Evaluator, point: Point) -> Result:
+    """Add what tests a search's answer: warnings about its capacities, and any unseen members."""
+    warnings = [*(result.warnings or ()), *doubtful_sizes(evaluator, point)]
+    unseen = on_unseen_members(evaluator, point) if evaluator.problem.unseen_members else None
+    return replace(result, warnings=warnings or None, unseen=unseen)
 
 
 def _described(result: Result, search: Search, point: Point, status: SearchStatus) -> Result:

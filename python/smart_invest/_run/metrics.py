@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, cast
 
@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from smart_invest import _core
-from smart_invest._storage.formats import TOTALS_SINCE_0_1_0
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -20,8 +19,6 @@ if TYPE_CHECKING:
 
 
 GASES = ("co2_t", "so2_t", "nox_t")
-# Stored totals that differ by less than this share are the same but for rounding.
-_SAME = 1e-9
 
 # The name of the figure that each key of [limits] bounds.
 LIMITED = {
@@ -44,22 +41,6 @@ def mean_totals(each_member: Iterable[Totals]) -> Totals:
 
 def rows_of(totals: Totals, rows: slice) -> Totals:
     return cast("Totals", {key: of[rows] for key, of in cast("dict[str, Floats]", totals).items()})
-
-
-def same_totals(fresh: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
-    """Whether stored costs, energies and emissions are those that a simulation gives now.
-
-    Those that an earlier release did not keep are passed over.
-    """
-    cost_usd = np.abs([fresh["total_cost_usd"], fresh["operating_cost_usd"]]).max()
-    scales = {"usd": cost_usd, "mwh": np.max(fresh["load_mwh"]), "t": np.max(fresh["load_mwh"])}
-    return all(
-        np.shape(stored.get(key, ())) == np.shape(values)
-        and np.allclose(stored[key], values, rtol=_SAME, atol=_SAME * scales[unit])
-        for key, values in fresh.items()
-        if (unit := key.rpartition("_")[2]) in scales
-        and (key in stored or key not in TOTALS_SINCE_0_1_0)
-    )
 
 
 def renewable_share(problem: Problem, totals: Totals) -> Floats:

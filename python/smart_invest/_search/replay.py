@@ -6,26 +6,24 @@ import warnings
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Final, cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from smart_invest._errors import InputError
+from smart_invest import _core
 from smart_invest._run.evaluator import Evaluator
-from smart_invest._run.metrics import rows_of, same_totals
-from smart_invest._scenario.arrays import Match, Point, fingerprint, match
+from smart_invest._run.stored_work import MAIN_TOTALS, Evaluation, fault_of_evaluations
+from smart_invest._scenario.arrays import Point, fingerprint
 from smart_invest._storage.checkpoint import Checkpoint, Line
-from smart_invest._storage.formats import TOTALS_SINCE_0_1_0, Record
+from smart_invest._storage.files import DamagedError
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
     from smart_invest._core import Totals
 
-_TELLING: Final = ("total_cost_usd", "unserved_mwh", "generation_mwh", "curtailed_mwh")
-
 
 class Replay:
-    """Stored evaluations are used only if simulating some of them again gives the same totals."""
+    """Gives stored evaluations where they still hold, and stores the new ones."""
 
     def __init__(self, checkpoint: Checkpoint, evaluator: Evaluator) -> None:
         self._checkpoint, self._evaluator = checkpoint, evaluator
@@ -33,6 +31,7 @@ class Replay:
             "fingerprint": fingerprint(evaluator.problem, of_search=False),
             "solver": evaluator.solver,
             "method": evaluator.problem.settings.search.method,
+            "release": _core.__version__,
         }
         self._shadows = list(evaluator.problem.settings.shadow_prices)
         # Lines are kept as they are: parsed, a large ensemble's would take far more memory.
@@ -46,11 +45,15 @@ class Replay:
                 f"holds an unfinished search with the solver {heading['solver']!r}",
                 "Use that solver to resume it. Or move",
             )
-        # One that was run under the shadow price of a limit that has gone is of no use now.
+        # An evaluation under a shadow price is of no use once that price's limit is removed.
         lines = [
             line for line in lines if {*checkpoint.parse(line).shadow_prices} <= {*self._shadows}
         ]
-        if fault := self._fault(heading, lines):
+        try:
+            fault = fault_of_evaluations(evaluator, heading, lines, self._parse)
+        except DamagedError:
+            raise checkpoint.refusal("is damaged") from None
+        if fault:
             message = (
                 f"{checkpoint.path} {fault}, so the search starts afresh. The file is kept as "
                 f"{checkpoint.set_aside().name}."
@@ -67,7 +70,7 @@ class Replay:
                 self._others.append(point)
 
     def points_of_another_method(self) -> list[Point]:
-        """Those that were stored before "auto" took the file over, which it would not ask for."""
+        """The points that another method stored here. "auto" would never ask for them itself."""
         own = self._evaluator.problem.point
         return [replace(own, array=np.array(point)) for point in self._others]
 
@@ -97,44 +100,7 @@ class Replay:
     def _point_of(self, line: Line) -> list[float]:
         return [*line.point, *(line.shadow_prices.get(key, 0.0) for key in self._shadows)]
 
-    def _fault(self, heading: Record, lines: list[bytes]) -> str | None:
-        matched = match(self._evaluator.problem, heading, of_search=False)
-        if matched is Match.CHANGED:
-            return "is of another scenario or other data"
-        needs_share = self._evaluator.problem.settings.limits.min_renewable_share is not None
-        if needs_share and lines and TOTALS_SINCE_0_1_0 - self._parse(lines[0])[1][0].keys():
-            return "lacks the figures that the renewable share now needs"
-        counts_days = self._evaluator.problem.settings.limits.max_lost_load_days is not None
-        if counts_days and any(b'"lost_load_days"' not in line for line in lines):
-            return "lacks the days of lost load that a limit now needs"
-        if lines and not all(self._holds(lines[i]) for i in self._to_try(lines, matched)):
-            return "has evaluations that this scenario and release no longer give"
-        return None
-
-    def _to_try(self, lines: list[bytes], matched: Match) -> list[int]:
-        """One with as much as possible in use. Where the scenario itself is in doubt, a change may
-        show only at some points, so those where each size and each total is largest."""
-        figures = [
-            np.concatenate([point, *(np.ravel(members[0][key][:1]) for key in _TELLING)])
-            for point, members in map(self._parse, lines)
-        ]
-        if len(set(map(len, figures))) > 1:
-            raise self._checkpoint.refusal("is damaged")
-        if matched is Match.SAME:
-            return [int(np.count_nonzero(figures, axis=1).argmax())]
-        return sorted(set(np.argmax(figures, axis=0).tolist()))
-
-    def _holds(self, line: bytes) -> bool:
-        point, stored = self._parse(line)
-        try:
-            self._evaluator.problem.system.at(point)
-        except InputError:
-            return False
-        [fresh] = self._evaluator.totals_by_point(np.array([point]))
-        plain = [rows_of(each, slice(1)) for each in stored]
-        return len(fresh) == len(stored) and all(map(same_totals, fresh, plain))
-
-    def _parse(self, line: bytes) -> tuple[list[float], list[Totals]]:
+    def _parse(self, line: bytes) -> Evaluation:
         parsed = self._checkpoint.parse(line)
         try:
             arrays = [
@@ -143,7 +109,7 @@ class Replay:
             ]
         except (ValueError, TypeError):
             arrays = []
-        if not arrays or any(key not in each for each in arrays for key in _TELLING):
+        if not arrays or any(key not in each for each in arrays for key in MAIN_TOTALS):
             raise self._checkpoint.refusal("is damaged")
         return self._point_of(parsed), cast("list[Totals]", arrays)
 

@@ -38,6 +38,7 @@ class Checkpoint:
     def __init__(self, folder: Path) -> None:
         self.path = folder / _FILE
         self.is_finished = False
+        self.heading: Record | None = None  # that of the work that an earlier run stored
         self._whole_bytes = 0
 
     def __fspath__(self) -> str:
@@ -57,6 +58,7 @@ class Checkpoint:
         except (OSError, IndexError, DamagedError):
             raise self.refusal("cannot be read as a search's checkpoint") from None
         self._whole_bytes = sum(len(line) + 1 for line in lines)
+        self.heading = heading
         return heading, lines[1:]
 
     def parse(self, line: bytes) -> Line:
@@ -91,7 +93,7 @@ class Checkpoint:
             self.path.rename(aside)
         except OSError as error:
             raise cannot_write(aside, error) from None
-        self._whole_bytes = 0
+        self.heading, self._whole_bytes = None, 0
         return aside
 
     def refusal(self, fault: str, fix: str = "Move") -> InputError:

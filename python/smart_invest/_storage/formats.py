@@ -97,23 +97,3 @@ PICKLES = {
     name: Format()
     for name in ("Scenario", "Result", "Stepper", "State", "Dispatch", "Plan", "Check", "Study")
 }
-
-# The totals that a checkpoint of release 0.1.0 lacks.
-TOTALS_SINCE_0_1_0 = frozenset(
-    {"upkeep_cost_usd", "own_spill_mwh", "level_rise_mwh", "start_cost_usd", "inflow_mwh"}
-)
-
-# The keys of a scenario that have defaults in release 0.1.0. Its fingerprint spelt those out.
-KEYS_OF_0_1_0 = frozenset(
-    {
-        *("format_version", "seed", "series", "operation", "economics", "search", "ensemble"),
-        *("limits", "tech", "horizon_h", "theta", "unserved_usd_per_mwh", "warmup_h", "split"),
-        *("interest_rate", "co2_usd_per_t", "so2_usd_per_t", "nox_usd_per_t"),
-        *("fuel_usd_per_mmbtu", "method", "tune_theta", "min_theta", "max_theta", "max_step"),
-        *("min_step", "patience", "samples", "cvar_weight", "cvar_level", "held_out", "optimize"),
-        *("existing", "min_capacity", "capital_cost", "fixed_cost", "availability", "renewable"),
-        *("cost_usd_per_mwh", "incentive_usd_per_mwh", "duration_h", "charge_efficiency"),
-        *("discharge_efficiency", "charge_usd_per_mwh", "discharge_usd_per_mwh", "bands"),
-        *("ramp_up", "ramp_down", "notice_h", "ramp_basis"),
-    }
-)

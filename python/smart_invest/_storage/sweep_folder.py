@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from smart_invest import _core
 from smart_invest._errors import InputError
 from smart_invest._storage.checkpoint import checkpoint_in
 from smart_invest._storage.files import (
@@ -34,14 +35,20 @@ class SweepFolder:
         self._heading = {"mode": mode, "solver": solver}
         # Every point is read now, so that a folder that is refused is refused before any work.
         points = map(self._read, self._points.glob("[0-9a-f]" * 24 + ".json"))
-        self._manifest = Manifest.hidden(folder, "sweep", legacy.of_sweep(folder, points))
+        unlisted = legacy.of_sweep(folder, points)
+        self._manifest = Manifest.hidden(folder, "sweep", unlisted)
+        if unlisted:
+            # List them now: once the points take today's figures, nothing else vouches for them.
+            self._manifest.write({})
 
     def get(self, name: str) -> Record | None:
         """A point's `release`, fingerprints and `result`, if it is stored."""
         path = self._points / f"{name}.json"
         return self._read(path) if path.exists() else None
 
-    def put(self, name: str, record: Record) -> None:
+    def put(self, name: str, fingerprint: str, varied: Record, result: Record) -> None:
+        record: Record = {"release": _core.__version__, "fingerprint": fingerprint}
+        record |= {"varied": varied, "result": result}
         content = to_json(SWEEP_POINT.stamped(self._heading | record)).encode()
         write_together({self._points / f"{name}.json": content})
 

@@ -12,7 +12,7 @@ from smart_invest._studies.findings import Finding, Found
 from smart_invest._studies.setup import Setup
 from smart_invest._studies.systems import BUILT, fleets
 
-# By wind MW, solar MW and battery MWh: the paper's best θ at each tax.
+# The paper's best θ at each tax, for each mix of (wind MW, solar MW, battery MWh).
 _TABLE_6 = {
     (0, 0, 0): {0: 1.0},
     (51_284, 170, 19_738): {0: 1.191, 50: 0.985},

@@ -18,7 +18,7 @@ from smart_invest._studies.setup import Setup
 from smart_invest._studies.systems import BUILT, backstop
 from smart_invest._studies.words import size
 
-# By what is sized beside the battery: the one that is fixed, and its MW.
+# Each map varies the battery and one renewable. This gives the other renewable and its fixed MW.
 _MAPS = {"solar": ("wind", 600_000), "wind": ("solar", 157_901)}
 _GRID = 3000.0 * np.arange(200)
 _STARTS = ((0, 0), (570_000, 30_000), (30_000, 570_000), (570_000, 570_000), (300_000, 300_000))

@@ -17,7 +17,7 @@ from smart_invest._search.search import Progress
 
 _T = TypeVar("_T")
 
-# About PJM's. The paper's sizes in MW stand for any load within a third of it.
+# About PJM's load. A study keeps the paper's capacities if the load is within a third of this.
 _PJM_MEAN_LOAD_MW = 90_000
 
 

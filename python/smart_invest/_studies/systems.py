@@ -19,7 +19,7 @@ AS_IT_IS = "as it is"
 INSTALLED = "with installed ramps"
 ENOUGH = "with enough fast plant"
 
-# By role: its kind, and what its name or series may hold.
+# For each role, the kind of technology that fills it, and a pattern for its name or series.
 _ROLES = {
     "wind": ("variable", r"wind|onshore|offshore"),
     "solar": ("variable", r"solar|photovolt|pv|(?<![a-z])sun"),

@@ -170,6 +170,57 @@ def test_points_of_another_release_are_reused(monkeypatch):
     assert states[-1]["reused"] == 2
 
 
+def as_stored_by(release, change=lambda result: None):
+    """Give the stored points to another release, which had other prices."""
+    for path in stored():
+        point = json.loads(path.read_text())
+        point["result"]["mean_price_usd_per_mwh"] += 1
+        change(point["result"])
+        path.write_text(json.dumps(point | {"release": release}))
+
+
+@pytest.mark.parametrize("only_simulated", [True, False])
+def test_points_of_an_earlier_release_take_todays_figures_once(only_simulated):
+    def with_other_credit_and_warnings(result):
+        result["warnings"] = ["No longer true."]
+        if "capacity_credit" in result:
+            result["capacity_credit"]["wind"] = 7.0
+
+    def whole_results():
+        return [json.loads(path.read_text())["result"] for path in sorted(stored())]
+
+    scenario = si.load("small.toml").set({"limits.max_co2_t": 1e12})
+    first, states = simulate([10, 20], scenario, simulate=only_simulated), []
+    results = whole_results()
+    as_stored_by("0.2.0", with_other_credit_and_warnings)
+    again = simulate([10, 20], scenario, simulate=only_simulated, progress=states.append)
+    assert states[-1]["reused"] == 2
+    assert_same(again, first)
+    assert whole_results() == results
+    renewed = stored()
+    assert_same(simulate([10, 20], scenario, simulate=only_simulated), first)
+    assert stored() == renewed
+
+
+def test_points_of_a_later_release_keep_their_figures():
+    first = simulate([10, 20])["mean_price_usd_per_mwh"]
+    as_stored_by("99.0.0")
+    before = stored()
+    assert list(simulate([10, 20])["mean_price_usd_per_mwh"]) == list(first + 1)
+    assert stored() == before
+
+
+def test_a_search_is_run_again_if_the_figure_that_limited_it_was_corrected():
+    def with_other_emissions(result):
+        result["limits"]["max_co2_t"]["value"] += 1000
+
+    scenario = si.load("small.toml").set({"limits.max_co2_t": 1e12})
+    first = simulate([10], scenario, simulate=False)
+    as_stored_by("0.2.0", with_other_emissions)
+    with pytest.warns(UserWarning, match="1 of the points"):
+        assert_same(simulate([10], scenario, simulate=False), first)
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [("{", "damaged"), ('{"format_version": 1}', "damaged"), ('{"format_version": 99}', "Upgrade")],

@@ -51,7 +51,7 @@ class Grid:
         return ", ".join(f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in varied)
 
     def name(self, position: int) -> str:
-        """The same for the same values in any grid, so that a grown one finds its old points."""
+        """A hash of the point's values, by which a grown or reordered grid finds stored points."""
         numbers_alike = json.loads(json.dumps(self.varied(position)), parse_int=float)
         return hashlib.sha256(json.dumps(numbers_alike, sort_keys=True).encode()).hexdigest()[:24]
 

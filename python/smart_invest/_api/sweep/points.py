@@ -52,7 +52,7 @@ class Sweep:
         self._cache = Cache()
         self._most_readings = math.inf
         self.sound_problem = self._any_job().problem
-        # Twice what one point reads, since the arrays that it holds may be kept there too.
+        # The cache has room for twice what one point reads, since it may keep its arrays too.
         self._most_readings = 2 * len(self._cache.read.values) + _SPARE_READINGS
 
     def job(self, position: int) -> Job:
@@ -73,7 +73,7 @@ class Sweep:
                 return self.job(position)
             except InputError as error:
                 causes[str(error)] += 1
-            # One message at both corners and the middle does not come from the values.
+            # If the first, middle and last points fail alike, the varied values are not the cause.
             if tried == 3 and len(causes) == 1:
                 break
         raise InputError(causes.most_common(1)[0][0])
@@ -88,7 +88,7 @@ def solve(
 ) -> PointResult:
     problem = evaluator.problem
     try:
-        # Made first, so that `seconds` leaves it out.
+        # The data is prepared first, so that the result's `seconds` leaves that time out.
         problem.data(problem.members[0])
         if simulate:
             return result_at(evaluator, problem.point, figures_only=True).to_dict()

@@ -9,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from smart_invest import _core
 from smart_invest._api.sweep.points import Job, PointResult, Sweep, failure, solve
 from smart_invest._api.sweep.reuse import reusable_points
 from smart_invest._api.sweep.summary import cautions_of, shown_table
@@ -110,7 +109,7 @@ class Runner:
                 yield job._replace(fingerprint=fingerprint(job.problem)) if self._folder else job
 
     def _search_in_turn(self, jobs: Iterator[Job], threads: int) -> None:
-        """Each has all the threads, since only one trust-region search can run at a time."""
+        """Each search has all the threads, since only one trust-region search can run at a time."""
         folder = self._folder
         for position, problem, _, its_fingerprint in jobs:
             name = self._sweep.grid.name(position)
@@ -126,14 +125,11 @@ class Runner:
             self._report(position)
 
     def _keep(self, position: int, fingerprint: str, result: PointResult) -> None:
-        """In the table first, so that after Ctrl-C it shows every point that the folder has."""
+        """The table gets the point first, so that after Ctrl-C it has all that the folder has."""
         self._record(position, result)
         if self._folder and "error" not in result:
             grid = self._sweep.grid
-            record = {"release": _core.__version__, "fingerprint": fingerprint}
-            self._folder.put(
-                grid.name(position), record | {"varied": grid.varied(position), "result": result}
-            )
+            self._folder.put(grid.name(position), fingerprint, grid.varied(position), result)
 
     def _finish(self, position: int, fingerprint: str, result: PointResult) -> None:
         self._keep(position, fingerprint, result)

@@ -1,7 +1,7 @@
 """From a scenario to arrays and the core's objects."""
 
 from smart_invest._scenario.arrays.cache import Cache, Memo
-from smart_invest._scenario.arrays.fingerprints import Match, fingerprint, match
+from smart_invest._scenario.arrays.fingerprints import fingerprint
 from smart_invest._scenario.arrays.members import Member
 from smart_invest._scenario.arrays.point import Point
 from smart_invest._scenario.arrays.problem import MemberData, Problem, build
@@ -11,7 +11,6 @@ from smart_invest._scenario.arrays.technologies import Size, Technology, core_sy
 __all__ = [
     "Cache",
     "Forecast",
-    "Match",
     "Member",
     "MemberData",
     "Memo",
@@ -24,7 +23,6 @@ __all__ = [
     "core_system",
     "fingerprint",
     "for_core",
-    "match",
     "out_of_range",
     "technology",
 ]

@@ -1,23 +1,15 @@
-"""Telling whether stored work is of this problem."""
+"""A problem's fingerprint, which stored work carries to show whose it is."""
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
-from enum import Enum, auto
+from collections.abc import Iterable
 from typing import Any
 
 from smart_invest._scenario.arrays.problem import Problem
 from smart_invest._scenario.arrays.weather import Year
 from smart_invest._scenario.series import READING_KEYS, SeriesSpec
 from smart_invest._scenario.settings import as_table
-from smart_invest._storage.formats import KEYS_OF_0_1_0
 from smart_invest._types import Floats
-
-
-class Match(Enum):
-    SAME = auto()
-    CHANGED = auto()
-    UNKNOWN = auto()  # only simulating again can tell
 
 
 def fingerprint(problem: Problem, *, of_search: bool = True) -> str:
@@ -27,7 +19,7 @@ def fingerprint(problem: Problem, *, of_search: bool = True) -> str:
     `of_search`, it leaves out the tables that no single simulation depends on.
     """
     settings = problem.settings
-    table = _without_sources(problem, as_table(settings, defaults=()))
+    table = without_sources(problem, as_table(settings, defaults=()))
     if not of_search:
         table = {key: value for key, value in table.items() if key not in ("search", "limits")}
     how = {name: _series_keys(spec) for name, spec in settings.used_series.items()}
@@ -39,34 +31,7 @@ def fingerprint(problem: Problem, *, of_search: bool = True) -> str:
             values for name, values in year.aligned.values.items() if name not in year.synthetic
         )
         arrays += [*read, *year.aligned.forecasts.values(), *year.forecast_tables.values()]
-    return _hash(json.dumps([table, list(settings.tech), how, starts], sort_keys=True), arrays)
-
-
-def match(problem: Problem, stored: Mapping[str, Any], *, of_search: bool = True) -> Match:
-    """Compare with the fingerprint in a checkpoint's heading, or in a point of a sweep."""
-    if stored["fingerprint"] is not None:
-        same = stored["fingerprint"] == fingerprint(problem, of_search=of_search)
-        return Match.SAME if same else Match.CHANGED
-    same = stored.get("fingerprint_0_1_0") == _fingerprint_0_1_0(problem)
-    return Match.SAME if same else Match.UNKNOWN
-
-
-def _fingerprint_0_1_0(problem: Problem) -> str:
-    """It holds generated numbers, whose last bits vary with the processor and with NumPy."""
-    table = _without_sources(problem, as_table(problem.settings, defaults=KEYS_OF_0_1_0))
-    table["format_version"] = 1
-    starts = [year.aligned.start for year in problem.years]
-    forecasts = {
-        name: f"Forecast(method={how.method!r}, description={how.description!r}, "
-        f"kind={how.kind!r}, rmse={how.rmse!r})"
-        for name, how in problem.forecasts.items()
-    }
-    arrays = [each.units for each in problem.technologies]
-    for year in problem.years:
-        for by_name in (year.aligned.values, year.aligned.forecasts, year.forecast_tables):
-            arrays += by_name.values()
-    described = ["0.1.0", table, starts, forecasts, problem.synthetic]
-    return _hash(json.dumps(described, default=repr), arrays)
+    return hash_of(json.dumps([table, list(settings.tech), how, starts], sort_keys=True), arrays)
 
 
 def _time_of(year: Year) -> list[Any]:
@@ -82,13 +47,13 @@ def _series_keys(spec: SeriesSpec) -> dict[str, Any]:
     return {key: keys[key] for key in keys.keys() - {"file", "values", *READING_KEYS}}
 
 
-def _without_sources(problem: Problem, table: dict[str, Any]) -> dict[str, Any]:
+def without_sources(problem: Problem, table: dict[str, Any]) -> dict[str, Any]:
     for keys in table.get("tech", {}).values():
         keys.get("stack", {}).pop("file", None)
     return table | {"series": list(problem.settings.used_series)}
 
 
-def _hash(text: str, arrays: Iterable[Floats | None]) -> str:
+def hash_of(text: str, arrays: Iterable[Floats | None]) -> str:
     digest = hashlib.sha256(text.encode())
     for array in arrays:
         if array is not None:
