@@ -163,6 +163,14 @@ def test_points_that_no_longer_hold_are_set_aside_and_run_again(change):
     assert all(Path("out/set-aside", name).read_bytes() == old for name, old in before.items())
 
 
+def test_a_repeated_value_is_set_aside_once():
+    simulate([10, 20, 10.0])
+    change_a_key()
+    with pytest.warns(UserWarning, match="2 of the points"):
+        assert_same(simulate([10, 20, 10.0]), simulate([10, 20, 10.0], out=None))
+    assert len(list(Path("out/set-aside/points").iterdir())) == 2
+
+
 def test_points_of_another_release_are_reused(monkeypatch):
     first, states = simulate([10, 20]), []
     monkeypatch.setattr("smart_invest._core.__version__", "9.0.0")

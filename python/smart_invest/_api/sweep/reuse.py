@@ -28,7 +28,7 @@ def reusable_points(
         return Evaluator(problem, threads=threads, solver=sweep.solver)
 
     release_holds: dict[str, bool] = {}
-    stale = []
+    stale = set()  # of names: a value that the grid repeats has only one file
     for position in range(len(sweep.grid)):
         name = sweep.grid.name(position)
         if (stored := folder.get(name)) is None:
@@ -48,7 +48,7 @@ def reusable_points(
         if result:
             yield position, result
         else:
-            stale.append(name)
+            stale.add(name)
     if stale:
         warnings.warn(
             f"{len(stale):,} of the points in {folder.path} are not what this scenario, data and "
