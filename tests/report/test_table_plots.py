@@ -9,7 +9,7 @@ import smart_invest as si
 from report.conftest import searchable
 from report.drawn import labelled, legend
 from smart_invest import plots
-from smart_invest._report import sweep_picture
+from smart_invest._report import sweep_picture, sweep_plot
 from systems import gas_only, mixed
 
 WIND, BATTERY, GAS = "tech.wind.capacity", "tech.battery.capacity", "tech.gas.cost_usd_per_mwh"
@@ -72,8 +72,17 @@ def test_a_sweep_with_nothing_to_show_says_why(grid):
         plots.sweep(pd.concat([grid, grid]).assign(**{BATTERY: range(12)}))
     with pytest.raises(si.InputError, match="No point"):
         plots.sweep(grid.assign(total_cost_usd=np.nan))
-    assert sweep_picture(grid.assign(total_cost_usd=np.nan)) is None
-    assert sweep_picture(grid).startswith(b"\x89PNG")
+    assert sweep_picture(sweep_plot(grid.assign(total_cost_usd=np.nan))) is None
+    assert sweep_picture(sweep_plot(grid)).startswith(b"\x89PNG")
+
+
+def test_a_sweep_builds_its_plot_once_for_its_picture_and_its_page(tmp_path, monkeypatch):
+    built, sweep = [], plots.sweep
+    monkeypatch.setattr(plots, "sweep", lambda table: built.append(table) or sweep(table))
+    si.sweep(gas_only([50, 60]), {GAS: [1, 2]}, simulate=True, out=tmp_path)
+    assert len(built) == 1
+    assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "report.html").read_text().count("data:image/svg+xml") == 2
 
 
 def test_the_contours_of_a_cost_map_hold_the_costs_that_they_say():

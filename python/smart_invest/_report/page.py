@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 
 from smart_invest import _core
-from smart_invest._report.pictures import pictures, sweep_pictures
+from smart_invest._report.pictures import Plot, pictures, sweep_pictures
 from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._result.summary import TextTable, placed, sections
 from smart_invest._result.words import number, rounded, usd
@@ -51,14 +51,14 @@ def notebook_html(result: ResultData) -> str:
 
 
 def sweep_html(
-    table: pd.DataFrame, shown: TextTable, cautions: list[str], scenario: Scenario
+    table: pd.DataFrame, plot: Plot, shown: TextTable, cautions: list[str], scenario: Scenario
 ) -> str:
     named = table["synthetic"].dropna() if "synthetic" in table else ()
     return _TEMPLATES.get_template("sweep.html").render(
         title=f"A sweep of {len(table):,} points",
         cautions=cautions,
         synthetic=["some of its series or fleets"] if any(named) else [],
-        pictures=sweep_pictures(table),
+        pictures=sweep_pictures(plot),
         table=shown,
         scenario=to_toml(scenario),
         version=_core.__version__,

@@ -6,9 +6,10 @@ import base64
 import io
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 
 import matplotlib.style
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from smart_invest._result.result_data import ResultData
+
+# Builds a figure. It is called under the page's style, where a failure is only a warning.
+Plot: TypeAlias = Callable[[], Sheet]
 
 _CAPTIONS = {
     "mix": "The figure by each bar is what stands in the end. A store is drawn by its power.",
@@ -64,18 +68,24 @@ class Picture(NamedTuple):
 
 def pictures(result: ResultData) -> dict[str, Picture]:
     """Each plot that applies to the result, by name."""
-    return dict(_drawn([name for name in _CAPTIONS if name != "sweep"], result))
+    names = [name for name in _CAPTIONS if name != "sweep"]
+    return dict(_drawn({name: partial(getattr(plots, name), result) for name in names}))
 
 
-def sweep_pictures(table: pd.DataFrame) -> dict[str, Picture]:
-    return dict(_drawn(["sweep"], table))
+def sweep_plot(table: pd.DataFrame) -> Plot:
+    """It builds the figure once, for both `sweep_picture` and the page."""
+    return cache(partial(cast("Callable[..., Sheet]", plots.sweep), table))
 
 
-def _drawn(names: list[str], subject: ResultData | pd.DataFrame) -> Iterator[tuple[str, Picture]]:
-    for name in names:
+def sweep_pictures(plot: Plot) -> dict[str, Picture]:
+    return dict(_drawn({"sweep": plot}))
+
+
+def _drawn(by_name: dict[str, Plot]) -> Iterator[tuple[str, Picture]]:
+    for name, plot in by_name.items():
         try:
             with _own_style():
-                picture = Picture(_CAPTIONS[name], *_addresses(name, subject))
+                picture = Picture(_CAPTIONS[name], *_addresses(name, plot()))
         except InputError:
             continue
         except Exception as error:
@@ -83,12 +93,12 @@ def _drawn(names: list[str], subject: ResultData | pd.DataFrame) -> Iterator[tup
         yield name, picture
 
 
-def sweep_picture(table: pd.DataFrame) -> bytes | None:
+def sweep_picture(plot: Plot) -> bytes | None:
     """A sweep's plot as PNG, if there is one to draw."""
     buffer = io.BytesIO()
     try:
         with _own_style():
-            plots.sweep(table).savefig(buffer, format="png", dpi=PICTURE_DPI)
+            plot().savefig(buffer, format="png", dpi=PICTURE_DPI)
     except InputError:
         return None
     except Exception as error:
@@ -97,8 +107,7 @@ def sweep_picture(table: pd.DataFrame) -> bytes | None:
     return buffer.getvalue()
 
 
-def _addresses(name: str, subject: ResultData | pd.DataFrame) -> list[str]:
-    figure = getattr(plots, name)(subject)
+def _addresses(name: str, figure: Sheet) -> list[str]:
     widths_in = [_NARROW_IN, _FULL_WIDTH_IN] if name in _FULL_WIDTH else [_NARROW_IN]
     return [_address(figure, width_in) for width_in in widths_in]
 

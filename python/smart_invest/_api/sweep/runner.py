@@ -87,15 +87,16 @@ class Runner:
         # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
         if self._counts["done"] == len(table):
             with suppress(KeyboardInterrupt):
-                from smart_invest._report import sweep_html, sweep_picture
+                from smart_invest._report import sweep_html, sweep_picture, sweep_plot
 
-                if picture := sweep_picture(table):
+                plot = sweep_plot(table)
+                if picture := sweep_picture(plot):
                     folder.put_picture(picture)
                 shown, cautions = (
                     shown_table(table, self._sweep, rounded),
                     cautions_of(table, self._sweep),
                 )
-                folder.put_page(sweep_html(table, shown, cautions, self._sweep.scenario))
+                folder.put_page(sweep_html(table, plot, shown, cautions, self._sweep.scenario))
         folder.tell_of_other_names()
 
     def _jobs(self, positions: list[int]) -> Iterator[Job]:
