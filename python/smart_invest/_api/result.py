@@ -19,6 +19,7 @@ from smart_invest._scenario import (
     unreadable,
 )
 from smart_invest._storage.formats import FIGURES, PLOT_DATA, Record
+from smart_invest._storage.lock import locked
 from smart_invest._storage.pickles import Pickled
 from smart_invest._storage.result_folder import SUMMARY, ResultFolder, StoredResult, read_result
 
@@ -36,21 +37,23 @@ class Result(ResultData, Pickled, stored_as="Result"):
         """Write the result and its report in `folder`, for `load_result` to read.
 
         It takes the place of an earlier result. A file that is yours, or that you changed, stays:
-        ours then gets another name, and a warning says which.
+        ours then gets another name, and a warning says which. A folder that another run is using is
+        refused.
         """
         stored, scenario = self._to_fields(), self.scenario
-        destination = ResultFolder(folder, input_files(scenario))
-        destination.write(
-            stored["figures"],
-            stored["tables"],
-            stored["plot_data"],
-            array_files(scenario),
-            partial(to_toml, scenario),
-        )
-        # Only now, so that nothing that goes wrong in drawing can lose the figures.
-        from smart_invest._report import page_html
+        with locked(folder, reentrant=True) as path:
+            destination = ResultFolder(path, input_files(scenario))
+            destination.write(
+                stored["figures"],
+                stored["tables"],
+                stored["plot_data"],
+                array_files(scenario),
+                partial(to_toml, scenario),
+            )
+            # The report comes last, so that a failure in drawing cannot lose the figures.
+            from smart_invest._report import page_html
 
-        destination.write_report(page_html(self))
+            destination.write_report(page_html(self))
 
     def __repr__(self) -> str:
         return summary(self)

@@ -49,8 +49,8 @@ def result_folder(out: Path | None) -> Iterator[Checkpoint | None]:
     from smart_invest._storage.result_folder import ResultFolder
 
     with checkpoint_in(out) as checkpoint:
-        if out is not None:
-            ResultFolder(out)
+        if checkpoint is not None:
+            ResultFolder(checkpoint.path.parent)
         yield checkpoint
 
 

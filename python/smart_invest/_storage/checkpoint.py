@@ -12,9 +12,10 @@ from smart_invest._storage.files import (
     DamagedError,
     cannot_write,
     json_object,
+    move,
     parse_record,
+    sync_folder,
     unused_path,
-    writable_folder,
 )
 from smart_invest._storage.formats import CHECKPOINT, Record
 from smart_invest._storage.lock import locked
@@ -75,7 +76,8 @@ class Checkpoint:
 
     def append(self, heading: Record, lines: list[Line]) -> None:
         """`heading` is written only to a new file."""
-        records = [] if self._whole_bytes else [CHECKPOINT.stamped(heading)]
+        is_new = not self._whole_bytes
+        records = [CHECKPOINT.stamped(heading)] if is_new else []
         records += [{key: part for key, part in line._asdict().items() if part} for line in lines]
         text = "".join(json.dumps(each, default=lambda a: a.tolist()) + "\n" for each in records)
         try:
@@ -84,13 +86,15 @@ class Checkpoint:
                 self._whole_bytes += file.write(text.encode())
                 file.flush()
                 os.fsync(file.fileno())
+            if is_new:
+                sync_folder(self.path.parent)
         except OSError as error:
             raise cannot_write(self.path, error) from None
 
     def set_aside(self) -> Path:
         aside = unused_path(self.path.with_stem("search-set-aside"))
         try:
-            self.path.rename(aside)
+            move({self.path: aside})
         except OSError as error:
             raise cannot_write(aside, error) from None
         self.heading, self._whole_bytes = None, 0
@@ -111,8 +115,8 @@ def checkpoint_in(folder: str | os.PathLike[str] | None) -> Iterator[Checkpoint 
     if folder is None or isinstance(folder, Checkpoint):
         yield folder
         return
-    checkpoint = Checkpoint(writable_folder(folder))
-    with locked(checkpoint.path.parent):
+    with locked(folder) as path:
+        checkpoint = Checkpoint(path)
         yield checkpoint
         if checkpoint.is_finished:
             with suppress(OSError):

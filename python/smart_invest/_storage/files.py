@@ -1,15 +1,15 @@
 """Reading JSON records, and writing files so that a kill or a full disk never leaves a part."""
 
+import errno
 import json
 import os
 import tempfile
-import uuid
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 
 from smart_invest._errors import InputError
+from smart_invest._storage.drafts import drafts_in
 from smart_invest._storage.formats import Format, Record
 
 
@@ -47,29 +47,52 @@ def to_json(value: object) -> str:
 
 
 def write_together(files: Mapping[Path, bytes]) -> None:
-    """Write each file atomically. None is replaced until all are safely on the disk."""
-    drafts = {path: path.with_name(f".{uuid.uuid4().hex}.tmp") for path in files}
+    """Write files of one folder, each atomically. None is replaced until all are on the disk."""
+    path = next(iter(files))
     try:
-        for path, draft in drafts.items():
-            with draft.open("xb") as file:
-                file.write(files[path])
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            draft.replace(path)
+        with drafts_in(path.parent, len(files)) as drafts:
+            for path, draft in zip(files, drafts, strict=True):
+                with draft.open("xb") as file:
+                    file.write(files[path])
+                    file.flush()
+                    os.fsync(file.fileno())
+            for path, draft in zip(files, drafts, strict=True):
+                draft.replace(path)
+        sync_folder(path.parent)
     except OSError as error:
         raise cannot_write(path, error) from None
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()
+
+
+def move(targets: Mapping[Path, Path]) -> None:
+    """Rename each file to its target, and put the new names safely on the disk."""
+    for source, target in targets.items():
+        source.rename(target)
+    for folder in {path.parent for path in [*targets, *targets.values()]}:
+        sync_folder(folder)
+
+
+def sync_folder(folder: Path) -> None:
+    """A new or renamed file outlasts a power cut only once its folder is on the disk too."""
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+    except OSError as error:
+        # Some folders may be written but not read, and some file systems cannot sync one.
+        if error.errno not in (errno.EACCES, errno.EINVAL, errno.ENOTSUP, errno.EBADF):
+            raise
 
 
 def writable_folder(folder: str | os.PathLike[str]) -> Path:
     """Make the folder if need be, and prove that a file can be written in it."""
     path = Path(folder).expanduser()
     try:
+        new = [each for each in (path, *path.parents) if not each.exists()]
         path.mkdir(parents=True, exist_ok=True)
+        for each in new:
+            sync_folder(each.parent)
         with tempfile.TemporaryFile(dir=path):
             pass
     except OSError as error:

@@ -1,4 +1,4 @@
-"""One search or sweep at a time in a folder."""
+"""One run at a time in a folder."""
 
 import errno
 import fcntl
@@ -10,37 +10,49 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from smart_invest._errors import InputError
-from smart_invest._storage.files import cannot_write
+from smart_invest._storage.drafts import remove_stale_drafts
+from smart_invest._storage.files import cannot_write, writable_folder
 
 _LOCK_FILE = ".smart-invest.lock"
 
-# The system's locks belong to a process, so they do not keep its threads apart.
-_held: set[tuple[int, int]] = set()
-_held_lock = threading.Lock()
+# The system's locks belong to a process, so they do not keep its threads apart. This does: it has
+# the thread that holds each folder, by the folder's device and inode.
+_holders: dict[tuple[int, int], int] = {}
+# A forked worker holds none of its parent's locks.
+os.register_at_fork(after_in_child=_holders.clear)
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Refuses a folder that another run holds. The system releases the lock of one that is killed.
+def locked(folder: str | os.PathLike[str], *, reentrant: bool = False) -> Iterator[Path]:
+    """Make the folder if need be, and hold it. One that another run holds is refused.
 
-    It is a POSIX record lock: those work over NFS, and forked workers do not inherit them.
+    With `reentrant`, a folder that this thread holds already is not refused, so that a run can
+    save its result there.
+
+    The system releases the lock of a run that is killed. It is a POSIX record lock: those work over
+    NFS, and forked workers do not inherit them.
     """
-    status = folder.stat()
+    path = writable_folder(folder)
+    status, thread = path.stat(), threading.get_ident()
     identity = status.st_dev, status.st_ino
-    with _held_lock:
-        if identity in _held:
-            raise _in_use(folder)
-        _held.add(identity)
+    is_held_here = _holders.get(identity) == thread
+    if is_held_here and reentrant:
+        yield path
+        return
+    # setdefault is atomic, so only one of several threads becomes the holder.
+    if is_held_here or _holders.setdefault(identity, thread) != thread:
+        raise _in_use(path)
     try:
-        descriptor = _acquire(folder / _LOCK_FILE)
+        descriptor = _acquire(path / _LOCK_FILE)
         try:
-            yield
+            remove_stale_drafts(path)
+            yield path
         finally:
             with suppress(OSError):
-                (folder / _LOCK_FILE).unlink()
+                (path / _LOCK_FILE).unlink()
             os.close(descriptor)
     finally:
-        _held.discard(identity)
+        _holders.pop(identity, None)
 
 
 def _acquire(path: Path) -> int:

@@ -14,7 +14,6 @@ from smart_invest._storage.files import (
     DamagedError,
     json_object,
     to_json,
-    writable_folder,
 )
 from smart_invest._storage.formats import DETAILS, FIGURES, Format, Record
 from smart_invest._storage.legacy import files as legacy
@@ -43,10 +42,12 @@ class StoredResult(NamedTuple):
 
 
 class ResultFolder:
-    """Writes a result, in place of any earlier one. `inputs` are the files that its run read."""
+    """Writes a result in a locked folder, in place of any earlier one.
 
-    def __init__(self, folder: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> None:
-        path = writable_folder(folder)
+    `inputs` are the files that its run read.
+    """
+
+    def __init__(self, path: Path, inputs: Iterable[Path] = ()) -> None:
         found = _find_details(path)
         self._manifest = Manifest(
             found or path / _DETAILS, DETAILS, is_new=not found, inputs=inputs

@@ -1,10 +1,10 @@
 """The files of a study: NAME.csv, NAME.json, NAME.md and its figures."""
 
-import os
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 
-from smart_invest._storage.files import to_json, writable_folder
+from smart_invest._storage.files import to_json
 from smart_invest._storage.formats import Record
 from smart_invest._storage.legacy import files as legacy
 from smart_invest._storage.manifest import Manifest
@@ -13,15 +13,15 @@ FIGURE_DPI = 110
 
 
 def write_study(
-    folder: str | os.PathLike[str],
+    folder: Path,
     record: Record,
     table: str,
     figures: Mapping[str, bytes],
     markdown: Callable[[Record], str],
 ) -> None:
-    """`figures` are PNG files by their stems. `markdown` puts a study's record in words."""
-    path, name, page = writable_folder(folder), record["name"], partial(_page, markdown)
-    manifest = Manifest.hidden(path, name, legacy.of_study(path, name, page))
+    """In a locked folder. `figures` are PNG files by stem, and `markdown` words a record."""
+    name, page = record["name"], partial(_page, markdown)
+    manifest = Manifest.hidden(folder, name, legacy.of_study(folder, name, page))
     pictures = {stem: manifest.name_for(f"{stem}.png") for stem in figures}
     contents = {
         f"{name}.csv": table.encode(),

@@ -7,9 +7,11 @@ from pathlib import Path
 from smart_invest import _core
 from smart_invest._errors import InputError
 from smart_invest._storage.checkpoint import checkpoint_in
+from smart_invest._storage.drafts import remove_stale_drafts
 from smart_invest._storage.files import (
     DamagedError,
     cannot_write,
+    move,
     read_record,
     to_json,
     unused_path,
@@ -32,6 +34,7 @@ class SweepFolder:
     def __init__(self, folder: Path, mode: str, solver: str) -> None:
         self.path = folder
         self._points = writable_folder(folder / "points")
+        remove_stale_drafts(self._points)
         self._heading = {"mode": mode, "solver": solver}
         # Every point is read now, so that a folder that is refused is refused before any work.
         points = map(self._read, self._points.glob("[0-9a-f]" * 24 + ".json"))
@@ -68,10 +71,9 @@ class SweepFolder:
         """Moves points to a new folder of the same layout, with the table that showed them."""
         aside = unused_path(self.path / "set-aside")
         files = [*self._manifest.names, *(f"points/{name}.json" for name in names)]
+        writable_folder(aside / "points")
         try:
-            (aside / "points").mkdir(parents=True)
-            for file in files:
-                (self.path / file).rename(aside / file)
+            move({self.path / file: aside / file for file in files})
         except OSError as error:
             raise cannot_write(aside, error) from None
         return aside

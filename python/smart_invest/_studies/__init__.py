@@ -3,13 +3,14 @@
 import os
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import NamedTuple
 
 from smart_invest._errors import DataWarning, InputError
 from smart_invest._run.evaluator import Solver
 from smart_invest._scenario import ScenarioSource, suggestion
 from smart_invest._search.search import Progress
-from smart_invest._storage.files import writable_folder
+from smart_invest._storage.lock import locked
 from smart_invest._studies import (
     capital_cost,
     carbon_tax,
@@ -67,15 +68,14 @@ def study(
     """
     run, default_scenario, title = experiment(name)
     setup = Setup(default_scenario if scenario is None else scenario, threads, solver, progress)
-    if out is not None:
-        writable_folder(out)
-    for warning in setup.warnings:
-        warnings.warn(warning, DataWarning, stacklevel=2)
-    with warnings.catch_warnings():
-        # Every step reads the same data, and would warn of it again.
-        warnings.simplefilter("ignore", DataWarning)
-        table, figures, findings = run(setup)
-    found = Study(name, title, table, figures, findings, setup.notes, setup.synthetic)
-    if out is not None:
-        found.save(out)
+    with nullcontext() if out is None else locked(out):
+        for warning in setup.warnings:
+            warnings.warn(warning, DataWarning, stacklevel=2)
+        with warnings.catch_warnings():
+            # Every step reads the same data, and would warn of it again.
+            warnings.simplefilter("ignore", DataWarning)
+            table, figures, findings = run(setup)
+        found = Study(name, title, table, figures, findings, setup.notes, setup.synthetic)
+        if out is not None:
+            found.save(out)
     return found

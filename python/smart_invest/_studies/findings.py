@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from smart_invest._storage.formats import STUDY, Record
+from smart_invest._storage.lock import locked
 from smart_invest._storage.pickles import Pickled
 from smart_invest._storage.spreadsheet import to_csv
 from smart_invest._storage.study_folder import FIGURE_DPI, write_study
@@ -70,10 +71,12 @@ class Study(Pickled, stored_as="Study"):
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write NAME.csv, NAME.json, NAME.md and the figures, in place of any earlier ones.
 
-        A file that is yours, or that you changed, stays, and ours gets another name.
+        A file that is yours, or that you changed, stays, and ours gets another name. A folder that
+        another run is using is refused.
         """
         figures = {stem: _png(figure) for stem, figure in self.figures.items()}
-        write_study(folder, self.to_dict(), to_csv(self.table), figures, _markdown)
+        with locked(folder, reentrant=True) as path:
+            write_study(path, self.to_dict(), to_csv(self.table), figures, _markdown)
 
     def __repr__(self) -> str:
         return _markdown(self.to_dict())

@@ -20,7 +20,6 @@ from smart_invest._run.evaluator import Evaluator
 from smart_invest._scenario.arrays import fingerprint
 from smart_invest._search.search import Progress
 from smart_invest._storage.checkpoint import checkpoint_in
-from smart_invest._storage.files import writable_folder
 from smart_invest._storage.lock import locked
 from smart_invest._storage.spreadsheet import to_csv
 from smart_invest._storage.sweep_folder import SweepFolder
@@ -49,8 +48,7 @@ class Runner:
             threads = evaluator.threads
         with ExitStack() as held:
             if self._out is not None:
-                path = writable_folder(self._out)
-                held.enter_context(locked(path))
+                path = held.enter_context(locked(self._out))
                 mode = "simulate" if sweep.simulate else "optimize"
                 self._folder = SweepFolder(path, mode, sweep.solver)
             self._run(self._reuse_stored(threads), threads, executor)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from smart_invest._errors import InputError
-from smart_invest._storage.files import DamagedError, read_record, to_json, unused_path
+from smart_invest._storage.files import DamagedError, move, read_record, to_json, unused_path
 from smart_invest._storage.formats import STUDY, Record
 from smart_invest._storage.manifest import checksum, checksum_of
 
@@ -45,7 +45,7 @@ def scenario_in_report(path: Path) -> str:
 def keep_report(path: Path) -> None:
     """Make way for a new report. Nothing proves that this one is unchanged, so it stays, hidden."""
     with suppress(OSError):
-        path.rename(unused_path(path.with_name(".report-0.1.0.html")))
+        move({path: unused_path(path.with_name(".report-0.1.0.html"))})
 
 
 def of_sweep(folder: Path, points: Iterable[Record]) -> list[Path]:
