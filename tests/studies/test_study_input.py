@@ -7,7 +7,7 @@ import pytest
 
 import smart_invest as si
 from smart_invest._cli import main
-from smart_invest._studies.words import onset
+from smart_invest._studies.findings import onset
 from studies.systems import backstop, fleet
 
 BRIEF = {"search.max_evaluations": 5}

@@ -6,10 +6,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from smart_invest._studies import charts
-from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.findings import Finding, Found, size, sizes
 from smart_invest._studies.setup import Setup, mix
 from smart_invest._studies.systems import backstop, capital_times
-from smart_invest._studies.words import size, sizes
 
 _FOSSIL_USD_PER_MWH = 400
 _FACTORS = (0.25, 0.5, 0.75, 1.0, 1.5)

@@ -7,10 +7,9 @@ from matplotlib.figure import Figure
 
 from smart_invest._errors import InputError
 from smart_invest._studies import charts
-from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.findings import Finding, Found, built, onset
 from smart_invest._studies.setup import Setup, mix, share
 from smart_invest._studies.systems import AS_IT_IS, ENOUGH, INSTALLED, fleets
-from smart_invest._studies.words import built, onset
 
 _TAXES = (0, 25, 50, 70, 100, 125, 150)
 _STEMS = {AS_IT_IS: "carbon-tax", INSTALLED: "carbon-tax-installed", ENOUGH: "carbon-tax-enough"}

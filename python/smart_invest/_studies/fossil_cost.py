@@ -6,10 +6,9 @@ from matplotlib.figure import Figure
 from smart_invest import plots
 from smart_invest._api.result import Result
 from smart_invest._studies import charts
-from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.findings import Finding, Found, built, onset
 from smart_invest._studies.setup import Setup, mix, share
 from smart_invest._studies.systems import backstop
-from smart_invest._studies.words import built, onset
 
 _PRICES = (50, 60, 80, 100, 150, 200, 300, 400, 500, 750, 1000, 1500, 2000, 3000)
 # Within this share of its ends, a battery counts as empty or full.

@@ -5,10 +5,9 @@ from itertools import product
 import pandas as pd
 
 from smart_invest._studies import charts
-from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.findings import Finding, Found, onset
 from smart_invest._studies.setup import Setup, mix
 from smart_invest._studies.systems import backstop, capital_times
-from smart_invest._studies.words import onset
 
 _PRICES = (50, 100, 150, 200, 300, 400, 500, 1000, 3000)
 _GOAL = 0.8

@@ -13,10 +13,9 @@ from smart_invest._api.simulate import evaluate
 from smart_invest._errors import InputError
 from smart_invest._scenario import Scenario, load
 from smart_invest._scenario.arrays import build
-from smart_invest._studies.findings import Finding, Found
+from smart_invest._studies.findings import Finding, Found, size
 from smart_invest._studies.setup import Setup
 from smart_invest._studies.systems import BUILT, backstop
-from smart_invest._studies.words import size
 
 # Each map varies the battery and one renewable. This gives the other renewable and its fixed MW.
 _MAPS = {"solar": ("wind", 600_000), "wind": ("solar", 157_901)}
