@@ -19,6 +19,7 @@ from smart_invest._scenario import (
     unreadable,
 )
 from smart_invest._storage.formats import FIGURES, PLOT_DATA, Record
+from smart_invest._storage.lock import locked
 from smart_invest._storage.pickles import Pickled
 from smart_invest._storage.result_folder import SUMMARY, ResultFolder, StoredResult, read_result
 
@@ -28,28 +29,31 @@ class Result(ResultData, Pickled, stored_as="Result"):
     """What `simulate`, `optimize` or `compare` found. Print it for a summary.
 
     Each key of the JSON is an attribute. Costs, energies and emissions are sums over the hours
-    simulated. For an ensemble they are means over its members, and `hourly` is the first member's.
+    simulated. For an ensemble they are means over its weather years or samples, and `hourly`
+    is the first one's.
     """
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the result and its report in `folder`, for `load_result` to read.
 
         It takes the place of an earlier result. A file that is yours, or that you changed, stays:
-        ours then gets another name, and a warning says which.
+        ours then gets another name, and a warning says which. A folder that another run is using is
+        refused.
         """
         stored, scenario = self._to_fields(), self.scenario
-        destination = ResultFolder(folder, input_files(scenario))
-        destination.write(
-            stored["figures"],
-            stored["tables"],
-            stored["plot_data"],
-            array_files(scenario),
-            partial(to_toml, scenario),
-        )
-        # Only now, so that nothing that goes wrong in drawing can lose the figures.
-        from smart_invest._report import page_html
+        with locked(folder, reentrant=True) as path:
+            destination = ResultFolder(path, input_files(scenario))
+            destination.write(
+                stored["figures"],
+                stored["tables"],
+                stored["plot_data"],
+                array_files(scenario),
+                partial(to_toml, scenario),
+            )
+            # The report comes last, so that a failure in drawing cannot lose the figures.
+            from smart_invest._report import page_html
 
-        destination.write_report(page_html(self))
+            destination.write_report(page_html(self))
 
     def __repr__(self) -> str:
         return summary(self)
@@ -99,4 +103,4 @@ def _scenario(stored: StoredResult) -> Scenario:
     try:
         return load(stored.scenario_path)
     except InputError as error:
-        return unreadable(f"{error} Mend that file, and load the result again.")
+        return unreadable(f"{error} Fix that file, and load the result again.")

@@ -8,7 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from smart_invest._errors import InputError
-from smart_invest._storage.files import cannot_write, unused_path, writable_folder
+from smart_invest._storage.files import (
+    DamagedError,
+    cannot_write,
+    json_object,
+    move,
+    parse_record,
+    sync_folder,
+    unused_path,
+)
 from smart_invest._storage.formats import CHECKPOINT, Record
 from smart_invest._storage.lock import locked
 
@@ -31,6 +39,7 @@ class Checkpoint:
     def __init__(self, folder: Path) -> None:
         self.path = folder / _FILE
         self.is_finished = False
+        self.heading: Record | None = None  # that of the work that an earlier run stored
         self._whole_bytes = 0
 
     def __fspath__(self) -> str:
@@ -45,31 +54,30 @@ class Checkpoint:
             *lines, torn = self.path.read_bytes().split(b"\n")
             if not lines and _START.startswith(torn[: len(_START)]):
                 return None, []
-            heading = CHECKPOINT.upgraded(dict(json.loads(lines[0])), self.path)
-            if {"fingerprint", "solver"} - heading.keys():
-                raise KeyError
-        except InputError:
-            raise
-        except (OSError, ValueError, TypeError, LookupError, RecursionError):
+            required = ["fingerprint", "solver"]
+            heading = parse_record(lines[0], CHECKPOINT, self.path, required)
+        except (OSError, IndexError, DamagedError):
             raise self.refusal("cannot be read as a search's checkpoint") from None
         self._whole_bytes = sum(len(line) + 1 for line in lines)
+        self.heading = heading
         return heading, lines[1:]
 
     def parse(self, line: bytes) -> Line:
         try:
-            record = json.loads(line)
+            record = json_object(line)
             return Line(
                 list(map(float, record["point"])),
                 list(map(dict, record["members"])),
                 {key: float(usd) for key, usd in dict(record.get("shadow_prices", {})).items()},
                 list(map(int, record.get("derivatives", []))),
             )
-        except (ValueError, TypeError, KeyError, RecursionError):
+        except (DamagedError, ValueError, TypeError, KeyError):
             raise self.refusal("is damaged") from None
 
     def append(self, heading: Record, lines: list[Line]) -> None:
         """`heading` is written only to a new file."""
-        records = [] if self._whole_bytes else [CHECKPOINT.stamped(heading)]
+        is_new = not self._whole_bytes
+        records = [CHECKPOINT.stamped(heading)] if is_new else []
         records += [{key: part for key, part in line._asdict().items() if part} for line in lines]
         text = "".join(json.dumps(each, default=lambda a: a.tolist()) + "\n" for each in records)
         try:
@@ -78,21 +86,23 @@ class Checkpoint:
                 self._whole_bytes += file.write(text.encode())
                 file.flush()
                 os.fsync(file.fileno())
+            if is_new:
+                sync_folder(self.path.parent)
         except OSError as error:
             raise cannot_write(self.path, error) from None
 
     def set_aside(self) -> Path:
         aside = unused_path(self.path.with_stem("search-set-aside"))
         try:
-            self.path.rename(aside)
+            move({self.path: aside})
         except OSError as error:
             raise cannot_write(aside, error) from None
-        self._whole_bytes = 0
+        self.heading, self._whole_bytes = None, 0
         return aside
 
-    def refusal(self, fault: str, mend: str = "Move") -> InputError:
+    def refusal(self, fault: str, fix: str = "Move") -> InputError:
         return InputError(
-            f"{self.path} {fault}. {mend} the file away, or choose another folder, to start afresh."
+            f"{self.path} {fault}. {fix} the file away, or choose another folder, to start afresh."
         )
 
 
@@ -105,8 +115,8 @@ def checkpoint_in(folder: str | os.PathLike[str] | None) -> Iterator[Checkpoint 
     if folder is None or isinstance(folder, Checkpoint):
         yield folder
         return
-    checkpoint = Checkpoint(writable_folder(folder))
-    with locked(checkpoint.path.parent):
+    with locked(folder) as path:
+        checkpoint = Checkpoint(path)
         yield checkpoint
         if checkpoint.is_finished:
             with suppress(OSError):

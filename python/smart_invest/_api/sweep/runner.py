@@ -9,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from smart_invest import _core
 from smart_invest._api.sweep.points import Job, PointResult, Sweep, failure, solve
 from smart_invest._api.sweep.reuse import reusable_points
 from smart_invest._api.sweep.summary import cautions_of, shown_table
@@ -21,7 +20,6 @@ from smart_invest._run.evaluator import Evaluator
 from smart_invest._scenario.arrays import fingerprint
 from smart_invest._search.search import Progress
 from smart_invest._storage.checkpoint import checkpoint_in
-from smart_invest._storage.files import writable_folder
 from smart_invest._storage.lock import locked
 from smart_invest._storage.spreadsheet import to_csv
 from smart_invest._storage.sweep_folder import SweepFolder
@@ -50,8 +48,7 @@ class Runner:
             threads = evaluator.threads
         with ExitStack() as held:
             if self._out is not None:
-                path = writable_folder(self._out)
-                held.enter_context(locked(path))
+                path = held.enter_context(locked(self._out))
                 mode = "simulate" if sweep.simulate else "optimize"
                 self._folder = SweepFolder(path, mode, sweep.solver)
             self._run(self._reuse_stored(threads), threads, executor)
@@ -88,15 +85,16 @@ class Runner:
         # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
         if self._counts["done"] == len(table):
             with suppress(KeyboardInterrupt):
-                from smart_invest._report import sweep_html, sweep_picture
+                from smart_invest._report import sweep_html, sweep_picture, sweep_plot
 
-                if picture := sweep_picture(table):
+                plot = sweep_plot(table)
+                if picture := sweep_picture(plot):
                     folder.put_picture(picture)
                 shown, cautions = (
                     shown_table(table, self._sweep, rounded),
                     cautions_of(table, self._sweep),
                 )
-                folder.put_page(sweep_html(table, shown, cautions, self._sweep.scenario))
+                folder.put_page(sweep_html(table, plot, shown, cautions, self._sweep.scenario))
         folder.tell_of_other_names()
 
     def _jobs(self, positions: list[int]) -> Iterator[Job]:
@@ -110,7 +108,7 @@ class Runner:
                 yield job._replace(fingerprint=fingerprint(job.problem)) if self._folder else job
 
     def _search_in_turn(self, jobs: Iterator[Job], threads: int) -> None:
-        """Each has all the threads, since only one trust-region search can run at a time."""
+        """Each search has all the threads, since only one trust-region search can run at a time."""
         folder = self._folder
         for position, problem, _, its_fingerprint in jobs:
             name = self._sweep.grid.name(position)
@@ -126,14 +124,11 @@ class Runner:
             self._report(position)
 
     def _keep(self, position: int, fingerprint: str, result: PointResult) -> None:
-        """In the table first, so that after Ctrl-C it shows every point that the folder has."""
+        """The table gets the point first, so that after Ctrl-C it has all that the folder has."""
         self._record(position, result)
         if self._folder and "error" not in result:
             grid = self._sweep.grid
-            record = {"release": _core.__version__, "fingerprint": fingerprint}
-            self._folder.put(
-                grid.name(position), record | {"varied": grid.varied(position), "result": result}
-            )
+            self._folder.put(grid.name(position), fingerprint, grid.varied(position), result)
 
     def _finish(self, position: int, fingerprint: str, result: PointResult) -> None:
         self._keep(position, fingerprint, result)
