@@ -1,48 +1,21 @@
 """The loops that draw forecasts and outages. Numba's cache watches only their own file."""
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import TypeAlias
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from smart_invest._data.jit import kernel
 from smart_invest._types import Floats
 
 Waves: TypeAlias = NDArray[np.complex128]
-_Function = TypeVar("_Function", bound=Callable[..., object])
 
 # Days on each side that set an hour's usual value: enough to hold a clear day.
 _NEARBY_DAYS = 15
-# `_load_directly` uses Numba's insides, so only in the releases that it has been tested with.
-_DIRECT_LOAD_RELEASES = ("0.68.",)
 
 
-def _kernel(function: _Function) -> _Function:
-    try:
-        kernel = numba.njit(nogil=True, cache=True)(function)
-    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
-        return cast(_Function, numba.njit(nogil=True)(function))
-    # With NUMBA_DISABLE_JIT set, the kernel is the plain function.
-    if kernel is not function and numba.__version__.startswith(_DIRECT_LOAD_RELEASES):
-        _load_directly(cast(Any, kernel)._cache)
-    return cast(_Function, kernel)
-
-
-def _load_directly(cache: Any) -> None:
-    """Numba imports its whole compiler, and SciPy, to load cached code that needs neither."""
-    from numba.core.runtime import rtsys
-
-    def load(signature: object, context: object) -> object:
-        cast(Any, rtsys).initialize(context)
-        with cache._guard_against_spurious_io_errors():
-            return cache._load_overload(signature, context)
-
-    cache.load_overload = load
-
-
-@_kernel
+@kernel
 def nearby_days(values: Floats, lit: NDArray[np.bool_], out: Floats) -> None:
     """Fill `out`'s rows with the maximum, mean and deviation of lit hours at each time of day."""
     for hour in range(len(values)):
@@ -61,7 +34,7 @@ def nearby_days(values: Floats, lit: NDArray[np.bool_], out: Floats) -> None:
         out[2, hour] = math.sqrt(max(squares / count - (total / count) ** 2, 0.0))
 
 
-@_kernel
+@kernel
 def estimate(signal: Waves, blur: Floats, noise: Floats, level: float, out: Waves) -> float:
     """Wiener-filter signal + noise into `out`, by frequency, and return the power left unknown.
 
@@ -77,7 +50,7 @@ def estimate(signal: Waves, blur: Floats, noise: Floats, level: float, out: Wave
     return unknown
 
 
-@_kernel
+@kernel
 def expected_value(
     anomaly: Floats, variance: float, ceiling: Floats, centre: Floats, spread: Floats
 ) -> None:
@@ -90,7 +63,7 @@ def expected_value(
         anomaly[i] = ceiling[i] * (1 - damping * math.cos(2 * angle)) / 2
 
 
-@_kernel
+@kernel
 def error_moments(
     forecast: Floats, actual: Floats, ceiling: Floats, gram: Floats, moment: Floats
 ) -> None:
@@ -106,7 +79,7 @@ def error_moments(
         moment[knot + 1] += right * (actual[i] - forecast[i])
 
 
-@_kernel
+@kernel
 def add_curve(forecast: Floats, ceiling: Floats, curve: Floats) -> None:
     """Add the piecewise-linear `curve` to each forecast, within 0 and the ceiling."""
     for i in range(len(forecast)):
@@ -115,20 +88,20 @@ def add_curve(forecast: Floats, ceiling: Floats, curve: Floats) -> None:
         forecast[i] = min(max(forecast[i] + shift, 0.0), ceiling[i])
 
 
-@_kernel
+@kernel
 def add_outages(
-    rng: np.random.Generator, shares: Floats, failing: Floats, mending: Floats, out: Floats
+    rng: np.random.Generator, shares: Floats, failing: Floats, repairing: Floats, out: Floats
 ) -> None:
     """Add each unit's share to the hours in which it is out. It begins in its steady state.
 
-    `failing` and `mending` are its chances each hour, so the length of each spell is geometric.
+    `failing` and `repairing` are its chances each hour, so the length of each spell is geometric.
     """
     for unit in range(len(shares)):
         if failing[unit] == 0:
             continue
-        hour, is_out = 0, rng.random() * (failing[unit] + mending[unit]) < failing[unit]
+        hour, is_out = 0, rng.random() * (failing[unit] + repairing[unit]) < failing[unit]
         while hour < len(out):
-            chance = mending[unit] if is_out else failing[unit]
+            chance = repairing[unit] if is_out else failing[unit]
             more_h = math.log1p(-rng.random()) / math.log1p(-chance) if chance < 1 else 0.0
             end = hour + 1 + int(min(more_h, len(out)))
             if is_out:
@@ -136,7 +109,7 @@ def add_outages(
             hour, is_out = end, not is_out
 
 
-@_kernel
+@kernel
 def _segment(share: float, knots: int) -> tuple[int, float]:
     position = share * (knots - 1)
     knot = min(int(position), knots - 2)
