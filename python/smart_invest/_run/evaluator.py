@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -16,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from smart_invest import _core
 from smart_invest._errors import InputError, SmartInvestError
+from smart_invest._machine import usable_cores
 from smart_invest._run.executors import Shared, as_executor, is_lost
 from smart_invest._run.lost_load import lost_load_days
 from smart_invest._run.metrics import rows_of
@@ -302,9 +302,7 @@ def _joined(parts: Sequence[Any]) -> Totals:
 
 def thread_count(threads: object) -> int:
     if threads is None:
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        return min(usable_cores(), MAX_THREADS)
     if isinstance(threads, Integral) and 1 <= int(threads) <= MAX_THREADS:
         return int(threads)
     raise InputError(f"threads is {threads!r}; give a whole number from 1 to {MAX_THREADS}.")

@@ -4,11 +4,10 @@ import math
 import os
 import threading
 from collections.abc import Callable, Hashable, Iterable
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from smart_invest._errors import InputError
+from smart_invest._machine import usable_memory_bytes
 
 T = TypeVar("T")
 
@@ -19,16 +18,12 @@ _CAP_VARIABLE = "SMART_INVEST_MEMORY_MB"
 
 
 def cap_bytes() -> float:
-    """For the members that a search keeps: what the user says, or else a part of the machine's."""
+    """For the members that a search keeps: what the user says, or a share of usable memory."""
     if (given := os.environ.get(_CAP_VARIABLE)) is not None:
         if not given.strip().isdecimal():
             raise InputError(f"{_CAP_VARIABLE} is {given!r}. Give a whole number of MB.")
         return 1e6 * int(given)
-    memory_bytes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    for container in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            memory_bytes.append(int(Path(container).read_text()))
-    return min(_CAP_BYTES, _SHARE_OF_MEMORY * min(memory_bytes))
+    return min(_CAP_BYTES, _SHARE_OF_MEMORY * usable_memory_bytes())
 
 
 class Memo:
