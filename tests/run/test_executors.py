@@ -37,6 +37,21 @@ def test_processes():
         assert_gives_local_results(executor)
 
 
+def test_the_trial_of_a_cyclic_start_keeps_the_executor_and_the_solver():
+    sent = set()
+
+    class Recording(ThreadPoolExecutor):
+        def submit(self, *task):
+            problem, solver = task[3:5]
+            sent.add((problem.settings.operation.start, solver))
+            return super().submit(*task)
+
+    keys = {"tech.battery.optimize": True, "search.max_evaluations": 3}
+    with Recording(1) as executor:
+        si.optimize(si.load(mixed(48)).set(keys), solver="highs", executor=executor)
+    assert {solver for start, solver in sent if start == "cyclic"} == {"highs"}
+
+
 @pytest.fixture
 def scheduler():
     distributed = pytest.importorskip("distributed")

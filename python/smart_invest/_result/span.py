@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from smart_invest import _core
 from smart_invest._result.records import ShedCause
+from smart_invest._run.empty_start import storage_limited_by_empty_start
 from smart_invest._run.evaluator import Evaluator
-from smart_invest._run.metrics import mean_totals
 from smart_invest._scenario import dotted
 from smart_invest._scenario.arrays import Point, Problem
 
@@ -18,9 +18,6 @@ if TYPE_CHECKING:
 # A store ends far from its start if the difference is over these shares of its size and the load.
 _FAR_OF_SIZE = 0.1
 _FAR_OF_LOAD = 1e-3
-# A store this many times as large is tried, and counts if it saves this share of the cost.
-_LARGER = 1.25
-_WORTHWHILE = 1e-3
 # So that a year of 52 weeks, or one that lacks a few days, counts as whole.
 _WHOLE_YEAR_H = 8400
 
@@ -29,7 +26,7 @@ _CYCLIC = 'Set operation.start = "cyclic".'
 
 def unclosed_stores(problem: Problem, point: Point, totals: Totals) -> Iterator[str]:
     is_cyclic = problem.settings.operation.start == "cyclic"
-    mend = "Give a longer operation.warmup_h." if is_cyclic else _CYCLIC
+    fix = "Give a longer operation.warmup_h." if is_cyclic else _CYCLIC
     least_mwh = _FAR_OF_LOAD * totals["load_mwh"].item()
     for tech, rise_mwh in zip(problem.technologies, totals["level_rise_mwh"][0], strict=True):
         if abs(rise_mwh) <= max(least_mwh, _FAR_OF_SIZE * point[tech.name]):
@@ -38,7 +35,7 @@ def unclosed_stores(problem: Problem, point: Point, totals: Totals) -> Iterator[
         effect = "is stored and never used" if rise_mwh > 0 else "is used and never paid for"
         yield (
             f"The store {tech.name} ends the span {abs(rise_mwh):,.0f} MWh {way} where it began. "
-            f"That energy {effect}, so the cost depends on where the series is cut. {mend}"
+            f"That energy {effect}, so the cost depends on where the series is cut. {fix}"
         )
 
 
@@ -74,27 +71,9 @@ def part_year(problem: Problem) -> Iterator[str]:
 
 def doubtful_sizes(evaluator: Evaluator, point: Point) -> Iterator[str]:
     """What limits the meaning of the sizes that a search ended at."""
-    problem = evaluator.problem
-    yield from part_year(problem)
-    if problem.settings.operation.start == "cyclic":
-        return
-    # A store that the warm-up just fills ends as it began, so only a larger one shows the fault.
-    load_mw = problem.load_mw(problem.data(problem.members[0]).actuals)
-    larger = {}
-    for tech in problem.technologies:
-        size_mwh = min(max(_LARGER * point[tech.name], load_mw.mean()), tech.size.upper)
-        if tech.traits.has_level and tech.size.optimize and size_mwh > _FAR_OF_LOAD * load_mw.sum():
-            larger[tech.name] = point.changed({tech.name: size_mwh})
-    if not larger:
-        return
-    points = [each.array for each in (point, *larger.values())]
-    empty_usd = mean_totals(evaluator.each_totals(points))["total_cost_usd"]
-    with Evaluator(problem.with_operation(start="cyclic"), threads=evaluator.threads) as cyclic:
-        cyclic_usd = mean_totals(cyclic.each_totals(points))["total_cost_usd"]
-    least_usd = _WORTHWHILE * abs(cyclic_usd[0])
-    for row, name in enumerate(larger, 1):
-        if cyclic_usd[0] - cyclic_usd[row] > least_usd + max(empty_usd[0] - empty_usd[row], 0):
-            yield (
-                f"The empty start limits the size of the store {name}: if it began the span as it "
-                f"ends it, a larger one would cost less. {_CYCLIC}"
-            )
+    yield from part_year(evaluator.problem)
+    for name in storage_limited_by_empty_start(evaluator, point):
+        yield (
+            f"The empty start limits the size of the store {name}: if it began the span as it "
+            f"ends it, a larger one would cost less. {_CYCLIC}"
+        )
