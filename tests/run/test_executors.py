@@ -83,7 +83,7 @@ def test_a_lost_scheduler_is_an_error_and_not_a_hang(monkeypatch):
         executors,
         "dask_client",
         lambda _: SimpleNamespace(
-            status="closed", run=lambda *_, **__: {}, submit=lambda *_, **__: None
+            status="closed", nthreads=dict, run=lambda *_, **__: {}, submit=lambda *_, **__: None
         ),
     )
     with pytest.raises(si.SmartInvestError, match="scheduler is gone"):
@@ -100,7 +100,7 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
             pass
 
 
-def test_without_dask_the_mend_is_named(monkeypatch):
+def test_without_dask_the_fix_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(si.InputError, match=r"dask\[distributed\]"), executors.connect("unused"):
         pass

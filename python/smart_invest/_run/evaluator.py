@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import islice
 from numbers import Integral
@@ -14,11 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from smart_invest import _core
-from smart_invest._errors import InputError, SmartInvestError
+from smart_invest._errors import InputError
 from smart_invest._machine import usable_cores
-from smart_invest._run.executors import Shared, as_executor, is_lost
+from smart_invest._run.executors import Shared, as_executor
 from smart_invest._run.lost_load import lost_load_days
 from smart_invest._run.metrics import rows_of
+from smart_invest._run.scheduler import in_order, remote_window
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -34,10 +34,8 @@ MAX_THREADS = 1024
 # Greedy points to a task: enough to hide its overhead, few enough to keep every thread busy.
 _GREEDY_CHUNK = 256
 _RUNS_TO_A_THREAD = 16
-# Tasks waiting on a user's executor, whose size we do not know. They hold no series.
-_REMOTE_WINDOW = 1024
-# An endless wait would miss Ctrl-C on Windows, and the failure of a later task everywhere.
-POLL_S = 0.1
+# Answers that come early wait for their turn, so a user's executor gets this many usual windows.
+_REMOTE_WINDOWS = 4
 
 
 class Evaluator:
@@ -63,6 +61,9 @@ class Evaluator:
         self.threads = thread_count(threads)
         self._executor = None if executor is None else as_executor(executor)
         self._remote = None if self._executor is None else Shared(self._executor, problem)
+        self._remote_window = (
+            0 if self._executor is None else _REMOTE_WINDOWS * remote_window(self._executor)
+        )
         self._stop = _core.StopFlag()
         # Workers compute. A waiter only waits for one point's months, so that those of the
         # next point fill the threads that its last ones leave idle.
@@ -73,6 +74,10 @@ class Evaluator:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Stops the work in hand, and ends the threads."""
         self._stop.set()
         self._waiters.shutdown(cancel_futures=True)
         self._workers.shutdown(cancel_futures=True)
@@ -134,7 +139,7 @@ class Evaluator:
                     remote.submit(_remote_digest, self.solver, point, member, digest, directions)
                     for member in members
                 )
-                yield from in_order(tasks, _REMOTE_WINDOW, self._executor)
+                yield from in_order(tasks, self._remote_window, self._executor)
             else:
                 options, pool = self._options(directions, hourly=True), self._pool_for(len(members))
                 tasks = (
@@ -179,7 +184,7 @@ class Evaluator:
                 for member in members
                 for chunk in chunks
             )
-            return in_order(tasks, _REMOTE_WINDOW, self._executor)
+            return in_order(tasks, self._remote_window, self._executor)
         options = self._options(directions, hourly=self._counts_days)
         pool = self._pool_for(len(members) * len(chunks))
         tasks = (
@@ -233,8 +238,16 @@ class Evaluator:
             totals["lost_load_days"][0] = lost_load_days(self.problem, member, hourly)
         return totals, hourly
 
-    def _point_totals(self, *run: Any) -> Totals:
-        return self._run(*run)[0]
+    def _point_totals(
+        self,
+        pool: Executor,
+        point: ArrayLike,
+        member: Member,
+        data: MemberData,
+        options: _core.Options,
+    ) -> Totals:
+        totals, _ = self._run(pool, point, member, data, options)
+        return totals
 
     def _digest(
         self,
@@ -268,30 +281,6 @@ def _remote_digest(
     with Evaluator(problem, threads=1, solver=solver) as evaluator:
         [answer] = evaluator.each_digest(point, [member], digest, directions)
     return answer
-
-
-def in_order(
-    tasks: Iterable[Future[_T]], window: int, executor: Executor | None = None
-) -> Iterator[_T]:
-    """The tasks' answers in order, with at most `window` started and not yet taken.
-
-    A failure is raised without waiting for the tasks before it, and cancels those not begun.
-    """
-    tasks = iter(tasks)
-    pending: deque[Future[_T]] = deque()
-    try:
-        pending.extend(islice(tasks, window))
-        while pending:
-            while not pending[0].done() and not wait([pending[0]], POLL_S).done:
-                for task in filter(Future.done, pending):
-                    task.result()
-                if is_lost(executor):
-                    raise SmartInvestError("the Dask scheduler is gone. Start it, and run again.")
-            yield pending.popleft().result()
-            pending.extend(islice(tasks, 1))
-    finally:
-        for task in pending:
-            task.cancel()
 
 
 def _joined(parts: Sequence[Any]) -> Totals:

@@ -95,6 +95,12 @@ def dask_client(executor: Executor) -> Any:
     return getattr(executor, "_client", None) if from_dask else None
 
 
+def dask_threads(executor: Executor) -> int:
+    """How many threads a Dask cluster has now. Any other executor gives 0."""
+    client = dask_client(executor)
+    return sum(client.nthreads().values()) if client else 0
+
+
 def is_lost(executor: Executor | None) -> bool:
     """Whether a Dask scheduler is gone. A future whose answer it was fetching then never ends."""
     client = dask_client(executor) if executor else None

@@ -13,7 +13,7 @@ import pytest
 import smart_invest as si
 from api.sweep.helpers import GAS, TAX, assert_same
 from smart_invest._api.sweep import tasks
-from smart_invest._api.sweep.packing import pack
+from smart_invest._run import scheduler
 from smart_invest._scenario.arrays import Cache
 from systems import figures, mixed
 
@@ -75,13 +75,13 @@ def test_data_is_sent_again_only_for_points_that_read_more(
 
 def test_arrays_travel_with_the_data_and_not_with_each_point(client):
     scenario = si.load(mixed(1500, years=2))
-    assert len(pack(scenario, Cache())) < 8 * 1500
+    assert len(tasks.pack(scenario, Cache())) < 8 * 1500
     there = si.sweep(scenario, {TAX: [0, 50]}, simulate=True, executor=client)
     assert_same(there, si.sweep(scenario, {TAX: [0, 50]}, simulate=True))
 
 
 def test_an_executor_that_breaks_loses_nothing_done(monkeypatch):
-    monkeypatch.setattr(tasks, "_WINDOW", 1)
+    monkeypatch.setattr(scheduler, "_LEAST_REMOTE_WINDOW", 1)
     with ThreadPoolExecutor(1) as executor, pytest.warns(UserWarning, match="2 of 3"):
         table = si.sweep(
             "small.toml",

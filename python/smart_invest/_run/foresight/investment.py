@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import linprog
 
 from smart_invest._errors import SolveError
-from smart_invest._run.evaluator import in_order
 from smart_invest._run.foresight.span_lp import SpanLp
+from smart_invest._run.scheduler import in_order
 from smart_invest._types import Floats
 
 # The bound ends within this share of the LP's optimum.
