@@ -2,12 +2,14 @@
 
 On Linux, containers, SLURM and systemd limit both through control groups (cgroups). A limit on a
 group also holds for every group inside it, so the tightest one on the way to the root applies.
+The limits are read once, since every point of a sweep asks for them.
 """
 
 import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 _OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -16,6 +18,7 @@ _CGROUP_MOUNT = Path("/sys/fs/cgroup")
 _MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
 
 
+@cache
 def usable_memory_bytes() -> int:
     """The physical memory, or a cgroup's limit if that is less."""
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
@@ -26,18 +29,23 @@ def usable_memory_bytes() -> int:
 
 
 def usable_cores() -> int:
-    """The cores that this process may run on, or a cgroup's CPU quota, rounded up, if less."""
+    """The cores that this process may run on, or a cgroup's CPU quota if that is less."""
     has_affinity = hasattr(os, "sched_getaffinity")
-    limits = [len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1]
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    return min([cores, *_cpu_quotas()])
+
+
+@cache
+def _cpu_quotas() -> list[int]:
+    """Each in cores, rounded up: 250,000 µs in every 100,000 gives 3."""
+    quotas = []
     for group in _cgroups("cpu"):
-        # v2 has the quota and its period in one file, and v1 in two.
-        match _numbers_in(group / "cpu.max") or [
-            *_numbers_in(group / "cpu.cfs_quota_us"),
-            *_numbers_in(group / "cpu.cfs_period_us"),
-        ]:
+        in_v2 = _numbers_in(group / "cpu.max")
+        in_v1 = _numbers_in(group / "cpu.cfs_quota_us") + _numbers_in(group / "cpu.cfs_period_us")
+        match in_v2 or in_v1:
             case [quota_us, period_us]:
-                limits.append(math.ceil(quota_us / period_us))
-    return min(limits)
+                quotas.append(math.ceil(quota_us / period_us))
+    return quotas
 
 
 def _cgroups(controller: str) -> Iterator[Path]:

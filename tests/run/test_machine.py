@@ -14,6 +14,11 @@ V1 = "5:memory:/slurm/job_7/step_0\n4:cpu,cpuacct:/slurm/job_7\n3:cpuset:/other\
 V1_UNLIMITED = 9223372036854771712
 
 
+def forget_the_limits():
+    _machine.usable_memory_bytes.cache_clear()
+    _machine._cpu_quotas.cache_clear()
+
+
 @pytest.fixture
 def cgroups(tmp_path, monkeypatch):
     """Makes a machine with this /proc/self/cgroup, and these files under /sys/fs/cgroup."""
@@ -31,7 +36,9 @@ def cgroups(tmp_path, monkeypatch):
             file.parent.mkdir(parents=True, exist_ok=True)
             file.write_text(f"{content}\n")
 
-    return make
+    forget_the_limits()
+    yield make
+    forget_the_limits()
 
 
 @pytest.mark.parametrize(
