@@ -30,6 +30,16 @@ def test_the_package_holds_highs_with_its_licence_and_its_types():
     assert "MIT" in (PACKAGE / "_native/licenses/LICENSE-HiGHS.txt").read_text()
     assert (PACKAGE / "py.typed").exists()
     assert (PACKAGE / "_core.pyi").exists()
+    assert (PACKAGE / "__init__.pyi").exists()
+
+
+def test_importing_the_package_lists_its_names_and_loads_none_of_them():
+    script = "import sys, smart_invest; print(*dir(smart_invest)); print(*sys.modules)"
+    names, modules = (set(line.split()) for line in run(sys.executable, "-c", script).splitlines())
+    assert names == {*si.__all__, "__version__"}
+    assert {"plots", "simulate", "InputError"} <= names
+    assert "__version__" not in si.__all__
+    assert not modules & {"numpy", "pydantic", "smart_invest._core", "smart_invest.plots"}
 
 
 @needs_install

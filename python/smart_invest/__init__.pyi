@@ -1,0 +1,36 @@
+# The one list of public names. Type checkers read it, and so does __init__.py when it is imported.
+
+from . import plots as plots
+from ._api.check import Check as Check
+from ._api.check import check as check
+from ._api.compare import compare as compare
+from ._api.from_pypsa import from_pypsa as from_pypsa
+from ._api.hours import Dispatch as Dispatch
+from ._api.hours import Plan as Plan
+from ._api.hours import State as State
+from ._api.optimize import optimize as optimize
+from ._api.result import Result as Result
+from ._api.result import load_result as load_result
+from ._api.simulate import evaluate as evaluate
+from ._api.simulate import simulate as simulate
+from ._api.stepper import Stepper as Stepper
+from ._api.sweep import sweep as sweep
+from ._core import __version__ as __version__
+from ._errors import DataWarning as DataWarning
+from ._errors import InputError as InputError
+from ._errors import SmartInvestError as SmartInvestError
+from ._errors import SolveError as SolveError
+from ._result.records import LimitFigures as LimitFigures
+from ._result.records import LostLoadEvent as LostLoadEvent
+from ._result.records import MemberFigures as MemberFigures
+from ._result.records import Reliability as Reliability
+from ._result.records import ShedCause as ShedCause
+from ._result.records import SizeFigures as SizeFigures
+from ._result.records import TechnologyFigures as TechnologyFigures
+from ._result.records import UnseenFigures as UnseenFigures
+from ._result.records import ZoneFigures as ZoneFigures
+from ._scenario import Scenario as Scenario
+from ._scenario import load as load
+from ._studies import Finding as Finding
+from ._studies import Study as Study
+from ._studies import study as study
