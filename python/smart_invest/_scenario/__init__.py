@@ -1,9 +1,9 @@
 """Scenarios: their keys, and how they are loaded, changed and written."""
 
-from smart_invest._scenario.built_in import template
 from smart_invest._scenario.data import Data
 from smart_invest._scenario.export import array_files, input_files, to_toml
 from smart_invest._scenario.fields import THETA_WANTED, is_theta
+from smart_invest._scenario.files import template
 from smart_invest._scenario.keys import Refusal, dotted, shown, suggestion
 from smart_invest._scenario.scenario import (
     Scenario,

@@ -1,6 +1,5 @@
 """Reads scenario files, follows `base`, and makes the paths in them absolute."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -8,25 +7,24 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from smart_invest._data.encoding import decode
 from smart_invest._errors import InputError
-from smart_invest._scenario.built_in import BUILT_IN
 from smart_invest._scenario.fields import is_text
 from smart_invest._scenario.keys import Refusal, nearest, shown
 
+# The scenario files that ship with the package.
+BUILT_IN = {
+    name: Path(__file__).parent / "builtin" / f"{name}.toml"
+    for name in ("modern", "pjm", "backstop")
+}
+
 _MAX_BYTES = 50_000_000
 _MAX_BASES = 100
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _BACKSLASH_HINT = "In a path write / for each backslash, or use single quotes."
 # "data\test.csv" is valid TOML, but holds a tab.
 _ESCAPED = re.compile(r"[\a\b\t\n\v\f\r]")
 _ESCAPE_HINT = f"Between double quotes a backslash begins an escape. {_BACKSLASH_HINT}"
-# What a line that TOML refuses may hold, and the mend.
+# What a line that TOML refuses may hold, and how to fix it.
 _SYNTAX_HINTS = {
     r"[“”‘’„]": 'Use straight quotes ("), not curly ones.',
     r"[\u00a0\u200b\u202f\ufeff\u3000]": "It holds an invisible or non-breaking space: retype it.",
@@ -45,6 +43,11 @@ class Layer(NamedTuple):
     name: str
     table: dict[str, Any]
     folder: Path
+
+
+def template() -> str:
+    """The commented scenario that `smart-invest init` writes."""
+    return BUILT_IN["modern"].read_text(encoding="utf-8")
 
 
 def open_layer(source: str | os.PathLike[str], folder: Path, named_by: str = "") -> Layer:
@@ -150,29 +153,27 @@ def parse(content: bytes, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{name} is not valid TOML: {error}. {_mend(text, error)}") from None
+        raise InputError(
+            f"{name} is not valid TOML: {error}. {_syntax_hint(text, error)}"
+        ) from None
     except (RecursionError, ValueError):
-        raise InputError(f"{name} has a value too long or too deeply nested. Mend it.") from None
+        raise InputError(f"{name} has a value too long or too deeply nested. Fix it.") from None
 
 
 def _decode(content: bytes, name: str) -> str:
-    encoding = next((code for mark, code in _MARKS.items() if content.startswith(mark)), "utf-8")
-    # A scenario begins with ASCII, so a zero byte there is UTF-16 without its mark.
-    if encoding == "utf-8" and b"\0" in content[:2]:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    try:
-        return content.decode(encoding).lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        if encoding == "utf-8" and b"\0" not in content:
-            return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-        line = content.count(b"\n", 0, error.start) + 1
+    # Only the first character of TOML is sure to be ASCII: a comment may be in any script.
+    text, encoding, invalid_byte = decode(content, ascii_bytes=2)
+    is_windows_text = encoding == "utf-8" and b"\0" not in content
+    if invalid_byte is not None and not is_windows_text:
+        line = content.count(b"\n", 0, invalid_byte) + 1
         raise InputError(
             f"{name}, line {line}: the encoding is not {encoding.upper()}. A scenario is a TOML "
             "text file: save it as UTF-8."
-        ) from None
+        )
+    return text
 
 
-def _mend(text: str, error: Exception) -> str:
+def _syntax_hint(text: str, error: Exception) -> str:
     place = re.search(r"at line (\d+)", str(error))
     lines = text.rstrip("\n").split("\n")
     line = lines[min(int(place[1]), len(lines)) - 1] if place else lines[-1]

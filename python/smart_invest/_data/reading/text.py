@@ -1,6 +1,5 @@
 """Delimited text to rows: the encoding, the separator and the quotes."""
 
-import codecs
 import csv
 import re
 from collections import Counter
@@ -8,16 +7,14 @@ from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
 
+from smart_invest._data.encoding import decode
 from smart_invest._data.reading.files import check_cells
 from smart_invest._errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_WINDOWS_NOTE = (
+    "Its encoding is not UTF-8 and was taken as Windows-1252; if names look wrong, save it as "
+    "UTF-8."
 )
-_STRAY_BYTES = {0xDC00 + i: bytes([i]).decode("cp1252", "replace") for i in range(128, 256)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _NUMBER_WITH_COMMA = re.compile(
     r"-?[\d. \xa0\u202f]+(,\d+(e[-+]?\d+)?)?|-?\d{1,3}(,\d{3}){1,4}\.?\d*"
@@ -56,31 +53,13 @@ def split_text(data: bytes, origin: str) -> Text:
 
 
 def _decode(data: bytes, origin: str) -> tuple[str, tuple[str, ...]]:
-    notes: tuple[str, ...] = ()
-    if wide := _wide_encoding(data):
-        text = data.decode(wide, "replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("utf-8-sig", "surrogateescape").translate(_STRAY_BYTES)
-            notes = ("Its encoding is not UTF-8 and was taken as Windows-1252; if names look "
-                     "wrong, save it as UTF-8.",)  # fmt: skip
+    """The text, and notes on how it was read."""
+    text, encoding, invalid_byte = decode(data, ascii_bytes=400)
+    notes = (_WINDOWS_NOTE,) if encoding == "utf-8" and invalid_byte is not None else ()
     head = text[:4096]
     if len(_CONTROL.findall(head)) > len(head) / 25:
         raise InputError(f"{origin} is a binary file. Save it as CSV, TSV, xlsx, xls or Parquet.")
     return text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a"), notes
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows as a zero in every other byte.
-    head = data[:400]
-    if head[1::2].count(0) > 0.4 * len(head):
-        return "utf-16-le"
-    return "utf-16-be" if head[::2].count(0) > 0.4 * len(head) else None
 
 
 def _find_separator(text: str) -> str | None:
