@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 from data.reading.helpers import read_text, refusal
-from smart_invest._data.reading import archives
+from smart_invest._data.reading import files
 
 TABLE = b"mw\n10\n11\n12\n"
 
@@ -25,9 +25,10 @@ def zipped(content, names=("folder/load.csv", "__MACOSX/folder/._load.csv")):
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
 def test_a_packed_table_is_read_up_to_the_limit(tmp_path, monkeypatch, pack):
-    monkeypatch.setattr(archives, "MAX_TABLE_BYTES", len(TABLE))
-    assert read_text(tmp_path, pack(TABLE)).values.tolist() == [10, 11, 12]
-    assert "too large" in refusal(read_text, tmp_path, pack(TABLE + b"13\n"))
+    table = b"mw\n" + b"10\n11\n12\n" * 200
+    monkeypatch.setattr(files, "MAX_TABLE_BYTES", len(table))
+    assert read_text(tmp_path, pack(table)).values.tolist() == [10, 11, 12] * 200
+    assert "too large: it unpacks" in refusal(read_text, tmp_path, pack(table + b"13\n"))
 
 
 def test_no_file_is_chosen_from_several(tmp_path):

@@ -64,5 +64,5 @@ def test_only_the_needed_columns_count_against_the_limit(tmp_path, monkeypatch):
     file = write(tmp_path / "a.parquet", parts | others)
     with pytest.raises(si.InputError, match=r"no column \"nodes\".*node 1"):
         check(file, "nodes")
-    monkeypatch.setattr("smart_invest._data.reading.files.MAX_CELLS", 5 * ROWS)
+    monkeypatch.setattr("smart_invest._data.reading.limits.MAX_CELLS", 5 * ROWS)
     assert check(file, "MW").to_dict()["first_hour_utc"] == "2021-01-01T00:00:00Z"

@@ -5,8 +5,8 @@ emits a warning: each result carries its own.
 """
 
 from smart_invest._data.reading.align import Aligned, align
-from smart_invest._data.reading.files import read_forecast_table
 from smart_invest._data.reading.fleet import FLEET_COLUMNS, Fleet, FleetColumn, read_fleet
+from smart_invest._data.reading.forecast_table import read_forecast_table
 from smart_invest._data.reading.joined import read_joined
 from smart_invest._data.reading.parsed_files import ParsedFiles
 from smart_invest._data.reading.series import read_series

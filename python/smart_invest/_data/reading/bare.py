@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from smart_invest._data.reading.cells import fold, words
-from smart_invest._data.reading.files import check_hours
+from smart_invest._data.reading.limits import check_hours
 from smart_invest._data.reading.numbers import check_computed
 from smart_invest._data.reading.periods import period_numbers, periods_per_hour
 from smart_invest._data.reading.source import Remarks, SeriesSource

@@ -1,46 +1,57 @@
-"""Opening a user's file, and the limits on its size."""
+"""A user's file as bytes: checked before it is opened, and unpacked if it is compressed."""
 
+import io
+import re
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from importlib import import_module
+from pathlib import Path, PurePosixPath
 
-import numpy as np
-
-from smart_invest._core import MAX_HOURS
+from smart_invest._data.reading.cells import listing
+from smart_invest._data.reading.limits import MAX_TABLE_BYTES, megabytes, too_large
 from smart_invest._errors import InputError
-from smart_invest._types import Floats
 
-MAX_TABLE_BYTES = 250_000_000
-MAX_UNPACKED_BYTES = 1_000_000_000
-MAX_ROWS = 5_000_000
-MAX_CELLS = 50_000_000
-MAX_ARRAY_BYTES = 2_000_000_000
+ZIP = b"PK\x03\x04"
+
+# By a file's first bytes, the standard module that unpacks it. A Python may be built without one.
+_MODULES = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}
+_OTHER_ARCHIVES = (b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd", b"Rar!\x1a")
+_TAR_MARK = slice(257, 262)
+
+
+def table_bytes(file: Path) -> bytes:
+    """The content of a file that holds a table, unpacked."""
+    check_file(file, MAX_TABLE_BYTES)
+    try:
+        data = file.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{file} cannot be read ({error.strerror}). Check its permissions, and close it in "
+            "other programs."
+        ) from None
+    return _unpacked(data, str(file))
 
 
 def check_file(file: Path, max_bytes: int) -> None:
     """Refuse, without reading it, what is missing, not a file, empty or too large."""
     try:
-        if file.is_dir():
-            raise InputError(f"{file} is a folder. Name a file in it.")
         size = file.stat().st_size
     except FileNotFoundError:
         raise InputError(
             f"{file} does not exist: file not found. Check the path; in a scenario file, paths "
             "are relative to that file."
         ) from None
-    except InputError:
-        raise
     except (OSError, ValueError) as error:
         raise InputError(f"{file} cannot be read ({error}). Check the path.") from None
+    if file.is_dir():
+        raise InputError(f"{file} is a folder. Name a file in it.")
     if not file.is_file():
         raise InputError(f"{file} is a device or a pipe. Save the data as an ordinary file.")
     if size == 0:
         raise InputError(f"{file} is empty. Download or save it again.")
     if size > max_bytes:
-        raise InputError(
-            f"{file} is too large: {size / 1e6:,.0f} MB, and the limit is "
-            f"{max_bytes / 1e6:,.0f} MB. Keep only the rows and columns that you need."
-        )
+        raise too_large(str(file), f"{megabytes(size)}, and the limit is {megabytes(max_bytes)}")
 
 
 @contextmanager
@@ -56,43 +67,36 @@ def refusing_damage(origin: str) -> Iterator[None]:
         ) from None
 
 
-def check_cells(count: int, origin: str, rows: int = 0) -> None:
-    if count > MAX_CELLS or rows > MAX_ROWS:
-        raise InputError(
-            f"{origin} is too large: the limit is {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. Keep "
-            "only the rows and columns that you need."
+def _unpacked(data: bytes, origin: str) -> bytes:
+    """What a gzip, bzip2, xz or zip file holds. Other data, and a workbook, stay as they are."""
+    with refusing_damage(origin):
+        data = _decompress(data, origin)
+    if len(data) > MAX_TABLE_BYTES:
+        raise too_large(
+            origin, f"it unpacks to more than the limit of {megabytes(MAX_TABLE_BYTES)}"
         )
+    if data.startswith(_OTHER_ARCHIVES) or data[_TAR_MARK] == b"ustar":
+        raise InputError(f"{origin} is an archive of a kind that is not read. Unpack it first.")
+    return data
 
 
-def check_hours(hours: int, origin: str) -> None:
-    if hours > MAX_HOURS:
-        raise InputError(
-            f"{origin} spans {hours:,} hours, and the limit is {MAX_HOURS:,}. Look for a "
-            "mistyped year, or use fewer years."
-        )
-
-
-def read_forecast_table(file: Path) -> Floats:
-    """A .npy array of finite numbers, with a row per hour and a column per lead."""
-    check_file(file, MAX_ARRAY_BYTES)
-    try:
-        # Mapping never unpickles, and allocates nothing for a header that overstates the size.
-        array = np.lib.format.open_memmap(file, mode="r")
-    except Exception as error:  # a damaged header fails in many ways inside NumPy
-        raise InputError(
-            f"{file} is not a .npy array of numbers ({error}). Write it with numpy.save; "
-            "pickled objects are never loaded."
-        ) from None
-    if array.dtype.kind not in "fiu" or array.ndim != 2 or array.size == 0:
-        raise InputError(
-            f"{file} holds an array of shape {array.shape} and type {array.dtype}. A forecast "
-            "table needs numbers, in the shape (hours, leads)."
-        )
-    table = np.array(array, dtype=np.float64, order="C")
-    if not np.isfinite(table).all():
-        row, lead = np.argwhere(~np.isfinite(table))[0]
-        raise InputError(
-            f"{file} has {table[row, lead]} at row {row}, column {lead} (counted from 0). "
-            "Replace each NaN and infinity with a finite forecast."
-        )
-    return table
+def _decompress(data: bytes, origin: str) -> bytes:
+    for mark, module in _MODULES.items():
+        if re.match(mark, data):
+            with import_module(module).open(io.BytesIO(data)) as stream:
+                return bytes(stream.read(MAX_TABLE_BYTES + 1))
+    if not data.startswith(ZIP):
+        return data
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            return data
+        # macOS adds hidden files to the archives that it makes.
+        files = [each.filename for each in archive.infolist() if not each.is_dir()]
+        names = [name for name in files if not PurePosixPath(name).name.startswith(".")]
+        if len(names) != 1:
+            raise InputError(
+                f"{origin} is a zip archive of {len(names)} files ({listing(names)}). Unpack it "
+                "and name one, or save the table as xlsx or CSV."
+            )
+        with archive.open(names[0]) as member:
+            return member.read(MAX_TABLE_BYTES + 1)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from smart_invest._data.reading.cells import Cells, to_cell
-from smart_invest._data.reading.files import check_cells, check_hours
+from smart_invest._data.reading.limits import check_cells, check_hours
 from smart_invest._data.reading.table import Table
 from smart_invest._errors import InputError
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from smart_invest._data.reading.cells import fold, is_numeric, listing, show
-from smart_invest._data.reading.files import check_hours
+from smart_invest._data.reading.limits import check_hours
 from smart_invest._data.reading.periods import period_numbers
 from smart_invest._data.reading.source import Remarks
 from smart_invest._data.reading.stamps import HOUR_S

@@ -10,8 +10,8 @@ import numpy as np
 
 from smart_invest._data.clock import Clock
 from smart_invest._data.reading.cells import show
-from smart_invest._data.reading.files import check_hours
 from smart_invest._data.reading.gaps import fill_gaps
+from smart_invest._data.reading.limits import check_hours
 from smart_invest._data.reading.parsed_files import ParsedFiles
 from smart_invest._data.reading.series import read_series
 from smart_invest._data.reading.source import Reading, Remarks, SeriesSource

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from smart_invest._data.reading.cells import Cell, fold, is_missing, is_numeric, show
-from smart_invest._data.reading.files import check_cells
+from smart_invest._data.reading.limits import check_cells
 from smart_invest._data.reading.stamps import is_stamp
 from smart_invest._data.reading.table import Table
 from smart_invest._errors import InputError

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from pyarrow.parquet import ParquetFile
 
 from smart_invest._data.reading.cells import fold, listing
-from smart_invest._data.reading.files import MAX_TABLE_BYTES, check_cells
 from smart_invest._data.reading.frames import from_values
+from smart_invest._data.reading.limits import MAX_TABLE_BYTES, check_cells, megabytes, too_large
 from smart_invest._data.reading.table import Table
 from smart_invest._data.reading.time_columns import time_kinds
 from smart_invest._errors import InputError
@@ -107,7 +107,5 @@ def _to_table(columns: Any, origin: str) -> Table:
 
 
 def _too_large(origin: str) -> InputError:
-    return InputError(
-        f"{origin} is too large: its columns unpack to more than the limit of "
-        f"{MAX_TABLE_BYTES / 1e6:,.0f} MB. Keep only the rows and columns that you need."
-    )
+    limit = megabytes(MAX_TABLE_BYTES)
+    return too_large(origin, f"its columns unpack to more than the limit of {limit}")

@@ -5,9 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from smart_invest._data.reading import workbooks
-from smart_invest._data.reading.archives import ZIP, unpacked
 from smart_invest._data.reading.cells import fold, listing, show
-from smart_invest._data.reading.files import MAX_TABLE_BYTES, check_file, refusing_damage
+from smart_invest._data.reading.files import ZIP, refusing_damage, table_bytes
 from smart_invest._data.reading.layout import arrange
 from smart_invest._data.reading.table import Table
 from smart_invest._data.reading.text import split_text
@@ -34,7 +33,7 @@ class ParsedFiles:
     ) -> Table:
         """The file's table; of several sheets, the one named, or the only one with `column`."""
         if file not in self._sheets:
-            data = _content(file)
+            data = table_bytes(file)
             if data.startswith(_PARQUET):
                 from smart_invest._data.reading.parquet import read_parquet  # imports pandas
 
@@ -54,18 +53,6 @@ class ParsedFiles:
             lacking = f"no sheet {show(sheet)} with data" if sheet else "several sheets"
             raise InputError(f"{file} has {lacking}. Set `sheet` to one of {listing(sheets)}.")
         return found[0]
-
-
-def _content(file: Path) -> bytes:
-    check_file(file, MAX_TABLE_BYTES)
-    try:
-        data = file.read_bytes()
-    except OSError as error:
-        raise InputError(
-            f"{file} cannot be read ({error.strerror}). Check its permissions, and close it in "
-            "other programs."
-        ) from None
-    return unpacked(data, str(file))
 
 
 def _parse(data: bytes, origin: str) -> dict[str, Table]:

@@ -8,7 +8,7 @@ from itertools import islice
 from operator import itemgetter
 
 from smart_invest._data.encoding import decode
-from smart_invest._data.reading.files import check_cells
+from smart_invest._data.reading.limits import check_cells
 from smart_invest._errors import InputError
 
 _WINDOWS_NOTE = (

@@ -7,7 +7,7 @@ import zipfile
 from typing import TypeAlias
 
 from smart_invest._data.reading.cells import UNCOMPUTED, Cell, to_cell
-from smart_invest._data.reading.files import MAX_UNPACKED_BYTES, check_cells
+from smart_invest._data.reading.limits import MAX_UNPACKED_BYTES, check_cells, megabytes, too_large
 from smart_invest._errors import InputError
 
 Sheets: TypeAlias = dict[str, list[list[Cell]]]
@@ -88,7 +88,5 @@ def _check_archive(data: bytes, origin: str) -> None:
             f"{origin} is a zip archive, not a workbook. Unpack it, or save it as xlsx or CSV."
         )
     if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{origin} is too large: it unpacks to more than the limit of "
-            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Keep only the sheets and rows that you need."
-        )
+        why = f"it unpacks to more than the limit of {megabytes(MAX_UNPACKED_BYTES)}"
+        raise too_large(origin, why, "sheets and rows")
