@@ -35,18 +35,18 @@ def nearby_days(values: Floats, lit: NDArray[np.bool_], out: Floats) -> None:
 
 
 @kernel
-def estimate(signal: Waves, blur: Floats, noise: Floats, level: float, out: Waves) -> float:
+def estimate(signal: Waves, spectrum: Floats, noise: Floats, level: float, out: Waves) -> float:
     """Wiener-filter signal + noise into `out`, by frequency, and return the power left unknown.
 
-    `noise` has the variance `level` and is coloured here by the spectrum `blur`. It is put a
+    `noise` has the variance `level` and is coloured here by its `spectrum`. It is put a
     quarter turn from the signal, so that the two are uncorrelated even in a short sample.
     """
     unknown = 0.0
     for k in range(len(signal)):
         power = signal[k].real ** 2 + signal[k].imag ** 2
-        seen = power + level * blur[k]
-        out[k] = signal[k] * complex(power / seen, noise[k] * math.sqrt(blur[k] * power) / seen)
-        unknown += power * level * blur[k] / seen
+        seen = power + level * spectrum[k]
+        out[k] = signal[k] * complex(power / seen, noise[k] * math.sqrt(spectrum[k] * power) / seen)
+        unknown += power * level * spectrum[k] / seen
     return unknown
 
 

@@ -8,7 +8,7 @@ from smart_invest._types import Floats
 
 # Errors that are nearly the same already cannot be pulled apart without being made up.
 _LEAST_VARIANCE = 1e-3
-# Keeping forecasts in range undoes some of the mixing, which further passes make good.
+# Clipping forecasts to their range undoes some of the mixing, so it is repeated.
 _PASSES = 3
 
 

@@ -14,7 +14,7 @@ from smart_invest._data.forecasts.fitted import Kind
 from smart_invest._data.kernels import Waves
 from smart_invest._types import Flags, Floats
 
-# Levels, as multiples of the anomaly's variance: from all but perfect to all but blind.
+# Levels, as multiples of the anomaly's variance: from almost no noise to almost no signal.
 _LOG_LEVELS = np.linspace(np.log(1e-12), np.log(1e12), 49)
 _LEVEL_BISECTIONS = 14
 _COLOUR_BISECTIONS = 5
@@ -23,7 +23,7 @@ _LONG_H, _WELL_WITHIN = 2000, 0.8
 _SECANT_STEPS = 7
 _USUAL_SLOPE = 0.2  # of the error's logarithm against the level's
 # The curve that removes bias: its knots, and the pull towards none, as a share of the hours plus
-# a number of hours, which keeps it from learning a short series by heart.
+# a number of hours, which keeps it from overfitting a short series.
 _KNOTS = 9
 _RIDGE_SHARE = 0.002
 _RIDGE_H = 5
@@ -45,11 +45,11 @@ class Forecaster:
         anomaly = (angle - self._centre) / np.where(self._spread > 0, self._spread, 1)
         self._signal = np.fft.rfft(anomaly, norm="ortho")
         self._power = np.abs(self._signal) ** 2
-        self._blur = np.ones(len(self._signal))
-        self._log_level = 0.0  # the latest that was found
+        self._noise_spectrum = np.ones(len(self._signal))
+        self._log_level = 0.0  # the latest that was found, where the next search for one starts
 
     def draw(self, rng: np.random.Generator) -> Floats:
-        """Noise of level 1: a sign for each frequency, as random sizes would let a few rule."""
+        """Noise of level 1: a sign for each frequency. With random sizes, a few would dominate."""
         return rng.choice([-1.0, 1.0], len(self._signal))
 
     def draw_unrelated(self, rng: np.random.Generator, noise: Floats, level: float) -> Floats:
@@ -58,8 +58,8 @@ class Forecaster:
         Its lowest frequencies change sign, up to the one that brings the covariance nearest 0.
         """
         draw = self.draw(rng)
-        gain = self._power / (self._power + level * self._blur)
-        covariance = np.cumsum(gain**2 * self._blur * noise * draw)
+        gain = self._power / (self._power + level * self._noise_spectrum)
+        covariance = np.cumsum(gain**2 * self._noise_spectrum * noise * draw)
         draw[: np.argmin(np.abs(covariance[-1] - 2 * covariance)) + 1] *= -1
         return draw
 
@@ -78,7 +78,7 @@ class Forecaster:
     @cached_property
     def largest_rmse(self) -> float:
         """The error of a forecaster who sees nothing, and so gives the usual value."""
-        return _rms(self._error(np.zeros_like(self._blur), _LOG_LEVELS[-1]))
+        return _rms(self._error(np.zeros_like(self._noise_spectrum), _LOG_LEVELS[-1]))
 
     def level_for(self, rmse: float, draw: Floats) -> float:
         """The level at which this very draw gives `rmse`, so that every seed meets it."""
@@ -116,19 +116,19 @@ class Forecaster:
         """
 
         def too_rough(persistence: float) -> bool:
-            self._blur = _autoregressive_spectrum(len(self.hours), persistence)
+            self._noise_spectrum = _autoregressive_spectrum(len(self.hours), persistence)
             error = self._error(draw, np.log(self.level_for(rmse, draw)))
             return bool(np.mean(error * np.roll(error, 1)) < autocorrelation * np.mean(error**2))
 
         if too_rough(0):
             persistence = _bisect(too_rough, (0, 1), _COLOUR_BISECTIONS)
-            self._blur = _autoregressive_spectrum(len(self.hours), persistence)
+            self._noise_spectrum = _autoregressive_spectrum(len(self.hours), persistence)
 
     def persistence_levels(self, leads: int) -> Floats:
         """For leads 1, 2, …, the level that errs as much as regressing on the latest actual."""
         covariance = np.resize(np.fft.irfft(self._power, len(self.hours)), leads + 1)
         unknown = np.maximum.accumulate(covariance[0] - covariance[1:] ** 2 / covariance[0])
-        silence = np.zeros_like(self._blur)
+        silence = np.zeros_like(self._noise_spectrum)
         variances = [self._estimate(silence, level)[1] for level in np.exp(_LOG_LEVELS)]
         return np.asarray(np.exp(np.interp(unknown, variances, _LOG_LEVELS)))
 
@@ -142,7 +142,7 @@ class Forecaster:
 
     def _estimate(self, noise: Floats, level: float) -> tuple[Waves, float]:
         estimate = np.empty_like(self._signal)
-        unknown = kernels.estimate(self._signal, self._blur, noise, level, estimate)
+        unknown = kernels.estimate(self._signal, self._noise_spectrum, noise, level, estimate)
         # Each frequency stands for its negative too.
         return estimate, 2 * unknown / len(self.hours)
 

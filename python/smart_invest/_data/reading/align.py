@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from smart_invest._data.reading.gaps import runs_of
 from smart_invest._data.reading.source import Reading
 from smart_invest._errors import InputError
 from smart_invest._types import Floats, Ints
@@ -102,11 +103,11 @@ def _rows_by_position(name: str, count: int, lead: str, hours: int, by_calendar:
     differ_by_leap_day = {count, hours} == {_COMMON_YEAR_H, _COMMON_YEAR_H + 24}
     if differ_by_leap_day and by_calendar:
         return np.where(rows < _LEAP_DAY_START_H, rows, rows + count - hours)
-    mend = f', or set series.{name}.align = "calendar" if both start on 1 January'
+    fix = f', or set series.{name}.align = "calendar" if both start on 1 January'
     raise InputError(
         f"series.{name} has {count} values and no times, but series.{lead} has {hours} hours. "
         "A series without times is paired row by row: give them the same length, or add times"
-        f"{mend if differ_by_leap_day else ''}."
+        f"{fix if differ_by_leap_day else ''}."
     )
 
 
@@ -136,9 +137,9 @@ def _common_run(
 ) -> tuple[int, int]:
     """The longest stretch of hours for which every series has a row."""
     common = np.all([taken >= 0 for taken in rows.values()], axis=0)
-    edges = np.flatnonzero(np.diff(common, prepend=False, append=False)).reshape(-1, 2)
-    if len(edges):
-        first, end = edges[np.argmax(edges[:, 1] - edges[:, 0])]
+    runs = runs_of(common)
+    if len(runs):
+        first, end = runs[np.argmax(runs[:, 1] - runs[:, 0])]
         return int(first), int(end)
     name = min(rows, key=lambda name: np.count_nonzero(rows[name] >= 0))
     if name in by_calendar:

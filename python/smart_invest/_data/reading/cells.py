@@ -50,6 +50,11 @@ def words(header: str) -> list[str]:
     return re.findall(r"[^\W_]+", fold(spaced).replace("$", " usd ").replace("/", " per "))
 
 
+def phrase(header: str) -> str:
+    """The header's words with spaces between them, for patterns to match: "hour ending utc"."""
+    return " ".join(words(header))
+
+
 @lru_cache(maxsize=1024)  # the same sampled cells are asked about many times
 def is_missing(cell: Cell) -> bool:
     return _MISSING.fullmatch(fold(cell)) is not None

@@ -11,6 +11,8 @@ from smart_invest._types import Flags, Ints
 
 @dataclass(frozen=True, eq=False)
 class Placed:
+    """Where rows with local times fall in one zone."""
+
     offset: Ints  # seconds by which each row's clock is ahead of UTC
     skipped: Flags  # rows at a time that the clock skips
     repeated: Flags  # rows taken as the second pass through a repeated hour
@@ -64,8 +66,8 @@ def _count_hours(stamps: Stamps, zone: tzinfo, placed: Placed) -> Placed:
     for day in np.unique(np.concatenate([stamps.day[placed.skipped], long_days])):
         rows = stamps.day == day
         seconds = stamps.second[rows]
-        if day in long_days or (seconds.min() > 0 and seconds.max() == 23 * HOUR_S
-                                and (stamps.second == DAY_S).any()):  # fmt: skip
+        is_short_day = seconds.min() > 0 and seconds.max() == 23 * HOUR_S
+        if day in long_days or (is_short_day and (stamps.second == DAY_S).any()):
             offset[rows] = _offsets(np.array([day * DAY_S]), zone, summer=True)[0][0]
             skipped[rows] = False
     return Placed(offset, skipped, placed.repeated)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smart_invest._data.reading.cells import fold, listing, show, words
+from smart_invest._data.reading.cells import fold, listing, phrase, show
 from smart_invest._data.reading.numbers import read_numbers
 from smart_invest._data.reading.parsed_files import ParsedFiles
 from smart_invest._data.reading.source import Remarks
@@ -74,7 +74,7 @@ def read_fleet(
     if table.blank.all():
         raise InputError(f"{table.origin} has no rows of data. Give a row for each unit.")
     remarks = Remarks(notes=list(table.notes))
-    units = _Units(table.take(~table.blank).where(where), columns, decimal, remarks)
+    units = _Units(table.without_blank_rows().where(where), columns, decimal, remarks)
     capacity_mw = units.required(_CAPACITY)
     units.refuse(_CAPACITY, capacity_mw < 0, "but a capacity cannot be negative. Correct it")
     if not capacity_mw.any():
@@ -125,7 +125,7 @@ class _Units:
         if (column := self.find(names)) is None:
             return np.full(len(self.table), mapped.scale if mapped else np.nan)
         scale = mapped.scale if mapped else 1
-        if scale == 1 and _OTHER_UNIT.search(" ".join(words(self.table.heading(column).lower()))):
+        if scale == 1 and _OTHER_UNIT.search(phrase(self.table.heading(column).lower())):
             raise InputError(
                 f"{self.table.origin} has the column {show(self.table.heading(column))}, but "
                 f"{names[0]} is needed. Convert the values to that unit, as in columns = "
@@ -245,8 +245,7 @@ def _emission_rate(units: _Units, gas: str) -> Floats:
     given = [unit for unit in _PER_TONNE if units.has((f"{gas}_{unit}_per_mwh",))]
     unit = next(iter(mapped + given), _GASES[gas])
     names = (f"{gas}_{unit}_per_mwh",)
-    rate = units.optional(names, gas)
-    rate = rate / _PER_TONNE[unit]
+    rate = units.optional(names, gas) / _PER_TONNE[unit]
     doubtful = rate < (_LEAST_CO2_T_PER_MWH if gas == "co2" else 0)
     if doubtful.any() and (column := units.find(names)) is not None:
         units.remarks.warnings.append(

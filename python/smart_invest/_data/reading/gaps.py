@@ -6,10 +6,12 @@ import numpy as np
 
 from smart_invest._data.reading.source import Remarks
 from smart_invest._errors import InputError
-from smart_invest._types import Floats, Ints
+from smart_invest._types import Flags, Floats, Ints
 
 _SHAPE_DAYS = 7  # on each side of a gap
 _LISTED_GAPS = 5
+# A spike stands out by this share of the median load or of capacity, and by this many times what
+# nine hours in ten stay within.
 _SPIKE_OF_LOAD, _SPIKE_OF_CAPACITY, _SPIKE_OF_USUAL = 0.2, 0.4, 10
 
 
@@ -22,7 +24,7 @@ def fill_gaps(
         return values
     if missing.all():
         raise InputError(f"{what} has no values. Choose another column, or other rows.")
-    gaps = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+    gaps = runs_of(missing)
     lengths = gaps[:, 1] - gaps[:, 0]
     if lengths.max() > limit_h:
         fill = f"set fill_gaps_h = {lengths.max()} to fill them from the days around"
@@ -36,6 +38,11 @@ def fill_gaps(
         filled[first:end] = _bridge(values, first, end)
     remarks.warnings.append(f"Gaps in {what} were filled: {_describe(gaps, when)}.")
     return filled
+
+
+def runs_of(flags: Flags) -> Ints:
+    """A row for each unbroken run of true flags: its first index, and the one after its last."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def find_spikes(values: Floats, is_load: bool) -> Ints:

@@ -19,18 +19,18 @@ _SET_ZONE = 'set `timezone`, for example to "America/New_York"'
 
 
 def to_hours(
-    table: Table, times: Times, values: Floats, time_columns: list[int], remarks: Remarks
+    table: Table, times: Times, values: Floats, used_columns: list[int], remarks: Remarks
 ) -> tuple[datetime, Floats, int]:
     """The first hour, the hourly means of `values` (rows, series), and the rows' usual step."""
     rows = np.flatnonzero(times.exists)
     rows = rows[np.argsort(times.utc[rows], kind="stable")]
-    rows = _drop_repeats(table, times, values, rows, time_columns, remarks)
+    rows = _drop_repeats(table, times, values, rows, used_columns, remarks)
     instants = times.utc[rows] - times.phase
     step_s = _usual_step(table, times, rows)
     hour = (instants - (times.label == "end")) // HOUR_S
     hours = int(hour[-1] - hour[0]) + 1
-    check_hours(hours, f"{table.origin}, from {show(times.texts[rows[0]])} to "
-                f"{show(times.texts[rows[-1]])},")  # fmt: skip
+    earliest, latest = show(times.texts[rows[0]]), show(times.texts[rows[-1]])
+    check_hours(hours, f"{table.origin}, from {earliest} to {latest},")
     start = _EPOCH + timedelta(seconds=int(hour[0]) * HOUR_S + times.phase)
     means = np.column_stack([_mean(hour - hour[0], each, hours) for each in values[rows].T])
     if step_s < HOUR_S:
@@ -74,7 +74,7 @@ def _drop_repeats(
     times: Times,
     values: Floats,
     rows: Ints,
-    time_columns: list[int],
+    used_columns: list[int],
     remarks: Remarks,
 ) -> Ints:
     """Rows that only repeat another are dropped. Two different rows for one instant are refused."""
@@ -93,11 +93,10 @@ def _drop_repeats(
             f"{twice}, which has no hour. Set `time_column` to the list of the columns that hold "
             'the date and the hour or period, as in ["Date", "Period"].'
         )
-    if keys := _key_columns(table, first, second, time_columns):
+    if keys := _key_columns(table, first, second, used_columns):
         name, cells = table.names[keys[0]], table.cells[:, keys[0]].tolist()
-        others = f" They also differ in {listing(table.names[i] for i in keys[1:])}." * len(
-            keys[1:2]
-        )
+        other_keys = listing(table.names[i] for i in keys[1:])
+        others = f" They also differ in {other_keys}." if other_keys else ""
         numbers = period_numbers(table, keys[0])
         if numbers is not None and 60 % numbers.max() == 0:
             others += " But if it numbers the parts of an hour, name that column Interval instead."
@@ -120,10 +119,10 @@ def _drop_repeats(
     return np.delete(rows, again + 1)
 
 
-def _key_columns(table: Table, first: Ints, second: Ints, time_columns: list[int]) -> list[int]:
-    """The columns that tell repeated times apart: those with fewest values first, text first."""
+def _key_columns(table: Table, first: Ints, second: Ints, used_columns: list[int]) -> list[int]:
+    """The columns that tell repeated times apart: those of text if any, the clearest first."""
     keys = []
-    for column in set(range(len(table.names))) - set(time_columns):
+    for column in set(range(len(table.names))) - set(used_columns):
         cells = table.cells[:, column]
         differing = np.count_nonzero(cells[first] != cells[second])
         distinct = len(set(map(fold, set(cells.tolist()))))
@@ -131,7 +130,8 @@ def _key_columns(table: Table, first: Ints, second: Ints, time_columns: list[int
         often = len(first) > len(table) / 10
         if often and differing > len(first) / 2 and (not numeric or distinct <= len(table) / 10):
             keys.append((numeric, -differing, distinct, column))
-    return [key[-1] for key in sorted(keys) if not key[0] or all(other[0] for other in keys)]
+    has_text = not all(numeric for numeric, *_ in keys)
+    return [column for numeric, *_, column in sorted(keys) if not (numeric and has_text)]
 
 
 def _is_change_night(second: int, months: tuple[int, ...]) -> bool:

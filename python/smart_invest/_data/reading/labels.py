@@ -7,10 +7,10 @@ import numpy as np
 
 from smart_invest._data.reading.cells import fold, show
 from smart_invest._data.reading.periods import with_period_ends
-from smart_invest._data.reading.source import Remarks, SeriesSource
+from smart_invest._data.reading.source import Label, Remarks, SeriesSource
 from smart_invest._data.reading.stamps import DAY_S, HOUR_S, Stamps, split_stamp
 from smart_invest._data.reading.table import Table
-from smart_invest._data.reading.time_columns import Label, TimeColumns, label_in
+from smart_invest._data.reading.time_columns import TimeColumns, label_in
 from smart_invest._errors import InputError
 from smart_invest._types import Ints
 
@@ -81,8 +81,10 @@ def _label_in_data(table: Table, kinds: dict[int, str], stamps: Stamps) -> Label
     for hour in (i for i in kinds if kinds[i] == "hour"):
         cells = table.cells[:100, hour].tolist()
         row = next((i for i, cell in enumerate(cells) if fold(cell) == "24"), None)
-        for stamp in (i for i in kinds if kinds[i] == "stamp" and row is not None):
-            if (parts := split_stamp(table.cells[row or 0, stamp])) and not parts.second:
+        if row is None:
+            continue
+        for stamp in (i for i in kinds if kinds[i] == "stamp"):
+            if (parts := split_stamp(table.cells[row, stamp])) and not parts.second:
                 return "end"
     return None
 

@@ -91,11 +91,12 @@ def _is_comment(row: Row) -> bool:
     return isinstance(opening, str) and opening[:1] == "#" and not is_missing(opening)
 
 
-def _at(row: Row, columns: list[int]) -> list[Cell]:
+def _cells_at(row: Row, columns: list[int]) -> list[Cell]:
     return [row[i] for i in columns if i < len(row)]
 
 
 def _fit(row: Row, width: int) -> Row:
+    """The row, cut or padded to `width` cells."""
     return row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
 
 
@@ -108,7 +109,8 @@ def _data_columns(rows: list[Row]) -> list[int]:
 
 
 def _is_record(row: Row, numeric: list[int]) -> bool:
-    cells = _at(row, numeric)
+    """Whether most of the data columns hold a number or a time here, and none holds words."""
+    cells = _cells_at(row, numeric)
     return 2 * sum(map(_is_data, cells)) > len(numeric) and not any(map(_is_word, cells))
 
 
@@ -122,14 +124,15 @@ def _find_header(
         return filled[0], filled[0] + 1
     record = next((i for i in filled if _is_record(rows[i], numeric)), filled[-1] + 1)
     above = [i for i in filled if i < record]
-    worded = [i for i in above if any(map(_is_word, _at(rows[i], numeric)))]
+    worded = [i for i in above if any(map(_is_word, _cells_at(rows[i], numeric)))]
     candidates = [i for i in worded if not any(map(is_stamp, rows[i]))]
     if not candidates:
         return None, next((i for i in above if i not in worded), record)
 
     def merit(i: int) -> tuple[int, bool, bool, int]:
+        """The most names win; then a row that is no damaged record, no comment, and the lowest."""
         # A column of times often has no name, so the first one does not count.
-        cells = _at(rows[i], numeric[1:] or numeric)
+        cells = _cells_at(rows[i], numeric[1:] or numeric)
         like_data = 2 * sum(bool(_HOLDS_NUMBER.search(fold(cell))) for cell in cells) > len(cells)
         follows_header = like_data and i - 1 in candidates
         return sum(map(_is_filled, cells)), not follows_header, not _is_comment(rows[i]), i
@@ -154,7 +157,7 @@ def _find_end(rows: Sequence[Row], filled: list[int], numeric: list[int], first:
         column, opening = next((j, cell) for j, cell in enumerate(rows[i]) if _is_filled(cell))
         if _TOTAL.fullmatch(fold(opening)) and sum(map(_is_word, rows[i])) == 1:
             # A label that recurs is a value of its column, such as a zone called "Total".
-            if sum(_at(rows[j], [column]) == [opening] for j in filled) > 1:
+            if sum(_cells_at(rows[j], [column]) == [opening] for j in filled) > 1:
                 return i + 1
         elif not _is_word(opening) or not _is_remark(rows[i], numeric, len(rows[filled[0]])):
             return i + 1
@@ -168,7 +171,7 @@ def _is_remark(row: Row, numeric: list[int], width: int) -> bool:
         return not re.fullmatch(r"\S*\d\S*( \S+)?|\S+ [\d.,]+", fold(row[0]))
     if len(row) == width and sum(map(_is_filled, row)) > 1:  # a record that lacks its numbers
         return False
-    return bool(numeric) and not any(map(_is_data, _at(row, numeric)))
+    return bool(numeric) and not any(map(_is_data, _cells_at(row, numeric)))
 
 
 def _is_aside(row: Row, titles: Row, numeric: list[int]) -> bool:
@@ -187,7 +190,7 @@ def _check_one_table(
         i for i in body[:-2] if len(rows[i]) > first and not str(rows[i][first])[:1].isdigit()
     ):
         is_header = not any(map(_is_data, rows[i])) and any(map(_is_data, rows[i + 2]))
-        if is_header and sum(map(_is_word, _at(rows[i], numeric))) > 1:
+        if is_header and sum(map(_is_word, _cells_at(rows[i], numeric))) > 1:
             raise InputError(
                 f"{origin}, line {lines[i]} begins a second table, with a header of its own. Save "
                 "each table as a file. Files that follow one another in time can be joined: "
@@ -200,7 +203,7 @@ def _check_in_line(table: Table, titles: Row, line: int) -> None:
     named = [_is_filled(title) for title in titles]
     if all(named[1:]) or table.blank.all():
         return
-    rows = table.take(~table.blank)
+    rows = table.without_blank_rows()
     used = [any(map(_is_filled, rows.sample(i))) for i in range(len(titles))]
     columns = range(named.index(True), len(titles))
     empty = [i for i in columns if named[i] and not used[i]]

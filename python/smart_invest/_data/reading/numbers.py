@@ -12,6 +12,7 @@ from smart_invest._types import Floats
 
 _LARGEST = 1e15  # the core's limit; some files mark a missing value by a larger number
 _OTHER_MARK = {".": ",", ",": "."}
+# By decimal mark, how a number may be written, with or without marks between its thousands.
 _SPELLING = {
     mark: re.compile(
         rf"[-+]?(\d*|[1-9]\d{{0,2}}(?P<group>[{other} '’])\d{{3}}((?P=group)\d{{3}})*)"
@@ -19,7 +20,8 @@ _SPELLING = {
     )
     for mark, other in _OTHER_MARK.items()
 }
-_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# "1,234" is a thousand and more, or one and a bit.
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 
 
@@ -59,7 +61,7 @@ def check_computed(table: Table, column: int) -> None:
         )
 
 
-def _bare(cell: Cell) -> str:
+def _without_symbols(cell: Cell) -> str:
     return fold(cell).replace("−", "-").replace("$", "").strip(" %")
 
 
@@ -68,7 +70,7 @@ def _to_number(cell: Cell, mark: str) -> float | None:
         return cell
     if is_missing(cell):
         return np.nan
-    text = _bare(cell)
+    text = _without_symbols(cell)
     if not _SPELLING[mark].fullmatch(text):
         return None
     try:
@@ -82,7 +84,9 @@ def _shown_mark(cells: Iterable[Cell]) -> str | None:
     """The decimal mark of the first cell that can be read in only one way."""
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            fitting = [mark for mark, form in _SPELLING.items() if form.fullmatch(_bare(cell))]
+            fitting = [
+                mark for mark, form in _SPELLING.items() if form.fullmatch(_without_symbols(cell))
+            ]
             if len(fitting) == 1 and is_numeric(cell):
                 return fitting[0]
     return None
@@ -93,7 +97,7 @@ def _find_mark(table: Table, column: int, cells: list[Cell]) -> str:
     if mark := _shown_mark(cells):
         return mark
     marked = (i for i, c in enumerate(cells) if isinstance(c, str) and ("." in c or "," in c))
-    row = next((i for i in marked if _EITHER_WAY.fullmatch(_bare(cells[i]))), None)
+    row = next((i for i in marked if _AMBIGUOUS.fullmatch(_without_symbols(cells[i]))), None)
     if row is None:
         return "."
     samples = [table.sample(i) for i in range(len(table.names))]
@@ -101,7 +105,7 @@ def _find_mark(table: Table, column: int, cells: list[Cell]) -> str:
     if len(others) == 1:
         return "," if "," in others else "."
     continental = any(_DOTTED_DATE.match(str(sample[0])) for sample in samples)
-    has_point = "." in _bare(cells[row])
+    has_point = "." in _without_symbols(cells[row])
     if table.separator == "," and not (continental and has_point) and not others:
         return "."
     raise InputError(

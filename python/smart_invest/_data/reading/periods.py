@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from smart_invest._data.reading.cells import as_count, show, words
+from smart_invest._data.reading.cells import as_count, phrase, show
 from smart_invest._data.reading.stamps import HOUR_S, Stamps
 from smart_invest._data.reading.table import Table
 from smart_invest._errors import InputError
@@ -16,7 +16,7 @@ _THURSDAY, _SUNDAY = 3, 6  # 1970 began on a Thursday
 
 
 def is_period(table: Table, column: int) -> bool:
-    if not _NAME.fullmatch(" ".join(words(table.names[column]))):
+    if not _NAME.fullmatch(phrase(table.names[column])):
         return False
     sample = {as_count(cell) for cell in (*table.sample(column), *table.cells[:3, column])}
     return 2 * sum(cell.isdecimal() and len(cell) < 4 for cell in sample) > max(len(sample), 2)

@@ -7,12 +7,6 @@ from itertools import chain
 
 import numpy as np
 
-from smart_invest._data.reading.bare import (
-    bare_rows,
-    check_counters,
-    check_has_no_times,
-    check_hour_numbers,
-)
 from smart_invest._data.reading.cells import fold, is_missing, show
 from smart_invest._data.reading.gaps import fill_gaps, find_spikes
 from smart_invest._data.reading.hours import to_hours
@@ -23,6 +17,12 @@ from smart_invest._data.reading.stamps import HOUR_S
 from smart_invest._data.reading.table import Table
 from smart_invest._data.reading.time_columns import TimeColumns, find_time_columns, time_kinds
 from smart_invest._data.reading.times import read_times
+from smart_invest._data.reading.undated import (
+    check_counters,
+    check_has_no_times,
+    check_hour_numbers,
+    undated_rows,
+)
 from smart_invest._data.reading.values import divisor_to_mw, find_value_columns, read_values
 from smart_invest._data.units import SeriesUnit
 from smart_invest._errors import InputError
@@ -53,18 +53,18 @@ def read_series(key: str, source: SeriesSource, tables: ParsedFiles) -> Reading:
 
 def _for_table(source: SeriesSource, table: Table) -> SeriesSource:
     """Without the filters and time columns that the table does not have."""
-    times = [source.time_column] if isinstance(source.time_column, str) else source.time_column
-    has_times = all(table.find(name) is not None for name in times or ())
+    has_times = all(table.find(name) is not None for name in source.time_columns)
     where = {name: value for name, value in source.where.items() if table.find(name) is not None}
-    return replace(source, where=where, time_column=times if has_times else None)
+    return replace(source, where=where, time_column=source.time_column if has_times else None)
 
 
 def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
     if table.blank.all():
         raise InputError(f"{table.origin} has no rows of data. Supply a value for each hour.")
     table = table.where(source.where)
-    filled = table.take(~table.blank) if table.blank.any() else table
+    filled = table.without_blank_rows()
     kinds = time_kinds(filled)
+    # The columns that are summed for the actuals, and then the forecast's if there is one.
     columns = [find_value_columns(filled, source, list(kinds))]
     if source.forecast_column is not None:
         columns.append([table.column(source.forecast_column, "the forecast's `column`")])
@@ -79,11 +79,11 @@ def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
             f"{table.origin} has months but no whole dates, so its rows are taken as the hours "
             "from the load's first. If it has days and hours, name them in `time_column`."
         )
-    table = bare_rows(table, remarks)
+    table = undated_rows(table, remarks)
     for column in (i for i in kinds if kinds[i] == "hour"):
         check_hour_numbers(table, column)
     values = np.column_stack([read_values(table, i, source, remarks) for i in columns])
-    return _complete(
+    return _without_gaps(
         table, columns, values, source, lambda i: f"{table.row_word} {table.lines[i]}", remarks
     )
 
@@ -116,7 +116,7 @@ def _read_timed(
         return f"{start + timedelta(hours=hour):%Y-%m-%d %H:%M} UTC"
 
     return replace(
-        _complete(table, columns, values, source, when, remarks),
+        _without_gaps(table, columns, values, source, when, remarks),
         start=start,
         time_column=" + ".join(table.names[i] for i in time_columns.used),
         zone=times.zone or ASSUMED_UTC,
@@ -152,7 +152,7 @@ def _without_empty_ends(
     return start + timedelta(hours=before), values[before : len(values) - after]
 
 
-def _complete(
+def _without_gaps(
     table: Table,
     columns: list[list[int]],
     values: Floats,

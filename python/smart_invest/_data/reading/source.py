@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from smart_invest._data.clock import Clock
 from smart_invest._data.units import SeriesUnit
 from smart_invest._types import Floats
+
+# Which end of its period a row's time is.
+Label: TypeAlias = Literal["start", "end"]
 
 ASSUMED_UTC = "UTC (assumed: the times name no zone)"
 
@@ -24,7 +27,7 @@ class SeriesSource:
     forecast_column: str | None = None
     time_column: str | Sequence[str] | None = None  # several for, say, a date and an hour
     timezone: str | None = None
-    time_label: Literal["start", "end"] | None = None
+    time_label: Label | None = None
     where: Mapping[str, object] = field(default_factory=dict)  # a value, or a list of them
     divide_by: float | str | None = None
     fill_gaps_h: int = 3
@@ -43,15 +46,24 @@ class SeriesSource:
 
     @property
     def columns(self) -> list[str]:
-        return [self.column] if isinstance(self.column, str) else list(self.column or ())
+        return _listed(self.column)
+
+    @property
+    def time_columns(self) -> list[str]:
+        return _listed(self.time_column)
 
     @property
     def named_columns(self) -> list[str] | None:
         """Every column that the keys name. None if that of the values is still to be found."""
         if self.column is None:
             return None
-        times = [self.time_column] if isinstance(self.time_column, str) else self.time_column
-        names = [*self.columns, self.forecast_column, self.divide_by, *self.where, *(times or ())]
+        names = [
+            *self.columns,
+            self.forecast_column,
+            self.divide_by,
+            *self.where,
+            *self.time_columns,
+        ]
         return [name for name in names if isinstance(name, str)]
 
 
@@ -67,7 +79,7 @@ class Reading:
     zone: str | None = None  # in words
     is_typical: bool = False  # of no real year, so that it meets other series by calendar
     clock: Clock = field(default_factory=Clock)
-    time_label: Literal["start", "end"] | None = None
+    time_label: Label | None = None
     filled_h: int = 0
     notes: tuple[str, ...] = ()  # how it was read, for `check`
     warnings: tuple[str, ...] = ()  # what was filled or looks wrong; each names the series
@@ -83,3 +95,7 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+def _listed(names: str | Sequence[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())

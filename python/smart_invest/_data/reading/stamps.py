@@ -55,6 +55,8 @@ class Stamps:
 
 
 class Stamp(NamedTuple):
+    """One cell's parts. Its date stays text, since only the whole column shows its order."""
+
     date: str
     second: int | None  # None for a date alone
     zone: str
@@ -150,6 +152,8 @@ def _read_dates(
     }
     if len(valid) == len(orders) and all(days == valid[orders[0]] for days in valid.values()):
         return valid[orders[0]], None
+    # Several orders may give valid dates. Those that give consecutive days are preferred, and a
+    # two-digit year is read first only if no other order gives them.
     usual = [order for order in valid if order != "year"]
     dense = [order for order in valid if len(texts) > 1 and _is_dense(valid[order].values())]
     if len(usual) == 2 and valid["day"] == valid["month"]:
@@ -199,6 +203,7 @@ def _is_dense(days: Iterable[int]) -> bool:
 
 
 def _day(text: str, order: str) -> int | None:
+    """Days since 1970, or None if the text is no date when that part comes first."""
     parts = re.findall(r"\d+", text)
     if name := re.search(_MONTH, text):
         month = _MONTHS.get(name[0][:4]) or _MONTHS[name[0][:3]]
@@ -213,11 +218,9 @@ def _day(text: str, order: str) -> int | None:
         year, number, day = (parts[i] for i in _ORDERS[order])
         month = int(number)
     full_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900)
+    if not 1800 < full_year < 2250:
+        return None
     try:
-        return (
-            date(full_year, month, int(day)).toordinal() - _EPOCH
-            if 1800 < full_year < 2250
-            else None
-        )
+        return date(full_year, month, int(day)).toordinal() - _EPOCH
     except ValueError:
         return None

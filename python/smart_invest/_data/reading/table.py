@@ -19,9 +19,9 @@ class Table:
     origin: str  # the file, and the sheet
     names: list[str]
     cells: Cells  # (rows, columns)
-    lines: Ints
+    lines: Ints  # each row's number in the file
     blank: Flags  # rows with nothing in them
-    row_word: str = "line"
+    row_word: str = "line"  # what messages call a row
     separator: str | None = None
     units: tuple[str, ...] = ()  # by column, if a row of units follows the header
     preamble: str = ""  # the text above the header
@@ -33,6 +33,9 @@ class Table:
 
     def take(self, rows: Flags | Ints | slice) -> "Table":
         return replace(self, cells=self.cells[rows], lines=self.lines[rows], blank=self.blank[rows])
+
+    def without_blank_rows(self) -> "Table":
+        return self.take(~self.blank) if self.blank.any() else self
 
     def heading(self, column: int) -> str:
         """The name with its unit."""
@@ -53,6 +56,7 @@ class Table:
 
     def find(self, name: str) -> int | None:
         """The column of that name, at the strictest level of likeness that has one."""
+        # A name that gives its own area must match it: only the file's may be left out.
         for key in (str.strip, fold, _letters, _without_area):
             wanted = key(name)
             found = [i for i, each in enumerate(self.names) if wanted and key(each) == wanted]

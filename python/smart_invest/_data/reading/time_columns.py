@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
-from typing import Literal, TypeAlias
+from typing import NamedTuple
 
 from smart_invest._data.reading.cells import (
     Cell,
@@ -14,17 +14,16 @@ from smart_invest._data.reading.cells import (
     is_missing,
     is_numeric,
     listing,
+    phrase,
     words,
 )
 from smart_invest._data.reading.periods import is_period, period_numbers, periods_per_hour
-from smart_invest._data.reading.source import SeriesSource
+from smart_invest._data.reading.source import Label, SeriesSource
 from smart_invest._data.reading.stamps import DAY_S, is_stamp, split_stamp
 from smart_invest._data.reading.table import Table
 from smart_invest._data.reading.typical_year import LEAP_YEAR, is_yearless, with_year
 from smart_invest._data.reading.zones import UTC_NAMES, zone_in_heading
 from smart_invest._errors import InputError
-
-Label: TypeAlias = Literal["start", "end"]
 
 # A label may be run together with other words, as in CAISO's INTERVALENDTIME_GMT.
 _LABEL = r"\b(interval|period|hour|date|time|utc)*({})(date|time|stamp|hour|utc|gmt)*\b"
@@ -38,7 +37,8 @@ _HOUR = re.compile(
     r"( (of day|number|no|ending|end|beginning|start|starting|utc|local|[a-z]{1,3}t|\d+))*"
     r"|(end|start) of hour"
 )
-_NOT_THE_HOUR = re.compile(r"\b(created?|updated?|published|issued?|evaluated|modified|run)\b")
+# Columns that say when a row was made, and not which hour it is of.
+_TIME_OF_ISSUE = re.compile(r"\b(created?|updated?|published|issued?|evaluated|modified|run)\b")
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]\.?m\.?)?(\*|x| .*|[-+–].*)?")
 _PARTS = {
     "year": "year yr jahr année año",
@@ -71,7 +71,7 @@ class TimeColumns:
 
 
 def label_in(heading: str) -> Label | None:
-    text = " ".join(words(heading))
+    text = phrase(heading)
     ends, starts = _END.search(text), _START.search(text)
     return "start" if starts else "end" if ends else None
 
@@ -86,13 +86,12 @@ def find_time_columns(
     table: Table, kinds: dict[int, str], source: SeriesSource
 ) -> TimeColumns | None:
     """None if the table has no dates."""
+    columns: TimeColumns | None
     if source.time_column is not None:
-        columns = _named_columns(table, kinds, source, _first(kinds, "zone"))
-    elif (found := _found_columns(table, kinds, source)) is not None:
-        columns = found
+        columns = _named_columns(table, kinds, source)
     else:
-        return None
-    return _with_periods(table, columns, _first(kinds, "period"))
+        columns = _found_columns(table, kinds, source)
+    return None if columns is None else _with_periods(table, columns, _first(kinds, "period"))
 
 
 def _found_columns(table: Table, kinds: dict[int, str], source: SeriesSource) -> TimeColumns | None:
@@ -118,11 +117,10 @@ def _with_periods(table: Table, columns: TimeColumns, period: int | None) -> Tim
     elif period is None or period == columns.hour:
         return columns
     cells = table.cells[:, columns.used].tolist()
-    times = len(set(map(tuple, cells)))
-    numbers = period_numbers(table, period)
-    if times > 0.6 * len(cells):
+    distinct_times = len(set(map(tuple, cells)))
+    if distinct_times > 0.6 * len(cells):
         return columns
-    if numbers is None:
+    if (numbers := period_numbers(table, period)) is None:
         for row, cell in enumerate(table.cells[:, period]):
             if any(map(str.isdigit, fold(cells[row][0]))) and not as_count(cell).isdecimal():
                 raise InputError(f"{table.quote(row, period)}, which is no period. Correct it.")
@@ -167,7 +165,7 @@ def _first(kinds: dict[int, str], kind: str) -> int | None:
 
 def _kind(table: Table, column: int) -> str | None:
     sample = [cell for cell in table.sample(column) if not is_missing(cell)]
-    name = " ".join(words(table.names[column]))
+    name = phrase(table.names[column])
 
     def mostly(test: Callable[[Cell], object]) -> bool:
         return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
@@ -176,8 +174,10 @@ def _kind(table: Table, column: int) -> str | None:
         return "zone"
     if mostly(lambda cell: _CLOCK.fullmatch(fold(cell))):
         return "hour"
-    serial = mostly(is_numeric) and (_TIME.search(name) or _ticks(table.cells[:6, column].tolist()))
-    if serial or mostly(is_stamp) or mostly(is_yearless):
+    # Numbers may be serial times: a spreadsheet's day numbers, or Unix time.
+    first_cells = table.cells[:6, column].tolist()
+    is_serial = mostly(is_numeric) and (_TIME.search(name) or _has_even_steps(first_cells))
+    if is_serial or mostly(is_stamp) or mostly(is_yearless):
         stamps = [stamp for cell in sample if (stamp := split_stamp(_spelled_out(cell)))]
         if 2 * len(stamps) > len(sample):
             # Sampled rows may all fall at midnight, so the first few are asked as well.
@@ -190,7 +190,7 @@ def _kind(table: Table, column: int) -> str | None:
     return next((part for part, names in _PARTS.items() if name in names.split()), None)
 
 
-def _ticks(cells: list[Cell]) -> bool:
+def _has_even_steps(cells: list[Cell]) -> bool:
     """Whether numbers, read as serial times, move by equal steps of at most an hour."""
     stamps = [split_stamp(_spelled_out(cell)) for cell in cells]
     seconds = [stamp.second for stamp in stamps if stamp and stamp.second is not None]
@@ -199,11 +199,9 @@ def _ticks(cells: list[Cell]) -> bool:
     return len(seconds) == 6 and steps in ({300}, {600}, {900}, {1800}, {3600})
 
 
-def _named_columns(
-    table: Table, kinds: dict[int, str], source: SeriesSource, zone: int | None
-) -> TimeColumns:
-    names = [source.time_column] if isinstance(source.time_column, str) else source.time_column
-    named = [table.column(name, "`time_column`") for name in names or ()]
+def _named_columns(table: Table, kinds: dict[int, str], source: SeriesSource) -> TimeColumns:
+    zone = _first(kinds, "zone")
+    named = [table.column(name, "`time_column`") for name in source.time_columns]
     hours = [i for i in kinds if kinds[i] == "hour"]
     dates = [i for i in kinds if kinds[i] == "date"]
     if len(named) == 1 and named[0] in dates and hours:
@@ -228,10 +226,19 @@ def _named_columns(
     )
 
 
-def _choose(table: Table, columns: list[int], source: SeriesSource) -> int:
-    """The column that says most about its zone and label. Equals must agree."""
+class _Merit(NamedTuple):
+    """How good a column of times is. Each field counts only where those before it are equal."""
 
-    def merit(column: int) -> tuple[bool, int, int, bool]:
+    dates_the_rows: bool
+    zone_rank: int  # 3 if it gives instants, 2 if local in the user's zone, 1 if it names a zone
+    label_rank: int  # 2 if it names the end of the period that is wanted, 1 if the other end
+    is_not_local: bool
+
+
+def _choose(table: Table, columns: list[int], source: SeriesSource) -> int:
+    """The column that says most about its zone and label. Columns that tie must agree."""
+
+    def merit(column: int) -> _Merit:
         heading = table.heading(column)
         stamp = split_stamp(table.cells[0, column])
         zone = zone_in_heading(heading, table.preamble, table.names[column])
@@ -239,8 +246,8 @@ def _choose(table: Table, columns: list[int], source: SeriesSource) -> int:
         label = label_in(heading)
         local = "local" in words(heading)
         varies = len(table) == 1 or len(set(table.sample(column))) > 1
-        return (
-            varies and not _NOT_THE_HOUR.search(" ".join(words(heading))),
+        return _Merit(
+            varies and not _TIME_OF_ISSUE.search(phrase(heading)),
             3 if exact else 2 if local and source.timezone else int(zone is not None),
             2 if label == (source.time_label or "start") else int(label is not None),
             not local,
@@ -248,7 +255,7 @@ def _choose(table: Table, columns: list[int], source: SeriesSource) -> int:
 
     best = max(columns, key=merit)
     rivals = [i for i in columns if i != best and merit(i) == merit(best)]
-    if rivals and not all(_agree(table, best, i, merit(best)[1] == 3) for i in rivals):
+    if rivals and not all(_agree(table, best, i, merit(best).zone_rank == 3) for i in rivals):
         raise InputError(
             f"{table.origin} has several columns of times: "
             f"{listing(table.names[i] for i in (best, *rivals))}. Set `time_column` to one of them."

@@ -13,16 +13,16 @@ from smart_invest._data.reading.cells import fold, show, words
 from smart_invest._data.reading.clock_changes import Placed, place
 from smart_invest._data.reading.labels import labelled
 from smart_invest._data.reading.periods import check_full_days
-from smart_invest._data.reading.source import Remarks, SeriesSource
+from smart_invest._data.reading.source import Label, Remarks, SeriesSource
 from smart_invest._data.reading.stamps import HOUR_S, Stamps, read_stamps
 from smart_invest._data.reading.table import Table
-from smart_invest._data.reading.time_columns import Label, TimeColumns, time_texts
+from smart_invest._data.reading.time_columns import TimeColumns, time_texts
 from smart_invest._data.reading.typical_year import in_one_year, is_spliced
 from smart_invest._errors import InputError
 from smart_invest._types import Flags, Ints
 
 _MAX_DISTINCT_OFFSETS = 4
-# By these, EIA's and PJM's downloads are known.
+# These headers mark EIA's and PJM's downloads, whose dates have the month first.
 _AMERICAN_HEADERS = frozenset(["balancing authority", "ba code", "datetime_beginning_ept"])
 
 
@@ -49,7 +49,9 @@ def read_times(
 ) -> Times:
     texts = time_texts(table, columns)
     american = not _AMERICAN_HEADERS.isdisjoint(map(fold, table.names))
-    stamps = _tidy(read_stamps(texts, source.day_first, american, table.place), table, remarks)
+    stamps = _with_clock_fixes(
+        read_stamps(texts, source.day_first, american, table.place), table, remarks
+    )
     if is_typical := columns.lacks_year(table) or is_spliced(stamps):
         stamps = in_one_year(stamps)
         why = (
@@ -63,7 +65,7 @@ def read_times(
     rows = _Rows(table, texts, stamps, label == "end", has_value)
     offset, stated = _stated_offsets(rows, source)
     exists = np.ones(len(table), dtype=bool)
-    zone: str | None = _describe_stated(stamps)
+    zone: str | None = _stated_zone_in_words(stamps)
     if not stated.all():
         name = _zone_name(rows, columns, source, remarks)
         if name is None and "period" in (kinds.get(i) for i in columns.used):
@@ -112,10 +114,12 @@ def _clock(table: Table, source: SeriesSource, utc: Ints, offset: Ints, exists: 
 
 @dataclass(frozen=True, eq=False)
 class _Rows:
+    """The rows' times on the wall clock, still to be placed in a zone."""
+
     table: Table
     texts: list[str]
     stamps: Stamps
-    ends: bool
+    ends: bool  # whether each time is the end of its period
     has_value: Flags
 
     def quote(self, row: int) -> str:
@@ -128,7 +132,7 @@ class _Rows:
         return Placed(np.full(len(none), int(zone.utcoffset(None).total_seconds())), none, none)
 
 
-def _tidy(stamps: Stamps, table: Table, remarks: Remarks) -> Stamps:
+def _with_clock_fixes(stamps: Stamps, table: Table, remarks: Remarks) -> Stamps:
     second = stamps.second.copy()
     # Filling a spreadsheet's column downwards lets 03:00:00 drift to 02:59:59.
     if (second % 60 == 0).any():
@@ -176,7 +180,7 @@ def _stated_offsets(rows: _Rows, source: SeriesSource) -> tuple[Ints, Flags]:
     return np.nan_to_num(offsets).astype(np.int64), ~np.isnan(offsets)
 
 
-def _describe_stated(stamps: Stamps) -> str:
+def _stated_zone_in_words(stamps: Stamps) -> str:
     names = sorted(set(stamps.zones))
     if all(name in zones.UTC_NAMES for name in names):
         return "UTC"
@@ -186,7 +190,7 @@ def _describe_stated(stamps: Stamps) -> str:
 def _zone_name(
     rows: _Rows, columns: TimeColumns, source: SeriesSource, remarks: Remarks
 ) -> str | None:
-    """The user's zone, unless the header fixes the offset; else the zone that the file names."""
+    """The zone to read the rows in: the user's, or else the one that the file names."""
     table = rows.table
     heading = columns.heading(table)
     in_cells = (n for n in set(rows.stamps.zones) if n and "/" in n and zones.parse_zone(n))
@@ -203,31 +207,42 @@ def _zone_name(
                 "`timezone`."
             )
         return named
-    conflict = named is not None and zones.contradicts(source.timezone, named)
+    if named is None:
+        return source.timezone
+    return _given_or_named_zone(rows, source.timezone, named, heading, remarks)
+
+
+def _given_or_named_zone(
+    rows: _Rows, given_name: str, named: str, heading: str, remarks: Remarks
+) -> str:
+    """The user's zone, unless the file names UTC, or a fixed offset that its rows bear out."""
+    table = rows.table
+    conflict = zones.contradicts(given_name, named)
     # In Britain, "GMT" often stands for the clock on the wall.
     is_utc = named in ("utc", "z") or (named == "gmt" and conflict)
-    given = zones.given_zone(source.timezone)
-    if named and not conflict and isinstance(fixed := zones.given_zone(named), timezone):
+    given = zones.given_zone(given_name)
+    if not conflict and isinstance(fixed := zones.given_zone(named), timezone):
         local = rows.place(given)
         # Values in the hour that the clock skips bear out a header that names one offset.
         is_fixed = bool((local.skipped & rows.has_value).any()) and fixed is not UTC
         in_summer = (local.offset != rows.place(fixed).offset).any()
-        conflict = named[3:4] in ("+", "-") and bool(in_summer)
+        is_numeric_offset = named[3:4] in ("+", "-")  # as in "utc+01:00"
+        conflict = is_numeric_offset and bool(in_summer)
     else:
         is_fixed = False
-    if named and (is_fixed or (is_utc and given is not UTC)):
+    if is_fixed or (is_utc and given is not UTC):
         remarks.warnings.append(
             f"{show(heading)} in {table.origin} is in {'UTC' if is_utc else named.upper()}, so "
-            f'timezone = "{source.timezone}" is not used to read it. For the load, it still says '
+            f'timezone = "{given_name}" is not used to read it. For the load, it still says '
             "where calendar days begin."
         )
         return named
-    if named and conflict:
+    if conflict:
         remarks.warnings.append(
             f"{show(heading)} in {table.origin} seems to be in {named.upper()}, but timezone = "
-            f'"{source.timezone}" is used as given.'
+            f'"{given_name}" is used as given.'
         )
-    return source.timezone
+    return given_name
 
 
 def _place_in_zone(rows: _Rows, name: str | None) -> tuple[Placed, str | None]:
@@ -244,8 +259,8 @@ def _place_in_zone(rows: _Rows, name: str | None) -> tuple[Placed, str | None]:
     if not differing.any() or (local.skipped & rows.has_value).any():
         return literal, f"{name.upper()} ({zone})"
     order = np.argsort(rows.stamps.wall)
-    in_order = local.offset[order[~local.skipped[order]]]
-    if local.repeated.any() or (np.diff(in_order) > 0).any():
+    offsets_in_time = local.offset[order[~local.skipped[order]]]
+    if local.repeated.any() or (np.diff(offsets_in_time) > 0).any():
         return local, f"{loose} ({name.upper()} with summer time, as the rows show)"
     raise InputError(
         f"{rows.quote(int(differing.argmax()))}, in summer, and {name.upper()} may or may not "

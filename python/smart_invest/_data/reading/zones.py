@@ -52,7 +52,7 @@ _STATEMENTS = (
     r"\btime ?zone\b(.{0,40})",
 )
 # Words that only look like a known zone, such as the French "Date et heure".
-_FALSE_FRIENDS = re.compile(
+_NOT_ZONES = re.compile(
     r"(?i)date[ _]et[ _]heure|west zone|\b[a-z]+ (region|area|hub)\b"
     r"|australian? (eastern|central)|(eastern|central) (austral|afric)"
 )
@@ -110,6 +110,7 @@ def zone_in_heading(heading: str, preamble: str, column: str) -> str | None:
     """The zone that a header names, or else a line such as "Time zone: CET" above it."""
     if named := _zone_in(heading):
         return named
+    # A line above the table may describe this very column, as in "time": "UTC".
     own = rf'"{re.escape(column)}": ?"([^"]*)"'
     for pattern in (own, *_STATEMENTS):
         for stated in re.finditer(pattern, preamble, re.IGNORECASE):
@@ -137,7 +138,7 @@ def _zone_in(text: str) -> str | None:
     for spelling, name in _SPELLED_OUT.items():
         if spelling in folded:
             return name
-    text = _FALSE_FRIENDS.sub(" ", text)
+    text = _NOT_ZONES.sub(" ", text)
     if standard := re.search(r"\b([ecmp])(?:astern|entral|ountain|acific) ([sd])[ta]", fold(text)):
         return f"{standard[1]}{standard[2]}t"
     tokens = [word for word in words(text) if word != "per"]

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from smart_invest._data.reading.cells import fold, words
+from smart_invest._data.reading.cells import fold, phrase
 from smart_invest._data.reading.limits import check_hours
 from smart_invest._data.reading.numbers import check_computed
 from smart_invest._data.reading.periods import period_numbers, periods_per_hour
@@ -20,18 +20,19 @@ _SERIES_KEY = re.compile(r"zone|scen|region|area|node|bus|case|sample|member|sit
 _CALENDAR = re.compile(r"day|date|week|month|year|season|period")
 
 
-def bare_rows(table: Table, remarks: Remarks) -> Table:
+def undated_rows(table: Table, remarks: Remarks) -> Table:
     """Without times, a row is an hour, and an empty one is a gap unless it is plainly padding."""
     filled = np.flatnonzero(~table.blank)
     between = np.arange(filled[0], filled[-1] + 1)
     if len(filled) > 2 and (np.diff(filled) > 1).all():  # double spacing
         return table.take(filled)
-    readings = [between, filled] if len(table.names) == 1 else [filled, between]
-    readings.append(np.arange(filled[-1] + 1))
+    # The ways to take the rows as hours, the likeliest first.
+    candidates = [between, filled] if len(table.names) == 1 else [filled, between]
+    candidates.append(np.arange(filled[-1] + 1))
     if fold(table.cells[filled[0], 0]) == "-":  # it may stand for "no unit"
-        readings.append(between[1:])
+        candidates.append(between[1:])
     # Whole days show which empty rows are hours.
-    rows = next((rows for rows in readings if len(rows) % 24 == 0), readings[0])
+    rows = next((rows for rows in candidates if len(rows) % 24 == 0), candidates[0])
     if len(rows) < len(between):
         remarks.warnings.append(
             f"{len(between) - len(rows)} empty rows of {table.origin} are taken as padding, not as "
@@ -59,7 +60,7 @@ def check_counters(table: Table, kinds: dict[int, str], used: list[int]) -> None
     for column in others:
         if (numbers := period_numbers(table, column)) is None or len(table) < 4:
             continue
-        steps, name = np.diff(numbers), " ".join(words(table.names[column]))
+        steps, name = np.diff(numbers), phrase(table.names[column])
         counts_hours = kinds.get(column) == "hour" or _COUNTER.fullmatch(name) is not None
         keys = [i for i in others if i != column and kinds.get(i) is None]
         wraps = set(steps.tolist()) == {1, 1 - numbers.max()}
@@ -68,6 +69,8 @@ def check_counters(table: Table, kinds: dict[int, str], used: list[int]) -> None
                 f"{table.quote(int(numbers.argmax()), column)}, so its rows are parts of hours. "
                 "Add a column of dates, to have them averaged."
             )
+        # Series are either interleaved (hours 1, 1, 2, 2) or stacked (hours 1, 2, 1, 2). `keys`
+        # are the columns that may tell them apart.
         if (steps >= 0).all() and (repeats := int((numbers == 1).sum())) > 1:
             keys = [i for i in keys if _cycles(table, i, repeats)]
             if counts_hours or (keys and repeats % 24):
@@ -82,6 +85,7 @@ def check_counters(table: Table, kinds: dict[int, str], used: list[int]) -> None
 
 
 def _cycles(table: Table, column: int, length: int) -> bool:
+    """Whether the column varies, and repeats itself every `length` rows."""
     cells = table.cells[:, column]
     return len(set(cells[:length])) > 1 and bool((cells[length:] == cells[:-length]).all())
 
