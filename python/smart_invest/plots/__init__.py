@@ -5,10 +5,9 @@
 
 from smart_invest.plots._colors import colors
 from smart_invest.plots._dispatch import dispatch
-from smart_invest.plots._lost_load import lost_load
-from smart_invest.plots._members import members
 from smart_invest.plots._mix import mix
 from smart_invest.plots._money import costs, prices, supply_stack
+from smart_invest.plots._risk import lost_load, members
 from smart_invest.plots._search import cost_map, search
 from smart_invest.plots._series import forecasts, storage
 from smart_invest.plots._sweep import sweep

@@ -117,6 +117,11 @@ def name_rows(axes: Axes, names: Sequence[str]) -> Floats:
     return rows
 
 
+def label_bar(axes: Axes, label: str, end: float, row: float) -> None:
+    """Write just beyond the end of a horizontal bar."""
+    axes.annotate(label, (end, row), (4, 0), textcoords="offset points", va="center")
+
+
 def unit_for(base: str, *values: ArrayLike) -> Scale:
     """The multiple of "MW", "MWh", "t" or "$" in which the largest value is 2 to 2,000."""
     sizes = np.abs(np.concatenate([np.ravel(np.asarray(each, float)) for each in values]))

@@ -19,7 +19,7 @@ from smart_invest._scenario import Traits
 from smart_invest._types import Floats
 from smart_invest.plots._canvas import ALARM, INK, MUTED, canvas, finish, hatched, unit_for
 from smart_invest.plots._colors import colors
-from smart_invest.plots._hours import band, held, hours_of, start_of, time_axis
+from smart_invest.plots._hours import as_steps, band, hours_of, start_of, time_axis
 
 # Less than this share of the peak load is a solver's rounding.
 _NEGLIGIBLE = 1e-7
@@ -35,7 +35,7 @@ def dispatch(result: ResultData, start: int | str | date | None = None, hours: i
     hourly = hours_of(result)
     if not isinstance(hours, Integral) or hours < 1:
         raise InputError(f"hours is {hours!r}. Give a whole number, 1 or more.")
-    first = _telling_start(result, hours) if start is None else _row(hourly, start)
+    first = _default_start(result, hours) if start is None else _row(hourly, start)
     window = hourly.iloc[first : first + hours].drop(columns="time_utc")
     unit = unit_for("MW", window["load_mw"] + window["curtailed_mw"] + window["spilled_mw"])
     figure, [axes] = canvas([3.5])
@@ -63,7 +63,7 @@ def _draw(
             yield area, label
 
     def line(label: str, values: Floats, **look: Any) -> tuple[Artist, str]:
-        return axes.step(edges, held(values), where="post", label=label, **look)[0], label
+        return axes.step(edges, as_steps(values), where="post", label=label, **look)[0], label
 
     load = power["load_mw"].to_numpy()
     lines = [line("Load", load, color=INK, linewidth=1.2, zorder=3)]
@@ -117,7 +117,7 @@ def net_load_mw(result: ResultData) -> pd.Series[float]:
     return hourly["load_mw"] - hourly[[*variable, "curtailed_mw"]].sum(axis=1)
 
 
-def _telling_start(result: ResultData, hours: int) -> int:
+def _default_start(result: ResultData, hours: int) -> int:
     hourly = hours_of(result)
     last = len(hourly) - hours
     if last <= 0:

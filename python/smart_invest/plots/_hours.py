@@ -44,7 +44,7 @@ def time_axis(axes: Axes, result: ResultData, hours: ArrayLike) -> Floats:
     else:
         label = "Hour of the run"
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.set(xlim=(places[0], places[-1]), xlabel=label + whose_hours(result))
+    axes.set(xlim=(places[0], places[-1]), xlabel=label + member_suffix(result))
     return places
 
 
@@ -63,11 +63,12 @@ def _date_ticks(days: float) -> dict[str, Any]:
     return {"major_locator": locator, "major_formatter": formatter}
 
 
-def whose_hours(result: ResultData) -> str:
+def member_suffix(result: ResultData) -> str:
+    """For an axis label: an ensemble's hourly table is that of its first member."""
     return f", {result.members[0]['label']}" if result.members else ""
 
 
-def held(values: ArrayLike) -> Floats:
+def as_steps(values: ArrayLike) -> Floats:
     """With the last value repeated, so that a line of steps reaches the end of the last hour."""
     array = np.asarray(values, dtype=float)
     return np.append(array, array[-1])
@@ -75,4 +76,4 @@ def held(values: ArrayLike) -> Floats:
 
 def band(axes: Axes, edges: Floats, low: ArrayLike, high: ArrayLike) -> PolyCollection:
     """The area between two sets of values, each of which holds from one edge to the next."""
-    return axes.fill_between(edges, held(low), held(high), step="post", linewidth=0)
+    return axes.fill_between(edges, as_steps(low), as_steps(high), step="post", linewidth=0)

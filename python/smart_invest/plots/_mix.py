@@ -12,7 +12,15 @@ from matplotlib.patches import Patch
 from smart_invest._errors import InputError
 from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._types import Floats
-from smart_invest.plots._canvas import MUTED, canvas, finish, hatched, name_rows, unit_for
+from smart_invest.plots._canvas import (
+    MUTED,
+    canvas,
+    finish,
+    hatched,
+    label_bar,
+    name_rows,
+    unit_for,
+)
 from smart_invest.plots._colors import colors
 
 _KEPT_ALPHA = 0.4
@@ -33,11 +41,11 @@ def mix(result: ResultData) -> Figure:
     axes.barh(rows, retired, 0.7, kept + built, **hatched(MUTED))
     ends = kept + built + retired
     for row, name, end, standing in zip(rows, names, ends, kept + built, strict=True):
-        label = f"{_figure(standing)} {unit.name}" + " left" * bool(end > standing)
+        label = f"{_rounded(standing)} {unit.name}" + " left" * bool(end > standing)
         if units[name] == "MWh" and (energy_mwh := result.capacity[name]):
             energy = unit_for("MWh", energy_mwh)
-            label += f", {_figure(energy_mwh / energy.size)} {energy.name}"
-        axes.annotate(label, (end, row), (4, 0), textcoords="offset points", va="center")
+            label += f", {_rounded(energy_mwh / energy.size)} {energy.name}"
+        label_bar(axes, label, end, row)
     axes.grid(visible=False)
     axes.set(xlim=(0, 1.4 * (ends.max() or 1)), xlabel=f"Power ({unit.name})")
     looks: list[tuple[str, Floats, Mapping[str, Any]]] = [
@@ -63,5 +71,5 @@ def _parts_mw(result: ResultData, name: str, unit: str) -> Floats:
     return parts
 
 
-def _figure(value: float) -> str:
+def _rounded(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:z.3g}"

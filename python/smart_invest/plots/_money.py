@@ -26,12 +26,13 @@ from smart_invest.plots._canvas import (
     Legend,
     canvas,
     finish,
+    label_bar,
     name_rows,
     unit_for,
 )
 from smart_invest.plots._colors import colors
 from smart_invest.plots._dispatch import net_load_mw
-from smart_invest.plots._hours import held, hours_of, whose_hours
+from smart_invest.plots._hours import as_steps, hours_of, member_suffix
 
 # More bands than this are finer than any screen, and would only swell a vector file.
 _MOST_VECTOR_BANDS = 3000
@@ -66,7 +67,7 @@ def supply_stack(result: ResultData) -> Figure:
         area.set_rasterized(len(bands) > _MOST_VECTOR_BANDS)
         legend.append((axes.add_collection(area), name))
     # The curve shows the bands whose price is too low to have an area.
-    axes.step(edges, held(usd_per_mwh), where="post", color=INK, linewidth=0.7)
+    axes.step(edges, as_steps(usd_per_mwh), where="post", color=INK, linewidth=0.7)
     axes.set_ylim(bottom=0 if usd_per_mwh[0] > 0 else None)
     axes.set(
         xlim=(0, None), xlabel=f"Available capacity ({unit.name})", ylabel="Running cost ($/MWh)"
@@ -102,7 +103,7 @@ def _outlines(edges: Floats, heights: Floats, mine: Flags) -> list[Floats]:
 
 
 def costs(result: ResultData) -> Figure:
-    """Each technology's capital and upkeep, its operation, and shed load: the total cost."""
+    """Each technology's capital and fixed O&M, its operation, and shed load: the total cost."""
     techs = result.technologies
     names, palette = list(techs), list(colors(techs).values())
     rows_usd = [
@@ -122,12 +123,12 @@ def costs(result: ResultData) -> Figure:
     ends = investment + operation.clip(0)
     for row, end, total in zip(rows, ends, investment + operation, strict=True):
         label = f"{total:z,.{0 if abs(total) >= 100 else 1 if abs(total) >= 10 else 2}f}"
-        axes.annotate(label, (end, row), (4, 0), textcoords="offset points", va="center")
+        label_bar(axes, label, end, row)
     low, high = min(operation.min(), 0), ends.max()
     axes.axvline(0, color=INK, linewidth=0.5)
     axes.set(xlim=(1.1 * low, high + 0.2 * (high - low or 1)), xlabel=f"Cost ({unit.name})")
     legend = [
-        (Patch(facecolor=MUTED), "Capital and upkeep"),
+        (Patch(facecolor=MUTED), "Capital and fixed O&M"),
         (Patch(facecolor=MUTED, **_HATCH), "Operation"),
     ]
     return finish(figure, "Costs", legend, synthetic=result.synthetic)
@@ -138,7 +139,7 @@ def prices(result: ResultData) -> Figure:
     usd_per_mwh = np.sort(hours_of(result)["price_usd_per_mwh"])[::-1]
     figure, [axes] = canvas()
     edges = np.linspace(0, 100, len(usd_per_mwh) + 1)
-    [curve] = axes.step(edges, held(usd_per_mwh), where="post", color=ACCENT, linewidth=1.8)
+    [curve] = axes.step(edges, as_steps(usd_per_mwh), where="post", color=ACCENT, linewidth=1.8)
     mean = axes.axhline(usd_per_mwh.mean(), color=INK, linestyle="--", linewidth=1)
     label = "Marginal price ($/MWh)"
     # A few hours of shed load would flatten all the others.
@@ -150,6 +151,6 @@ def prices(result: ResultData) -> Figure:
         label += f"\nlogarithmic beyond ±{linear:,g}"
     axes.update_datalim([(0, 0)])
     axes.autoscale_view()
-    axes.set(xlim=(-1, 100), xlabel=f"Share of hours (%){whose_hours(result)}", ylabel=label)
+    axes.set(xlim=(-1, 100), xlabel=f"Share of hours (%){member_suffix(result)}", ylabel=label)
     legend = [(curve, "Hourly price"), (mean, f"Mean {usd_per_mwh.mean():z,.2f} $/MWh")]
     return finish(figure, "Prices", legend, synthetic=result.synthetic)

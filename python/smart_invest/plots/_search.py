@@ -1,4 +1,4 @@
-"""How a search went, and the ground that it crossed."""
+"""A search's progress, and maps of cost with its path on them."""
 
 from __future__ import annotations
 
@@ -74,14 +74,12 @@ def _draw_costs(axes: Axes, history: pd.DataFrame, result: ResultData) -> Legend
     answer = axes.axhline(chosen_usd / unit.size, color=ACCENT, linestyle=":", linewidth=1.2)
     axes.set_ylabel(f"{'Objective' if blended else 'Total cost'}\n({unit.name})")
     # One wild trial would flatten the path.
-    low, high = (
-        cost.min(),
-        max(cost[history["on_path"]].max(), cost.median(), chosen_usd / unit.size),
-    )
+    low = cost.min()
+    high = max(cost[history["on_path"]].max(), cost.median(), chosen_usd / unit.size)
     top, label = high + 0.3 * (high - low), "Mixes tried"
     if high > low and (hidden := (cost > top).sum()):
         axes.set_ylim(low - 0.06 * (high - low), top)
-        label += f" ({hidden} too dear to show)"
+        label += f" ({hidden} too expensive to show)"
     return [(tried, label), (path, "Steps taken"), (answer, "Mix chosen")]
 
 

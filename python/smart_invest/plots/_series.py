@@ -51,10 +51,8 @@ def storage(result: ResultData) -> Figure:
     palette = colors(result.technologies)
     for axes, name in zip(panels, stores, strict=False):
         unit = unit_for("MWh", result.capacity[name])
-        levels, capacity = (
-            hourly[f"{name}_level_mwh"] / unit.size,
-            result.capacity[name] / unit.size,
-        )
+        levels = hourly[f"{name}_level_mwh"] / unit.size
+        capacity = result.capacity[name] / unit.size
         if by_day:
             _draw_by_day(axes, ends, levels, palette[name])
         else:

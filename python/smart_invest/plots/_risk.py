@@ -1,6 +1,8 @@
-"""The spread of cost over an ensemble."""
+"""Risk: how cost spreads over an ensemble, and when load is lost."""
 
 from __future__ import annotations
+
+import calendar
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -51,3 +53,18 @@ def members(result: ResultData) -> Figure:
             legend.append((line, label))
     axes.set_xlabel(f"Total cost ({unit.name})")
     return finish(figure, "Ensemble members", legend, synthetic=result.synthetic)
+
+
+def lost_load(result: ResultData) -> Figure:
+    """Hours of lost load a year, by month and local hour. For an ensemble, the members' mean."""
+    hours = np.array(result._plot_data.get("lost_load_h", [0]))
+    if not hours.any():
+        raise InputError("This result lost no load, or does not know in which hours.")
+    figure, [axes] = canvas()
+    axes.grid(visible=False)
+    cells = axes.pcolormesh(np.ma.masked_equal(hours, 0), cmap="YlOrRd", vmin=0)
+    axes.set_yticks(np.arange(12) + 0.5, calendar.month_abbr[1:])
+    axes.set_xticks(range(0, 25, 6))
+    axes.set(xlabel="Hour of the day, in the load's zone", ylim=(12, 0))
+    figure.colorbar(cells, label="Hours a year")
+    return finish(figure, "When load is lost", synthetic=result.synthetic)
