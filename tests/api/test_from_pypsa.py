@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import smart_invest as si
+from smart_invest._api.from_pypsa.network import translate
 from smart_invest._cli import main
 
 pytestmark = [
@@ -148,3 +149,8 @@ def test_the_command_writes_the_same_scenario_and_says_what_it_approximated(
 def test_the_example(pypsa):
     found = runpy.run_path(str(Path(__file__).parents[2] / "examples/pypsa_plan.py"))
     assert found["result"].total_cost_usd > 1.01 * found["network"].objective
+
+
+def test_a_variable_generators_keys_are_written_in_the_same_order_as_others(pypsa):
+    tech = translate(network_of(pypsa, 0), "perfect", "perfect", ()).tables["tech"]
+    assert list(tech["north wind"])[:6] == list(tech["gas"])[:6]

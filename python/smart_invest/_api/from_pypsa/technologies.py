@@ -45,7 +45,8 @@ class Translator:
             keys.get(key) for key in ("co2_t_per_mwh", "min_output", "ramp_up", "ramp_down")
         )
         if keys["kind"] == "fast" and is_plain and np.ndim(most) and not np.ndim(price):
-            shared = {key: keys[key] for key in keys.keys() - {"profile", "ramp_up", "ramp_down"}}
+            plant_only = ("profile", "ramp_up", "ramp_down")
+            shared = {key: value for key, value in keys.items() if key not in plant_only}
             return shared | {"kind": "variable", "series": most, "cost_usd_per_mwh": price}
         keys["renewable"] = bool(_RENEWABLE.search(part["carrier"]))
         return keys | {"price" if np.ndim(price) else "cost_usd_per_mwh": price}
