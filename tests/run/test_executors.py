@@ -37,6 +37,21 @@ def test_processes():
         assert_gives_local_results(executor)
 
 
+def test_the_trial_of_a_cyclic_start_keeps_the_executor_and_the_solver():
+    sent = set()
+
+    class Recording(ThreadPoolExecutor):
+        def submit(self, *task):
+            problem, solver = task[3:5]
+            sent.add((problem.settings.operation.start, solver))
+            return super().submit(*task)
+
+    keys = {"tech.battery.optimize": True, "search.max_evaluations": 3}
+    with Recording(1) as executor:
+        si.optimize(si.load(mixed(48)).set(keys), solver="highs", executor=executor)
+    assert {solver for start, solver in sent if start == "cyclic"} == {"highs"}
+
+
 @pytest.fixture
 def scheduler():
     distributed = pytest.importorskip("distributed")
@@ -68,7 +83,7 @@ def test_a_lost_scheduler_is_an_error_and_not_a_hang(monkeypatch):
         executors,
         "dask_client",
         lambda _: SimpleNamespace(
-            status="closed", run=lambda *_, **__: {}, submit=lambda *_, **__: None
+            status="closed", nthreads=dict, run=lambda *_, **__: {}, submit=lambda *_, **__: None
         ),
     )
     with pytest.raises(si.SmartInvestError, match="scheduler is gone"):
@@ -85,7 +100,7 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
             pass
 
 
-def test_without_dask_the_mend_is_named(monkeypatch):
+def test_without_dask_the_fix_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(si.InputError, match=r"dask\[distributed\]"), executors.connect("unused"):
         pass
