@@ -25,9 +25,11 @@ add_library(smart_invest_core STATIC
   src/model/stack.cpp
   src/model/system.cpp
   src/model/validation.cpp
+  src/model/waste.cpp
   src/ring/ring_simplex.cpp
   src/run/derivatives.cpp
   src/run/dispatcher.cpp
+  src/run/figures.cpp
   src/run/greedy.cpp
   src/run/ledger.cpp
   src/run/month.cpp

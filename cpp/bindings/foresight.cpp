@@ -21,9 +21,14 @@ py::dict activity_to_dict(const detail::SpanLp::Activity& activity) {
 }
 
 py::dict span_lp(const System& system, const Inputs& inputs,
-                 const std::vector<detail::Budget>& budgets,
-                 const std::vector<std::size_t>& retiring) {
-    const detail::SpanLp lp = detail::span_lp(system, inputs, budgets, retiring);
+                 const std::vector<detail::Budget>& budgets, double non_renewable_per_bought_mwh,
+                 const std::vector<std::size_t>& retiring,
+                 const std::map<std::size_t, std::array<std::vector<double>, 2>>& fresh_starts) {
+    detail::SpanTerms terms{budgets, non_renewable_per_bought_mwh, retiring, {}};
+    for (const auto& [hour, free] : fresh_starts) {
+        terms.fresh_starts.push_back({hour, free[0], free[1]});
+    }
+    const detail::SpanLp lp = detail::span_lp(system, inputs, terms);
     py::list activities;
     for (const detail::SpanLp::Activity& activity : lp.activities) {
         activities.append(activity_to_dict(activity));
@@ -49,7 +54,8 @@ void bind_foresight(py::module_& module) {
         .value("co2_t", detail::Budget::co2_t)
         .value("non_renewable_mwh", detail::Budget::non_renewable_mwh)
         .value("unserved_mwh", detail::Budget::unserved_mwh);
-    module.def("span_lp", &span_lp, "system"_a, "inputs"_a, "budgets"_a, "retiring"_a);
+    module.def("span_lp", &span_lp, "system"_a, "inputs"_a, py::kw_only(), "budgets"_a,
+               "non_renewable_per_bought_mwh"_a, "retiring"_a, "fresh_starts"_a);
     module.def("retiring_stacks", &retiring_stacks, "system"_a);
 }
 

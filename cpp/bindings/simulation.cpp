@@ -56,9 +56,13 @@ py::dict hours_to_dict(Hourly given) {
         return Array({static_cast<py::ssize_t>(values.size()) / hours, hours}, values.data(),
                      owner);
     };
+    py::dict restarts;
+    for (const auto& [hour, level_mwh] : hourly.restarts) {
+        restarts[py::int_(hour)] = to_array(level_mwh);
+    }
     return py::dict(
-        "load_mw"_a = column(hourly.load_mw), "unserved_mw"_a = column(hourly.unserved_mw),
-        "spilled_mw"_a = column(hourly.spilled_mw),
+        "restarts"_a = restarts, "load_mw"_a = column(hourly.load_mw),
+        "unserved_mw"_a = column(hourly.unserved_mw), "spilled_mw"_a = column(hourly.spilled_mw),
         "price_usd_per_mwh"_a = column(hourly.price_usd_per_mwh),
         "output_mw"_a = table(hourly.output_mw), "level_mwh"_a = table(hourly.level_mwh),
         "committed_mw"_a = table(hourly.committed_mw),

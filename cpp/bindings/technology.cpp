@@ -37,9 +37,10 @@ using Number = std::optional<double>;
 Storage make_storage(double duration_h, double in, double out, double charge_usd,
                      double discharge_usd, std::optional<Size> power, const std::string& rating,
                      double loss_per_h, bool charges, bool inflow, Number value_usd,
-                     Number value_when_full_usd) {
+                     Number value_when_full_usd, std::optional<Size> charge_power) {
     return {duration_h,        in,         out,     charge_usd, discharge_usd, power,
-            to_rating(rating), loss_per_h, charges, inflow,     value_usd,     value_when_full_usd};
+            to_rating(rating), loss_per_h, charges, inflow,     value_usd,     value_when_full_usd,
+            charge_power};
 }
 
 Fast make_fast(const py::handle& units, const py::handle& bands, double up, double down,
@@ -88,7 +89,7 @@ void bind_technology(py::module_& module) {
              "discharge_usd_per_mwh"_a = store.discharge_usd_per_mwh, "power"_a = py::none(),
              "rating"_a = "level", "loss_per_h"_a = store.loss_per_h, "charges"_a = store.charges,
              "inflow"_a = store.inflow, "value_usd_per_mwh"_a = py::none(),
-             "value_when_full_usd_per_mwh"_a = py::none());
+             "value_when_full_usd_per_mwh"_a = py::none(), "charge_power"_a = py::none());
 
     const Fast fast;
     py::class_<Fast>(module, "Fast")

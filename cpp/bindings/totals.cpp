@@ -1,6 +1,6 @@
 // Totals as Python has them: a dict of arrays whose first axis is the point.
 #include "bindings.hpp"
-#include "model/renewable.hpp"
+#include "run/figures.hpp"
 
 namespace smart_invest::bindings {
 namespace {
@@ -64,13 +64,14 @@ std::vector<Totals> from_dict(const py::dict& given, std::size_t technologies) {
     return batch;
 }
 
-Array renewable_shares(const System& system, const py::dict& given) {
-    const detail::RenewableShare share(system);
-    std::vector<double> shares;
+template <double (detail::Figures::*figure)(const Totals&) const>
+Array at_each_point(const System& system, const py::dict& given) {
+    const detail::Figures figures(system);
+    std::vector<double> values;
     for (const Totals& totals : from_dict(given, system.technologies().size())) {
-        shares.push_back(share.of(totals));
+        values.push_back((figures.*figure)(totals));
     }
-    return to_array(shares);
+    return to_array(values);
 }
 
 }  // namespace
@@ -110,7 +111,10 @@ py::dict to_dict(std::span<const Totals> batch, std::size_t technologies) {
 }
 
 void bind_totals(py::module_& module) {
-    module.def("renewable_share", &renewable_shares, "system"_a, "totals"_a);
+    module.def("renewable_share", &at_each_point<&detail::Figures::renewable_share>, "system"_a,
+               "totals"_a);
+    module.def("levelised_usd_per_mwh", &at_each_point<&detail::Figures::levelised_usd_per_mwh>,
+               "system"_a, "totals"_a);
 }
 
 }  // namespace smart_invest::bindings

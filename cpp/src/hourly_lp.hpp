@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -71,15 +72,20 @@ struct HourlyLp {
     std::vector<double> discount;  ///< By lead.
     std::vector<std::string> labels;
     std::vector<std::string> row_labels;
-    std::uint32_t unserved_label = 0;  ///< Of each merit order's last segment.
+    std::uint32_t unserved_label = 0;  ///< Of each merit order's last segments.
     double price_scale = 1;
 
     // Patched each hour.
-    std::vector<double> demand;  ///< [zone * horizon + lead]
-    std::vector<double> shift;   ///< [tier * horizon + lead]; tier 0 is all zeros.
-    double scale = 1;            ///< The size of the largest values, for tolerances.
+    std::vector<double> demand;       ///< [zone * horizon + lead]
+    std::vector<double> shift;        ///< [tier * horizon + lead]; tier 0 is all zeros.
+    std::vector<std::size_t> closed;  ///< Families whose upper bound at lead 0 was set to 0.
+    double scale = 1;                 ///< The size of the largest values, for tolerances.
 
     [[nodiscard]] std::size_t rows() const { return logical.size() * horizon; }
+
+    [[nodiscard]] std::span<double> tier(std::size_t index) {
+        return std::span(shift).subspan(index * horizon, horizon);
+    }
 
     [[nodiscard]] double weight(const Family& family, std::size_t lead) const {
         return family.discounted ? discount[lead] : 1;
@@ -127,7 +133,10 @@ public:
     /// Whether an optimum was found. If not, nothing else may be read.
     [[nodiscard]] virtual bool solve(bool with_price) = 0;
 
-    /// See find_price.
+    /// The same for the hour that it has just solved, once more families are `closed`.
+    [[nodiscard]] virtual bool solve_again(bool with_price) = 0;
+
+    /// See Response.
     [[nodiscard]] virtual double price(std::size_t zone) const = 0;
 
     /// Of the last solve.

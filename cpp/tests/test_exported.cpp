@@ -17,8 +17,8 @@ Exported every_feature() {
     const auto shares = [&] { return generator.walk(12, 0.2, 1); };
     const Size size{60, 10, 1e5, 2e3, 20, true};
     const std::vector<Unit> units{{40, 20, {1, 0.1, 0.2}}, {30, 45, {0.5, 0, 0.1}}};
-    const Storage store{3,     0.8,  0.85, 1,    2,   Size{15, 0, 10, 5, 9}, Rating::grid,
-                        0.001, true, true, 30.0, 10.0};
+    const Storage store{3,     0.8,  0.85, 1,    2,    Size{15, 0, 10, 5, 9}, Rating::grid,
+                        0.001, true, true, 30.0, 10.0, Size{8, 1, 20, 3, 7}};
     const System system(
         {{"wind", Variable{2, 0.9}, size, 0.95, 5, true, "north"},
          {"dam", store, size, 0.9, 0, true, "north"},

@@ -73,6 +73,7 @@ class Storage:
         inflow: bool = False,
         value_usd_per_mwh: float | None = None,
         value_when_full_usd_per_mwh: float | None = None,
+        charge_power: Size | None = None,
     ) -> None: ...
 
 class Fast:
@@ -237,7 +238,13 @@ class SpanLp(TypedDict):
     co2_row: int | None
 
 def span_lp(
-    system: System, inputs: Inputs, budgets: list[Budget], retiring: list[int]
+    system: System,
+    inputs: Inputs,
+    *,
+    budgets: list[Budget],
+    non_renewable_per_bought_mwh: float,
+    retiring: list[int],
+    fresh_starts: dict[int, _Floats],  # by hour: each store's free energy, then its free room
 ) -> SpanLp: ...
 def retiring_stacks(system: System) -> dict[int, float]:
     """By entry of the point, the size below which a stack loses bands."""
@@ -304,6 +311,8 @@ class Hourly(TypedDict):
     zone_load_mw: _Floats
     zone_unserved_mw: _Floats
     zone_price_usd_per_mwh: _Floats
+    # By each hour that follows a warm-up, the level of each technology just before it.
+    restarts: dict[int, _Floats]
 
 class Simulation:
     """One run in parts, without the GIL: each part once, from any threads, then `finish`."""
@@ -319,6 +328,9 @@ def evaluate(system: System, inputs: Inputs, points: ArrayLike, options: Options
 
 def renewable_share(system: System, totals: Totals) -> _Floats:
     """At each point of the totals."""
+
+def levelised_usd_per_mwh(system: System, totals: Totals) -> _Floats:
+    """At each point of the totals. NaN where nothing was served."""
 
 def is_greedy(system: System, inputs: Inputs) -> bool:
     """Whether the solver "auto" needs no LP here, and so takes microseconds a year."""

@@ -50,6 +50,13 @@ struct Hourly {
     std::vector<double> zone_load_mw = {};
     std::vector<double> zone_unserved_mw = {};
     std::vector<double> zone_price_usd_per_mwh = {};
+
+    /// An hour that follows a warm-up: the first, and with Split::months each month's first.
+    struct Restart {
+        std::size_t hour = 0;
+        std::vector<double> level_mwh = {};  ///< By technology, just before that hour.
+    };
+    std::vector<Restart> restarts = {};
 };
 
 struct Result {

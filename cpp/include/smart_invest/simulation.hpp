@@ -54,11 +54,15 @@ struct Gradient {
 /// Whether greedy dispatch is provably the LP's answer, so that Solver::automatic needs no LP.
 [[nodiscard]] bool is_greedy(const System& system, const Inputs& inputs);
 
-/// The share of the load that was met by renewable energy.
+/// The share of the load that was met by renewable energy; with no load, of what demand bought.
 ///
 /// Lost load and the losses of storage count against it. So does energy that storage held at the
 /// start and not at the end, and non-renewable output that demand bought.
 [[nodiscard]] double renewable_share(const System& system, const Totals& totals);
+
+/// The cost of each MWh served, to the load or to flexible demand. It leaves out the penalty for
+/// lost load and the value of what demand buys. NaN if nothing was served.
+[[nodiscard]] double levelised_usd_per_mwh(const System& system, const Totals& totals);
 
 /// How many hours before a span of `hours` its run begins. Those are not counted.
 [[nodiscard]] std::size_t warmup_hours(const System& system, std::size_t hours);

@@ -66,8 +66,8 @@ struct Dispatch {
     double unserved_mw = 0;
     double spilled_mw = 0;
     double cost_usd = 0;
-    /// What one more MWh of load now would add to the plan's cost, without the tie terms or the
-    /// penalty on spill. If only that MWh would be shed, what one MWh less would save.
+    /// What one MWh less of load now would save the plan, without the tie terms or the penalty on
+    /// spill.
     double price_usd_per_mwh = 0;
     std::size_t pivots = 0;
     bool solved_by_highs = false;

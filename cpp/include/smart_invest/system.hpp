@@ -58,8 +58,9 @@ struct FollowedSeries {
 
 /// A checked power system with its stacks built. Immutable, cheap to copy, and thread-safe.
 ///
-/// What a search moves is its *point*: each technology's capacity in order, then the power of each
-/// store that has its own, then theta, then any other part of the policy that was given.
+/// What a search moves is its *point*: each technology's capacity in order, then the power and the
+/// charging power of each store that has its own, then theta, then any other part of the policy
+/// that was given.
 class System {
 public:
     /// Throws InputError, naming the technology and the field.

@@ -33,7 +33,7 @@ struct Size {
     double fixed_cost = 0;  ///< Each year.
     double life_years = 1;
     /// The fixed cost is paid on existing capacity too, so that closing it saves something. Below
-    /// the total of its units, a stack then loses its dearest bands first.
+    /// the total of its units, a stack then loses its most expensive bands first.
     bool retire = false;
 };
 
@@ -76,6 +76,8 @@ struct Storage {
     /// in a full one, by default the same, and never more.
     std::optional<double> value_usd_per_mwh = std::nullopt;
     std::optional<double> value_when_full_usd_per_mwh = std::nullopt;
+    /// The most MW that it draws from the grid. If it is given, the power bounds only discharging.
+    std::optional<Size> charge_power = std::nullopt;
 };
 
 /// The hourly series that plant or a demand follows.

@@ -34,7 +34,8 @@ void fields(auto& archive, Variable& kind) { archive(kind.cost_usd_per_mwh, kind
 void fields(auto& archive, Storage& kind) {
     archive(kind.duration_h, kind.charge_efficiency, kind.discharge_efficiency,
             kind.charge_usd_per_mwh, kind.discharge_usd_per_mwh, kind.power, kind.loss_per_h,
-            kind.charges, kind.inflow, kind.value_usd_per_mwh, kind.value_when_full_usd_per_mwh);
+            kind.charges, kind.inflow, kind.value_usd_per_mwh, kind.value_when_full_usd_per_mwh,
+            kind.charge_power);
     archive.choice(kind.rating, Rating::grid);
 }
 

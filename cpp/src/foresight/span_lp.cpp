@@ -26,40 +26,37 @@ ByHour scaled(std::span<const double> values, double factor) {
     return result;
 }
 
-/// A row for each hour from `first_hour` on, or one for the whole span.
-struct Rows {
-    std::size_t first_row = 0;
-    std::size_t first_hour = 0;
-    bool is_total = false;
-};
+/// For each hour, its row, if it has one.
+using Rows = std::vector<std::optional<std::size_t>>;
 
 /// What a MW of an activity adds to some rows.
 struct Term {
     Rows rows;
     double coefficient = 0;
     bool next_hour = false;
-    bool wraps = true;  ///< Whether the first hour is the next after the last.
 };
 
 using Terms = std::vector<Term>;
 
 class SpanBuilder {
 public:
-    SpanBuilder(const System& system, const Inputs& inputs, std::span<const Budget> budgets,
-                std::span<const std::size_t> retiring)
+    SpanBuilder(const System& system, const Inputs& inputs, const SpanTerms& terms)
         : system_(&system),
           inputs_(&inputs),
-          retiring_(retiring),
+          terms_(&terms),
           formulation_(system),
           hours_(inputs.load_mw.hours()),
-          one_(system.yearly_usd_per_unit().size() + budgets.size()) {
-        add_model_rows();
-        for (std::size_t i = 0; i < budgets.size(); ++i) {
-            budgets_[budgets[i]] = {.first_row = lp_.row_lower.size(), .is_total = true};
-            add_row(one_ - budgets.size() + i, -infinity, 1);
+          one_(system.yearly_usd_per_unit().size() + terms.budgets.size()),
+          is_fresh_(hours_) {
+        is_fresh_[0] = true;
+        for (const FreshStart& start : terms.fresh_starts) {
+            is_fresh_.at(start.hour) = true;
         }
-        if (budgets_.contains(Budget::co2_t)) {
-            lp_.co2_row = budgets_[Budget::co2_t].first_row;
+        add_model_rows();
+        for (std::size_t i = 0; i < terms.budgets.size(); ++i) {
+            const std::size_t row = add_row(one_ - terms.budgets.size() + i, -infinity, 1);
+            budgets_[terms.budgets[i]] = Rows(hours_, row);
+            lp_.co2_row = terms.budgets[i] == Budget::co2_t ? row : lp_.co2_row;
         }
         add_shortfalls();
         for (const Flow& flow : formulation_.flows) {
@@ -86,17 +83,21 @@ private:
         return series ? scaled(inputs_->variable[*series].actual(), factor) : constant(factor);
     }
 
-    void add_row(std::size_t multiplier, double lower, double upper) {
+    std::size_t add_row(std::size_t multiplier, double lower, double upper) {
         lp_.row_multiplier.push_back(multiplier);
         lp_.row_lower.push_back(lower);
         lp_.row_upper.push_back(upper);
+        return lp_.row_lower.size() - 1;
     }
 
+    /// Unless they are `cyclic`, there is none for an hour that starts afresh.
     Rows add_rows(std::size_t multiplier, std::span<const double> lower,
-                  std::span<const double> upper, std::size_t first_hour = 0) {
-        const Rows rows{lp_.row_lower.size(), first_hour};
-        for (std::size_t hour = first_hour; hour < hours_; ++hour) {
-            add_row(multiplier, lower[hour], upper[hour]);
+                  std::span<const double> upper, bool cyclic = true) {
+        Rows rows(hours_);
+        for (std::size_t hour = 0; hour < hours_; ++hour) {
+            if (cyclic || !is_fresh_[hour]) {
+                rows[hour] = add_row(multiplier, lower[hour], upper[hour]);
+            }
         }
         return rows;
     }
@@ -107,46 +108,48 @@ private:
             rows_.push_back(add_rows(one_, load_mw(zone), load_mw(zone)));
         }
         for (std::size_t row = rows_.size(); row < formulation_.rows.size(); ++row) {
-            const std::size_t first_hour = formulation_.rows[row].cyclic ? 0 : 1;
+            const bool cyclic = formulation_.rows[row].cyclic;
             const auto slack = std::ranges::find_if(formulation_.flows, [=](const Flow& flow) {
                 return flow.role == Flow::Role::slack && flow.entries[0].row_family == row;
             });
             if (slack == formulation_.flows.end()) {
-                rows_.push_back(add_rows(one_, constant(0), constant(0), first_hour));
+                rows_.push_back(add_rows(one_, constant(0), constant(0), cyclic));
                 continue;
             }
             const double per_unit = slack->size.per_unit;
             const double lower = slack->usd_per_mwh == 0 ? -slack->most * per_unit : 0;
             rows_.push_back(add_rows(slack->size.entry.value_or(one_), constant(lower),
-                                     constant(-slack->least * per_unit), first_hour));
+                                     constant(-slack->least * per_unit), cyclic));
         }
     }
 
     /// Unserved load, and overspending each budget.
     void add_shortfalls() {
         const double lost_usd = system_->operation().unserved_usd_per_mwh;
-        double load_mwh = 0;
         for (std::size_t zone = 0; zone < balance_count(*system_); ++zone) {
             Terms terms{{rows_[zone], 1}};
             spend(Budget::unserved_mwh, 1, terms);
             spend(Budget::non_renewable_mwh, 1, terms);
             add_activity(terms, one_, scaled(load_mw(zone), 1), {{1, lost_usd}}, constant(0));
-            load_mwh += std::reduce(load_mw(zone).begin(), load_mw(zone).end());
+            load_mwh_ += std::reduce(load_mw(zone).begin(), load_mw(zone).end());
         }
         ByHour once = constant(0);
-        once[0] = most_overspent * (load_mwh > 0 ? load_mwh : 1);
+        once[0] = most_overspent * (load_mwh_ > 0 ? load_mwh_ : sizes_mwh());
         for (const auto& [budget, rows] : budgets_) {
             add_activity({{rows, -1}}, one_, once, {{1, overspending * lost_usd}}, constant(0));
         }
     }
 
     void add_flow(const Flow& flow) {
-        // One bus keeps the looser bound of a cyclic store.
-        const bool starts_empty = warmup_hours(*system_, hours_) == 0 && !system_->zones().empty();
         Terms terms;
         for (const Entry& entry : flow.entries) {
-            terms.push_back({rows_[entry.row_family], entry.coefficient, entry.next_hour,
-                             flow.role != Flow::Role::level || !starts_empty});
+            terms.push_back({rows_[entry.row_family], entry.coefficient, entry.next_hour});
+        }
+        if (flow.role == Flow::Role::level) {
+            free_fresh_starts(flow, terms.back().rows);
+        }
+        if (flow.role == Flow::Role::demand && load_mwh_ == 0) {
+            spend(Budget::non_renewable_mwh, -terms_->non_renewable_per_bought_mwh, terms);
         }
         std::size_t multiplier = flow.size.entry.value_or(one_);
         const double most = flow.most * flow.size.per_unit;
@@ -175,13 +178,37 @@ private:
                 terms.push_back(add_spill(entry.row_family, multiplier, reach, non_renewable));
             }
         }
-        if (flow.least_stack_mw > 0 && std::ranges::count(retiring_, multiplier) > 0) {
+        if (flow.least_stack_mw > 0 && std::ranges::count(terms_->retiring, multiplier) > 0) {
             // The bands keep their widths, and the size only caps their sum.
             terms.push_back({add_rows(multiplier, constant(-infinity), reach), 1});
             multiplier = one_;
             reach = scaled(reach, flow.least_stack_mw / most);
         }
         add_activity(terms, multiplier, std::move(reach), bands, added_usd);
+    }
+
+    /// `carried` are the rows into which a level is carried from the hour before.
+    void free_fresh_starts(const Flow& level, Rows& carried) {
+        const Rows& storing = rows_[level.entries[0].row_family];
+        if (warmup_hours(*system_, hours_) == 0) {
+            for (std::size_t hour = 0; hour < hours_; ++hour) {
+                carried[hour] = is_fresh_[hour] ? std::nullopt : carried[hour];
+            }
+            return;
+        }
+        ByHour energy_mwh = constant(0);
+        ByHour room_mwh = constant(0);
+        for (const FreshStart& start : terms_->fresh_starts) {
+            energy_mwh[start.hour] = start.free_energy_mwh.at(level.technology);
+            room_mwh[start.hour] = start.free_room_mwh.at(level.technology);
+        }
+        add_activity({{storing, -1}}, one_, std::move(energy_mwh), {{.share = 1}}, constant(0));
+        add_activity({{storing, 1}}, one_, std::move(room_mwh), {{.share = 1}}, constant(0));
+    }
+
+    /// In place of the load, the scale of a system that has none.
+    [[nodiscard]] double sizes_mwh() const {
+        return std::max(std::ranges::max(system_->point()), 1.0) * static_cast<double>(hours_);
     }
 
     /// Adds free spill for a source, and gives the term by which its output permits that.
@@ -213,14 +240,11 @@ private:
                                   .added_usd_per_mwh = std::move(added_usd),
                                   .bands = std::move(bands)};
         for (std::size_t hour = 0; hour < hours_; ++hour) {
-            for (const auto& [rows, coefficient, next_hour, wraps] : terms) {
-                const std::size_t at = next_hour ? (hour + 1) % hours_ : hour;
-                if (at < rows.first_hour || (next_hour && at == 0 && !wraps)) {
-                    continue;
+            for (const auto& [rows, coefficient, next_hour] : terms) {
+                if (const auto row = rows[next_hour ? (hour + 1) % hours_ : hour]) {
+                    activity.entry_row.push_back(static_cast<std::int64_t>(*row));
+                    activity.entry_value.push_back(coefficient);
                 }
-                const std::size_t row = rows.first_row + (rows.is_total ? 0 : at - rows.first_hour);
-                activity.entry_row.push_back(static_cast<std::int64_t>(row));
-                activity.entry_value.push_back(coefficient);
             }
             activity.column_start.push_back(static_cast<std::int64_t>(activity.entry_row.size()));
         }
@@ -229,10 +253,12 @@ private:
 
     const System* system_;
     const Inputs* inputs_;
-    std::span<const std::size_t> retiring_;
+    const SpanTerms* terms_;
     Formulation formulation_;
     std::size_t hours_;
-    std::size_t one_;         ///< The multiplier that is always 1.
+    std::size_t one_;             ///< The multiplier that is always 1.
+    std::vector<bool> is_fresh_;  ///< By hour.
+    double load_mwh_ = 0;
     std::vector<Rows> rows_;  ///< By row of the formulation.
     std::map<Budget, Rows> budgets_;
     std::map<std::pair<std::size_t, bool>, Rows> spill_rows_;  ///< By zone, and if non-renewable.
@@ -252,10 +278,9 @@ std::vector<StackTotal> retiring_stacks(const System& system) {
     return totals;
 }
 
-SpanLp span_lp(const System& system, const Inputs& inputs, std::span<const Budget> budgets,
-               std::span<const std::size_t> retiring) {
+SpanLp span_lp(const System& system, const Inputs& inputs, const SpanTerms& terms) {
     validate(system, inputs);
-    return SpanBuilder(system, inputs, budgets, retiring).take();
+    return SpanBuilder(system, inputs, terms).take();
 }
 
 }  // namespace smart_invest::detail

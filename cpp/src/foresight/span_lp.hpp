@@ -50,8 +50,26 @@ struct StackTotal {
 
 std::vector<StackTotal> retiring_stacks(const System& system);
 
-/// Only the actuals of `inputs` are read. `retiring` are the entries that are below their total.
-SpanLp span_lp(const System& system, const Inputs& inputs, std::span<const Budget> budgets,
-               std::span<const std::size_t> retiring);
+/// An hour at which a run starts afresh, from a warm-up that it does not pay for. No ramp or start
+/// ties it to the hour before, and stores may have gained or lost energy.
+struct FreshStart {
+    std::size_t hour = 0;
+    std::vector<double> free_energy_mwh;  ///< By technology.
+    std::vector<double> free_room_mwh;
+};
+
+struct SpanTerms {
+    std::vector<Budget> budgets;
+    /// With no load, each MWh that demand buys adds this to the budget of non-renewable energy.
+    double non_renewable_per_bought_mwh = 0;
+    std::vector<std::size_t> retiring;  ///< The entries that are below their stack's total.
+    std::vector<FreshStart> fresh_starts;
+};
+
+/// Only the actuals of `inputs` are read.
+///
+/// Stores end where they began, but for the fresh starts. Where runs have no warm-up, they begin
+/// empty and may end anywhere.
+SpanLp span_lp(const System& system, const Inputs& inputs, const SpanTerms& terms);
 
 }  // namespace smart_invest::detail

@@ -14,9 +14,9 @@ namespace {
 /// HiGHS's tolerances are absolute, so it is given the LP in a unit that brings its scale near
 /// 2^17.
 constexpr int scale_exponent = 17;
-/// In that unit: a variable this near a bound is on it, and this much more demand moves it off.
+/// In that unit: a variable this near a bound is on it, and this much less demand moves it off.
 constexpr double on_bound = 1e-7;
-constexpr double more_demand = 1e-4;
+constexpr double less_demand = 1e-4;
 constexpr double least_rate = 1e-9;
 
 class HighsSolver final : public LpSolver {
@@ -40,6 +40,8 @@ public:
         row_values_.assign(model_.row_values(), model_.row_values() + basic_.size());
         return !with_price || price_hour();
     }
+
+    bool solve_again(bool with_price) override { return solve(with_price); }
 
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
         return bands_.value(family, lead, values_, row_values_) * unit_mw_;
@@ -66,34 +68,32 @@ private:
     }
 
     bool price_hour() {
-        const auto merit_mw = [&](std::size_t zone, std::size_t lead) { return value(zone, lead); };
         has_moved_ = false;
         for (std::size_t zone = 0; zone < prices_.size(); ++zone) {
             const std::size_t row = zone * lp_->horizon;
             const double demand = bands_.row_lower[row];
-            const auto price = find_price(
-                *lp_, [&](double direction) { return respond(row, demand, direction); }, merit_mw);
-            if (!price) {
+            const std::optional<Response> response = respond(row, demand);
+            if (!response) {
                 return false;
             }
-            prices_[zone] = *price;
+            prices_[zone] = response->price();
             bands_.row_lower[row] = bands_.row_upper[row] = demand;
         }
         return true;
     }
 
-    /// Follows a little more or less than `demand` in a balance row. If this basis may not be able
-    /// to, solves for one that can.
-    std::optional<Response> respond(std::size_t row, double demand, double direction) {
+    /// Follows a little less than `demand` in a balance row. If this basis may not be able to,
+    /// solves for one that can.
+    std::optional<Response> respond(std::size_t row, double demand) {
         const auto read_rates = [&] {
             return model_.basis_response(static_cast<int>(row), basic_.data(), rates_.data());
         };
         if (!read_rates()) {
             return std::nullopt;
         }
-        if (direction < 0 || has_moved_ || blocked()) {
+        if (has_moved_ || blocked()) {
             has_moved_ = true;
-            bands_.row_lower[row] = bands_.row_upper[row] = demand + direction * more_demand;
+            bands_.row_lower[row] = bands_.row_upper[row] = demand - less_demand;
             if (!model_.set_row_bounds(bands_.row_lower.data(), bands_.row_upper.data()) ||
                 !run() || !read_rates()) {
                 return std::nullopt;
@@ -109,13 +109,13 @@ private:
         return response;
     }
 
-    /// Whether this basis cannot serve more demand.
+    /// Whether this basis cannot follow less demand.
     [[nodiscard]] bool blocked() const {
         for (std::size_t i = 0; i < basic_.size(); ++i) {
             const bool is_row = basic_[i] < 0;
             const auto k = static_cast<std::size_t>(is_row ? -1 - basic_[i] : basic_[i]);
             // A row's logical is the negative of its value.
-            const double rate = is_row ? -rates_[i] : rates_[i];
+            const double rate = is_row ? rates_[i] : -rates_[i];
             const double value = is_row ? row_values_[k] : values_[k];
             const double room = rate > 0
                                     ? (is_row ? bands_.row_upper : bands_.column_upper)[k] - value

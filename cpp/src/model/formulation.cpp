@@ -12,6 +12,12 @@ Amount available(const System& system, std::size_t entry) {
     return amount_of(system, entry) * system.technologies()[technology].availability;
 }
 
+bool is_present(const System& system, std::size_t technology) {
+    const auto* store = std::get_if<Storage>(&system.technologies()[technology].kind);
+    return system.available(technology) > 0 ||
+           (store != nullptr && store->inflow && system.store_power_mw(technology) > 0);
+}
+
 double spill_usd_per_mwh(const System& system) {
     const Operation operation = system.operation();
     return operation.spill_usd_per_mwh.value_or(operation.unserved_usd_per_mwh);

@@ -33,6 +33,10 @@ inline Amount amount_of(const System& system, std::size_t entry) {
 /// An entry of the point times the availability of its technology.
 Amount available(const System& system, std::size_t entry);
 
+/// Whether a technology can do anything: it has capacity, or it is a store with turbines for its
+/// inflow.
+bool is_present(const System& system, std::size_t technology);
+
 /// One for a system without zones.
 inline std::size_t balance_count(const System& system) {
     return std::max<std::size_t>(system.zones().size(), 1);
@@ -104,6 +108,14 @@ struct Flow {
     [[nodiscard]] std::vector<Band> bands_mw() const;
 };
 
+/// Two flows that undo each other but for their losses: a link's two ways, or charging and
+/// discharging. The settled hour has only their difference.
+struct Opposed {
+    std::size_t first;
+    std::size_t second;
+    double second_per_first = 1;  ///< The MW of the second that undo one of the first.
+};
+
 /// One equation of the model, which holds in every hour. Its flows sum to 0, or to the load.
 struct Row {
     std::string label;
@@ -129,6 +141,7 @@ public:
 
     std::vector<Row> rows;  ///< Each zone's balance comes first.
     std::vector<Flow> flows;
+    std::vector<Opposed> opposed;
     std::vector<std::unique_ptr<Component>> components;  ///< By technology.
 };
 

@@ -41,7 +41,7 @@ bool is_unit_vector(const Family& family, std::size_t row_family) {
 bool hours_stand_alone(const System& system, std::span<const Flow> flows) {
     return std::ranges::none_of(flows, [&](const Flow& flow) {
         const bool ties = flow.bounds_vary || std::ranges::any_of(flow.entries, &Entry::next_hour);
-        return ties && system.available(flow.technology) > 0;
+        return ties && is_present(system, flow.technology);
     });
 }
 
@@ -67,7 +67,7 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
     std::vector<std::size_t> row_family_of;
     for (const Row& row : formulation_.rows) {
         row_family_of.push_back(lp_.row_labels.size());
-        if (!row.technology || system.available(*row.technology) > 0) {
+        if (!row.technology || is_present(system, *row.technology)) {
             lp_.row_labels.push_back(row.label);
         }
     }
@@ -76,7 +76,7 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
     for (std::size_t zone = 0; zone < lp_.zones; ++zone) {
         const MeritOrder& merit =
             merit_orders_.emplace_back(system, formulation_.flows, zone, tiers);
-        tiers += merit.groups().size();
+        tiers += merit.tiers();
         lp_.families.push_back({.entries = {{zone, 1}},
                                 .segments = merit.segments(),
                                 .bounds_vary = true,
@@ -86,18 +86,20 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
     lp_.shift.resize((tiers + 1) * horizon);
     std::vector<bool> has_columns(system.technologies().size());
     for (std::size_t i = 0; i < flow_count(); ++i) {
-        if (system.available(flow(i).technology) > 0 && !MeritOrder::takes(flow(i))) {
+        if (is_present(system, flow(i).technology) && !MeritOrder::takes(flow(i))) {
             add_family(i, row_family_of);
             has_columns[flow(i).technology] = true;
         }
     }
+    lp_.closed.reserve(lp_.families.size());
+    open_upper_mw_.reserve(lp_.families.size());
     for (std::size_t row = 0; row < lp_.row_labels.size(); ++row) {
         const auto logical = std::ranges::find_if(
             lp_.families, [=](const Family& family) { return is_unit_vector(family, row); });
         lp_.logical.push_back(static_cast<std::size_t>(logical - lp_.families.begin()));
     }
     for (std::size_t i = 0; i < has_columns.size(); ++i) {
-        if (system.available(i) > 0) {
+        if (is_present(system, i)) {
             (has_columns[i] ? with_columns_ : in_merit_order_)
                 .push_back({i, formulation_.components[i].get()});
         }
@@ -120,9 +122,8 @@ void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_
     }
     for (Entry& entry : family.entries) {
         entry.row_family = row_family_of[entry.row_family];
-        if (entry.row_family < lp_.zones) {
-            (entry.coefficient > 0 ? most_supply_mw_ : most_taken_mw_) +=
-                std::abs(entry.coefficient) * upper;
+        if (entry.row_family < lp_.zones && entry.coefficient > 0) {
+            most_supply_mw_ += entry.coefficient * upper;
         }
     }
     // A link is often given no limit to speak of, and must not widen the tolerances.
@@ -134,11 +135,23 @@ void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_
 }
 
 void HourlyModel::patch(const Outlook& outlook) {
+    reopen();
     follow_series(outlook);
     for_each_part([&](const Part& part) { part.component->patch(outlook, *this); });
     patch_demand(outlook);
     for (std::size_t zone = 0; zone < lp_.zones; ++zone) {
         patch_merit_order(zone);
+    }
+}
+
+void HourlyModel::close(std::size_t family) {
+    lp_.closed.push_back(family);
+    open_upper_mw_.push_back(std::exchange(lp_.families[family].upper[0], 0));
+}
+
+void HourlyModel::reopen() {
+    for (; !lp_.closed.empty(); lp_.closed.pop_back(), open_upper_mw_.pop_back()) {
+        lp_.families[lp_.closed.back()].upper[0] = open_upper_mw_.back();
     }
 }
 
@@ -187,26 +200,9 @@ void HourlyModel::patch_demand(const Outlook& outlook) {
 }
 
 void HourlyModel::patch_merit_order(std::size_t zone) {
-    const std::size_t horizon = lp_.horizon;
-    // Spill and unserved load have no limit. These bounds lie beyond what the balance allows.
-    Family& merit = lp_.families[zone];
-    std::ranges::fill(merit.lower, -(most_supply_mw_ + lp_.scale));
-    std::ranges::fill(merit.upper, most_taken_mw_ + 2 * lp_.scale);
-
-    // What each group offers moves all the breakpoints after it.
-    std::span<double> below = std::span(lp_.shift).first(horizon);
-    const MeritOrder& order = merit_orders_[zone];
-    for (std::size_t g = 0; g < order.groups().size(); ++g) {
-        const std::span<double> tier(&lp_.shift[order.tier(g + 1) * horizon], horizon);
-        std::ranges::copy(below, tier.begin());
-        for (const std::size_t flow : order.groups()[g].flows) {
-            const std::span<const double> offered_mw = offer_mw(flow);
-            for (std::size_t lead = 0; lead < horizon; ++lead) {
-                tier[lead] += offered_mw[lead];
-            }
-        }
-        below = tier;
-    }
+    // Spill has no limit. This bound lies beyond what the balance allows.
+    std::ranges::fill(lp_.families[zone].lower, -(most_supply_mw_ + lp_.scale));
+    merit_orders_[zone].patch(lp_, zone, [this](std::size_t flow) { return offer_mw(flow); });
 }
 
 }  // namespace smart_invest::detail

@@ -28,6 +28,9 @@ public:
 
     void patch(const Outlook& outlook);
 
+    /// Holds a family at 0 in the present hour, until the next patch.
+    void close(std::size_t family);
+
     [[nodiscard]] const HourlyLp& lp() const { return lp_; }
     [[nodiscard]] const MeritOrder& merit_order(std::size_t zone) const {
         return merit_orders_[zone];
@@ -35,6 +38,7 @@ public:
     /// The part of the objective that no decision changes.
     [[nodiscard]] double objective_offset() const;
     [[nodiscard]] const Flow& flow(std::size_t flow) const { return formulation_.flows[flow]; }
+    [[nodiscard]] std::span<const Opposed> opposed() const { return formulation_.opposed; }
     [[nodiscard]] std::size_t flow_count() const { return formulation_.flows.size(); }
 
     /// Those with columns of their own, and those that are wholly in the merit order.
@@ -71,6 +75,7 @@ public:
 
 private:
     void add_family(std::size_t flow, std::span<const std::size_t> row_family_of);
+    void reopen();
     void follow_series(const Outlook& outlook);
     void patch_demand(const Outlook& outlook);
     void patch_merit_order(std::size_t zone);
@@ -83,9 +88,9 @@ private:
     std::vector<std::size_t> family_of_;
     std::vector<std::size_t> following_;  ///< The flows that have columns and follow a series.
     std::vector<double> offer_mw_;
+    std::vector<double> open_upper_mw_;  ///< Of each family that is closed.
     // Of the flows outside the merit order.
     double most_supply_mw_ = 0;
-    double most_taken_mw_ = 0;
     double largest_size_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "model/ties.hpp"
 #include "search_sorted.hpp"
 
 namespace smart_invest::detail {
@@ -33,6 +34,7 @@ bool MeritOrder::takes(const Flow& flow) {
 MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows, std::size_t zone,
                        std::size_t tiers_before)
     : tiers_before_(tiers_before),
+      shedding_slices_(system.zones().size() > 1 ? ties::shedding_slices.size() : 1),
       unserved_usd_per_mwh_(system.operation().unserved_usd_per_mwh),
       spill_usd_per_mwh_(spill_usd_per_mwh(system)) {
     std::vector<std::size_t> variable;
@@ -74,7 +76,7 @@ std::vector<MeritOrder::Offer> MeritOrder::offers(std::span<const Flow> flows) c
         }
         std::ranges::inplace_merge(result, result.begin() + sorted, {}, &Offer::slope);
     }
-    // Nothing dearer than shedding load ever runs.
+    // Nothing more expensive than shedding load ever runs.
     std::erase_if(result, [&](const Offer& offer) { return offer.slope > unserved_usd_per_mwh_; });
     return result;
 }
@@ -102,7 +104,29 @@ void MeritOrder::build_curve(std::span<const Offer> offers, std::uint32_t spill_
         }
     }
     add(unserved_usd_per_mwh_, unserved_usd_per_mwh_, spill_label + 1);
+    for (std::size_t slice = 1; slice < shedding_slices_; ++slice) {
+        Segment next = segments_.back();
+        next.slope += ties::shedding_usd_per_slice;
+        next.tier = static_cast<std::uint32_t>(tier(groups_.size() + slice));
+        segments_.push_back(next);
+    }
     segments_.push_back({.start = infinity});
+}
+
+/// No more can be shed than the zone's load.
+void MeritOrder::patch_shedding(HourlyLp& lp, std::size_t zone) const {
+    const std::span<const double> offered_mw = lp.tier(tier(usable_groups_));
+    const double* load_mw = &lp.demand[zone * lp.horizon];
+    std::vector<double>& upper = lp.families[zone].upper;
+    for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
+        upper[lead] = plant_mw_ + (offered_mw[lead] + load_mw[lead]);
+    }
+    for (std::size_t slice = 1; slice < shedding_slices_; ++slice) {
+        const std::span<double> shift = lp.tier(tier(groups_.size() + slice));
+        std::ranges::transform(offered_mw, std::span(load_mw, lp.horizon), shift.begin(),
+                               std::plus());
+        shift[0] = offered_mw[0] + ties::shedding_slices.at(slice - 1) * load_mw[0];
+    }
 }
 
 void MeritOrder::split(const HourlyLp& lp, std::size_t lead, double value_mw, double noise_mw,

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -53,6 +55,24 @@ public:
         return groups == 0 ? 0 : tiers_before_ + groups;
     }
 
+    /// How many tiers it uses: one for each group, then one for each slice of shed load but the
+    /// last.
+    [[nodiscard]] std::size_t tiers() const { return groups_.size() + shedding_slices_ - 1; }
+
+    /// Sets its tiers and its bounds, once the demand and what each flow offers are known.
+    template <typename OfferMw>
+    void patch(HourlyLp& lp, std::size_t zone, OfferMw offer_mw) const {
+        // What each group offers moves all the breakpoints after it.
+        for (std::size_t g = 0; g < groups_.size(); ++g) {
+            const std::span<double> shift = lp.tier(tier(g + 1));
+            std::ranges::copy(lp.tier(tier(g)), shift.begin());
+            for (const std::size_t flow : groups_[g].flows) {
+                std::ranges::transform(shift, offer_mw(flow), shift.begin(), std::plus());
+            }
+        }
+        patch_shedding(lp, zone);
+    }
+
     /// Cheapest first.
     [[nodiscard]] std::span<const Group> groups() const { return groups_; }
     [[nodiscard]] std::span<const Plant> plants() const { return plants_; }
@@ -74,8 +94,10 @@ private:
 
     [[nodiscard]] std::vector<Offer> offers(std::span<const Flow> flows) const;
     void build_curve(std::span<const Offer> offers, std::uint32_t spill_label);
+    void patch_shedding(HourlyLp& lp, std::size_t zone) const;
 
     std::size_t tiers_before_;
+    std::size_t shedding_slices_;
     double unserved_usd_per_mwh_;
     double spill_usd_per_mwh_;
     std::vector<Group> groups_;

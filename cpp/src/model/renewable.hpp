@@ -1,9 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
-#include "smart_invest/result.hpp"
 #include "smart_invest/system.hpp"
 
 // What counts as renewable: for the plan's shadow price, the foresight LP, and the share itself.
@@ -15,23 +13,5 @@ double non_renewable_per_mwh(const Technology& technology);
 
 /// The plan's shadow price on such a MWh, but for its CO2.
 double shadow_usd_per_mwh(const System& system, std::size_t technology);
-
-/// renewable_share(), for many totals of one system.
-class RenewableShare {
-public:
-    explicit RenewableShare(const System& system);
-
-    [[nodiscard]] double of(const Totals& totals) const;
-
-private:
-    struct Source {
-        std::size_t technology;
-        bool is_store;
-        double non_renewable_per_mwh;
-    };
-
-    std::size_t technologies_;
-    std::vector<Source> sources_;
-};
 
 }  // namespace smart_invest::detail

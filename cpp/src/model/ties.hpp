@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 // Small terms that give the LP a single optimum. They never enter a reported cost or price.
@@ -21,6 +22,14 @@ inline constexpr double online_usd_per_mw = 1e-4;
 
 /// On what a link takes, so that no power goes round in a circle.
 inline constexpr double link_usd_per_mwh = 1e-4;
+
+/// Where several zones have load, that of the present hour is shed in slices that end at these
+/// shares of it. Each costs a little more than the last, so equally placed zones share a shortage.
+inline constexpr std::array shedding_slices{1 / 64.0, 2 / 64.0, 4 / 64.0, 6 / 64.0, 1 / 8.0,
+                                            3 / 16.0, 2 / 8.0,  3 / 8.0,  4 / 8.0,  5 / 8.0,
+                                            6 / 8.0,  7 / 8.0,  1.0};
+/// In all, less than a link's tie: a zone still serves its own load first.
+inline constexpr double shedding_usd_per_slice = 5e-6;
 
 /// On the flows between the grid and a store with an inflow. So a full one overflows rather than
 /// displace wind or solar, and fills from its inflow rather than from theirs.

@@ -98,6 +98,9 @@ public:
         high_slope[j] = infinity;
     }
 
+    /// Lowers a column's upper bound to 0, until its slot is opened again.
+    void close(std::size_t j) { upper_[j] = floor[j] = ceiling[j] = 0; }
+
     /// Freezes every column at 0.
     void clear() {
         std::ranges::fill(value, 0);

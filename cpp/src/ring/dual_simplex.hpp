@@ -236,29 +236,24 @@ private:
     }
 
     bool price_hour() {
-        const std::size_t slots = tableau.matrix.slots();
-        const auto merit_mw = [&](std::size_t zone, std::size_t lead) {
-            return tableau.columns.value[zone * slots + tableau.slot_of(lead)];
-        };
         for (std::size_t zone = 0; zone < prices_.size(); ++zone) {
-            const auto price = find_price(
-                *tableau.lp, [&](double direction) { return respond(zone, direction); }, merit_mw);
-            if (!price) {
+            const std::optional<Response> response = respond(zone);
+            if (!response) {
                 return false;
             }
-            prices_[zone] = *price;
+            prices_[zone] = response->price();
         }
         return true;
     }
 
     /// Where the optimum is degenerate, several bases give it, with different prices. This pivots
-    /// on the spot to one that can also follow the load a little way in `direction`.
-    std::optional<Response> respond(std::size_t zone, double direction) {
+    /// on the spot to one that can also follow the load a little way down.
+    std::optional<Response> respond(std::size_t zone) {
         const RingColumns& c = tableau.columns;
         const auto blocks = [&](const BasisInverse::Nonzero& entry) {
             const std::size_t j = tableau.basis[entry.position];
             const double room =
-                direction * entry.value > 0 ? c.ceiling[j] - c.value[j] : c.value[j] - c.floor[j];
+                entry.value < 0 ? c.ceiling[j] - c.value[j] : c.value[j] - c.floor[j];
             return room < primal_tolerance_ && std::abs(entry.value) > PivotRow::least_rate;
         };
         for (;;) {
@@ -274,7 +269,7 @@ private:
                 }
                 return response;
             }
-            if (!pivot(blocked->position, std::copysign(1.0, direction * blocked->value),
+            if (!pivot(blocked->position, std::copysign(1.0, -blocked->value),
                        2 * primal_tolerance_)) {
                 return std::nullopt;
             }

@@ -30,14 +30,8 @@ public:
         free_positions_.reserve(lp.rows());
     }
 
-    bool solve(bool with_price) override {
-#ifdef SMART_INVEST_AVX2
-        if (!portable_ && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) {
-            return solve_with_avx2(with_price);
-        }
-#endif
-        return solve_hour(with_price);
-    }
+    bool solve(bool with_price) override { return solve_natively(with_price, true); }
+    bool solve_again(bool with_price) override { return solve_natively(with_price, false); }
 
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
         const Tableau& t = simplex_.tableau;
@@ -50,17 +44,27 @@ public:
     }
 
 private:
+    bool solve_natively(bool with_price, bool is_new_hour) {
+#ifdef SMART_INVEST_AVX2
+        if (!portable_ && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) {
+            return solve_with_avx2(with_price, is_new_hour);
+        }
+#endif
+        return solve_hour(with_price, is_new_hour);
+    }
+
 #ifdef SMART_INVEST_AVX2
     /// The whole solver again, compiled for the wider registers.
-    [[gnu::target("avx2,bmi"), gnu::flatten]] bool solve_with_avx2(bool with_price) {
-        return solve_hour(with_price);
+    [[gnu::target("avx2,bmi"), gnu::flatten]] bool solve_with_avx2(bool with_price,
+                                                                   bool is_new_hour) {
+        return solve_hour(with_price, is_new_hour);
     }
 #endif
 
-    /// Tries last hour's basis, then a fresh one, which also rids the inverse of any drift.
-    bool solve_hour(bool with_price) {
+    /// Tries the last basis, then a fresh one, which also rids the inverse of any drift.
+    bool solve_hour(bool with_price, bool is_new_hour) {
         simplex_.begin_hour();
-        for (bool warm = solved_ && retire_first_slot();; warm = false) {
+        for (bool warm = solved_ && (!is_new_hour || retire_first_slot());; warm = false) {
             if (!warm) {
                 clear();
             }
@@ -173,6 +177,9 @@ private:
             append_slot(t.slot_of(leads_));
         }
         t.columns.patch(t.now);
+        for (const std::size_t family : t.lp->closed) {
+            t.columns.close(family * t.matrix.slots() + t.now);
+        }
         if (t.columns.has_added_prices()) {
             t.compute_prices();
         }

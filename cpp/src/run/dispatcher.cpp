@@ -6,6 +6,7 @@
 #include "checks.hpp"
 #include "highs/highs_solver.hpp"
 #include "model/kinds.hpp"
+#include "price.hpp"
 #include "ring/ring_simplex.hpp"
 
 namespace smart_invest::detail {
@@ -44,39 +45,59 @@ bool Solvers::uses_ring(Solver solver, const HourlyLp& lp) {
 }
 
 Solvers::Solvers(Dispatcher& dispatcher, const SolverOptions& options)
-    : dispatcher_(&dispatcher), prices_(options.prices) {
+    : dispatcher_(&dispatcher),
+      waste_(dispatcher.system, dispatcher.model),
+      prices_(options.prices) {
     if (uses_ring(options.solver, dispatcher.model.lp())) {
         ring_ = make_ring_simplex(dispatcher.model.lp(), options.pivot_limit);
     }
 }
 
 void Solvers::step(std::span<const double> load_mw, std::span<const double> variable) {
-    solution_ = nullptr;
     dispatcher_->patch(load_mw, variable);
-    solve();
+    dispatcher_->dispatch.pivots = 0;
+    solve(false);
+    // Each round closes flows that were running, so it comes to an end.
+    for (auto wasting = waste_.find(*solution_); !wasting.empty();
+         wasting = waste_.find(*solution_)) {
+        for (const std::size_t family : wasting) {
+            dispatcher_->model.close(family);
+        }
+        solve(true);
+    }
     dispatcher_->settle(*solution_);
     set_prices();
 }
 
 void Solvers::set_prices() const {
     Dispatch& dispatch = dispatcher_->dispatch;
-    const auto price = [&](std::size_t zone) {
-        return prices_ ? solution_->price(zone) : std::numeric_limits<double>::quiet_NaN();
+    const auto price = [&](std::size_t zone, double load_mw, double unserved_mw) {
+        if (!prices_) {
+            return std::numeric_limits<double>::quiet_NaN();
+        }
+        // Where all the load is shed, a MWh less of it frees no power, whatever that is worth.
+        const double noise_mw = noise_share * dispatcher_->model.lp().scale;
+        const bool is_all_shed = unserved_mw > 0 && unserved_mw > load_mw - noise_mw;
+        return is_all_shed ? dispatcher_->system.operation().unserved_usd_per_mwh
+                           : solution_->price(zone);
     };
-    dispatch.price_usd_per_mwh = dispatch.zones.empty() ? price(0) : 0;
+    dispatch.price_usd_per_mwh =
+        dispatch.zones.empty() ? price(0, dispatch.load_mw, dispatch.unserved_mw) : 0;
     for (std::size_t i = 0; i < dispatch.zones.size(); ++i) {
         Dispatch::Zone& zone = dispatch.zones[i];
-        zone.price_usd_per_mwh = price(i);
+        zone.price_usd_per_mwh = price(i, zone.load_mw, zone.unserved_mw);
         const double weight = dispatch.load_mw > 0 ? zone.load_mw / dispatch.load_mw
                                                    : 1 / static_cast<double>(dispatch.zones.size());
         dispatch.price_usd_per_mwh += weight * zone.price_usd_per_mwh;
     }
 }
 
-void Solvers::solve() {
+void Solvers::solve(bool is_again) {
     Dispatch& dispatch = dispatcher_->dispatch;
-    const bool certified = ring_ && ring_->solve(prices_);
-    dispatch.pivots = ring_ ? ring_->pivots() : 0;
+    solution_ = nullptr;
+    const bool certified =
+        ring_ && (is_again ? ring_->solve_again(prices_) : ring_->solve(prices_));
+    dispatch.pivots += ring_ ? ring_->pivots() : 0;
     dispatch.solved_by_highs = !certified;
     if (certified) {
         solution_ = ring_.get();

@@ -8,6 +8,7 @@
 #include "hourly_lp.hpp"
 #include "model/hourly_model.hpp"
 #include "model/settlement.hpp"
+#include "model/waste.hpp"
 #include "smart_invest/series.hpp"
 #include "smart_invest/stepper.hpp"
 
@@ -71,10 +72,11 @@ public:
     }
 
 private:
-    void solve();
+    void solve(bool is_again);
     void set_prices() const;
 
     Dispatcher* dispatcher_;
+    Waste waste_;
     std::unique_ptr<BasisSolver> ring_;
     std::unique_ptr<LpSolver> highs_;
     const LpSolver* solution_ = nullptr;

@@ -9,6 +9,7 @@
 #include "model/kinds.hpp"
 #include "model/renewable.hpp"
 #include "model/ties.hpp"
+#include "price.hpp"
 #include "smart_invest/limits.hpp"
 
 namespace smart_invest::detail {
@@ -47,6 +48,9 @@ struct Greedy::Stretch {
     Column curtailed_share;
 };
 
+Greedy::Greedy(const System& system, const Inputs& inputs)
+    : system_(&system), inputs_(&inputs), noise_mw_(noise_share * inputs.load_mw.peak()) {}
+
 std::optional<Greedy> Greedy::of(const System& system, const Inputs& inputs) {
     if (!system.zones().empty()) {
         return std::nullopt;
@@ -72,7 +76,7 @@ bool Greedy::admit(std::size_t technology) {
         return capacity == 0 || (variable->cost_usd_per_mwh == given.incentive_usd_per_mwh &&
                                  shadow_usd_per_mwh(*system_, technology) == 0);
     }
-    if (capacity == 0) {
+    if (!is_present(*system_, technology)) {
         return true;
     }
     if (const auto* store = std::get_if<Storage>(&given.kind)) {
@@ -82,7 +86,8 @@ bool Greedy::admit(std::size_t technology) {
                   store->discharge_efficiency};
         return first && store->charge_usd_per_mwh == 0 && store->discharge_usd_per_mwh == 0 &&
                store->rating == Rating::level && store->loss_per_h == 0 && store->charges &&
-               !store->inflow && parameter_or(*system_, technology, "value_usd_per_mwh", 0) == 0 &&
+               !store->inflow && !store->charge_power &&
+               parameter_or(*system_, technology, "value_usd_per_mwh", 0) == 0 &&
                parameter_or(*system_, technology, "value_when_full_usd_per_mwh", 0) == 0;
     }
     const auto* fast = std::get_if<Fast>(&given.kind);
@@ -135,6 +140,11 @@ void Greedy::run(Period period, Result& result) const {
             static_cast<std::ptrdiff_t>(period.begin) - static_cast<std::ptrdiff_t>(early), hours);
         stretch.hours = std::min({stretch_h, early, hours - stretch.begin});
         dispatch(stretch, level_mwh);
+    }
+    if (result.hourly) {
+        std::vector levels_mwh(system_->technologies().size(), 0.0);
+        levels_mwh[store_technology_.value_or(0)] = level_mwh;
+        result.hourly->restarts.push_back({period.begin, std::move(levels_mwh)});
     }
     for (stretch.begin = period.begin; stretch.begin < period.end; stretch.begin += stretch_h) {
         stretch.hours = std::min(stretch_h, period.end - stretch.begin);
@@ -227,22 +237,22 @@ void Greedy::record(const Stretch& stretch, Hourly& hourly) const {
     }
 }
 
-/// The LP's price. One more MWh comes out of curtailment, from the plant, or from the store; and
-/// energy taken from the store costs the plant's price later, if the plan runs it empty.
+/// The LP's price. One MWh less of load is curtailed, spares the plant, or stays in the store; and
+/// energy in the store spares the plant later, if the plan runs it empty.
 double Greedy::price(const Stretch& stretch, std::size_t i) const {
     const double surplus_mw = stretch.surplus_mw[i];
     const double asked_mwh = store_.asked_mwh(surplus_mw);
     const double level_mwh = stretch.level_mwh[i];
-    if (asked_mwh > std::min(store_.power_mw, store_.capacity_mwh - level_mwh)) {
+    if (asked_mwh >= std::min(store_.power_mw, store_.capacity_mwh - level_mwh) - noise_mw_) {
         return 0;
     }
-    if (-asked_mwh >= std::min(store_.power_mw, level_mwh)) {
+    if (-asked_mwh > std::min(store_.power_mw, level_mwh) + noise_mw_) {
         return band_.usd_per_mwh;
     }
     if (!runs_empty(stretch.begin + i, stretch.level_mwh[i + 1])) {
         return 0;
     }
-    return band_.usd_per_mwh * (surplus_mw > 0 ? store_.in * store_.out : 1);
+    return band_.usd_per_mwh * (surplus_mw >= -noise_mw_ ? store_.in * store_.out : 1);
 }
 // NOLINTEND(*-constant-array-index)
 
@@ -266,8 +276,8 @@ bool Greedy::runs_empty(std::size_t hour, double level_mwh) const {
     }
     for (const double surplus : surplus_mw.subspan(1)) {
         level_mwh += std::clamp(store_.asked_mwh(surplus), -store_.power_mw, store_.power_mw);
-        if (level_mwh <= 0 || level_mwh > store_.capacity_mwh) {
-            return level_mwh <= 0;
+        if (level_mwh < -noise_mw_ || level_mwh >= store_.capacity_mwh - noise_mw_) {
+            return level_mwh < -noise_mw_;
         }
     }
     return false;

@@ -41,7 +41,7 @@ private:
 
     struct Stretch;
 
-    Greedy(const System& system, const Inputs& inputs) : system_(&system), inputs_(&inputs) {}
+    Greedy(const System& system, const Inputs& inputs);
 
     [[nodiscard]] bool admit(std::size_t technology);
     [[nodiscard]] bool plant_decides() const;
@@ -54,6 +54,7 @@ private:
 
     const System* system_;
     const Inputs* inputs_;
+    double noise_mw_;
     std::vector<Source> sources_;
     std::optional<std::size_t> store_technology_;
     Store store_;

@@ -64,9 +64,6 @@ public:
         window_.read(inputs, hour, centre.model.lp().horizon);
         try {
             solvers_.step(window_.load_mw, window_.variable);
-            if (context_->options.hourly && std::isnan(centre.dispatch.price_usd_per_mwh)) {
-                price_by_whole_plan(hour);
-            }
         } catch (const SolveError& error) {
             throw SolveError(text("hour ", wrap(hour, inputs.load_mw.hours()),
                                   " of the series (counting from 0): ", error.what()));
@@ -86,23 +83,9 @@ public:
     std::vector<Dispatcher*> all;  ///< In the order of the states.
 
 private:
-    void price_by_whole_plan(std::ptrdiff_t hour) {
-        if (!whole_plan_) {
-            whole_plan_.emplace(context_->system);
-        }
-        Window whole;
-        whole.read(context_->inputs, hour, context_->system.operation().horizon_h);
-        const Dispatch& priced = whole_plan_->step(whole.load_mw, whole.variable);
-        centre.dispatch.price_usd_per_mwh = priced.price_usd_per_mwh;
-        for (std::size_t zone = 0; zone < priced.zones.size(); ++zone) {
-            centre.dispatch.zones[zone].price_usd_per_mwh = priced.zones[zone].price_usd_per_mwh;
-        }
-    }
-
     const Context* context_;
     Solvers solvers_;
     Window window_;
-    std::optional<Stepper> whole_plan_;
 };
 
 void Month::run() {

@@ -42,6 +42,7 @@ public:
     /// Reruns the period from `start`, as far as it differs from the run so far.
     void carry(const States& start);
 
+    [[nodiscard]] const States& start() const { return start_; }
     [[nodiscard]] const States& end() const { return stages_.back().end; }
 
     void add_to(Totals& totals) const;

@@ -84,6 +84,9 @@ void Neighbours::step(const BasisSolver* basis, std::span<const double> load_mw,
             continue;
         }
         dispatchers_[i].patch(load_mw, variable);
+        for (const std::size_t family : centre_->model.lp().closed) {
+            dispatchers_[i].model.close(family);
+        }
         dispatchers_[i].settle(Follower(*this, i, *basis));
     }
 }

@@ -52,6 +52,9 @@ Result SpanRun::finish() {
     for (const Month& month : months_) {
         month.add_to(result_.totals);
     }
+    for (std::size_t i = 0; result_.hourly && i < months_.size() && (i == 0 || !exact_); ++i) {
+        result_.hourly->restarts.push_back({periods_[i].begin, months_[i].start()[0].level_mwh});
+    }
     sums_ = result_.totals;
     close_books(result_.totals, context_.system, hours_);
     return std::move(result_);

@@ -35,6 +35,7 @@ public:
         forward_ = add("_forward", Flow::Role::forward, from_, to_);
         if (!kind.one_way) {
             back_ = add("_back", Flow::Role::back, to_, from_);
+            formulation.opposed.push_back({forward_, *back_});
         }
     }
 

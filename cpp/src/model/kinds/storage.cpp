@@ -111,7 +111,7 @@ private:
                                            .steering_usd_per_mwh = tie});
         }
         // A plan may burn energy by charging and discharging at once. The hour pays for the net
-        // flow only, and spills the rest.
+        // flow only.
         discharge_ = formulation.add(
             Flow{.label = name + "_discharge",
                  .technology = technology_,
@@ -120,6 +120,9 @@ private:
                  .usd_per_mwh = kind_.discharge_usd_per_mwh / out,
                  .steering_usd_per_mwh = tie,
                  .may_spill = kind_.charge_usd_per_mwh > 0 || kind_.discharge_usd_per_mwh > 0});
+        if (charge_) {
+            formulation.opposed.push_back({*charge_, discharge_, in * out});
+        }
     }
 
     /// A flow that holds the level at the last lead, and only there, so that its slopes never
@@ -167,7 +170,10 @@ StoreRating store_rating(const Storage& kind, const System& system, std::size_t 
     const Amount size = amount_of(system, own.value_or(technology)) * availability;
     const Amount power = own ? size : size / kind.duration_h;
     const bool at_grid = kind.rating == Rating::grid;
-    const Amount drawn = at_grid ? power : power / kind.charge_efficiency;
+    Amount drawn = at_grid ? power : power / kind.charge_efficiency;
+    if (const auto charger = find_parameter(system, technology, "charge_power")) {
+        drawn = amount_of(system, *charger) * availability;
+    }
     return {.power = power,
             .drawn = kind.charges ? drawn : Amount{},
             .delivered = at_grid ? power : power * kind.discharge_efficiency};
@@ -183,6 +189,9 @@ void check(const Storage& kind, const Technology& technology, const Operation& /
     if (kind.power) {
         validate(*kind.power, key + ".power");
     }
+    if (kind.charge_power) {
+        validate(*kind.charge_power, key + ".charge_power");
+    }
     require_key(kind.loss_per_h, key, "loss_per_h");
     const double empty_usd = kind.value_usd_per_mwh.value_or(0);
     check_values(empty_usd, kind.value_when_full_usd_per_mwh.value_or(empty_usd), technology);
@@ -196,6 +205,9 @@ Traits traits(const Storage& kind) {
     }
     if (kind.power) {
         found.parameters.push_back({"power", kind.power->capacity, kind.power});
+    }
+    if (const auto& size = kind.charge_power) {
+        found.parameters.push_back({"charge_power", size->capacity, size});
     }
     if (const auto usd = kind.value_usd_per_mwh) {
         found.parameters.push_back({"value_usd_per_mwh", *usd});
