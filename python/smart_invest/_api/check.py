@@ -71,10 +71,17 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
             "technologies": technologies,
             **_adequacy(problem, None),
             **({"zones": zones} if zones else {}),
-            "notes": list(problem.notes),
+            "notes": [*problem.notes, *_defaults_taken(problem)],
             "warnings": list(problem.warnings),
         }
     )
+
+
+def _defaults_taken(problem: Problem) -> list[str]:
+    if problem.settings.defaults != "planning":
+        return []
+    keys = ", ".join(f"{key} = {value:g}" for key, value in problem.priced_defaults.items())
+    return [f"Planning defaults apply. From the system's own prices: {keys or 'none'}."]
 
 
 def _adequacy(problem: Problem, zone: str | None) -> dict[str, Any]:
@@ -150,9 +157,9 @@ def _technology(
     }:
         found["rules"] = rules
     if each.traits.has_level:
-        power = _size(problem, each.power) if each.power else None
+        parts = {key: _size(problem, size) for key, size in each.parts.items()}
         at_grid = {"delivered_mw": rating.delivered_mw, "drawn_mw": rating.drawn_mw}
-        return found | {"power_mw": rating.power_mw, **at_grid, "power": power}
+        return found | {"power_mw": rating.power_mw, **at_grid, "power": None, **parts}
     prices = -prices if each.traits.buys else prices
     return found | {
         "bands": len(prices),

@@ -78,11 +78,11 @@ def _technology_lines(name: str, found: dict[str, Any]) -> Iterator[str]:
     yield f"  {name}: {', '.join(parts)}"
     if rules := found.get("rules"):
         yield "    " + ", ".join(f"{key} = {json.dumps(value)}" for key, value in rules.items())
-    for size in filter(None, (found, found.get("power"))):
+    for size in filter(None, (found, found.get("power"), found.get("charge_power"))):
         if size["optimize"] or size["yearly_usd_per_unit"]:
             above = f" above {_amount(size['existing'], size['unit'])}" if size["existing"] else ""
             how = "optimised" if size["optimize"] else "fixed"
-            how = "its power follows its energy" if size.get("follows_energy") else how
+            how = "a power that follows the store's size" if size.get("follows_energy") else how
             cost = f"{size['yearly_usd_per_unit']:,.0f} $ a year for each {size['unit']}{above}"
             upkeep_usd = size["existing"] and size.get("existing_usd_per_unit")
             kept = f", and {upkeep_usd:,.0f} $ for each that is kept" if upkeep_usd else ""

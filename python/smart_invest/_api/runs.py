@@ -4,8 +4,10 @@ import time
 from dataclasses import replace
 from functools import partial
 
+from smart_invest._advice import advised
 from smart_invest._api.result import Result
 from smart_invest._result.assembly import assemble, measure
+from smart_invest._result.cautions import doubtful_credits, part_year
 from smart_invest._run.credit import capacity_credit
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import Margin, feasible_sides, gradient, margins
@@ -34,8 +36,12 @@ def result_at(
     figures_only: bool = False,
     with_gradient: bool = False,
     with_credit: bool = False,
+    searched: bool = False,
 ) -> Result:
-    """`figures_only` leaves out what pictures need, which takes longer than a greedy year."""
+    """`figures_only` leaves out what pictures need, which takes longer than a greedy year.
+
+    A point that was `searched` is also checked for what limits the meaning of its capacities.
+    """
     problem = evaluator.problem
     began = time.perf_counter()
     digest = partial(
@@ -50,7 +56,12 @@ def result_at(
     seconds = time.perf_counter() - began
     plain = [run._replace(totals=rows_of(run.totals, slice(1))) for run in runs]
     result = Result._of(assemble(problem, point, plain, seconds, figures_only=figures_only))
-    result = replace(result, capacity_credit=credit)
+    result = advised(
+        replace(result, capacity_credit=credit), evaluator, point, plain, searched=searched
+    )
+    warnings = [*(result.warnings or ()), *doubtful_credits(result)]
+    warnings += part_year(problem) if searched else ()
+    result = replace(result, warnings=warnings or None)
     if not with_gradient:
         return result
     members = [run.totals for run in runs]

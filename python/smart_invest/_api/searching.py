@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import pandas as pd
 
+from smart_invest._advice import limit_that_sheds, with_advice
 from smart_invest._api.result import Result
 from smart_invest._api.runs import result_at, with_margins
 from smart_invest._result.assembly import Measured, assemble
 from smart_invest._result.column_order import new_columns_last
 from smart_invest._result.records import LimitFigures, SearchStatus
-from smart_invest._result.span import doubtful_sizes
 from smart_invest._result.unseen import on_unseen_members
 from smart_invest._run.evaluator import Evaluator
+from smart_invest._run.gradient import past_kinks
 from smart_invest._run.stored_work import is_of_earlier_release
 from smart_invest._scenario.arrays import Point
 from smart_invest._search.search import Search
@@ -33,12 +34,16 @@ def result_of(
     try:
         (run or search.run)()
         point = search.best
-        result = result_at(evaluator, point, with_credit=search.status == "converged")
+        result = result_at(
+            evaluator, point, with_credit=search.status == "converged", searched=True
+        )
         result = _described(result, search, point, search.status)
-        result = with_margins(result, search.margins())
+        result = with_margins(result, past_kinks(evaluator, point, search.margins()))
+        if search.status == "converged" and result.limits:
+            result = with_advice(result, limit_that_sheds(result, *search.without_limits()))
         if problem.unseen_members:
             search.report("unseen members")
-        result = with_checks(result, evaluator, point)
+        result = with_unseen(result, evaluator, point)
         result = then(result)
     except KeyboardInterrupt:
         best = search.objective.incumbent
@@ -59,11 +64,9 @@ def result_of(
     return replace(result, seconds=time.perf_counter() - started)
 
 
-def with_checks(result: Result, evaluator: Evaluator, point: Point) -> Result:
-    """Add what tests a search's answer: warnings about its capacities, and any unseen members."""
-    warnings = [*(result.warnings or ()), *doubtful_sizes(evaluator, point)]
+def with_unseen(result: Result, evaluator: Evaluator, point: Point) -> Result:
     unseen = on_unseen_members(evaluator, point) if evaluator.problem.unseen_members else None
-    return replace(result, warnings=warnings or None, unseen=unseen)
+    return replace(result, unseen=unseen)
 
 
 def _described(result: Result, search: Search, point: Point, status: SearchStatus) -> Result:

@@ -16,12 +16,9 @@ from smart_invest._run import metrics
 from smart_invest._run.evaluator import Evaluator, Solver
 from smart_invest._scenario import (
     SHADOW_PRICES,
-    Scenario,
     ScenarioSource,
     Settings,
     dotted,
-    load,
-    settings_of,
     suggestion,
 )
 from smart_invest._scenario.arrays import Problem
@@ -77,8 +74,8 @@ def evaluate(
     """
     import pandas as pd
 
-    scenario, given = load(scenario), _given_columns(points)
-    problem = prepare(_stating_policy(scenario, list(given.columns)), samples)
+    given = _given_columns(points)
+    problem = _stating_policy(prepare(scenario, samples), list(given.columns))
     _check_columns(problem, given)
     rows = problem.point.rows({name: given[name].to_numpy() for name in given.columns})
     costs: list[Floats] = []
@@ -115,10 +112,10 @@ def _policy(settings: Settings) -> dict[str, tuple[str, float]]:
     }
 
 
-def _stating_policy(scenario: Scenario, names: list[str]) -> Scenario:
+def _stating_policy(problem: Problem, names: list[str]) -> Problem:
     """A point has only those entries of the policy that the scenario states."""
-    keys = dict(each for name, each in _policy(settings_of(scenario)).items() if name in names)
-    return scenario.set(keys) if keys else scenario
+    keys = dict(each for name, each in _policy(problem.settings).items() if name in names)
+    return problem.with_keys(problem.priced_defaults | keys) if keys else problem
 
 
 def _given_columns(points: Any) -> pd.DataFrame:

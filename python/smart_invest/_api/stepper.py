@@ -54,7 +54,7 @@ class Stepper(Pickled, stored_as="Stepper"):
     ) -> None:
         problem = build(scenario)
         units = {each.name: each.units for each in problem.technologies}
-        self._start(problem.scenario, units, problem.series(problem.members[0]), solver)
+        self._start(problem.as_run, units, problem.series(problem.members[0]), solver)
 
     def _start(
         self,

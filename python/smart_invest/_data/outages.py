@@ -27,11 +27,12 @@ class Outages(NamedTuple):
     def mean_rate(self) -> float:
         return float(np.average(self.forced_outage_rate, weights=self.capacity_mw))
 
-    def in_service(self, hours: int, *, seed: int, name: str) -> Floats:
-        """The share of the units' capacity that is in service in each hour."""
+    def in_service(self, hours: int, *, seed: int, name: str, year: int = 1) -> Floats:
+        """The share of the units' capacity that is in service in each hour of a weather year."""
         from smart_invest._data.kernels import add_outages
 
-        rng = np.random.default_rng([seed, zlib.crc32(name.encode()), _STREAM])
+        later_year = [year] if year > 1 else []
+        rng = np.random.default_rng([seed, zlib.crc32(name.encode()), _STREAM, *later_year])
         out, shares = np.zeros(hours), self.capacity_mw / self.capacity_mw.sum()
         add_outages(rng, shares, self.failing, 1 / self.repair_h, out)
         return np.maximum(1 - out, 0)

@@ -26,8 +26,7 @@ from smart_invest._result.reliability import (
     too_few_members,
 )
 from smart_invest._result.result_data import ResultData
-from smart_invest._result.shedding import Shortfall, main_cause, shortfall
-from smart_invest._result.span import unclosed_stores, unvalued_stores
+from smart_invest._result.shortfall import Shortfall, shortfall
 from smart_invest._result.zones import LinkUse, link_use, mean_zones, revenue_usd, zone_figures
 from smart_invest._run import metrics
 from smart_invest._scenario import SHADOW_PRICES, SlowSpec, in_service
@@ -37,6 +36,7 @@ if TYPE_CHECKING:
     from smart_invest._core import Hourly, Totals
     from smart_invest._scenario.arrays import Member, Point, Problem, Rating, Size, Technology
 
+_ROUNDING = 1e-9
 _NO_PLOTS: PlotData = {"stacks": {}, "first_hour": 0, "forecasts": {}}
 
 
@@ -46,6 +46,7 @@ class FromHours(NamedTuple):
     mean_price_usd_per_mwh: float
     revenue_usd: Floats
     delivered_mwh: Floats  # or for demand bought, and for a link carried
+    overflow_mwh: Floats
     reliability: Reliability
     lost_load_h: Floats  # by month and hour
     links: LinkUse
@@ -79,6 +80,7 @@ def measure(
         mean_price_usd_per_mwh=float(price.mean()),
         revenue_usd=revenue_usd(problem, hourly),
         delivered_mwh=given_mwh + links.forward_mwh + links.back_mwh,
+        overflow_mwh=_overflow_mwh(problem, member, totals),
         reliability=reliability(problem, member, hourly),
         lost_load_h=by_month_and_hour(problem, member, hourly),
         links=links,
@@ -87,6 +89,15 @@ def measure(
     sheds = from_hours.reliability["worst_event"] is not None
     why = shortfall(problem, point, member, hourly) if sheds else None
     return Measured(member, totals, from_hours, hourly if member == keep_hours_of else None, why)
+
+
+def _overflow_mwh(problem: Problem, member: Member, totals: Totals) -> Floats:
+    offered_mwh = np.zeros(len(problem.technologies))
+    for index, tech in enumerate(problem.technologies):
+        if series := getattr(tech.spec, "inflow", None):
+            offered_mwh[index] = problem.years[member.year - 1].actuals(member.seed)[series].sum()
+    overflow_mwh = offered_mwh - totals["inflow_mwh"][0]
+    return np.where(overflow_mwh > _ROUNDING * offered_mwh, overflow_mwh, 0)
 
 
 def assemble(
@@ -102,10 +113,7 @@ def assemble(
     from_hours = _mean_from_hours(runs)
     members = [run.member for run in runs]
     hours = fmean(map(problem.hours, members))
-    shortfalls = [run.shortfall for run in runs if run.shortfall]
-    cause = main_cause(problem, point, shortfalls) if shortfalls else None
-    warnings = [*unclosed_stores(problem, point, totals), *unvalued_stores(problem, point, cause)]
-    warnings += too_few_members(problem, from_hours.reliability) if from_hours else ()
+    warnings = list(too_few_members(problem, from_hours.reliability)) if from_hours else []
     ratings = problem.ratings(point)
     lost_load_h = from_hours.lost_load_h if from_hours else None
     return ResultData(
@@ -113,7 +121,6 @@ def assemble(
         **(_ensemble(problem, runs) if len(runs) > 1 else {}),
         capacity=point.capacity,
         sizes={size.name: _size(size, point[size.name]) for size in problem.sizes},
-        shed_cause=cause,
         zones=from_hours.zones or None if from_hours else None,
         warnings=warnings or None,
         theta=point["theta"],
@@ -176,13 +183,14 @@ def _mean_from_hours(runs: Sequence[Measured]) -> FromHours | None:
     each = {run.member: run.from_hours for run in runs if run.from_hours}
     if len(each) < 2:
         return runs[0].from_hours
-    prices, revenues, deliveries, reliabilities, hours, links, zones = zip(
+    prices, revenues, deliveries, overflows, reliabilities, hours, links, zones = zip(
         *each.values(), strict=True
     )
     return FromHours(
         mean_price_usd_per_mwh=fmean(prices),
         revenue_usd=np.mean(revenues, 0),
         delivered_mwh=np.mean(deliveries, 0),
+        overflow_mwh=np.mean(overflows, 0),
         reliability=mean_reliability(dict(zip(each, reliabilities, strict=True))),
         lost_load_h=np.mean(hours, 0),
         links=LinkUse(*np.mean(links, 0)),
@@ -224,6 +232,8 @@ def _technology(
         figures["profit_usd"] = from_hours.revenue_usd - operating_usd - investment_usd
         full_mwh = rating.power_mw * hours
         figures["capacity_factor"] = from_hours.delivered_mwh / (full_mwh or math.nan)
+        if "inflow_mwh" in figures:
+            figures["overflow_mwh"] = from_hours.overflow_mwh
         figures |= from_hours.links._asdict() if tech.traits.joins else {}
     described: dict[str, Any] = {"kind": tech.spec.kind, "renewable": tech.spec.renewable}
     if places := tech.spec.places:

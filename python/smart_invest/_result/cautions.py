@@ -3,44 +3,50 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from smart_invest._result.records import Cause
+from smart_invest._result.advice_text import CAUSES_OF_SHEDDING, remedy
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.words import against_limit, number, percent
 from smart_invest._run.metrics import LIMITED, is_met
+from smart_invest._scenario.arrays import Problem
 
 _STOPPED_EARLY = {
     "interrupted": "The search was interrupted. This is the best point so far, not an optimum.",
     "max_evaluations": "The search reached search.max_evaluations before it converged. This is "
     "the best point so far, not an optimum.",
 }
-_TUNE = (
-    "Tune the policy: raise operation.theta, or optimise with {key} = true. search.tune_policy "
-    "also tunes the trust in each forecast."
-)
-_CAUSES: dict[Cause, str] = {
-    "capacity": "too little capacity. Raise {key}; in a search, raise max_capacity or set "
-    "limits.max_lost_load_days.",
-    "lost_load_price": "plant that costs more to run, or demand that pays more, than the value of "
-    "lost load. Raise {key}.",
-    "policy": f"slow plant that was not committed in time. {_TUNE}",
-    "store_policy": f"storage that was not charged, as the forecasts showed no need. {_TUNE}",
-    "ramp_rule": "the paper's ramp rule, under which slow plant ramps by a share of only "
-    'what was committed. Set {key} = "installed", and likewise for other slow plant.',
-    "ramps": "plant that could not ramp up fast enough. Raise {key}, or add flexible capacity.",
-    "spill": "avoiding spill, which the plan shuns as it does lost load although it costs nothing. "
-    "Set {key} to a low price, such as 1.",
-    "empty_start": 'storage that started empty. Set {key} = "cyclic".',
-    "horizon": "storage that outlasts the horizon: the plan saw no need to keep it full. "
-    "Give its energy a value with {key}, or optimise with search.tune_policy = true.",
-    "transmission": "a link that was full while plant elsewhere stood idle. Raise {key}.",
-    "store_value": "storage that kept its energy, as the plan values that above the load. "
-    "Lower {key}.",
-}
+# Load that is shed for these reasons says little of how much plant there is.
+_OF_OPERATION = ("policy", "store_policy", "ramp_rule", "ramps", "spill")
+# So that a year of 52 weeks, or one that lacks a few days, counts as whole.
+_WHOLE_YEAR_H = 8400
 
 
 def cautions(result: ResultData) -> list[str]:
     found = [_STOPPED_EARLY[key] for key in _STOPPED_EARLY if key == result.search_status]
     return [*found, *_missed_limits(result), *_shed_load(result), *(result.warnings or ())]
+
+
+def part_year(problem: Problem) -> Iterator[str]:
+    searched = any(size.optimize for size in problem.sizes)
+    if searched and (hours := max(map(problem.hours, problem.members))) < _WHOLE_YEAR_H:
+        yield (
+            f"The capacities were chosen on {hours:,} hours, which is only part of a year, as "
+            "though the whole year were like them. Give series of a whole year to plan by."
+        )
+
+
+def doubtful_credits(result: ResultData) -> Iterator[str]:
+    has_credit = any(credit is not None for credit in (result.capacity_credit or {}).values())
+    if has_credit and result.shed_cause and result.shed_cause["cause"] in _OF_OPERATION:
+        is_perfect = all(
+            how == "perfect" for how in result.forecasts.values() if "outages" not in how
+        )
+        fix = (
+            'every slow plant kind = "fast"' if is_perfect else 'every series forecast = "perfect"'
+        )
+        yield (
+            "These capacity credits measure commitment, not adequacy: most of the load was shed "
+            f"while plant stood idle, and they may be negative. For adequacy, give {fix}."
+        )
 
 
 def _missed_limits(result: ResultData) -> Iterator[str]:
@@ -64,7 +70,11 @@ def _shed_load(result: ResultData) -> Iterator[str]:
         return
     if reliability["worst_event"] if reliability else result.unserved_mwh > 0:
         share = result.unserved_mwh / result.load_mwh
-        cause = f" The main cause is {_CAUSES[why['cause']].format(key=why['key'])}" if why else ""
+        cause = ""
+        if why:
+            advice = [each for each in result.advice or () if each["figure"] == "unserved_mwh"]
+            fix = remedy(advice[0]) if advice else f"See {why['key']}."
+            cause = f" The main cause is {CAUSES_OF_SHEDDING[why['cause']]}. {fix}"
         yield (
             f"Load was shed: {number(result.unserved_mwh)} MWh, {percent(share)} of the load, "
             f"which the total cost counts at the value of lost load.{cause}"

@@ -1,6 +1,6 @@
 """The nested parts of a result. At run time each is a plain dict, as in the JSON."""
 
-from typing import Literal, NotRequired, TypeAlias, TypedDict
+from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 
 SearchStatus: TypeAlias = Literal["converged", "max_evaluations", "interrupted"]
 Cause: TypeAlias = Literal[
@@ -15,7 +15,11 @@ Cause: TypeAlias = Literal[
     "horizon",
     "store_value",
     "transmission",
+    "shadow_price",
+    "limit",
 ]
+# The reasons for advice, beside those for shed load.
+Concern: TypeAlias = Literal["unclosed_store", "unvalued_store", "limited_store", "must_run"]
 
 
 class SizeFigures(TypedDict):
@@ -37,6 +41,18 @@ class ShedCause(TypedDict):
     key: str
 
 
+class Advice(TypedDict):
+    """A change that a warning proposes, and what it did to a figure when it was tried."""
+
+    reason: Cause | Concern
+    technology: str | None
+    changes: dict[str, Any]  # by dotted key, as `Scenario.set` takes them
+    figure: Literal["unserved_mwh", "total_cost_usd", "level_change_mwh"]
+    before: float
+    after: float
+    tried_on: str  # the hours and members of the trial, in words
+
+
 class TechnologyFigures(TypedDict):
     """One technology's part."""
 
@@ -53,7 +69,8 @@ class TechnologyFigures(TypedDict):
     # Of a store: the most that it gives the grid, and takes from it.
     delivered_mw: NotRequired[float]
     drawn_mw: NotRequired[float]
-    inflow_mwh: NotRequired[float]  # what entered it; the rest overflowed
+    inflow_mwh: NotRequired[float]  # what entered it
+    overflow_mwh: NotRequired[float]  # the rest of its inflow
     start_cost_usd: NotRequired[float]  # of online plant: a part of its operating cost
     zone: NotRequired[str]
     zones: NotRequired[list[str]]  # of a link

@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from smart_invest._result.records import (
+    Advice,
     LimitFigures,
     MemberFigures,
     PlotData,
@@ -20,15 +21,13 @@ from smart_invest._result.records import (
     UnseenFigures,
     ZoneFigures,
 )
-from smart_invest._scenario import Scenario, SizeUnit, Traits, traits_of
+from smart_invest._scenario import STORAGE_PARTS, Scenario, SizeUnit, Traits, traits_of
 from smart_invest._storage.formats import FIGURES
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _NOT_IN_JSON = ("scenario", "hourly", "history", "_plot_data")
-# Storage may have these capacities beside its energy. Each is named NAME.PART, and is in MW.
-_STORAGE_PARTS = ("power", "charge_power")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -93,6 +92,8 @@ class ResultData:
     perfect_forecast_cost_usd: float | None = None
     foresight_capacity: dict[str, float] | None = None
 
+    advice: list[Advice] | None = None  # the changes that the warnings propose
+
     scenario: Scenario
     hourly: pd.DataFrame | None = None
     history: pd.DataFrame | None = None
@@ -119,7 +120,7 @@ def owner_of(size: str, technologies: Container[str]) -> str:
     A technology may itself be named "gas.power", so the ending alone does not tell.
     """
     storage, _, part = size.rpartition(".")
-    return storage if size not in technologies and storage and part in _STORAGE_PARTS else size
+    return storage if size not in technologies and storage and part in STORAGE_PARTS else size
 
 
 def size_units(result: ResultData) -> dict[str, SizeUnit]:

@@ -13,6 +13,7 @@ from smart_invest._result.words import Money, against_limit, number, percent, us
 from smart_invest._scenario import SHADOW_PRICES, in_service
 
 _MEMBERS_SHOWN = 12
+_ROUNDING = 1e-6
 _HIDDEN_AT_ZERO = ("spilled_mwh", "so2_t", "nox_t")
 
 
@@ -68,7 +69,7 @@ def system_figures_in(place: Place, result: ResultData) -> Iterator[tuple[Figure
     notes = _notes(result, values)
     for figure in figures_in(place):
         value = values.get(figure.key)
-        if value is not None and (value or figure.key not in _HIDDEN_AT_ZERO):
+        if value is not None and (abs(value) > _ROUNDING or figure.key not in _HIDDEN_AT_ZERO):
             yield figure._replace(note=figure.note + notes.get(figure.key, "")), value
 
 
@@ -78,6 +79,8 @@ def _system_values(result: ResultData) -> dict[str, Any]:
     techs = result.technologies.values()
     if starts_usd := [tech["start_cost_usd"] for tech in techs if "start_cost_usd" in tech]:
         values["start_cost_usd"] = sum(starts_usd)
+    if result.total_cost_usd < 0 and any(tech["kind"] == "demand" for tech in techs):
+        values["net_earnings_usd"] = -result.total_cost_usd
     if result.unseen:
         values["unseen_cost_usd"] = result.unseen["total_cost_usd"]
     return values
@@ -143,7 +146,7 @@ def _outages(result: ResultData) -> Iterable[tuple[str, str]]:
 
 def _stores(result: ResultData) -> Iterable[tuple[str, str]]:
     for name, tech in result.technologies.items():
-        if result.capacity[name] > 0 and "delivered_mw" in tech:
+        if "delivered_mw" in tech and (result.capacity[name] > 0 or tech.get("inflow_mwh")):
             delivered, drawn = number(tech["delivered_mw"]), number(tech["drawn_mw"])
             text = f"{name} delivers up to {delivered} MW, and draws up to {drawn} MW"
             if "inflow_mwh" in tech:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from smart_invest._result.cautions import doubtful_credits
 from smart_invest._result.figures import Place, figures_in
 from smart_invest._result.records import TechnologyFigures
 from smart_invest._result.result_data import ResultData, owner_of, size_units
@@ -67,8 +68,8 @@ def output_table(result: ResultData, money: Money) -> TextTable:
         for name, tech in result.technologies.items()
     ]
     has_credit = any(credit is not None for credit in credits.values())
-    note = "The capacity credit is the marginal ELCC." if has_credit else ""
-    return _table(Place.OUTPUT, "", technologies, money, note)
+    note = next(doubtful_credits(result), "The capacity credit is the marginal ELCC.")
+    return _table(Place.OUTPUT, "", technologies, money, note if has_credit else "")
 
 
 def placed(name: str, tech: TechnologyFigures) -> str:

@@ -6,13 +6,13 @@ import numpy as np
 
 from smart_invest import _core
 from smart_invest._run.evaluator import Evaluator
-from smart_invest._scenario import FastSpec, PlantSpec, StorageSpec
+from smart_invest._scenario import PlantSpec, StorageSpec, dotted
 from smart_invest._scenario.arrays import Member, Point, Problem, Technology
 from smart_invest._types import Floats
 
 _FIRM = "perfectly firm plant"
 # In place of none, each technology has this share of the mean load, so that it is in the LP.
-_HAIR = 1e-5
+_TINY = 1e-5
 # A firm MW that saves less than this many MWh in all the members has nothing to save.
 _ROUNDING_MWH = 1e-3
 
@@ -23,19 +23,20 @@ def capacity_credit(
     """By technology. Only the members that shed load need be run again."""
     given = evaluator.problem
     credits: dict[str, float | None] = dict.fromkeys(given.settings.tech)
-    usd = _dearest_usd_per_mwh(given)
+    usd = _highest_usd_per_mwh(given)
+    plant = {"kind": "fast", "capacity": 0, "cost_usd_per_mwh": usd}
     firm = {
-        f"{_FIRM} {index}": FastSpec(kind="fast", capacity=0, cost_usd_per_mwh=usd, zone=zone)
+        dotted("tech", f"{_FIRM} {index}"): plant | {"zone": zone}
         for index, zone in enumerate(given.settings.zones or [None])
     }
     if not shedding or len(credits) + len(firm) > _core.MAX_TECHNOLOGIES:
         return credits
-    problem = given.with_technologies(firm)
+    problem = given.with_keys(firm)
     at = problem.point.changed(point)
     directions = np.array([_one_more_mw(problem, at, tech) for tech in problem.technologies])
-    hair_mw = _HAIR * given.mean_load_mw
+    tiny_mw = _TINY * given.mean_load_mw
     are_missing = [at[tech.name] == 0 for tech in problem.technologies]
-    near = at.array + hair_mw * directions[are_missing].sum(axis=0)
+    near = at.array + tiny_mw * directions[are_missing].sum(axis=0)
     with evaluator.for_problem(problem) as other:
         runs = other.each_totals(near, shedding, directions)
         saved_mwh = -sum((each["unserved_mwh"][1:] for each in runs), np.zeros(1))
@@ -49,7 +50,7 @@ def capacity_credit(
     }
 
 
-def _dearest_usd_per_mwh(problem: Problem) -> float:
+def _highest_usd_per_mwh(problem: Problem) -> float:
     """Firm plant runs after all other plant, so that it does nothing but keep the lights on."""
     lost_usd, prices = problem.settings.operation.unserved_usd_per_mwh, [0.0]
     for index, tech in enumerate(problem.technologies):
@@ -66,6 +67,8 @@ def _one_more_mw(problem: Problem, point: Point, tech: Technology) -> Floats:
         power_mw = problem.ratings(point)[tech.name].power_mw
         hours = point[tech.name] / power_mw if has_own_hours else tech.spec.duration_h
         more = {tech.name: hours} | ({tech.power.name: 1.0} if tech.power else {})
+        if charger := tech.parts.get("charge_power"):
+            more[charger.name] = point[charger.name] / power_mw if power_mw else 1.0
         delivered_mw = problem.ratings(point.changed(more))[tech.name].delivered_mw
         more = {name: amount / delivered_mw for name, amount in more.items()}
     return np.array([more.get(name, 0.0) for name in point.names])

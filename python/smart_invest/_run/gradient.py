@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
+from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.metrics import cvar, mean_totals, mean_years, renewable_share
 from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._types import Floats
@@ -18,6 +19,10 @@ if TYPE_CHECKING:
 _STEP = 1e-7
 # The keys of the policy that have derivatives. The cost is a step function of the others.
 _FACTORS = ("theta", "trust")
+# A capacity is on a kink if it is worth this many times its cost. A finite step from it is one MW
+# or MWh, within these shares.
+_ON_A_KINK = 1.05
+_MOST_STEP_OF_LOAD, _LEAST_STEP_OF_SIZE = 0.05, 0.005
 
 
 class Margin(NamedTuple):
@@ -83,4 +88,29 @@ def margins(
         name: Margin(float(sign * saved + 0.0), float(sign * paid + 0.0))
         for (name, sign), saved, paid in zip(sides.items(), saved_usd, paid_usd, strict=True)
         if name in problem.point.capacity
+    }
+
+
+def past_kinks(evaluator: Evaluator, point: Point, found: dict[str, Margin]) -> dict[str, Margin]:
+    """At a search's answer, no capacity is worth more than it costs, unless it is on a kink.
+
+    There the derivative holds for a few kW, such as the last of some lost load. So the saving is
+    that of a finite step instead.
+    """
+    problem = evaluator.problem
+    unit_step = min(1.0, _MOST_STEP_OF_LOAD * problem.mean_load_mw)
+    steps = {
+        name: max(unit_step, _LEAST_STEP_OF_SIZE * point[name])
+        for name, (worth_usd, cost_usd) in found.items()
+        if worth_usd > _ON_A_KINK * cost_usd
+    }
+    if not steps:
+        return found
+    larger = (point.changed({name: point[name] + step}).array for name, step in steps.items())
+    here_usd, *there_usd = mean_totals(evaluator.each_totals([point.array, *larger]))[
+        "operating_cost_usd"
+    ] / mean_years(problem, problem.members)
+    return found | {
+        name: found[name]._replace(worth_usd=float(here_usd - usd) / step)
+        for (name, step), usd in zip(steps.items(), there_usd, strict=True)
     }

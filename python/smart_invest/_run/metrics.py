@@ -49,7 +49,6 @@ def renewable_share(problem: Problem, totals: Totals) -> Floats:
 
 def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
     """The whole system's figures at each point. The levelised cost of serving nothing is NaN."""
-    paid_usd = totals["investment_cost_usd"] + totals["running_cost_usd"].sum(axis=1)
     return {
         "total_cost_usd": totals["total_cost_usd"],
         "investment_cost_usd": totals["investment_cost_usd"],
@@ -59,7 +58,7 @@ def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
         "spilled_mwh": totals["spilled_mwh"],
         "curtailed_mwh": totals["curtailed_mwh"].sum(axis=1),
         **dict(zip(GASES, totals["emissions_t"].sum(axis=1).T, strict=True)),
-        "lcoe_usd_per_mwh": _per_served_mwh(paid_usd, totals),
+        "lcoe_usd_per_mwh": _core.levelised_usd_per_mwh(problem.system, totals),
         "renewable_share": renewable_share(problem, totals),
         "upkeep_cost_usd": totals["upkeep_cost_usd"].sum(axis=1),
     }
@@ -120,20 +119,18 @@ def cvar(problem: Problem, costs: ArrayLike) -> Any:
 def independent_values(values: Sequence[float], members: Iterable[Member]) -> Floats:
     """The values whose spread gives the error of their mean.
 
-    Samples of one weather year share its weather, so with several years each counts once.
+    Samples of one weather year share its weather, and the years of one seed share their forecast
+    errors. So these are the means by year or by seed, whichever leave the larger error.
     """
     by_year: dict[int, list[float]] = {}
+    by_seed: dict[int, list[float]] = {}
     for member, value in zip(members, values, strict=True):
         by_year.setdefault(member.year, []).append(value)
-    return np.array([np.mean(year) for year in by_year.values()] if len(by_year) > 1 else values)
+        by_seed.setdefault(member.seed, []).append(value)
+    means = [np.mean(list(groups.values()), axis=1) for groups in (by_year, by_seed)]
+    return max((each for each in means if len(each) > 1), key=standard_error, default=means[0])
 
 
 def standard_error(values: Floats) -> float:
     """Of the mean of two or more independent values."""
     return float(np.std(values, ddof=1) / math.sqrt(len(values)))
-
-
-def _per_served_mwh(amount: Floats, totals: Totals) -> Floats:
-    served_mwh = totals["load_mwh"] - totals["unserved_mwh"]
-    some_served = served_mwh > 1e-12 * totals["load_mwh"]
-    return amount / np.where(some_served, served_mwh, np.nan)

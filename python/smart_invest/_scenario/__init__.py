@@ -26,6 +26,7 @@ from smart_invest._scenario.settings import (
 from smart_invest._scenario.stack import StackSpec
 from smart_invest._scenario.technologies import (
     OUTAGE_KEYS,
+    STORAGE_PARTS,
     FastSpec,
     LinkSpec,
     PlantSpec,
@@ -45,6 +46,7 @@ __all__ = [
     "OUTAGE_KEYS",
     "READING_KEYS",
     "SHADOW_PRICES",
+    "STORAGE_PARTS",
     "ZONE_COLUMNS",
     "Data",
     "EconomicsSpec",

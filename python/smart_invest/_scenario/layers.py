@@ -1,8 +1,10 @@
 """Lays a derived scenario, or a set of changes, over what it inherits."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from smart_invest._errors import DataWarning
 from smart_invest._scenario.data import plain
 from smart_invest._scenario.keys import Refusal, dotted, nearest, shown, split, suggestion
 from smart_invest._scenario.series import FORECAST_SOURCES, READING_KEYS, SOURCES, names_tables
@@ -28,6 +30,10 @@ _DEFINING: dict[_Key, _Key] = {
     ("series", "*", "forecast"): FORECAST_SOURCES,
     ("tech", "*"): ("kind",),
     ("tech", "*", "stack"): STACK_SOURCES,
+}
+_MEANING_OF_MIN_OUTPUT = {
+    "fast": "makes it must-run in every hour. Set min_output = 0 to let it stop",
+    "slow": "holds only for what is online, and it may stop",
 }
 
 
@@ -98,6 +104,11 @@ def _still_standing(inherited: dict[str, Any], layer: dict[str, Any], key: _Key)
     swaps_notice = changes_kind and sorted(map(str, (kind, layer["kind"]))) == ["fast", "slow"]
     if isinstance(layer, _Whole) or is_new_filter or (changes_kind and not swaps_notice):
         return {}
+
+    if swaps_notice and inherited.get("min_output") and "min_output" not in layer:
+        meaning = _MEANING_OF_MIN_OUTPUT[layer["kind"]]
+        message = f"{dotted(*key)} becomes {layer['kind']} plant, so its min_output now {meaning}."
+        warnings.warn(message, DataWarning, stacklevel=6)
 
     dropped = set(SLOW_KEYS) if swaps_notice else set()
     alternatives, companions = _ALTERNATIVES.get(pattern, ((), ()))

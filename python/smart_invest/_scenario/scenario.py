@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from smart_invest._errors import InputError
 from smart_invest._scenario.data import plain, with_data_as
+from smart_invest._scenario.defaults import stated_table
 from smart_invest._scenario.files import (
     Layer,
     absolute,
@@ -56,7 +57,7 @@ class Scenario(Pickled, stored_as="Scenario"):
         try:
             layer = as_layer(changes)
             locate_files(layer, self._locate)
-            settings = validated(merged(as_table(self._settings), layer))
+            settings = validated(merged(stated_table(self._settings), layer))
         except Refusal as refusal:
             raise refused(f"{self._name}, as changed", refusal) from None
         return from_parts(settings, self._name, self._folder)
@@ -87,7 +88,7 @@ class Scenario(Pickled, stored_as="Scenario"):
         raise AttributeError("A Scenario cannot be changed. Use .set({key: value}) for a new one.")
 
     def _to_fields(self) -> dict[str, Any]:
-        keys = with_data_as(as_table(self._settings), lambda data: data.content)
+        keys = with_data_as(stated_table(self._settings), lambda data: data.content)
         return {"keys": keys, "name": self._name, "folder": str(self._folder)}
 
     def _from_fields(self, fields: dict[str, Any]) -> None:

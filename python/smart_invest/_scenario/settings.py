@@ -142,6 +142,7 @@ class Settings(TomlTable):
             lambda x: type(x) is int and x == SCENARIO.version,
         ),
     ] = SCENARIO.version
+    defaults: Literal["paper", "planning"] | None = None
     seed: Annotated[int, whole(0, 2**63 - 1)] = 0
     series: dict[str, SeriesSpec] = Field(default_factory=dict)
     zone: dict[str, ZoneSpec] | None = None
@@ -235,13 +236,17 @@ class Settings(TomlTable):
             isinstance(spec, VariableSpec) and spec.series == series for spec in self.tech.values()
         )
 
+    def needs_a_value(self, store: StorageSpec) -> bool:
+        """Whether one plan is too short to tell what the store's energy is worth."""
+        return store.inflow is not None or store.longest_h > self.operation.horizon_h
+
     def tuned_policy(self, name: str) -> dict[str, float]:
         """The keys of a technology that search.tune_policy moves, with their present values."""
         spec, is_tuned = self.tech[name], False
         if isinstance(spec, VariableSpec):
             is_tuned = self.series[spec.series].forecast != "perfect"
         elif isinstance(spec, StorageSpec):
-            is_tuned = spec.inflow is not None or spec.longest_h > self.operation.horizon_h
+            is_tuned = self.needs_a_value(spec)
         return spec.policy if is_tuned and self.search.tune_policy else {}
 
     @property
@@ -357,8 +362,8 @@ def _columns(name: str, spec: TechnologySpec) -> list[str]:
         columns.append(f"{name}_in_service")
     if spec.traits.joins:
         columns.append(f"{name}_flow_mw")
-    if spec.traits.has_level:
-        columns += [f"{name}_level_mwh", f"{name}.power"]
+    if isinstance(spec, StorageSpec):
+        columns += [f"{name}_level_mwh", *(f"{name}.{key}" for key in {"power", *spec.parts})]
     return columns
 
 

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 from pydantic import PlainValidator, TypeAdapter, model_validator
@@ -28,6 +29,7 @@ EMISSION_RATES = ("co2_t_per_mwh", "so2_t_per_mwh", "nox_t_per_mwh")
 # A stack's units have these of their own.
 INLINE_KEYS = (*EMISSION_RATES, "heat_rate_mmbtu_per_mwh", "fuel")
 SLOW_KEYS = ("notice_h", "ramp_basis", "start_usd_per_mw")
+STORAGE_PARTS = ("power", "charge_power")
 OUTAGE_KEYS = ("forced_outage_rate", "repair_h")
 
 _PROFILE_AND_PRICE = {"profile": SeriesUnit.SHARE, "price": SeriesUnit.PRICE}
@@ -107,8 +109,8 @@ class _Technology(SizeSpec):
         return {}
 
     @abstractmethod
-    def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
-        """`units` are those of its stack, and `power` its second size, if it has either."""
+    def for_core(self, units: Floats | None, parts: Mapping[str, _core.Size]) -> "_core.Kind":
+        """`units` are those of any stack, and `parts` its further capacities, by key."""
 
     def _keys(self, names: str) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names.split()}
@@ -141,7 +143,7 @@ class VariableSpec(_Technology):
     def policy(self) -> dict[str, float]:
         return {"trust": 1.0 if self.trust is None else self.trust}
 
-    def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
+    def for_core(self, units: Floats | None, parts: Mapping[str, _core.Size]) -> "_core.Kind":
         return _core.Variable(cost_usd_per_mwh=self.cost_usd_per_mwh, trust=self.trust)
 
 
@@ -159,6 +161,7 @@ class StorageSpec(_Technology):
         float, number("0, or leave it out: a store generates nothing", lambda x: x == 0)
     ] = 0.0
     power: SizeSpec | None = None
+    charge_power: SizeSpec | None = None
     rating: Literal["level", "grid"] = "level"
     loss_per_h: ModelNumber = 0.0
     inflow: Text | None = None
@@ -169,9 +172,11 @@ class StorageSpec(_Technology):
     @model_validator(mode="after")
     def _is_sized(self) -> Self:
         self._require_capacity("MWh")
-        power = self.power
-        if power and power.capital_cost > 0 and not (power.life_years or self.life_years):
-            raise Refusal(_NO_LIFE, "power", "life_years")
+        for key, part in self.parts.items():
+            if part.capital_cost > 0 and not (part.life_years or self.life_years):
+                raise Refusal(_NO_LIFE, key, "life_years")
+        if self.charge_power and not self.charges:
+            raise Refusal("cannot go with charges = false. Remove one of them.", "charge_power")
         return self
 
     @model_validator(mode="after")
@@ -184,6 +189,15 @@ class StorageSpec(_Technology):
                 "value_when_full_usd_per_mwh",
             )
         return self
+
+    @property
+    def parts(self) -> dict[str, SizeSpec]:
+        """Its capacities beside the energy, by key."""
+        return {key: getattr(self, key) for key in self._stated(*STORAGE_PARTS)}
+
+    @property
+    def has_value(self) -> bool:
+        return bool(self._stated("value_usd_per_mwh", "value_when_full_usd_per_mwh"))
 
     @property
     def longest_h(self) -> float:
@@ -203,13 +217,14 @@ class StorageSpec(_Technology):
             "value_when_full_usd_per_mwh": empty_usd if full_usd is None else full_usd,
         }
 
-    def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
+    def for_core(self, units: Floats | None, parts: Mapping[str, _core.Size]) -> "_core.Kind":
         return _core.Storage(
             **self._keys("duration_h charge_efficiency discharge_efficiency"),
             **self._keys("charge_usd_per_mwh discharge_usd_per_mwh rating loss_per_h charges"),
             **self._keys("value_usd_per_mwh value_when_full_usd_per_mwh"),
             **self._follows(),
-            power=power,
+            power=parts.get("power"),
+            charge_power=parts.get("charge_power"),
         )
 
 
@@ -273,7 +288,7 @@ class PlantSpec(_Technology):
     def _is_priced(self) -> Self:
         if self._stated(*PRICE_SOURCES) or not self._stated("fuel", "price"):
             self._require_one_of(*PRICE_SOURCES)
-        if not self._stated("bands", "stack") and self.capacity is None:
+        if not self._stated("bands", "stack") and self.capacity is None and not self.optimize:
             reason = "is missing. Plant at one price has no stack to total, so give it in MW."
             raise Refusal(reason, "capacity")
         if self.stack and (rates := self._stated(*INLINE_KEYS)):
@@ -295,7 +310,7 @@ class FastSpec(PlantSpec):
 
     kind: Literal["fast"]
 
-    def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
+    def for_core(self, units: Floats | None, parts: Mapping[str, _core.Size]) -> "_core.Kind":
         return _core.Fast(**self._plant_keys(units))
 
 
@@ -317,7 +332,7 @@ class SlowSpec(PlantSpec):
         is_limited = min(self.ramp_up, self.ramp_down) < 1
         return is_limited and self.ramp_basis == "committed" and not self.is_online
 
-    def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
+    def for_core(self, units: Floats | None, parts: Mapping[str, _core.Size]) -> "_core.Kind":
         return _core.Slow(**self._plant_keys(units), **self._keys(" ".join(SLOW_KEYS)))
 
 
@@ -336,7 +351,7 @@ class DemandSpec(_Technology):
         self._require_capacity("MW")
         return self
 
-    def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
+    def for_core(self, units: Floats | None, parts: Mapping[str, _core.Size]) -> "_core.Kind":
         return _core.Demand(value_usd_per_mwh=self.value_usd_per_mwh, **self._follows())
 
 
@@ -371,7 +386,7 @@ class LinkSpec(_Technology):
         start, end = self.zones
         return [(start, end)] if self.one_way else [(start, end), (end, start)]
 
-    def for_core(self, units: Floats | None, power: _core.Size | None) -> "_core.Kind":
+    def for_core(self, units: Floats | None, parts: Mapping[str, _core.Size]) -> "_core.Kind":
         return _core.Link(self.zones[1], **self._keys("efficiency cost_usd_per_mwh one_way"))
 
 

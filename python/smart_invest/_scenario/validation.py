@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from smart_invest._scenario.defaults import with_defaults
 from smart_invest._scenario.fields import TomlTable, UnknownKey
 from smart_invest._scenario.keys import Key, Refusal, shown, suggestion
 from smart_invest._scenario.series import SeriesSpec
@@ -39,7 +40,7 @@ _REQUIRED = {
 def validated(table: dict[str, Any]) -> Settings:
     """Raises a Refusal that holds the whole key."""
     try:
-        return Settings.model_validate(table)
+        return with_defaults(Settings.model_validate(table))
     except ValidationError as error:
         raise _refusal(error.errors()[0], table) from None
 

@@ -135,6 +135,11 @@ class Search:
     def unconstrained_cost_usd(self) -> float:
         return float(self._row(self._cheapest())["total_cost_usd"])
 
+    def without_limits(self) -> tuple[dict[str, float], float]:
+        """The limited figures, and the share of the load that is shed, at the cheapest point."""
+        figures = self.objective.figures_at(self._point(self._cheapest()))
+        return figures.columns, figures.unserved_share
+
     def costs_of_limits_usd(self) -> dict[str, float]:
         """What meeting each limit alone adds to the objective, for those that can be met."""
         return {key: best.cost - self._cheapest().cost for key, best in self._alone.items()}

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 
 from smart_invest._api.runs import result_at
-from smart_invest._api.searching import with_checks
+from smart_invest._api.searching import with_unseen
 from smart_invest._api.sweep.points import PointResult, Sweep
 from smart_invest._errors import SolveError
 from smart_invest._run.evaluator import Evaluator
@@ -83,9 +83,13 @@ def _rerun(evaluator: Evaluator, stored: Record, origin: Origin) -> PointResult 
 def _figures_at(evaluator: Evaluator, point: Point, search_status: str | None) -> PointResult:
     """Those of a simulation or, given its status, of a search that ended at the point."""
     result = result_at(
-        evaluator, point, figures_only=True, with_credit=search_status == "converged"
+        evaluator,
+        point,
+        figures_only=True,
+        with_credit=search_status == "converged",
+        searched=bool(search_status),
     )
-    return (with_checks(result, evaluator, point) if search_status else result).to_dict()
+    return (with_unseen(result, evaluator, point) if search_status else result).to_dict()
 
 
 def _updated(old: PointResult, fresh: PointResult) -> PointResult:
@@ -97,6 +101,6 @@ def _updated(old: PointResult, fresh: PointResult) -> PointResult:
             name: old.get(table, {}).get(name, {}) | figures
             for name, figures in fresh[table].items()
         }
-    for remark in {"warnings", "shed_cause"} - fresh.keys():
+    for remark in {"warnings", "shed_cause", "advice"} - fresh.keys():
         updated.pop(remark, None)
     return updated

@@ -8,9 +8,9 @@ from functools import partial
 import pandas as pd
 
 from smart_invest._api.sweep.points import INTERRUPTED, Sweep
+from smart_invest._result.cautions import part_year
 from smart_invest._result.figures import Place, figures_in
 from smart_invest._result.result_data import sweep_size_units
-from smart_invest._result.span import part_year
 from smart_invest._result.tables import TextTable
 from smart_invest._result.words import ABSENT, Money
 

@@ -1,9 +1,12 @@
 """Setting up the foresight LP: a span for each weather, and what is chosen for them all."""
 
+from __future__ import annotations
+
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, product
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -14,6 +17,12 @@ from smart_invest._run.foresight.span_lp import SpanLp
 from smart_invest._run.metrics import mean_years
 from smart_invest._scenario.arrays import Member, Point, Problem
 from smart_invest._types import Floats
+
+if TYPE_CHECKING:
+    from smart_invest._core import Hourly, Totals
+
+# By each hour that follows a warm-up: how much more each technology held than the hour before left.
+LevelJumps: TypeAlias = dict[int, Floats]
 
 # A weather's part of a limit may be this many times its scale, either way: in effect, anything.
 _WIDE = 1e4
@@ -35,6 +44,7 @@ def foresight(
     start: Point,
     bounds: tuple[Point, Point],
     limits: dict[str, float],
+    jumps: Sequence[tuple[Member, LevelJumps]],
     reference_usd: float,
     threads: int,
     on_round: Callable[[], None],
@@ -42,6 +52,7 @@ def foresight(
     """The least mean cost over the members, with the sizes within finite `bounds`.
 
     `limits` are by key of [limits]. The answer does not depend on `start`, but the time does.
+    The LP's storage may gain or lose as much between its ends as it did in any run of `jumps`.
     The bound's precision is a share of `reference_usd`.
     """
     # A share is clipped at 0, so a limit of 0 holds even where a store's losses make it negative.
@@ -58,11 +69,18 @@ def foresight(
         weathers = []
         for index, (member, weight) in enumerate(distinct.items()):
             budgets = range(sizes + index * len(limits), sizes + (index + 1) * len(limits))
-            stated = _core.span_lp(problem.system, problem.known_inputs(member), limited, retiring)
+            stated = _core.span_lp(
+                problem.system,
+                problem.known_inputs(member),
+                budgets=limited,
+                non_renewable_per_bought_mwh=1 - limits.get("min_renewable_share", 0),
+                retiring=retiring,
+                fresh_starts=_fresh_starts(problem, member, jumps),
+            )
             lp = SpanLp(stated, unit_mw=float(loads_mw[member].mean()) / 100 or 1.0)
             weathers.append(Weather(lp, weight, [*range(sizes), *budgets]))
         first = np.clip(start.array[:sizes], lower, upper)
-        choices = _choices(problem, first, (lower, upper), limits, weights, load_mwh or 1.0)
+        choices = _choices(problem, first, (lower, upper), limits, weights, load_mwh)
         found.append(solve(choices, weathers, reference_usd, threads, on_round))
     bound_usd, best = min(found, key=lambda each: each[0])
     return Foresight(bound_usd, dict(zip(start.capacity, best.tolist(), strict=False)))
@@ -96,9 +114,33 @@ def _distinct_weathers(problem: Problem) -> dict[Member, float]:
     """Members that differ only in their forecasts are one weather here. Each has its weight."""
     alike = defaultdict(list)
     for member in problem.members:
-        is_drawn = problem.years[member.year - 1].synthetic or problem.outages
-        alike[member.year, member.seed if is_drawn else 0].append(member)
+        alike[_weather_of(problem, member)].append(member)
     return {members[0]: len(members) / len(problem.members) for members in alike.values()}
+
+
+def _weather_of(problem: Problem, member: Member) -> tuple[int, int]:
+    is_drawn = problem.years[member.year - 1].synthetic or problem.outages
+    return member.year, member.seed if is_drawn else 0
+
+
+def level_jumps(problem: Problem, member: Member, totals: Totals, hourly: Hourly) -> LevelJumps:
+    """Of one run, as the evaluator's `Digest`."""
+    return {
+        hour: level_mwh - hourly["level_mwh"][:, hour - 1]
+        for hour, level_mwh in hourly["restarts"].items()
+    }
+
+
+def _fresh_starts(
+    problem: Problem, member: Member, jumps: Sequence[tuple[Member, LevelJumps]]
+) -> dict[int, Floats]:
+    """By hour, each technology's largest gain and largest loss in the runs of this weather."""
+    found: dict[int, Floats] = {}
+    for other, by_hour in jumps:
+        if _weather_of(problem, other) == _weather_of(problem, member):
+            for hour, mwh in by_hour.items():
+                found[hour] = np.maximum(found.get(hour, 0), [mwh, -mwh])
+    return found
 
 
 def _choices(
@@ -112,10 +154,10 @@ def _choices(
     """The sizes, then each weather's budget for each limit: a limit binds their mean."""
     years = mean_years(problem, problem.members)
     totals = np.array([_budget(key, limit, load_mwh, years) for key, limit in limits.items()])
-    scale = np.maximum(totals, 1e-4 * load_mwh)
+    mean_load_mw = problem.mean_load_mw
+    scale = np.maximum(totals, 1e-4 * mean_load_mw * problem.hours(problem.members[0]))
     budgets, budget_scale = np.tile(totals, len(weights)), np.tile(scale, len(weights))
     free = np.zeros_like(budgets)
-    mean_load_mw = load_mwh / problem.hours(problem.members[0])
     kept_usd = problem.system.yearly_usd_per_existing_unit
     followers = _follower_rows(problem) / mean_load_mw
     return Choices(

@@ -1,6 +1,7 @@
 """From a scenario to arrays and the core's objects."""
 
 from smart_invest._scenario.arrays.cache import Cache, Memo
+from smart_invest._scenario.arrays.defaults import earnings_usd_per_mwh, storage_values
 from smart_invest._scenario.arrays.fingerprints import fingerprint
 from smart_invest._scenario.arrays.members import Member
 from smart_invest._scenario.arrays.point import Point
@@ -23,8 +24,10 @@ __all__ = [
     "build",
     "by_key",
     "core_system",
+    "earnings_usd_per_mwh",
     "fingerprint",
     "for_core",
     "out_of_range",
+    "storage_values",
     "technology",
 ]

@@ -13,12 +13,11 @@ import numpy as np
 from smart_invest import _core
 from smart_invest._errors import DataWarning, InputError
 from smart_invest._scenario import (
-    PlantSpec,
+    STORAGE_PARTS,
     Refusal,
     Scenario,
     ScenarioSource,
     Settings,
-    TechnologySpec,
     dotted,
     in_service,
     load,
@@ -26,6 +25,7 @@ from smart_invest._scenario import (
     suppliers,
 )
 from smart_invest._scenario.arrays.cache import Cache, Memo, cap_bytes
+from smart_invest._scenario.arrays.defaults import earnings_usd_per_mwh, priced_defaults
 from smart_invest._scenario.arrays.members import Member, members
 from smart_invest._scenario.arrays.point import Point
 from smart_invest._scenario.arrays.series import (
@@ -77,17 +77,12 @@ class Problem:
     """
 
     def __init__(self, scenario: Scenario, cache: Cache | None = None) -> None:
-        self.scenario = scenario
         self.name = scenario._name
-        self.settings: Settings = scenario._settings
-        settings = self.settings
+        settings = scenario._settings
         sources = Sources(cache or Cache())
 
         fleets = read_fleets(settings, sources)
-        self.technologies: tuple[Technology, ...] = tuple(
-            technology(name, settings, fleets[name].units if name in fleets else None)
-            for name in settings.tech
-        )
+        self._fleet_units = {name: fleet.units for name, fleet in fleets.items()}
         self.outages = {
             name: outages_of(name, spec, fleets.get(name))
             for name, spec in settings.with_outages.items()
@@ -103,6 +98,9 @@ class Problem:
                 words = f"; errors correlated {settings.forecast_correlation:g} with {others}"
                 self.forecasts[name] = replace(how, description=how.description + words)
 
+        self._take(scenario)
+        self._sampled, self._data = cache.sampled if cache else Memo(0), Memo(cap_bytes())
+
         is_random = settings.is_random
         self.members, self.unseen_members = members(settings, is_random)
         self.warnings = _distinct(
@@ -110,6 +108,7 @@ class Problem:
             *(warning for fleet in fleets.values() for warning in fleet.warnings),
             *stale_existing(self.technologies),
             *self._unsupplied_zones(),
+            *self._paid_to_spill(),
             *_unequal_spans(self.years),
             *([_NOTHING_TO_SAMPLE] if settings.ensemble.samples > 1 and not is_random else []),
         )
@@ -127,20 +126,28 @@ class Problem:
                 for note in fleet.notes
             ),
         )
-        self._prepare(cache.sampled if cache else Memo(0))
-        if settings.operation.spill_usd_per_mwh is not None:
-            self.warnings += tuple(self._paid_to_spill(settings.operation.spill_usd_per_mwh))
 
-    def _prepare(self, sampled: Memo) -> None:
-        """Makes the parts that do not pickle."""
+    def _take(self, scenario: Scenario) -> None:
+        """`as_run` is the scenario with the defaults that its data decide."""
+        self.scenario = self.as_run = scenario
+        self._make_technologies()
+        self.priced_defaults = priced_defaults(self)
+        if self.priced_defaults:
+            self.as_run = scenario.set(self.priced_defaults)
+            self._make_technologies()
+
+    def _make_technologies(self) -> None:
+        self.settings: Settings = self.as_run._settings
+        self.technologies: tuple[Technology, ...] = tuple(
+            technology(name, self.settings, self._fleet_units.get(name))
+            for name in self.settings.tech
+        )
         self._make_system()
-        self._sampled = sampled
-        self._data = Memo(cap_bytes())
 
     def _make_system(self) -> None:
         self.sizes: tuple[Size, ...] = (
             *(each.size for each in self.technologies),
-            *(each.power for each in self.technologies if each.power),
+            *(part for each in self.technologies for part in each.parts.values()),
         )
         self.system = core_system(self.settings, self.technologies)
         self.point = Point.of(self.system, {s.name: s.follows for s in self.sizes if s.follows})
@@ -153,7 +160,8 @@ class Problem:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._prepare(Memo(0))
+        self._make_system()
+        self._sampled, self._data = Memo(0), Memo(cap_bytes())
 
     @property
     def synthetic(self) -> tuple[str, ...]:
@@ -180,35 +188,41 @@ class Problem:
         by_technology = zip(self.settings.tech, self.system.at(point.array).ratings, strict=True)
         return {name: Rating(*mw) for name, mw in by_technology}
 
-    def _paid_to_spill(self, spill_usd_per_mwh: float) -> Iterator[str]:
-        for tech, (_, prices) in zip(self.technologies, self.supply(self.point), strict=True):
-            price = prices[0]
-            if isinstance(tech.spec, PlantSpec) and tech.spec.price:
-                price += min(year.aligned.values[tech.spec.price].min() for year in self.years)
-            if price < -spill_usd_per_mwh and not tech.traits.buys:
+    def _paid_to_spill(self) -> Iterator[str]:
+        if (spill_usd := self.settings.operation.spill_usd_per_mwh) is None:
+            return
+        for name, earned_usd in earnings_usd_per_mwh(self).items():
+            if earned_usd > spill_usd:
                 yield (
-                    f"{dotted('tech', tech.name)} is paid up to {-price:,.4g} $/MWh to run, "
-                    "which is more than operation.spill_usd_per_mwh, so it earns that on output "
-                    f"that is spilled. Raise the penalty above {-price:,.4g} to curb it."
+                    f"{dotted('tech', name)} is paid up to {earned_usd:,.4g} $/MWh to run, which "
+                    "is more than operation.spill_usd_per_mwh, so it earns that on output that is "
+                    f"spilled. Raise the penalty above {earned_usd:,.4g} to curb it."
                 )
 
-    def with_operation(self, **keys: object) -> "Problem":
-        """The same data under other keys of [operation]. They must not change what is read."""
-        operation = self.settings.operation.model_copy(update=keys)
-        return self._changed({"operation": operation}, self.technologies)
+    def keys_at(self, point: Point) -> dict[str, float]:
+        """The dotted keys that make `point` the scenario's own."""
+        return {
+            self.key_of(name): value
+            for name, value in point.items()
+            if value != self.point[name] and name not in point.followers
+        }
 
-    def with_technologies(self, more: Mapping[str, TechnologySpec]) -> "Problem":
-        """The same data with more technologies. They must read nothing."""
-        tables = {"tech": {**self.settings.tech, **more}}
-        added = (technology(name, self.settings.model_copy(update=tables), None) for name in more)
-        return self._changed(tables, (*self.technologies, *added))
+    def key_of(self, entry: str) -> str:
+        """The dotted key of an entry of the point."""
+        if entry in self.settings.tech:
+            return dotted("tech", entry, "capacity")
+        owner, _, key = entry.rpartition(".")
+        if not owner:
+            return dotted("operation", key)
+        return dotted("tech", owner, key, *(["capacity"] if key in STORAGE_PARTS else []))
 
-    def _changed(self, tables: dict[str, Any], technologies: tuple[Technology, ...]) -> "Problem":
+    def with_keys(self, changes: Mapping[str, Any]) -> "Problem":
+        """The same data under other keys. They must not change what is read, or how."""
         changed = object.__new__(Problem)
         vars(changed).update(vars(self))
-        changed.settings = self.settings.model_copy(update=tables)
-        changed.technologies = technologies
-        changed._make_system()
+        changed._take(self.scenario.set(changes))
+        if changed.settings.operation.horizon_h != self.settings.operation.horizon_h:
+            changed._data = Memo(cap_bytes())
         return changed
 
     def hours(self, member: Member) -> int:
@@ -230,7 +244,9 @@ class Problem:
     def actuals(self, member: Member) -> dict[str, Floats]:
         """Of each series, and of the share in service of each technology that has outages."""
         return self.years[member.year - 1].actuals(member.seed) | {
-            in_service(name): outages.in_service(self.hours(member), seed=member.seed, name=name)
+            in_service(name): outages.in_service(
+                self.hours(member), seed=member.seed, year=member.year, name=name
+            )
             for name, outages in self.outages.items()
         }
 

@@ -41,7 +41,7 @@ class Size:
     fixed_cost: float
     life_years: float
     retire: bool
-    # Of a power that is only priced: the store whose energy it follows, and their ratio in hours.
+    # Of a power that is only priced: the capacity that it follows, and what that is divided by.
     follows: tuple[str, float] | None = None
 
 
@@ -52,8 +52,12 @@ class Technology:
     name: str
     spec: TechnologySpec
     size: Size
-    power: Size | None  # of a store whose power is sized separately
+    parts: dict[str, Size]  # of storage: any power and charging power that it states, by key
     units: Floats | None  # of plant, as `_core.Fast` takes them
+
+    @property
+    def power(self) -> Size | None:
+        return self.parts.get("power")
 
     @property
     def traits(self) -> Traits:
@@ -111,14 +115,15 @@ def technology(name: str, settings: Settings, fleet_units: Floats | None) -> Tec
     """`fleet_units` are those that were read for its `stack`."""
     # The core gives the point an entry for each key of the policy that is stated.
     spec = settings.tech[name].model_copy(update=settings.tuned_policy(name))
-    units, default = None, spec.min_capacity
+    units, default = None, max(spec.min_capacity, spec.existing)
     if isinstance(spec, PlantSpec):
         units = _stated_units(spec, settings.economics) if fleet_units is None else fleet_units
-        # Rounded to the watt, so that a bound typed as the stack's total holds.
-        default = round(math.fsum(units[:, 0]), 6)
+        if spec.bands or spec.stack:
+            # Rounded to the watt, so that a bound typed as the stack's total holds.
+            default = round(math.fsum(units[:, 0]), 6)
     size = _size(name, spec.traits.unit, spec, default, spec.life_years, spec.retire)
-    power = _power(name, spec, size.start) if isinstance(spec, StorageSpec) else None
-    return Technology(name, spec, size, power, units)
+    parts = _parts(name, spec, size) if isinstance(spec, StorageSpec) else {}
+    return Technology(name, spec, size, parts, units)
 
 
 def stale_existing(technologies: tuple[Technology, ...]) -> list[str]:
@@ -141,7 +146,7 @@ def core_system(settings: Settings, technologies: tuple[Technology, ...]) -> _co
         [
             _core.Technology(
                 each.name,
-                each.spec.for_core(each.units, _core_size(each.power) if each.power else None),
+                each.spec.for_core(each.units, {k: _core_size(s) for k, s in each.parts.items()}),
                 _core_size(each.size),
                 availability=each.spec.availability,
                 incentive_usd_per_mwh=each.spec.incentive_usd_per_mwh,
@@ -170,18 +175,28 @@ def _stated_units(spec: PlantSpec, economics: EconomicsSpec) -> Floats:
     return np.array([[mw, usd + fuel_usd, *rates] for mw, usd in bands])
 
 
-def _power(name: str, store: StorageSpec, energy_mwh: float) -> Size | None:
-    spec = store.power
-    if spec is None:
-        return None
-    start = energy_mwh / store.duration_h
-    if spec.optimize:
-        start = min(max(start, spec.min_capacity), _upper(spec))
-    size = _size(
-        f"{name}.power", "MW", spec, start, spec.life_years or store.life_years, store.retire
-    )
-    is_only_priced = spec.capacity is None and not spec.optimize
-    return replace(size, follows=(name, store.duration_h)) if is_only_priced else size
+def _parts(name: str, store: StorageSpec, energy: Size) -> dict[str, Size]:
+    """Unless it is stated, the power follows the energy, and the charging power follows that."""
+    parts, leader, divisor = {}, energy, store.duration_h
+    for key, spec in store.parts.items():
+        if key == "charge_power":
+            divisor /= _drawn_per_rated_mw(store)
+        start = leader.start / divisor
+        if spec.optimize:
+            start = min(max(start, spec.min_capacity, spec.existing), _upper(spec))
+        life_years = spec.life_years or store.life_years
+        parts[key] = _size(f"{name}.{key}", "MW", spec, start, life_years, store.retire)
+        if spec.capacity is None and not spec.optimize:
+            parts[key] = replace(parts[key], follows=(leader.name, divisor))
+        else:
+            leader, divisor = parts[key], 1.0
+    return parts
+
+
+def _drawn_per_rated_mw(store: StorageSpec) -> float:
+    alone = _core.System([_core.Technology("store", store.for_core(None, {}), _core.Size(1))])
+    [(power_mw, drawn_mw, _)] = alone.ratings
+    return drawn_mw / power_mw
 
 
 def _upper(spec: SizeSpec) -> float:

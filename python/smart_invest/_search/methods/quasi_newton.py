@@ -39,7 +39,7 @@ def descend(
 ) -> Evaluation:
     """Minimise from `start`. The point at which SLSQP ends may be slightly infeasible."""
     ends: list[Evaluation] = []
-    tolerance *= min(1, FEW / len(start)) ** 3
+    tolerance *= min(1, FEW / max(len(start), 1)) ** 3
 
     def latest() -> Floats:
         return ends[-1].x if ends else start

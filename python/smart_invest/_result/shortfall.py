@@ -1,25 +1,21 @@
-"""Why load was shed.
+"""What stood idle while load was shed.
 
-Each hour's shortfall is laid on what stood idle in it: plant first, then full links and
-stores, and the rest on too little capacity. Why plant stood idle does not show in the hours, so the
-worst events are run again under other rules.
+Each hour's shortfall is laid on plant first, then on full links and storage, and the rest on too
+little capacity. That only says where to look: `_advice.shedding` tries what it suggests.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from smart_invest import _core
-from smart_invest._result.records import Cause, ShedCause
+from smart_invest._result.records import Cause
 from smart_invest._result.zones import is_full
 from smart_invest._run import lost_load
-from smart_invest._scenario import SlowSpec, dotted, suppliers
-from smart_invest._scenario.arrays import Member, Point, Problem, Technology, core_system
+from smart_invest._scenario import suppliers
+from smart_invest._scenario.arrays import Member, Point, Problem
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -27,26 +23,15 @@ if TYPE_CHECKING:
 
 _EVENTS_RERUN = 3
 _LONGEST_RERUN_H = 48
-# A rule is the cause if the events shed less than this share without it.
-_MENDED = 0.5
+_HOURS_AFTER = 6
+_GENERATORS_TRIED = 3
 _FULL = 0.999
-_LOW_SPILL_USD_PER_MWH = 1.0
-_KEYS: dict[Cause, str] = {
-    "capacity": "{name}.capacity",
-    "transmission": "{name}.capacity",
-    "lost_load_price": "operation.unserved_usd_per_mwh",
-    "empty_start": "operation.start",
-    "horizon": "{name}.value_usd_per_mwh",
-    "store_value": "{name}.value_usd_per_mwh",
-    "store_policy": "search.tune_theta",
-}
 
 
-class _Event(NamedTuple):
-    """Hours in which plant stood idle, and where to begin running them again."""
+class Event(NamedTuple):
+    """Hours in which load was shed, and where to begin running them again."""
 
     hours: range
-    unserved_mwh: float
     begin: int
     level_mwh: list[float]
 
@@ -56,7 +41,9 @@ class Shortfall(NamedTuple):
 
     member: Member
     mwh: dict[tuple[Cause, str], float]
-    events: list[_Event]
+    peak_mw: float
+    peak_share: float  # of its hour's load
+    events: list[Event]
 
 
 def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) -> Shortfall:
@@ -67,7 +54,7 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
         problem.ratings(point),
     )
     followed = dict(zip(problem.system.followed_series, inputs.variable, strict=True))
-    plant, dear, stores = {}, {}, {}
+    plant, expensive, stores = {}, {}, {}
     for index, tech in enumerate(problem.technologies):
         output_mw = hourly["output_mw"][index]
         if tech.traits.has_stack:
@@ -76,27 +63,26 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
             share, below = hours.get("profile", 1), lost_usd - hours.get("price", 0)
             cheap_mw = np.r_[0, widths_mw.cumsum()][prices.searchsorted(below)]
             plant[tech.name] = (cheap_mw * share - output_mw).clip(0)
-            dear_mw = (widths_mw.cumsum()[-1] - cheap_mw) * share
-            dear[tech.name] = np.broadcast_to(dear_mw, output_mw.shape).clip(0)
+            expensive_mw = (widths_mw.cumsum()[-1] - cheap_mw) * share
+            expensive[tech.name] = np.broadcast_to(expensive_mw, output_mw.shape).clip(0)
         elif tech.traits.buys:
-            dear[tech.name] = -output_mw
+            expensive[tech.name] = -output_mw
         elif tech.traits.has_level and point[tech.name] > 0:
             most_mw = ratings[tech.name].delivered_mw * tech.spec.availability
             stores[tech.name] = (most_mw - output_mw.clip(0)).clip(0)
 
     mwh: dict[tuple[Cause, str], float] = defaultdict(float)
-    laid_on_plant_mw = np.zeros_like(hourly["unserved_mw"])
     spare_mw = sum(plant.values(), hourly["curtailed_mw"].sum(axis=0))
     settings = problem.settings
     by_zone = hourly["zone_unserved_mw"] if settings.zones else [hourly["unserved_mw"]]
     for zone, unserved_mw in zip(settings.zones or [None], by_zone, strict=True):
         left_mw = unserved_mw.copy()
-        own_plant, own_dear, own_stores = (
+        own_plant, own_expensive, own_stores = (
             {name: mw for name, mw in idle.items() if settings.tech[name].zone == zone}
-            for idle in (plant, dear, stores)
+            for idle in (plant, expensive, stores)
         )
         on_plant = _lay(left_mw, own_plant)
-        for name, laid_mw in _lay(left_mw, own_dear).items():
+        for name, laid_mw in _lay(left_mw, own_expensive).items():
             mwh["lost_load_price", name] += float(laid_mw.sum())
         others = {name: mw for name, mw in plant.items() if name not in own_plant}
         links = _full_links(problem, point, zone, hourly, spare_mw - sum(own_plant.values()))
@@ -111,9 +97,13 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
         )
         for name, laid_mw in on_plant.items():
             mwh["policy", name] += float(laid_mw.sum())
-            laid_on_plant_mw += laid_mw
-        mwh["capacity", _plant_to_enlarge(problem, point, zone)] += float(left_mw.sum())
-    return Shortfall(member, dict(mwh), _worst_events(problem, hourly, laid_on_plant_mw))
+        # However the shortage came about, more plant is the remedy of last resort.
+        for name in _plant_to_enlarge(problem, point, zone) if unserved_mw.any() else ():
+            mwh["capacity", name] += float(left_mw.sum())
+            left_mw = 0 * left_mw
+    peak = hourly["unserved_mw"].argmax()
+    peak_mw, load_mw = float(hourly["unserved_mw"][peak]), float(hourly["load_mw"][peak])
+    return Shortfall(member, dict(mwh), peak_mw, peak_mw / load_mw, _worst_events(problem, hourly))
 
 
 def _full_links(
@@ -133,27 +123,23 @@ def _full_links(
     }
 
 
-def main_cause(problem: Problem, point: Point, members: Sequence[Shortfall]) -> ShedCause:
-    mwh: dict[Cause, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for member in members:
-        for (each, name), amount in member.mwh.items():
-            mwh[each][name] += amount
-    cause = max(mwh, key=lambda each: sum(mwh[each].values()))
-    names = [name for name, amount in mwh[cause].items() if amount > 0]
-    names.sort(key=lambda name: -mwh[cause][name])
-    if cause == "policy":
-        worst = max(members, key=lambda each: sum(event.unserved_mwh for event in each.events))
-        return _why_idle(problem, point, worst, names)
-    return {"cause": cause, "key": _KEYS[cause].format(name=dotted("tech", names[0]))}
-
-
-def _plant_to_enlarge(problem: Problem, point: Point, zone: str | None) -> str:
-    """The zone's largest plant, fast before slow."""
-    plant = [
-        tech for tech in problem.technologies if tech.traits.has_stack and tech.spec.zone == zone
+def _plant_to_enlarge(problem: Problem, point: Point, zone: str | None) -> list[str]:
+    """A few generators that can reach a zone: its own first, then fast, slow and variable plant."""
+    reached = suppliers(zone, problem.settings.tech) if zone else {None}
+    generators = [
+        tech
+        for tech in problem.technologies
+        if (tech.traits.has_stack or tech.traits.is_curtailed) and tech.spec.zone in reached
     ]
-    ranked = sorted(plant, key=lambda tech: (tech.traits.has_commitments, -point[tech.name]))
-    return ranked[0].name if ranked else "NAME"
+    generators.sort(
+        key=lambda tech: (
+            tech.traits.is_curtailed,
+            tech.spec.zone != zone,
+            tech.traits.has_commitments,
+            -point[tech.name],
+        )
+    )
+    return [tech.name for tech in generators[:_GENERATORS_TRIED]]
 
 
 def _lay(left_mw: Floats, idle_mw: dict[str, Floats]) -> dict[str, Floats]:
@@ -196,70 +182,18 @@ def _why_empty(
     }
 
 
-def _worst_events(problem: Problem, hourly: Hourly, laid_mw: Floats) -> list[_Event]:
+def _worst_events(problem: Problem, hourly: Hourly) -> list[Event]:
     operation, levels = problem.settings.operation, hourly["level_mwh"]
-    spans = lost_load.events(lost_load.is_lost(hourly["load_mw"], laid_mw))
+    spans = lost_load.events(lost_load.lost_hours(hourly))
+    spans.sort(key=lambda span: -hourly["unserved_mw"][slice(*span)].sum())
     events = []
-    for first, end in sorted(spans, key=lambda span: -laid_mw[slice(*span)].sum())[:_EVENTS_RERUN]:
-        hours = range(first, min(end, first + _LONGEST_RERUN_H))
+    for first, end in spans[:_EVENTS_RERUN]:
+        # A change may only put the shortage off, so some hours after it count too.
+        hours = range(first, min(end, first + _LONGEST_RERUN_H) + _HOURS_AFTER)
         # Early enough for the commitments of those hours to be made as they were.
         begin = first - 3 * operation.horizon_h // 2
         level_mwh = levels[:, (begin - 1) % levels.shape[1]]
         if begin <= 0 and operation.start == "empty":
             begin, level_mwh = max(begin, -operation.warmup_h), 0 * level_mwh
-        events.append(_Event(hours, hourly["unserved_mw"][hours].sum(), begin, level_mwh.tolist()))
+        events.append(Event(hours, begin, level_mwh.tolist()))
     return events
-
-
-def _why_idle(problem: Problem, point: Point, worst: Shortfall, names: list[str]) -> ShedCause:
-    """`names` are of the plant that stood idle, the most first."""
-    settings, technologies = problem.settings, problem.technologies
-    specs = {name: settings.tech[name] for name in names}
-    slow = [name for name, spec in specs.items() if spec.traits.has_commitments]
-    printed = [
-        tech.name for tech in technologies if _has_printed_ramps(tech) and tech.name in specs
-    ]
-    trials: list[tuple[ShedCause, _core.System]] = []
-    if printed:
-        key = dotted("tech", min(printed, key=names.index), "ramp_basis")
-        system = core_system(settings, tuple(map(_on_installed_ramps, technologies)))
-        trials.append(({"cause": "ramp_rule", "key": key}, system))
-    operation = settings.operation
-    if operation.spill_penalty > _LOW_SPILL_USD_PER_MWH:
-        system = problem.with_operation(spill_usd_per_mwh=_LOW_SPILL_USD_PER_MWH).system
-        trials.append(({"cause": "spill", "key": "operation.spill_usd_per_mwh"}, system))
-
-    most_mwh = _MENDED * sum(event.unserved_mwh for event in worst.events)
-    for cause, system in trials:
-        # A rerun begins from a simpler state, so it must first be seen to shed as the run did.
-        if (mwh := _rerun_mwh(problem, system, point, worst)) < most_mwh:
-            if mwh < _MENDED * _rerun_mwh(problem, problem.system, point, worst):
-                return cause
-            break
-    if printed and problem.has_no_surprises and operation.theta >= 1:
-        return trials[0][0]
-    if slow and (names[0] in slow or not problem.has_no_surprises):
-        return {"cause": "policy", "key": "search.tune_theta"}
-    return {"cause": "ramps", "key": dotted("tech", names[0], "ramp_up")}
-
-
-def _has_printed_ramps(tech: Technology) -> bool:
-    return isinstance(tech.spec, SlowSpec) and tech.spec.ramps_on_committed
-
-
-def _on_installed_ramps(tech: Technology) -> Technology:
-    if not _has_printed_ramps(tech):
-        return tech
-    return replace(tech, spec=tech.spec.model_copy(update={"ramp_basis": "installed"}))
-
-
-def _rerun_mwh(problem: Problem, system: _core.System, point: Point, worst: Shortfall) -> float:
-    inputs = problem.data(worst.member).inputs
-    stepper = _core.Stepper(system.at(point.array))
-    fresh, unserved_mwh = stepper.state, 0.0
-    for event in worst.events:
-        stepper.state = {**fresh, "level_mwh": event.level_mwh}
-        for hour in range(event.begin, event.hours.stop):
-            settled = stepper.step_at(inputs, hour)
-            unserved_mwh += settled["unserved_mw"] if hour in event.hours else 0
-    return unserved_mwh

@@ -1,0 +1,96 @@
+"""The planning defaults that are taken from a system's own prices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from smart_invest._scenario import StorageSpec, dotted
+from smart_invest._types import Floats
+
+if TYPE_CHECKING:
+    from smart_invest._scenario.arrays.problem import Problem
+    from smart_invest._scenario.arrays.technologies import Technology
+
+_SPILL_MARGIN_USD = 100.0
+# Energy in an empty store is worth this many times the price at the peak. Its value falls to 0 as
+# the store fills, so a store that is half full is charged at that price.
+_EMPTY_PER_PEAK_PRICE = 2.0
+# Without plant to set a price, it is this share of the value of lost load.
+_PEAK_PRICE_OF_LOST_LOAD = 0.05
+# The value stays below this share of what the energy saves when load would be lost.
+_MOST_OF_LOST_LOAD = 0.9
+
+
+def priced_defaults(problem: Problem) -> dict[str, Any]:
+    """By dotted key, the value of each that the scenario leaves unstated."""
+    settings = problem.settings
+    if settings.defaults != "planning":
+        return {}
+    keys = {}
+    if settings.operation.spill_usd_per_mwh is None:
+        earned_usd = max([0.0, *earnings_usd_per_mwh(problem).values()])
+        lost_usd = settings.operation.unserved_usd_per_mwh
+        keys["operation.spill_usd_per_mwh"] = min(
+            round(earned_usd + _SPILL_MARGIN_USD, 6), lost_usd
+        )
+    for name, spec in settings.tech.items():
+        if isinstance(spec, StorageSpec) and settings.needs_a_value(spec) and not spec.has_value:
+            keys |= storage_values(problem, name)
+    return keys
+
+
+def earnings_usd_per_mwh(problem: Problem) -> dict[str, float]:
+    """By generator, the most that a MWh earns by being made. It is negative for most."""
+    return {
+        tech.name: -float(prices[0] + _hourly_prices(problem, tech).min())
+        for tech, _, prices in _generators(problem)
+    }
+
+
+def storage_values(problem: Problem, name: str) -> dict[str, float]:
+    """The two keys that value a store's energy, at a guess that suits most systems."""
+    spec, lost_usd = problem.settings.tech[name], problem.settings.operation.unserved_usd_per_mwh
+    assert isinstance(spec, StorageSpec)
+    peak_usd = _peak_price_usd_per_mwh(problem) or _PEAK_PRICE_OF_LOST_LOAD * lost_usd
+    most_usd = _MOST_OF_LOST_LOAD * lost_usd * spec.discharge_efficiency
+    # Rounded, so that the last bits of generated data do not show in it.
+    value_usd = float(f"{min(_EMPTY_PER_PEAK_PRICE * peak_usd, most_usd):.3g}")
+    return {
+        dotted("tech", name, "value_usd_per_mwh"): value_usd,
+        dotted("tech", name, "value_when_full_usd_per_mwh"): 0.0,
+    }
+
+
+def _peak_price_usd_per_mwh(problem: Problem) -> float:
+    """Of the last band that the peak load would need, were there only plant. 0 if there is none."""
+    lost_usd = problem.settings.operation.unserved_usd_per_mwh
+    bands = sorted(
+        (usd + _hourly_prices(problem, tech).mean(), mw)
+        for tech, widths_mw, prices in _generators(problem)
+        if tech.traits.has_stack
+        for usd, mw in zip(prices, widths_mw, strict=True)
+        if mw > 0 or (tech.size.optimize and tech.size.start == 0)
+    )
+    left_mw, peak_usd = max(problem.load_mw(y.aligned.values).max() for y in problem.years), 0.0
+    for usd, mw in bands:
+        if left_mw > 0 and usd < lost_usd:
+            left_mw, peak_usd = left_mw - mw, max(float(usd), 0.0)
+    return peak_usd
+
+
+def _generators(problem: Problem) -> Iterator[tuple[Technology, Floats, Floats]]:
+    """Each that has capacity or may get some, with the MW and the price of its bands."""
+    for tech, supply in zip(problem.technologies, problem.supply(problem.point), strict=True):
+        is_generator = tech.traits.has_stack or tech.traits.is_curtailed
+        if is_generator and (tech.size.start > 0 or tech.size.optimize):
+            yield tech, *supply
+
+
+def _hourly_prices(problem: Problem, tech: Technology) -> Floats:
+    """What its `price` series adds, in all the weather years."""
+    if (series := getattr(tech.spec, "price", None)) is None:
+        return np.zeros(1)
+    return np.concatenate([year.aligned.values[series] for year in problem.years])
