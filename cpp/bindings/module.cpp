@@ -120,6 +120,7 @@ PYBIND11_MODULE(_core, module) {
     module.attr("MAX_ZONES") = smart_invest::max_zones;
     module.attr("MAX_BANDS") = si::max_bands;
     module.attr("MAX_MAGNITUDE") = si::max_magnitude;
+    module.attr("BLEND_MARKUP") = si::blend_markup;
     module.def("years", &si::years, pybind11::arg("hours"));
     pybind11::register_local_exception<si::Stopped>(module, "Stopped");
     pybind11::register_local_exception_translator(si::bindings::translate);

@@ -16,11 +16,14 @@ System make_system(std::vector<Technology> technologies, const py::handle& horiz
                    std::optional<double> spill_usd_per_mwh,
                    std::optional<double> co2_shadow_usd_per_t,
                    std::optional<double> non_renewable_shadow_usd_per_mwh,
+                   std::optional<double> co2_shadow_blend,
+                   std::optional<double> non_renewable_shadow_blend,
                    std::vector<std::string> zones) {
     return System(std::move(technologies),
                   {to_count(horizon_h, "operation.horizon_h"), theta, unserved_usd_per_mwh,
                    to_count(warmup_h, "operation.warmup_h"), cyclic ? Start::cyclic : Start::empty,
-                   spill_usd_per_mwh, co2_shadow_usd_per_t, non_renewable_shadow_usd_per_mwh},
+                   spill_usd_per_mwh, co2_shadow_usd_per_t, non_renewable_shadow_usd_per_mwh,
+                   co2_shadow_blend, non_renewable_shadow_blend},
                   {interest_rate, {tax[0], tax[1], tax[2]}}, std::move(zones));
 }
 
@@ -90,8 +93,8 @@ void bind_system(py::module_& module) {
              "warmup_h"_a = operation.warmup_h, "interest_rate"_a = Economics{}.interest_rate,
              "tax_usd_per_t"_a = to_triple({}), "cyclic"_a = false,
              "spill_usd_per_mwh"_a = py::none(), "co2_shadow_usd_per_t"_a = py::none(),
-             "non_renewable_shadow_usd_per_mwh"_a = py::none(),
-             "zones"_a = std::vector<std::string>())
+             "non_renewable_shadow_usd_per_mwh"_a = py::none(), "co2_shadow_blend"_a = py::none(),
+             "non_renewable_shadow_blend"_a = py::none(), "zones"_a = std::vector<std::string>())
         .def_property_readonly("point", [](const System& self) { return to_array(self.point()); })
         .def_property_readonly("entries", &entries)
         .def_property_readonly(

@@ -62,6 +62,8 @@ inline constexpr auto key_ranges = std::to_array<KeyRange>({
     {"spill_usd_per_mwh", positive},
     {"co2_shadow_usd_per_t", not_negative},
     {"non_renewable_shadow_usd_per_mwh", not_negative},
+    {"co2_shadow_blend", zero_to_one},
+    {"non_renewable_shadow_blend", zero_to_one},
     {"interest_rate",
      {.low = 0,
       .high = 1,

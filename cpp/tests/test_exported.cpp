@@ -27,7 +27,7 @@ Exported every_feature() {
          {"gas", Fast{units, 0, 0.6, 0.7, 0.1, {true, true}}, size, 1, 0, false, "south"},
          {"mill", Demand{35, {true, false}}, {10}, 1, 0, std::nullopt, "north"},
          {"line", Link{"south", 0.95, 0.5, true}, {40}, 1, 0, std::nullopt, "north"}},
-        {5, 1.05, 900, 3, Start::cyclic, 50.0, 12.0, 4.0}, {0.05, {10, 20, 30}},
+        {5, 1.05, 900, 3, Start::cyclic, 50.0, 12.0, 4.0, 0.3, 0.6}, {0.05, {10, 20, 30}},
         {"north", "south"});
     const Series shared = Series::persistence(shares());
     const NamedSeries series{

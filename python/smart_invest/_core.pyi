@@ -20,6 +20,7 @@ MAX_TECHNOLOGIES: int
 MAX_ZONES: int
 MAX_BANDS: int
 MAX_MAGNITUDE: float
+BLEND_MARKUP: float
 EXPORTED_SIGNATURE: bytes
 
 class Range:
@@ -147,6 +148,8 @@ class System:
         spill_usd_per_mwh: float | None = None,
         co2_shadow_usd_per_t: float | None = None,
         non_renewable_shadow_usd_per_mwh: float | None = None,
+        co2_shadow_blend: float | None = None,
+        non_renewable_shadow_blend: float | None = None,
         zones: list[str] = ...,
     ) -> None: ...
     @property

@@ -33,6 +33,11 @@ public:
     /// Where each band begins, and lastly 1.
     [[nodiscard]] std::span<const double> edges() const { return edges_; }
 
+    /// What shadow prices add to each band's price, for the plan alone.
+    [[nodiscard]] double steering_usd_per_mwh(std::size_t band) const {
+        return steering_.empty() ? 0 : steering_[band];
+    }
+
     /// Of the units that it was made from.
     [[nodiscard]] double total_mw() const { return total_mw_; }
 
@@ -48,11 +53,13 @@ private:
 
     void assign(std::vector<Band> bands);
     void find_edges();
-    /// The same bands, in the order of their steered prices.
-    [[nodiscard]] Stack steered(double usd_per_t) const;
+    /// Adds a shadow price on each tonne of CO2 and each MWh, marked up on the share `blend` of
+    /// every band, and puts the bands in the order of their steered prices.
+    void steer(double usd_per_t, double usd_per_mwh, double blend);
     [[nodiscard]] std::vector<Band> sliced(std::size_t slices) const;
 
     std::vector<Band> bands_;
+    std::vector<double> steering_;  ///< By band, or empty.
     std::vector<double> edges_;
     std::vector<Use> use_at_edge_;
     double total_mw_ = 0;

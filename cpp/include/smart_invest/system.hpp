@@ -18,6 +18,8 @@ enum class Start : unsigned char {
     cyclic,  ///< The warm-up is longer by the whole span, so stores start about as they end.
 };
 
+inline constexpr double blend_markup = 1.05;
+
 struct Operation {
     std::size_t horizon_h = 36;
     double theta = 1;  ///< Multiplies the forecast load of every hour but the present one.
@@ -29,6 +31,10 @@ struct Operation {
     // Policy: shadow prices, which the plan pays to keep within a yearly limit. By default, 0.
     std::optional<double> co2_shadow_usd_per_t = std::nullopt;
     std::optional<double> non_renewable_shadow_usd_per_mwh = std::nullopt;
+    // Policy: the share of every band of plant that pays `blend_markup` times each shadow price.
+    // Emissions jump where a price swaps two bands, but they follow this share without a jump.
+    std::optional<double> co2_shadow_blend = std::nullopt;
+    std::optional<double> non_renewable_shadow_blend = std::nullopt;
 };
 
 struct Economics {
@@ -94,7 +100,7 @@ public:
     /// Throws InputError if no zone has that name.
     [[nodiscard]] std::size_t zone_named(std::string_view name) const;
 
-    /// Empty unless the technology is slow or fast. Its order heeds any shadow price of CO2.
+    /// Empty unless the technology is slow or fast. Its order heeds any shadow prices.
     [[nodiscard]] const Stack& stack(std::size_t technology) const;
 
     /// Capacity times availability: MW, or MWh for a store.
@@ -127,7 +133,7 @@ private:
 
     std::shared_ptr<const Shared> shared_;
     std::vector<double> point_;
-    std::shared_ptr<const std::vector<Stack>> steered_stacks_;  ///< Under a shadow price of CO2.
+    std::shared_ptr<const std::vector<Stack>> steered_stacks_;  ///< Under any shadow price.
 };
 
 }  // namespace smart_invest

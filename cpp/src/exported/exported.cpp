@@ -65,7 +65,8 @@ void fields(auto& archive, Technology& technology) {
 void fields(auto& archive, Operation& operation) {
     archive(operation.horizon_h, operation.theta, operation.unserved_usd_per_mwh,
             operation.warmup_h, operation.spill_usd_per_mwh, operation.co2_shadow_usd_per_t,
-            operation.non_renewable_shadow_usd_per_mwh);
+            operation.non_renewable_shadow_usd_per_mwh, operation.co2_shadow_blend,
+            operation.non_renewable_shadow_blend);
     archive.choice(operation.start, Start::cyclic);
 }
 

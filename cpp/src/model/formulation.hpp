@@ -78,9 +78,8 @@ struct Flow {
     /// The stack is spread over `size`, but over no less than this: a smaller size cuts it short.
     double least_stack_mw = 0;
     double usd_per_mwh = 0;
-    // The plan alone pays these besides: ties and shadow prices.
+    // The plan alone pays these besides: ties, and shadow prices that no stack holds.
     double steering_usd_per_mwh = 0;
-    double steering_usd_per_t = 0;
     std::optional<std::size_t> price_series = std::nullopt;  ///< Is added, times the sign.
     double price_sign = 1;
     /// If given, the plan's cost curve in place of those prices.
@@ -92,8 +91,9 @@ struct Flow {
 
     /// What it costs the plan, without a stack and with one.
     [[nodiscard]] double slope() const { return usd_per_mwh + steering_usd_per_mwh; }
-    [[nodiscard]] double slope(const Band& band) const {
-        return band.steered_usd_per_mwh(steering_usd_per_t) + steering_usd_per_mwh;
+    [[nodiscard]] double slope(std::size_t band) const {
+        return stack->bands()[band].usd_per_mwh + stack->steering_usd_per_mwh(band) +
+               steering_usd_per_mwh;
     }
 
     [[nodiscard]] double stack_mw() const { return std::max(size.value, least_stack_mw); }

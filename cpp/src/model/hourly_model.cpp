@@ -25,7 +25,7 @@ std::vector<Segment> segments_of(const Flow& flow, std::uint32_t label) {
     segments.reserve(edges_mw.size());
     for (std::size_t i = 0; i + 1 < edges_mw.size(); ++i) {
         const Band& band = flow.stack->bands()[i];
-        segments.push_back({edges_mw[i], flow.slope(band), band.usd_per_mwh, 0, label});
+        segments.push_back({edges_mw[i], flow.slope(i), band.usd_per_mwh, 0, label});
     }
     segments.push_back({.start = flow.size.value});
     return segments;

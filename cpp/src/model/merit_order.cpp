@@ -71,7 +71,7 @@ std::vector<MeritOrder::Offer> MeritOrder::offers(std::span<const Flow> flows) c
         const auto bands = flows[plant.flow].stack->bands();
         const auto sorted = static_cast<std::ptrdiff_t>(result.size());
         for (std::size_t i = 0; i + 1 < plant.edge_mw.size(); ++i) {
-            result.push_back({flows[plant.flow].slope(bands[i]), bands[i].usd_per_mwh,
+            result.push_back({flows[plant.flow].slope(i), bands[i].usd_per_mwh,
                               plant.edge_mw[i + 1] - plant.edge_mw[i], plant.flow, p, false});
         }
         std::ranges::inplace_merge(result, result.begin() + sorted, {}, &Offer::slope);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "search_sorted.hpp"
+#include "smart_invest/system.hpp"
 
 namespace smart_invest {
 namespace {
@@ -64,12 +65,29 @@ void Stack::assign(std::vector<Band> bands) {
     find_edges();
 }
 
-Stack Stack::steered(double usd_per_t) const {
-    Stack stack = *this;
-    std::ranges::stable_sort(stack.bands_, {},
-                             [=](const Band& band) { return band.steered_usd_per_mwh(usd_per_t); });
-    stack.find_edges();
-    return stack;
+void Stack::steer(double usd_per_t, double usd_per_mwh, double blend) {
+    std::vector<std::pair<Band, double>> parts;
+    const auto add = [&](std::size_t band, double share, double usd) {
+        if (share > 0) {
+            parts.emplace_back(bands_[band], steering_usd_per_mwh(band) + usd);
+            parts.back().first.share *= share;
+        }
+    };
+    for (std::size_t i = 0; i < bands_.size(); ++i) {
+        const double usd = usd_per_t * bands_[i].t_per_mwh.co2 + usd_per_mwh;
+        const double marked_up = usd == 0 ? 0 : blend;
+        add(i, 1 - marked_up, usd);
+        add(i, marked_up, usd * blend_markup);
+    }
+    std::ranges::stable_sort(parts, {},
+                             [](const auto& part) { return part.first.usd_per_mwh + part.second; });
+    bands_.clear();
+    steering_.clear();
+    for (const auto& [band, usd] : parts) {
+        bands_.push_back(band);
+        steering_.push_back(usd);
+    }
+    find_edges();
 }
 
 void Stack::find_edges() {

@@ -10,6 +10,7 @@
 
 #include "checks.hpp"
 #include "model/kinds.hpp"
+#include "model/renewable.hpp"
 #include "model/validation.hpp"
 
 namespace smart_invest {
@@ -119,6 +120,8 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
     };
     add_shadow("co2_shadow_usd_per_t", &Operation::co2_shadow_usd_per_t);
     add_shadow("non_renewable_shadow_usd_per_mwh", &Operation::non_renewable_shadow_usd_per_mwh);
+    add_shadow("co2_shadow_blend", &Operation::co2_shadow_blend);
+    add_shadow("non_renewable_shadow_blend", &Operation::non_renewable_shadow_blend);
 
     shared->technologies = std::move(technologies);
     shared->operation = operation;
@@ -142,13 +145,19 @@ void System::take_point() {
         detail::require(point_[i], shared_->ranges[i], shared_->keys[i]);
     }
     steered_stacks_.reset();
-    if (const double usd_per_t = operation().co2_shadow_usd_per_t.value_or(0); usd_per_t > 0) {
-        auto stacks = std::make_shared<std::vector<Stack>>();
-        for (const Stack& stack : shared_->stacks) {
-            stacks->push_back(stack.steered(usd_per_t));
-        }
-        steered_stacks_ = std::move(stacks);
+    const Operation now = operation();
+    const double usd_per_t = now.co2_shadow_usd_per_t.value_or(0);
+    if (usd_per_t == 0 && now.non_renewable_shadow_usd_per_mwh.value_or(0) == 0) {
+        return;
     }
+    auto stacks = std::make_shared<std::vector<Stack>>(shared_->stacks);
+    for (std::size_t i = 0; i < stacks->size(); ++i) {
+        Stack& stack = (*stacks)[i];
+        stack.steer(usd_per_t, 0, now.co2_shadow_blend.value_or(0));
+        stack.steer(0, detail::shadow_usd_per_mwh(*this, i),
+                    now.non_renewable_shadow_blend.value_or(0));
+    }
+    steered_stacks_ = std::move(stacks);
 }
 
 Direction System::direction(std::string_view name) const {

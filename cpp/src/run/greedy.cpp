@@ -113,8 +113,7 @@ bool Greedy::plant_decides() const {
     const double holding = ties::holding_usd_per_mwh(system_->technologies().size());
     const double last_discount =
         std::pow(ties::hourly_discount, static_cast<double>(operation.horizon_h));
-    const double slope = band_.steered_usd_per_mwh(operation.co2_shadow_usd_per_t.value_or(0)) +
-                         shadow_usd_per_mwh(*system_, *plant_);
+    const double slope = band_.usd_per_mwh + system_->stack(*plant_).steering_usd_per_mwh(0);
     const double gain_from_haste = slope * store_.out * last_discount * (1 - ties::hourly_discount);
     return system_->available(*plant_) >=
                std::max(operation.theta, 1.0) * inputs_->load_mw.peak() &&

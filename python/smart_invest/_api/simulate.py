@@ -15,6 +15,7 @@ from smart_invest._result.column_order import new_columns_last
 from smart_invest._run import metrics
 from smart_invest._run.evaluator import Evaluator, Solver
 from smart_invest._scenario import (
+    SHADOW_BLENDS,
     SHADOW_PRICES,
     ScenarioSource,
     Settings,
@@ -103,7 +104,7 @@ def _policy(settings: Settings) -> dict[str, tuple[str, float]]:
     """By its name in a point, each key of the policy and its value."""
     shadows = {
         key: (dotted("operation", key), getattr(settings.operation, key) or 0.0)
-        for key in SHADOW_PRICES.values()
+        for key in (*SHADOW_PRICES.values(), *SHADOW_BLENDS.values())
     }
     return shadows | {
         f"{name}.{key}": (dotted("tech", name, key), value)

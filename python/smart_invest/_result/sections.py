@@ -10,7 +10,7 @@ from smart_invest._result.figures import Figure, Place, figures_in, label_of
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.tables import TextTable
 from smart_invest._result.words import Money, against_limit, number, percent, usd
-from smart_invest._scenario import SHADOW_PRICES, in_service
+from smart_invest._scenario import SHADOW_BLENDS, SHADOW_PRICES, in_service
 
 _MEMBERS_SHOWN = 12
 _ROUNDING = 1e-6
@@ -116,7 +116,7 @@ def _policy(result: ResultData) -> Iterable[tuple[str, str]]:
     policy = [
         f"{key} = {value:.4g}"
         for key, value in (result.policy or {}).items()
-        if key != "theta" and (value or key not in SHADOW_PRICES.values())
+        if key != "theta" and (value or key not in (*SHADOW_PRICES.values(), *SHADOW_BLENDS.values()))
     ]
     for index, text in enumerate(policy):
         yield "" if index else "Policy", text

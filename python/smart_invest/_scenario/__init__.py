@@ -17,6 +17,7 @@ from smart_invest._scenario.scenario import (
 )
 from smart_invest._scenario.series import READING_KEYS, SeriesSpec
 from smart_invest._scenario.settings import (
+    SHADOW_BLENDS,
     SHADOW_PRICES,
     ZONE_COLUMNS,
     EconomicsSpec,
@@ -45,6 +46,7 @@ from smart_invest._scenario.zones import suppliers
 __all__ = [
     "OUTAGE_KEYS",
     "READING_KEYS",
+    "SHADOW_BLENDS",
     "SHADOW_PRICES",
     "STORAGE_PARTS",
     "ZONE_COLUMNS",

@@ -48,6 +48,8 @@ SHADOW_PRICES = {
     "min_renewable_share": "non_renewable_shadow_usd_per_mwh",
 }
 
+SHADOW_BLENDS = {"max_co2_t": "co2_shadow_blend", "min_renewable_share": "non_renewable_shadow_blend"}
+
 # Results have columns of these names beside those named after technologies.
 _HOURLY_COLUMNS = ("load_mw", "curtailed_mw", "unserved_mw", "spilled_mw")
 ZONE_COLUMNS = ("load_mw", "unserved_mw", "price_usd_per_mwh")
@@ -71,6 +73,8 @@ class OperationSpec(TomlTable):
     spill_usd_per_mwh: ModelNumber | None = None
     co2_shadow_usd_per_t: ModelNumber | None = None
     non_renewable_shadow_usd_per_mwh: ModelNumber | None = None
+    co2_shadow_blend: ModelNumber | None = None
+    non_renewable_shadow_blend: ModelNumber | None = None
 
     @property
     def spill_penalty(self) -> float:
@@ -251,10 +255,10 @@ class Settings(TomlTable):
 
     @property
     def shadow_prices(self) -> dict[str, float]:
-        """Those that are stated, or that a search may set because their limit is."""
+        """They and their blends: those that are stated, or that a search may set for a limit."""
         return {
             key: getattr(self.operation, key) or 0.0
-            for limit, key in SHADOW_PRICES.items()
+            for limit, key in (*SHADOW_PRICES.items(), *SHADOW_BLENDS.items())
             if getattr(self.operation, key) is not None or getattr(self.limits, limit) is not None
         }
 

@@ -4,7 +4,6 @@
 
 #include "model/hourly_model.hpp"
 #include "model/kinds.hpp"
-#include "model/renewable.hpp"
 #include "model/settlement.hpp"
 #include "model/ties.hpp"
 
@@ -24,8 +23,9 @@ double tie_usd_per_mwh(const System& system, std::size_t technology) {
 double least_stack_mw(const System& system, std::size_t technology) {
     const Technology& plant = system.technologies()[technology];
     const Stack& stack = system.stack(technology);
-    return plant.size.retire && stack.bands().size() > 1 ? stack.total_mw() * plant.availability
-                                                         : 0;
+    const auto [cheapest, highest] = std::ranges::minmax(stack.bands(), {}, &Band::usd_per_mwh);
+    const bool has_units = cheapest.usd_per_mwh < highest.usd_per_mwh;
+    return plant.size.retire && has_units ? stack.total_mw() * plant.availability : 0;
 }
 
 /// A profile or a commitment can put the output's bounds beyond the ramp's reach, if only by
@@ -90,20 +90,18 @@ Plant::Plant(const System& system, std::size_t technology, Formulation& formulat
       capacity_mw_(system.available(technology)),
       stack_(&system.stack(technology)),
       profile_(find_series(system, technology, "profile")),
-      output_(formulation.add(
-          Flow{.label = system.technologies()[technology].name,
-               .technology = technology,
-               .entries = {{system.zone_of(technology), 1}},
-               .size = available(system, technology),
-               .least = min_output,
-               .series = profile_,
-               .stack = stack_,
-               .least_stack_mw = least_stack_mw(system, technology),
-               .steering_usd_per_mwh =
-                   tie_usd_per_mwh(system, technology) + shadow_usd_per_mwh(system, technology),
-               .steering_usd_per_t = system.operation().co2_shadow_usd_per_t.value_or(0),
-               .price_series = find_series(system, technology, "price"),
-               .may_spill = min_output > 0 || stack_->bands()[0].usd_per_mwh < 0})),
+      output_(
+          formulation.add(Flow{.label = system.technologies()[technology].name,
+                               .technology = technology,
+                               .entries = {{system.zone_of(technology), 1}},
+                               .size = available(system, technology),
+                               .least = min_output,
+                               .series = profile_,
+                               .stack = stack_,
+                               .least_stack_mw = least_stack_mw(system, technology),
+                               .steering_usd_per_mwh = tie_usd_per_mwh(system, technology),
+                               .price_series = find_series(system, technology, "price"),
+                               .may_spill = min_output > 0 || stack_->bands()[0].usd_per_mwh < 0})),
       stack_mw_(formulation.flows[output_].stack_mw()),
       only_capped_h_(profile_ || min_output > 0 ? std::nullopt : std::optional<std::size_t>(0)) {}
 
