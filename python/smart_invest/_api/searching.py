@@ -76,6 +76,8 @@ def _described(result: Result, search: Search, point: Point, status: SearchStatu
     limits: dict[str, LimitFigures] = {
         key: {**each, "cost_usd": costs_usd.get(key)} for key, each in (result.limits or {}).items()
     }
+    for key, price in search.shadow_prices().items() if knows_costs else ():
+        limits[key]["shadow_price"] = price
     ends_usd = search.start_costs_usd()
     return replace(
         result,

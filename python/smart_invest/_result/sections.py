@@ -116,7 +116,8 @@ def _policy(result: ResultData) -> Iterable[tuple[str, str]]:
     policy = [
         f"{key} = {value:.4g}"
         for key, value in (result.policy or {}).items()
-        if key != "theta" and (value or key not in (*SHADOW_PRICES.values(), *SHADOW_BLENDS.values()))
+        if key != "theta"
+        and (value or key not in (*SHADOW_PRICES.values(), *SHADOW_BLENDS.values()))
     ]
     for index, text in enumerate(policy):
         yield "" if index else "Policy", text

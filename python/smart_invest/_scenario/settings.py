@@ -48,7 +48,10 @@ SHADOW_PRICES = {
     "min_renewable_share": "non_renewable_shadow_usd_per_mwh",
 }
 
-SHADOW_BLENDS = {"max_co2_t": "co2_shadow_blend", "min_renewable_share": "non_renewable_shadow_blend"}
+SHADOW_BLENDS = {
+    "max_co2_t": "co2_shadow_blend",
+    "min_renewable_share": "non_renewable_shadow_blend",
+}
 
 # Results have columns of these names beside those named after technologies.
 _HOURLY_COLUMNS = ("load_mw", "curtailed_mw", "unserved_mw", "spilled_mw")

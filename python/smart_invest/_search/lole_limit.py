@@ -8,14 +8,14 @@ import numpy as np
 
 from smart_invest._search.methods import (
     COST_TOLERANCE,
+    Descent,
     Evaluation,
     EvaluationCache,
     Solution,
-    confirm,
-    descend,
+    Steering,
+    meet,
 )
 from smart_invest._search.objective import Objective
-from smart_invest._search.shadow_prices import meet_limits
 from smart_invest._search.variables import DAYS
 from smart_invest._types import Floats
 
@@ -33,23 +33,32 @@ _LEAST_TARGET = 0.005
 
 
 def meet_all_limits(
-    cache: EvaluationCache, objective: Objective, unconstrained: Evaluation, thresholds: Floats
-) -> Evaluation:
-    """As `meet_limits`, but `thresholds` may also enforce the LOLE limit.
+    descent: Descent,
+    steering: Steering,
+    objective: Objective,
+    start: Evaluation,
+    thresholds: Floats,
+) -> Solution:
+    """As `meet`, but `thresholds` may also enforce the LOLE limit.
 
     The last constraint is then unserved energy, so `targets[-1]` is its target.
     """
+
+    def meet_from(origin: Evaluation, targets: Floats) -> Solution:
+        if origin is start and not start.violation(targets):
+            return Solution(start, np.zeros_like(targets))
+        return meet(descent, steering, origin, targets.copy())
+
     if DAYS not in objective.limits:
-        return meet_limits(cache, objective, unconstrained, thresholds)
+        return meet_from(start, thresholds)
     lole = objective.constraint_keys.index(DAYS)
     targets = np.where(np.arange(len(thresholds)) == lole, np.inf, thresholds)
-    # The optimum under the other limits sets the first target, and any shadow prices.
-    infeasible = meet_limits(cache, objective, unconstrained, targets)
+    # The optimum under the other limits sets the first target.
+    end = meet_from(start, targets)
+    infeasible = end.evaluation
     if infeasible.constraints[lole] <= thresholds[lole]:
-        return infeasible
-    cache.begin_phase(infeasible.parameters, *cache.phase)
+        return end
     feasible: Solution | None = None
-    latest = infeasible
     for _ in range(MAX_ROUNDS):
         if feasible is None:
             targets[-1] = max(
@@ -62,18 +71,19 @@ def meet_all_limits(
             targets[-1] = np.sqrt(least * infeasible.constraints[-1])
         else:
             break
-        end = descend(cache, latest.x, targets)
-        latest = end.evaluation
-        if latest.constraints[lole] <= thresholds[lole]:
-            feasible, met_targets = end, targets.copy()
-        elif latest.violation(targets) or targets[-1] == _LEAST_TARGET:
-            return confirm(cache, end, targets)
+        end = meet_from(end.evaluation, targets)
+        if end.evaluation.constraints[lole] <= thresholds[lole]:
+            feasible = end
+        elif end.evaluation.violation(targets) or targets[-1] == _LEAST_TARGET:
+            return end
         else:
-            infeasible = latest
-    if feasible is not None:
-        confirm(cache, feasible, met_targets)
-        _bisect(cache, infeasible, thresholds)
-    return cache.best(thresholds)
+            infeasible = end.evaluation
+    if feasible is None:
+        return end
+    cache = descent.cache
+    cache.begin_phase(feasible.evaluation.parameters, *cache.history)
+    _bisect(cache, infeasible, thresholds)
+    return Solution(cache.best(thresholds), feasible.multipliers)
 
 
 def _bisect(cache: EvaluationCache, infeasible: Evaluation, thresholds: Floats) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
@@ -38,8 +39,10 @@ _LEAST_SHARE = 1e-8
 # Figures this near their limit are on it.
 _ROUNDING = 1e-12
 # To differentiate a figure, the totals are extrapolated along their exact derivatives by this share
-# of a variable's scale.
-_STEP = 1e-7
+# of a variable's scale. Only CVaR is not linear in them.
+_STEP, _STEP_WITH_CVAR = 1e-3, 1e-7
+# Where sales offset the cost, a saving is set against this share of all that is paid and earned.
+_LEAST_OF_GROSS = 0.05
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,8 @@ class Objective:
     def _score(self, point: Point, members: list[Totals], wanted: Flags | None) -> Score:
         problem, space = self.problem, self.variables.space
         has_gradient = (space.least_step == 0) & (False if wanted is None else wanted)
-        steps = _STEP * space.scale[has_gradient]
+        step = _STEP_WITH_CVAR if problem.settings.ensemble.cvar_weight else _STEP
+        steps = step * space.scale[has_gradient]
         # Each figure is worked out at the point, and a short step along each direction.
         near = [stepped(each, steps) for each in members]
         mean = mean_totals(near)
@@ -124,13 +128,17 @@ class Objective:
         )
         gradients = np.zeros((len(figures), len(has_gradient)))
         gradients[:, has_gradient] = (figures[:, 1:] - figures[:, :1]) / steps
-        score = Score(float(figures[0, 0]), figures[1:, 0], None if wanted is None else gradients)
-        has_all = wanted is not None and wanted.all()
+        gross_usd = mean["investment_cost_usd"][0] + np.abs(mean["running_cost_usd"][0]).sum()
+        magnitude = float(max(abs(figures[0, 0]), _LEAST_OF_GROSS * gross_usd)) or 1.0
+        score = Score(
+            float(figures[0, 0]), figures[1:, 0], magnitude, None if wanted is None else gradients
+        )
+        sides = dict.fromkeys(compress(self.variables.names, has_gradient), 1.0)
 
         self._figures[point.array.tobytes()] = Figures(
             {name: float(each[0]) for name, each in columns.items()},
             float(unserved_share(mean)[0]),
-            margins(problem, members, self.variables.differentiable) if has_all else None,
+            margins(problem, members, sides) if sides else None,
         )
         rank = float(np.maximum(score.constraints - self.thresholds, 0).sum()), score.cost
         if self.incumbent is None or rank < self.incumbent.rank:

@@ -1,28 +1,35 @@
 """One search of a problem, from its first evaluation to its best point."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from smart_invest import _core
 from smart_invest._errors import InputError
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import Margin, margins
-from smart_invest._scenario import SlowSpec
+from smart_invest._scenario import SHADOW_PRICES, SlowSpec
 from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._search.lole_limit import meet_all_limits
 from smart_invest._search.methods import (
     ROUNDING,
+    Descent,
     Evaluation,
     EvaluationCache,
     OutOfEvaluations,
+    Solution,
+    Space,
+    Steering,
     Steps,
     minimize,
 )
 from smart_invest._search.objective import Objective
 from smart_invest._search.replay import Replay
+from smart_invest._search.variables import most_shadow_price
 from smart_invest._storage.checkpoint import Checkpoint
 from smart_invest._types import Floats
 
@@ -36,6 +43,10 @@ _TINY_UNSERVED_SHARE = 1e-6
 _DIGITS = 7
 # A gradient that was taken within this share of each scale of the answer counts as the answer's.
 _NEAR = 1e-4
+# Up to this many hours in all, a few of them decide each capacity and leave many shallow minima.
+_SHORT_H = 2200
+# The search for the lowest takes at most so many evaluations, and so many simulated hours.
+_HOP_EVALUATIONS, _HOP_H = 1200, 500_000
 
 
 class Search:
@@ -57,6 +68,8 @@ class Search:
             self._problem.settings.search.max_evaluations,
             lambda latest: self.report("limits" if self._is_meeting_limits else latest.method),
         )
+        self._descent = _descent(self._cache, self._problem)
+        self._multipliers = np.zeros_like(self.objective.thresholds)
         self._problem.keep_members()
         self._thresholds = self.objective.thresholds
         self._is_meeting_limits = False
@@ -67,18 +80,18 @@ class Search:
 
     def run(self, *starts: Point) -> None:
         """Search from the cheapest of `starts`, or else from the scenario's own point."""
-        cache, first = self._cache, list(map(self.variables.of, starts))
+        first = list(map(self.variables.of, starts))
         self._answer, self.status = None, "max_evaluations"
         try:
-            cache.begin_phase(self.variables.no_shadow_prices)
             ends = [self._search_from(first or self._own_starts())]
             if not starts:
                 count = self._problem.settings.search.starts - 1
-                for x in self.variables.scattered(ends[0].x, count):
-                    cache.begin_phase(self.variables.no_shadow_prices)
+                for x in self.variables.scattered(ends[0].evaluation.x, count):
                     ends.append(self._search_from([x]))
-                self._ends = ends
-            self._answer = min(ends, key=lambda end: end.rank(self._thresholds))
+                self._ends = [end.evaluation for end in ends]
+            self._answer, self._multipliers = min(
+                ends, key=lambda end: end.evaluation.rank(self._thresholds)
+            )
             self._keep_existing_capacity()
             self._round_up_capacities()
             self._meet_each_limit_alone()
@@ -146,20 +159,33 @@ class Search:
 
     def margins(self) -> dict[str, Margin]:
         """Each capacity's marginal worth and cost at the answer, or just inside its bound."""
-        best, variables, space = self._best(), self.variables, self.variables.space
+        best, variables, space = self._best(), self.variables, self._space_with_blends()
         near = _NEAR * space.scale_at(best.x, space.lower, space.upper)
         for evaluation in reversed(self._cache.history):
             x = evaluation.x
             is_near = evaluation.parameters == best.parameters and np.all(abs(x - best.x) <= near)
             # On a kink, the margin is that of an increase.
             is_above = np.all((x >= space.kink) | (best.x != space.kink) | (best.x == space.upper))
-            if evaluation.has_full_gradients and is_near and is_above:
+            if evaluation.gradients is not None and is_near and is_above:
                 return self.objective.figures_at(self._point(evaluation)).margins or {}
-        inside = variables.point(
-            best.x.clip(*space.interior(best.x, space.lower, space.upper)), best.parameters
-        )
+        inside = variables.point(space.inside(best.x), best.parameters)
         members = list(self.evaluator.each_totals(inside.array, None, variables.directions))
         return margins(self._problem, members, variables.differentiable)
+
+    def shadow_prices(self) -> dict[str, float]:
+        """By limit that is met: what it would save to allow one more tonne, or one more MWh."""
+        return {
+            key: float(multiplier / self.objective.amount_per_unit(key))
+            for key, multiplier in zip(
+                self.objective.constraint_keys, self._multipliers, strict=True
+            )
+            if key in SHADOW_PRICES and np.isfinite(multiplier)
+        }
+
+    def _space_with_blends(self) -> Space:
+        upper = self.variables.space.upper.copy()
+        upper[list(self.variables.blends.values())] = 1
+        return replace(self.variables.space, upper=upper)
 
     def report(self, stage: str) -> None:
         if self._progress and (best := self.objective.incumbent):
@@ -195,17 +221,37 @@ class Search:
         stored = [self.variables.of(point) for point in self._replay.points_of_another_method()]
         return [start, *(x for x in stored if np.all((space.lower <= x) & (x <= space.upper)))]
 
-    def _search_from(self, starts: list[Floats]) -> Evaluation:
+    def _search_from(self, starts: list[Floats]) -> Solution:
         """Find the optimum without limits, and from there the optimum that meets them."""
         search, self._is_meeting_limits = self._problem.settings.search, False
         steps = Steps(search.max_step, search.min_step, search.patience)
         is_rugged = _is_rugged(self._problem)
-        unconstrained = minimize(
-            self._cache, search.method, steps, starts, self._thresholds, is_rugged=is_rugged
-        )
+        self._cache.space = self.variables.space
+        self._descent = _descent(self._cache, self._problem)
+        self._cache.begin_phase(self.variables.no_shadow_prices)
+        starts = [x.clip(self._cache.space.lower, self._cache.space.upper) for x in starts]
+        unconstrained = minimize(self._descent, search.method, steps, starts, is_rugged=is_rugged)
         self._refuse_unbounded(unconstrained)
         self._is_meeting_limits, self._unconstrained = True, unconstrained
-        return meet_all_limits(self._cache, self.objective, unconstrained, self._thresholds)
+        return self._meet(self._thresholds)
+
+    def _meet(self, thresholds: Floats) -> Solution:
+        """With nothing to choose, the given system is run as it is."""
+        problem, keys, space = self._problem, self.objective.constraint_keys, self.variables.space
+        if not (space.lower < space.upper).any():
+            return Solution(self._unconstrained, np.zeros_like(thresholds))
+        # Greedy dispatch has no choice for a price to change.
+        system = problem.system.at(self._point(self._unconstrained).array)
+        responds = not _core.is_greedy(system, problem.data(problem.members[0]).inputs)
+        steering = Steering(
+            amounts=np.array([self.objective.amount_per_unit(key) for key in keys]),
+            most=np.array([most_shadow_price(problem, key) * responds for key in keys]),
+            markup=_core.BLEND_MARKUP,
+            blends=self.variables.blends,
+        )
+        return meet_all_limits(
+            self._descent, steering, self.objective, self._unconstrained, thresholds
+        )
 
     def _meet_each_limit_alone(self) -> None:
         """Find the best point under each limit alone, which gives the cost of that limit."""
@@ -213,8 +259,7 @@ class Search:
         each_alone = np.where(np.eye(count, len(self._thresholds), dtype=bool), 0, np.inf)
         for key, alone in zip(self.objective.limits, each_alone, strict=True):
             if count > 1:
-                self._cache.begin_phase(self._unconstrained.parameters, self._unconstrained)
-                meet_all_limits(self._cache, self.objective, self._unconstrained, alone)
+                self._meet(alone)
             best = min(self._cache.history, key=partial(Evaluation.rank, thresholds=alone))
             if best.violation(alone) == 0:
                 self._alone[key] = best if count > 1 else self._best()
@@ -243,6 +288,7 @@ class Search:
     def _prefer(self, x: Floats, within: float) -> None:
         """Take `x` as the answer, unless it violates a limit or adds over `within` of the cost."""
         best = self._best()
+        self._cache.space = self._space_with_blends()
         self._cache.begin_phase(best.parameters)
         [other] = self._cache.evaluate([x], best.method)
         is_as_cheap = other.cost - best.cost <= within * abs(best.cost)
@@ -275,6 +321,14 @@ class Search:
             "iteration": evaluation.iteration,
             "on_path": evaluation.on_path,
         }
+
+
+def _descent(cache: EvaluationCache, problem: Problem) -> Descent:
+    hours = sum(map(problem.hours, problem.members))
+    if hours > _SHORT_H:
+        return Descent(cache, thorough=False)
+    hops = 0 if problem.has_perfect_forecasts else min(_HOP_EVALUATIONS, _HOP_H // hours)
+    return Descent(cache, thorough=True, hop_evaluations=hops)
 
 
 def _is_rugged(problem: Problem) -> bool:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from smart_invest._errors import InputError
-from smart_invest._run.metrics import stated_limits
-from smart_invest._scenario import SHADOW_PRICES, PlantSpec
-from smart_invest._scenario.arrays import Point, Problem, Size
+from smart_invest._run.metrics import mean_years, stated_limits
+from smart_invest._scenario import SHADOW_BLENDS, SHADOW_PRICES, PlantSpec
+from smart_invest._scenario.arrays import Point, Problem, Size, storage_values
 from smart_invest._search.methods import Parameters, Space
 from smart_invest._types import Floats
 
@@ -19,15 +19,12 @@ _CEILING = {"MW": 1e3, "MWh": 1e4}
 # about a tenth of a system's cost. It is at most _MOST_HOURS of the mean load.
 _LARGE_USD_PER_MW, _MOST_HOURS = 4e4, 500
 _FACTOR_SCALE = 0.2  # of θ, and of a trust
+_BLEND_SCALE = 1.0
 _MOST_TRUST = 2.0
 _VALUE, _WHEN_FULL = "value_usd_per_mwh", "value_when_full_usd_per_mwh"
 _VALUE_SCALE_USD = 100.0
 # The cost is a step function of the values of stored energy: it moves only when one passes a price.
 _LEAST_VALUE_STEP_USD = 5.0
-# Those values are first tried on a grid, from _FIRST_VALUE_USD up to the value of lost load. Each
-# falls by each of _FALLS_TRIED of itself as the storage fills.
-_FIRST_VALUE_USD, _VALUES_TRIED = 10.0, 7
-_FALLS_TRIED = (0.0, 0.6, 1.2)
 # The first points of a Halton sequence all lie near one corner.
 _SKIPPED = 409
 # A shadow price raises a plant's cost at most this share of the way to the value of lost load.
@@ -42,6 +39,7 @@ class _Range(NamedTuple):
     scale: float
     unit: float = 1.0
     kink: float = 0.0
+    jump: float = 0.0
     least_step: float = 0.0
 
 
@@ -56,7 +54,11 @@ class Variables:
         mw = problem.mean_load_mw
         ranges = {
             size.name: _Range(
-                size.lower, _upper(size, mw), mw * _hours(problem, size), kink=size.existing
+                size.lower,
+                _upper(size, mw),
+                _scale(problem, size),
+                kink=size.existing,
+                jump=_jump_usd(problem, size),
             )
             for size in problem.sizes
             if size.optimize
@@ -68,14 +70,25 @@ class Variables:
             if _VALUE in problem.settings.tuned_policy(name)
         }
         # A start outside its bounds moves to the nearer one, so a bound can be set or swept alone.
-        given = self._flipped(dict(problem.point))
+        given = self._flipped(dict(problem.point.changed(_first_values(problem))))
         start = {name: min(max(given[name], at.lower), at.upper) for name, at in ranges.items()}
         self._start = problem.point.changed(self._flipped(start))
         self.names = [name for name, at in ranges.items() if at.lower < at.upper]
-        columns = np.array([(start[name], *ranges[name]) for name in self.names]).reshape(-1, 7)
-        x, lower, upper, scale, unit, kink, least_step = columns.T
-        pairs, grids = _pairs(problem, self.names), self._value_grids(problem)
-        self.space = Space(x, lower, upper, scale, unit, kink, least_step, pairs, grids)
+        # A blend stays at 0 until its limit has a price.
+        blends = {
+            i: SHADOW_BLENDS[k]
+            for i, k in enumerate(constraint_keys(problem))
+            if k in SHADOW_BLENDS
+        }
+        for name in blends.values():
+            self.names.append(name)
+            start[name], ranges[name] = 0.0, _Range(0, 0, _BLEND_SCALE, unit=1 / mw)
+        self.blends = {index: self.names.index(name) for index, name in blends.items()}
+        columns = np.array([(start[name], *ranges[name]) for name in self.names]).reshape(-1, 8)
+        values = [
+            (self.names.index(of), self.names.index(fall)) for fall, of in self._falls_from.items()
+        ]
+        self.space = Space(*columns.T, pairs=_pairs(problem, self.names), values=values)  # type: ignore[misc]
         self.differentiable = {name: 1.0 for name in self.names if not ranges[name].least_step}
         self.directions = problem.point.directions(self.differentiable)
         # The parameters hold a shadow price for each constraint, which is 0 where dispatch has
@@ -114,15 +127,6 @@ class Variables:
     def _flipped(self, values: dict[str, float]) -> dict[str, float]:
         """Turn each value when full into its fall, or back: the mapping is its own inverse."""
         return values | {full: values[of] - values[full] for full, of in self._falls_from.items()}
-
-    def _value_grids(self, problem: Problem) -> list[tuple[list[int], Floats]]:
-        most_usd = problem.settings.operation.unserved_usd_per_mwh
-        values_usd = np.geomspace(_FIRST_VALUE_USD, most_usd, _VALUES_TRIED, endpoint=False)
-        grid = np.array([(usd, usd * fall) for usd in values_usd for fall in _FALLS_TRIED])
-        return [
-            ([self.names.index(value), self.names.index(fall)], grid)
-            for fall, value in self._falls_from.items()
-        ]
 
 
 def constraint_keys(problem: Problem) -> list[str]:
@@ -179,6 +183,16 @@ def _tuned_policy(problem: Problem, mean_load_mw: float) -> dict[str, _Range]:
     return ranges
 
 
+def _first_values(problem: Problem) -> dict[str, float]:
+    """Storage with no value would seem not worth building, so "auto" starts from a guess."""
+    settings, values = problem.settings, {}
+    for name, spec in settings.tech.items() if settings.search.method == "auto" else ():
+        if _VALUE in settings.tuned_policy(name) and not any(spec.policy.values()):
+            guess = storage_values(problem, name).values()
+            values |= dict(zip((f"{name}.{_VALUE}", f"{name}.{_WHEN_FULL}"), guess, strict=True))
+    return values
+
+
 def _pairs(problem: Problem, names: list[str]) -> list[tuple[int, int]]:
     """The positions of the energy and power of each storage technology that has both searched."""
     return [
@@ -188,16 +202,24 @@ def _pairs(problem: Problem, names: list[str]) -> list[tuple[int, int]]:
     ]
 
 
-def _hours(problem: Problem, size: Size) -> float:
-    """The scale of a capacity, as a multiple of the mean load.
+def _scale(problem: Problem, size: Size) -> float:
+    """The mean load, for power. For energy, the cheaper the storage, the more hours of that.
 
-    It is 1 for power. For energy it is in hours, and the cheaper the storage, the more hours.
+    It is rounded, so that the last digits of the inputs do not move the points that are tried.
     """
-    if size.unit == "MW" or problem.settings.search.method != "auto":
-        return 1.0
+    if problem.settings.search.method != "auto":
+        return problem.mean_load_mw
     [moved] = problem.point.directions({size.name: 1})
     usd = float(problem.system.yearly_usd_per_unit @ moved[: len(problem.sizes)])
-    return float(np.clip(_LARGE_USD_PER_MW / usd, 1, _MOST_HOURS)) if usd else 1.0
+    hours = np.clip(_LARGE_USD_PER_MW / usd, 1, _MOST_HOURS) if usd and size.unit == "MWh" else 1
+    return float(f"{problem.mean_load_mw * hours:.3g}")
+
+
+def _jump_usd(problem: Problem, size: Size) -> float:
+    """How much more a unit of a capacity costs above what exists than below it."""
+    system, entry = problem.system, problem.sizes.index(size)
+    yearly_usd = system.yearly_usd_per_unit[entry] - system.yearly_usd_per_existing_unit[entry]
+    return float(yearly_usd) * mean_years(problem, problem.members) if size.existing else 0.0
 
 
 def _upper(size: Size, mean_load_mw: float) -> float:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from smart_invest._search.methods import (
+    bundle,
     multistart,
     polling,
-    quasi_newton,
     stepsize,
+    storage_values,
     trust_region,
 )
 from smart_invest._search.methods.cache import (
@@ -20,8 +21,10 @@ from smart_invest._search.methods.cache import (
     Parameters,
     Score,
 )
-from smart_invest._search.methods.cutting_plane import Solution
-from smart_invest._search.methods.descent import confirm, descend
+from smart_invest._search.methods.constrained import Steering, meet
+from smart_invest._search.methods.descent import Descent
+from smart_invest._search.methods.finish import finish
+from smart_invest._search.methods.merit import Merit, Solution
 from smart_invest._search.methods.space import Space
 from smart_invest._search.methods.stepsize import Steps
 from smart_invest._types import Floats
@@ -29,6 +32,7 @@ from smart_invest._types import Floats
 __all__ = [
     "COST_TOLERANCE",
     "ROUNDING",
+    "Descent",
     "Evaluation",
     "EvaluationCache",
     "OutOfEvaluations",
@@ -36,57 +40,57 @@ __all__ = [
     "Score",
     "Solution",
     "Space",
+    "Steering",
     "Steps",
-    "confirm",
-    "descend",
+    "meet",
     "minimize",
 ]
 
-_FIRST = {
-    "auto": quasi_newton.METHOD,
-    "stepsize": stepsize.METHOD,
-    "trust-region": trust_region.METHOD,
-}
+_FIRST = {"auto": bundle.METHOD, "stepsize": stepsize.METHOD, "trust-region": trust_region.METHOD}
 
 
 def minimize(
-    cache: EvaluationCache,
+    descent: Descent,
     method: str,
     steps: Steps,
     starts: Sequence[Floats],
-    thresholds: Floats,
     *,
     is_rugged: bool = False,
 ) -> Evaluation:
     """Minimise the cost from the cheapest of `starts`, ignoring the constraints.
 
-    A minimum that violates the `thresholds` will not be the answer, so no evaluations are spent on
-    confirming it. `steps` serves the method "stepsize". A rugged cost has many local minima.
+    `steps` serves the method "stepsize". A rugged cost has many local minima.
     """
-    space = cache.space
-    low, high = space.interior(starts[0], space.lower, space.upper)
-    is_inside = len(starts) == 1 and bool(np.all((low <= starts[0]) & (starts[0] <= high)))
-    with_gradients = method == "auto" and is_inside and not space.grids
-    cache.evaluate(starts, _FIRST[method], with_gradients=with_gradients)
+    cache, space = descent.cache, descent.cache.space
+    is_inside = len(starts) == 1 and np.array_equal(starts[0], space.inside(starts[0]))
+    by = space.is_differentiable if method == "auto" and is_inside else None
+    cache.evaluate(starts, _FIRST[method], by=by)
     start = cache.best()
     start.on_path = True
-    if not start.x.size:
+    cost = Merit.of_cost(len(start.constraints))
+    if not (space.lower < space.upper).any():
         return start
-    start = polling.scan_grids(cache, start)
-    no_thresholds = np.full_like(thresholds, np.inf)
+    if method == "auto":
+        x = start.x
+        if is_rugged:
+            descent.roughly(x, cost)
+            x = multistart.explore(cache)
+        return _descended(descent, x, cost)
+    start = storage_values.scan_grids(cache, start)
     if method == "stepsize":
         stepsize.descend(cache, start, steps)
-    elif method == "trust-region":
-        _by_trust_region(cache, no_thresholds)
     else:
-        x = multistart.explore(cache, start.x, no_thresholds) if is_rugged else start.x
-        end = descend(cache, x, no_thresholds)
-        is_feasible = end.evaluation.violation(thresholds) == 0
-        return confirm(cache, end, no_thresholds) if is_feasible else end.evaluation
+        _by_trust_region(descent, cost)
     return cache.best()
 
 
-def _by_trust_region(cache: EvaluationCache, no_thresholds: Floats) -> None:
+def _descended(descent: Descent, start: Floats, cost: Merit) -> Evaluation:
+    end = descent.widely(start, cost)
+    return finish(descent.cache, end, cost, descent.curvature, cost.thresholds)
+
+
+def _by_trust_region(descent: Descent, cost: Merit) -> None:
+    cache = descent.cache
     trust_region.refine(cache)
     best = cache.best()
     cache.evaluate(
@@ -95,4 +99,4 @@ def _by_trust_region(cache: EvaluationCache, no_thresholds: Floats) -> None:
     if cache.best() is not best:
         trust_region.refine(cache)
     if trust_region.is_on_a_ridge(cache):
-        descend(cache, cache.best().x, no_thresholds)
+        _descended(descent, cache.best().x, cost)

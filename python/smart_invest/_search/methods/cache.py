@@ -25,6 +25,7 @@ class Score:
 
     cost: float
     constraints: Floats
+    magnitude: float  # what a saving is measured against, even where income offsets the cost
     gradients: Floats | None = None
 
 
@@ -43,17 +44,15 @@ class Evaluation:
     parameters: Parameters
     cost: float
     constraints: Floats
+    magnitude: float
     method: str
     iteration: int
     gradients: Floats | None = None
     on_path: bool = False
-    has_full_gradients: bool = False
+    differentiated: Flags | None = None
 
-    @property
-    def is_flat(self) -> Flags:
-        """For each constraint, whether its gradient is zero here."""
-        assert self.gradients is not None
-        return np.asarray(~self.gradients[1:].any(axis=1))
+    def has_gradients(self, by: Flags) -> bool:
+        return self.differentiated is not None and bool((self.differentiated | ~by).all())
 
     def violation(self, thresholds: Floats) -> float:
         """The sum of the amounts by which the constraint values exceed their `thresholds`.
@@ -71,7 +70,7 @@ class Evaluation:
         mine, theirs = self.violation(thresholds), other.violation(thresholds)
         if mine != theirs:
             return mine < 0.99 * theirs
-        return other.cost - self.cost > COST_TOLERANCE * abs(other.cost)
+        return other.cost - self.cost > COST_TOLERANCE * other.magnitude
 
 
 class OutOfEvaluations(Exception):
@@ -123,13 +122,12 @@ class EvaluationCache:
         method: str,
         iteration: int | None = None,
         *,
-        with_gradients: bool = False,
-        frozen: Flags | None = None,
+        by: Flags | None = None,
     ) -> list[Evaluation]:
         """The evaluation of each point. Without an `iteration`, the batch counts as a new one.
 
-        No point is simulated twice, unless its gradients are wanted only the second time. The
-        derivatives by `frozen` variables are left at 0.
+        Gradients are taken `by` these variables. No point is simulated twice, unless they are
+        wanted only the second time.
         """
         space, count, known = self.space, len(self.space.start), self._evaluations
         if iteration is None:
@@ -138,19 +136,23 @@ class EvaluationCache:
         new = [key for key in dict.fromkeys(keys) if key not in known]
         room = None if self._max_evaluations is None else self._max_evaluations - len(self)
         again = [
-            k for k in keys if with_gradients and k in known and not known[k].has_full_gradients
+            k for k in keys if by is not None and k in known and not known[k].has_gradients(by)
         ]
-        wanted = np.ones(count, dtype=bool) if frozen is None else ~frozen
         if batch := again + new[:room]:
             xs = np.array(batch).reshape(len(batch), -1)[:, :count]
-            scores = self._cost(xs, self.parameters, wanted if with_gradients else None)
+            scores = self._cost(xs, self.parameters, by)
             for key, x, score in zip(batch, xs, scores, strict=True):
                 fresh = Evaluation(
-                    x, self.parameters, score.cost, score.constraints, method, iteration
+                    x,
+                    self.parameters,
+                    score.cost,
+                    score.constraints,
+                    score.magnitude,
+                    method,
+                    iteration,
                 )
                 evaluation = known.setdefault(key, fresh)
-                evaluation.gradients = score.gradients
-                evaluation.has_full_gradients = with_gradients and bool(wanted.all())
+                evaluation.gradients, evaluation.differentiated = score.gradients, by
         self.phase |= {known[key]: None for key in keys if key in known}
         if batch:
             self._after_batch(known[batch[-1]])

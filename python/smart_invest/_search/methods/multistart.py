@@ -5,14 +5,12 @@ COBYQA fits its models over wider steps, and is run from points scattered around
 
 import numpy as np
 
-from smart_invest._search.methods import quasi_newton, trust_region
+from smart_invest._search.methods import trust_region
 from smart_invest._search.methods.cache import Evaluation, EvaluationCache
 from smart_invest._types import Floats
 
 METHOD = "scatter"
 
-# Quasi-Newton steps come first, until one saves less than this share of the cost.
-OPENING = 3e-4
 FIRST_RADIUS = 0.25
 FIRST_EFFORT = trust_region.Effort(final_radius=1e-2, evaluations_per_variable=12)
 # Points are scattered this share of the scale either way, but less for a small variable.
@@ -30,12 +28,13 @@ WORTHWHILE = 1e-3
 MAX_ROUNDS = 5
 
 
-def explore(cache: EvaluationCache, start: Floats, no_thresholds: Floats) -> Floats:
-    """A point near the lowest minimum found. `no_thresholds` switches each constraint off."""
+def explore(
+    cache: EvaluationCache,
+) -> Floats:
+    """A point near the lowest minimum found, from the cheapest of this phase."""
     from scipy.stats import qmc
 
     space = cache.space
-    quasi_newton.descend(cache, start, no_thresholds, OPENING)
     everywhere = trust_region.Region(space.lower, space.upper, FIRST_RADIUS, FIRST_EFFORT)
     trust_region.run(cache, cache.best(), everywhere)
     halton = qmc.Halton(len(space.start), scramble=False).fast_forward(1)

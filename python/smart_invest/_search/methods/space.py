@@ -1,15 +1,19 @@
 """The variables of a search: their bounds, scales and known kinks."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from smart_invest._types import Floats
+from smart_invest._types import Flags, Floats
 
 # Gradients are taken this share of the scale inside a bound, so that they are those of the feasible
 # side.
 BOUND_OFFSET = 1e-5
+# A step is rounded to about this share of its length.
+_GRID = 2.0**-9
+_MOST_SCALES = 10
 
 
 @dataclass(frozen=True)
@@ -22,10 +26,58 @@ class Space:
     scale: Floats  # a large change: the mean load, for plant
     unit: Floats  # the change that the stepsize rule counts as 1 MW
     kink: Floats  # where the gradient is known to jump; of no effect outside the bounds
+    jump: Floats  # by how much
     least_step: Floats  # above 0 where the cost is a step function, and so has no useful gradient
     pairs: Sequence[tuple[int, int]] = ()  # positions of the energy and power of storage
-    # For variables that have no gradient: their positions, and rows of values to try first.
-    grids: Sequence[tuple[list[int], Floats]] = ()
+    # The variables that have no gradient: for each store, the positions of its energy's value when
+    # it is empty, and of the fall from that to when it is full.
+    values: Sequence[tuple[int, int]] = ()
+
+    @cached_property
+    def is_capacity(self) -> Flags:
+        flags: Flags = self.unit == 1
+        return flags
+
+    @cached_property
+    def is_differentiable(self) -> Flags:
+        """Whether each variable may move, and has a gradient to move by."""
+        return (self.least_step == 0) & (self.lower < self.upper)
+
+    @cached_property
+    def interior(self) -> tuple[Floats, Floats]:
+        """The bounds, moved slightly inwards."""
+        third = (self.upper - self.lower) / 3
+        low = self.lower + np.minimum(self._offset(self.lower), third)
+        return low, self.upper - np.minimum(self._offset(self.upper), third)
+
+    def inside(self, x: Floats) -> Floats:
+        """The nearest point at which gradients can be taken."""
+        return np.where(self.is_differentiable, x.clip(*self.interior), x)
+
+    def cost_above_kinks(self, x: Floats) -> Floats:
+        """Of a point, or of each row of points."""
+        return np.maximum(x - self.kink, 0) @ self.jump
+
+    def on_grid(self, x: Floats, origin: Floats) -> Floats:
+        """`x`, rounded far more finely than the step to it from `origin`.
+
+        So a change in the last digits of an input seldom changes the next point at all. The grid is
+        in irrational ratios, which also keeps the point off kinks: there, the derivatives by
+        different variables could be those of different sides.
+        """
+        length = np.abs((x - origin) / self.scale).max()
+        spacing = 2.0 ** np.floor(np.log2(length or 1)) * _GRID * self._ratios * self.scale
+        rounded = np.round(x / spacing) * spacing
+        stays = (x == origin) | (x == self.kink) | (x == self.interior[0]) | (x == self.interior[1])
+        return self.inside(np.where(stays, x, rounded))
+
+    def scale_near(self, x: Floats) -> Floats:
+        """As `scale_at`. But where one capacity has far outgrown its scale, as with next to no
+        load, the others' grow with it.
+        """
+        outgrown = (x / self.scale).max(where=self.is_capacity, initial=0) / _MOST_SCALES
+        scale = self.scale * np.where(self.is_capacity, max(outgrown, 1), 1)
+        return replace(self, scale=scale).scale_at(x, self.lower, self.upper)
 
     def scale_at(self, x: Floats, lower: Floats, upper: Floats) -> Floats:
         """Each variable's scale, or its distance from its lower bound if that is larger, but no
@@ -41,19 +93,6 @@ class Space:
         for edge in (self.kink, self.upper, self.lower):
             x = np.where(np.abs(x - edge) <= within * self._scale_of(edge), edge, x)
         return x
-
-    def interior(self, x: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """The bounds, moved slightly inwards. A variable that has no gradient is fixed at `x`."""
-        low = lower + np.minimum(self._offset(lower), (upper - lower) / 3)
-        high = upper - np.minimum(self._offset(upper), (upper - lower) / 3)
-        return np.where(self.least_step > 0, x, low), np.where(self.least_step > 0, x, high)
-
-    def perturbed(self, x: Floats) -> Floats:
-        """A point very near `x`, but off any kink. On a kink, the derivatives by different
-        variables could be those of different sides.
-        """
-        low, high = self.interior(x, self.lower, self.upper)
-        return np.clip(x + self._offset(x) / 3, low, high)
 
     def smooth_boxes(self, latest: Callable[[], Floats]) -> Iterator[tuple[Floats, Floats]]:
         """Yield bounds around the `latest` point with no known kink inside, until a box repeats.
@@ -74,7 +113,12 @@ class Space:
         """How far to keep from a bound. The offsets are in irrational ratios, because storage whose
         energy is a whole number of hours of its power is on a kink.
         """
-        return BOUND_OFFSET * (1 + np.sqrt(np.arange(len(x)) / 7) % 1) * self._scale_of(x)
+        return BOUND_OFFSET * self._ratios * self._scale_of(x)
+
+    @cached_property
+    def _ratios(self) -> Floats:
+        ratios: Floats = 1 + np.sqrt((1 + np.arange(len(self.start))) / 7.3) % 1
+        return ratios
 
     def _scale_of(self, edge: Floats) -> Floats:
         scale: Floats = np.minimum(np.maximum(self.scale, edge), self.upper - self.lower)

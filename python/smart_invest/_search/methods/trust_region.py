@@ -61,6 +61,7 @@ def is_on_a_ridge(cache: EvaluationCache) -> bool:
     """Whether the cost is steep about the best point. COBYQA stalls there."""
     space, best = cache.space, cache.best()
     scale = space.scale_at(best.x, space.lower, space.upper)
+    scale = np.where(scale > 0, scale, 1)
     distances = {
         evaluation: np.max(np.abs(evaluation.x - best.x) / scale) for evaluation in cache.phase
     }

@@ -1,0 +1,190 @@
+"""Meeting constraints by their prices.
+
+The search runs as if for a tax that both dispatch and investment see, and moves that tax until the
+constraint is just met. At the optimum, dispatch pays for a tonne what investment pays to avoid one,
+which is the constraint's multiplier.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smart_invest._search.methods import polling
+from smart_invest._search.methods.cache import ROUNDING, Evaluation
+from smart_invest._search.methods.descent import Descent
+from smart_invest._search.methods.finish import finish
+from smart_invest._search.methods.merit import Merit, Solution
+from smart_invest._types import Floats
+
+METHOD = "shadow-price"
+
+_MOST_ROUNDS = 25
+# In one round a multiplier may move by this factor from its estimate.
+_REACH = 2.5
+# No multiplier passes this many times the cost, for a constraint value of 1.
+_MOST_MULTIPLIER = 1e4
+# A price that has fallen to this share of the cost, for a constraint value of 1, counts as 0.
+_LEAST_MULTIPLIER = 1e-4
+# The methods aim this far inside each constraint, as they may end on either side of their aim.
+MARGIN = 3e-6
+# A constraint is taken to be met exactly if its value is this near its threshold.
+_ON_THRESHOLD = 2e-3
+# A violated constraint can have a zero gradient all around a point. To leave such a plateau, all
+# capacities are raised by each of these shares of their scale in turn.
+_ESCAPE_STEPS = (0.5, 4.0, 32.0)
+
+
+@dataclass(frozen=True)
+class Steering:
+    """How dispatch can be made to pay for each constraint. Its parameters are those prices."""
+
+    amounts: Floats  # the tonnes or MWh that a constraint value of 1 stands for
+    most: Floats  # the highest price; 0 where dispatch cannot respond
+    markup: float  # a blend moves the price from 1 to this many times itself
+    blends: dict[int, int]  # by constraint, the position of its blend among the variables
+
+
+def meet(descent: Descent, steering: Steering, start: Evaluation, thresholds: Floats) -> Solution:
+    """The cheapest point near `start` that meets the thresholds, or else the nearest to them.
+
+    A constraint that remains violated gets an infinite multiplier.
+    """
+    search = _PriceSearch(descent, steering, start, thresholds)
+    end = search.run()
+    for step in _ESCAPE_STEPS:
+        if not end.evaluation.violation(thresholds):
+            return end
+        space = descent.cache.space
+        together = end.evaluation.x + step * space.scale * space.is_capacity
+        [larger] = descent.cache.evaluate([together], polling.METHOD)
+        if larger.beats(end.evaluation, thresholds):
+            end = _PriceSearch(descent, steering, larger, thresholds, end.multipliers).run()
+    is_missed = end.evaluation.constraints > thresholds
+    if not is_missed.any():
+        return end
+    # The prices have become so high that they hide the cost. Find the cheapest point that comes as
+    # near, with a little room to move in.
+    reached = end.evaluation.constraints + 1e-5 * (1 + np.abs(end.evaluation.constraints))
+    relaxed = np.where(is_missed, reached, thresholds)
+    end = _PriceSearch(descent, steering, end.evaluation, relaxed).run()
+    return Solution(end.evaluation, np.where(is_missed, np.inf, end.multipliers))
+
+
+class _PriceSearch:
+    """All prices are held as multipliers: in dollars for a constraint value of 1."""
+
+    def __init__(
+        self,
+        descent: Descent,
+        steering: Steering,
+        start: Evaluation,
+        thresholds: Floats,
+        estimates: Floats | None = None,
+    ) -> None:
+        self._descent, self._cache, self._steering = descent, descent.cache, steering
+        self._thresholds, self._start = thresholds, start
+        self._is_on = np.isfinite(thresholds)
+        self._most_dispatch = steering.most * steering.amounts * self._is_on
+        # Halving emissions, say, is guessed to cost a fifth more.
+        self._unit = start.magnitude / (1 + np.abs(np.where(self._is_on, thresholds, 0)))
+        beyond = np.where(self._is_on, start.constraints - thresholds, 0).clip(0)
+        guess = self._unit * np.where(beyond > 0, 0.05 + 0.3 * beyond / (1 + beyond), 0.05)
+        self._estimates = (
+            guess if estimates is None else np.minimum(estimates, guess * 100)
+        ) * self._is_on
+        self._dispatch = np.array(start.parameters) * steering.amounts * steering.markup**0.5
+        if not self._dispatch.any():
+            self._dispatch = np.minimum(self._estimates * (beyond > 0), self._most_dispatch)
+        # Dispatch prices that have been found too low, and too high.
+        self._too_low, self._too_high = np.zeros_like(guess), np.full_like(guess, np.inf)
+
+    def run(self) -> Solution:
+        x, cache = self._start.x, self._cache
+        descent = self._descent
+        for stage in (descent.roughly, descent.widely):
+            for turn in range(_MOST_ROUNDS):
+                step = descent.fully if turn and stage == descent.widely else stage
+                self._begin_phase(self._dispatch)
+                merit = self._merit()
+                end = step(x, merit)
+                x = end.evaluation.x
+                if not self._move_prices(end, merit):
+                    break
+        self._begin_phase(self._dispatch)
+        exact = replace(merit, low=0 * merit.low)
+        best = finish(cache, end, exact, self._descent.curvature, self._thresholds)
+        return Solution(best, end.multipliers)
+
+    def _merit(self) -> Merit:
+        # Without a price in dispatch, nothing shows whether the constraint binds at all.
+        low = np.where(self._dispatch > 0, np.minimum(self._estimates, self._dispatch) / _REACH, 0)
+        aim = self._thresholds - MARGIN * (1 + np.abs(np.where(self._is_on, self._thresholds, 0)))
+        return Merit(aim, low, _REACH * self._estimates)
+
+    def _begin_phase(self, dispatch: Floats) -> None:
+        """The price lies in the middle of what its blend covers."""
+        steering, cache = self._steering, self._cache
+        prices = [float(f"{usd:.4g}") for usd in dispatch / steering.amounts / steering.markup**0.5]
+        upper = cache.space.upper.copy()
+        for constraint, position in steering.blends.items():
+            upper[position] = prices[constraint] > 0
+        cache.space = replace(cache.space, upper=upper)
+        cache.begin_phase(tuple(prices), *cache.history)
+
+    def _move_prices(self, end: Solution, merit: Merit) -> bool:
+        """False if they are right as they are."""
+        here = end.evaluation
+        excess = merit.excess(here.constraints) / (
+            1 + np.abs(np.where(self._is_on, self._thresholds, 0))
+        )
+        is_pressed = end.multipliers > 0.9 * merit.high
+        needs_more = (excess > _ON_THRESHOLD) | (is_pressed & (excess > 2 * MARGIN))
+        needs_less = (excess < -_ON_THRESHOLD) & (merit.low > 0)
+        most = _MOST_MULTIPLIER * self._unit
+        needs_more &= self._estimates < most
+        asked = np.where(needs_more, merit.high * _REACH, end.multipliers)
+        asked = np.where(needs_less, merit.low / _REACH, asked)
+        asked = np.where(asked < _LEAST_MULTIPLIER * self._unit, 0, asked)
+        # A constraint that does not bind keeps its estimate, in case it comes to.
+        self._estimates = np.where(asked > 0, asked, self._estimates)
+        has_moved = bool((needs_more | needs_less).any())
+        for index in np.flatnonzero(self._most_dispatch):
+            is_off = bool(needs_more[index] or needs_less[index])
+            has_moved |= self._move_dispatch(index, end, float(asked[index]), is_off=is_off)
+        return has_moved
+
+    def _move_dispatch(self, index: int, end: Solution, asked: float, *, is_off: bool) -> bool:
+        """Try the price that investment asks for, at the same capacities."""
+        here, now, markup = end.evaluation, self._dispatch[index], self._steering.markup
+        asked = min(asked, self._most_dispatch[index])
+        if now / markup**0.5 <= asked <= now * markup**0.5:
+            return False
+        trial = self._dispatch.copy()
+        trial[index] = asked
+        self._begin_phase(trial)
+        [there] = self._cache.evaluate([here.x], METHOD)
+        fall = here.constraints - there.constraints
+        multipliers = np.where(np.arange(len(fall)) == index, asked, end.multipliers)
+        gain = here.cost - there.cost + float(multipliers @ fall)
+        threshold = self._thresholds[index]
+        crosses = (here.constraints[index] > threshold) != (there.constraints[index] > threshold)
+        if not is_off and gain <= 2 * self._descent.effort.tolerance * here.magnitude:
+            return False
+        if is_off and not crosses:
+            self._dispatch[index] = asked
+            return True
+        # The mean cost of what dispatch gave up between the two. At a jump, it is the jump's price.
+        mean = asked - gain / fall[index] if abs(fall[index]) > ROUNDING else asked
+        if asked > now:
+            self._too_low[index] = now
+        else:
+            self._too_high[index] = now
+        low, high = self._too_low[index] * markup, self._too_high[index] / markup
+        if low > high * markup**0.5:
+            return False
+        if not min(now, asked) <= mean <= max(now, asked):
+            mean = asked
+        self._dispatch[index] = min(max(mean, low), high) if low <= high else np.sqrt(low * high)
+        if is_off:
+            self._estimates[index] = self._dispatch[index] or self._estimates[index]
+        return True

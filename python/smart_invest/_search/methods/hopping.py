@@ -1,0 +1,76 @@
+"""Basin hopping: descents from starts scattered about the best minimum so far.
+
+On a span of weeks, a few forecast errors decide how much firm plant is needed, and each way of
+riding them out is a minimum of its own. A start with less capacity sheds load, and the gradient
+then shows which policy would avoid that.
+"""
+
+from itertools import count
+
+import numpy as np
+
+from smart_invest._search.methods import bundle
+from smart_invest._search.methods.bundle import Curvature, Effort
+from smart_invest._search.methods.cache import Evaluation, EvaluationCache
+from smart_invest._search.methods.merit import Merit
+from smart_invest._search.methods.space import Space
+from smart_invest._types import Floats
+
+METHOD = "hop"
+
+# Capacities are multiplied by factors in this range, and the values of storage by the second.
+_OF_CAPACITY, _OF_VALUE = (0.45, 1.2), (0.15, 2.0)
+# Other variables are drawn within this many times their scale of where the search began.
+_OF_SCALE = 4.0
+# Every other hop goes only this share of the way.
+_SHORT = 0.35
+# Each tolerance of a descent, with how far above the best it may end to go on to the next.
+_STAGES = ((2e-3, 0.03), (3e-4, 0.007), (5e-5, 0.0))
+_DOUBT = 30
+# Minima within this share of the cost are taken to be one. If the first few hops all end in it,
+# there is no other. Otherwise, hopping stops when many in a row find none lower.
+_SAME, _FEW, _MANY = 2e-3, 4, 20
+
+
+def explore(
+    cache: EvaluationCache, best: Evaluation, merit: Merit, most_evaluations: int
+) -> Evaluation:
+    """A point near the lowest minimum that is found."""
+    last, last_gain, is_rugged = len(cache) + most_evaluations, 0, False
+    for hop in count():
+        if len(cache) >= last or hop >= last_gain + (_MANY if is_rugged else _FEW):
+            break
+        start = _scattered(cache.space, best.x, hop)
+        if is_rugged and hop % 2:
+            start = best.x + _SHORT * (start - best.x)
+        end = _descended(cache, start, merit, best)
+        above = (merit(end) - merit(best)) / best.magnitude
+        is_rugged |= abs(above) > _SAME
+        last_gain = hop if above < -_SAME / 2 else last_gain
+        best = min(best, end, key=merit)
+    cache.begin_phase(cache.parameters, *cache.history)
+    return best
+
+
+def _descended(cache: EvaluationCache, x: Floats, merit: Merit, rival: Evaluation) -> Evaluation:
+    """The cuts and curvature of other basins would mislead, so it starts with none."""
+    cache.begin_phase(cache.parameters)
+    curvature, patience = Curvature(), int(cache.space.is_differentiable.sum()) + 2
+    for tolerance, most_above in _STAGES:
+        effort = Effort(tolerance, _DOUBT, patience)
+        end = bundle.descend(cache, x, merit, curvature, effort, METHOD).evaluation
+        if merit(end) - merit(rival) > most_above * rival.magnitude:
+            break
+        x = end.x
+    return end
+
+
+def _scattered(space: Space, best: Floats, seed: int) -> Floats:
+    shares = np.random.default_rng(seed).random(len(best))
+    capacities = space.lower + (best - space.lower) * np.interp(shares, (0, 1), _OF_CAPACITY)
+    low = np.maximum(space.start - _OF_SCALE * space.scale, space.lower)
+    high = np.minimum(space.start + _OF_SCALE * space.scale, space.upper)
+    x = np.where(space.is_capacity, capacities, low + shares * (high - low))
+    for pair in map(list, space.values):
+        x[pair] = space.start[pair] * np.exp(np.interp(shares[pair[0]], (0, 1), np.log(_OF_VALUE)))
+    return x.clip(space.lower, space.upper)
