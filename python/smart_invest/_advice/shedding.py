@@ -141,6 +141,8 @@ class _Shedding:
         elif cause == "store_policy":
             yield _Remedy(cause, name, self._higher_theta())
         elif cause == "store_value":
+            # Without any value, long storage may shed as much for running empty.
+            yield _Remedy(cause, name, dict(storage_values(self._problem, name)))
             yield _Remedy(cause, name, self._valued_at(name, 0.0))
         elif f"{name}.value_usd_per_mwh" not in self._point:
             yield _Remedy(cause, name, dict(storage_values(self._problem, name)))
