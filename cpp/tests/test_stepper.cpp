@@ -28,12 +28,13 @@ TEST(an_hour_worked_by_hand) {
     }
 }
 
-TEST(the_price_at_a_breakpoint_is_that_of_more_load) {
+TEST(the_price_at_a_breakpoint_is_that_of_less_load) {
     const System system({{"fleet", Fast{.units = {{50, 10}, {50, 30}}}, {100}}}, {.horizon_h = 1});
     for (const Solver solver : {Solver::ring, Solver::highs}) {
         Stepper stepper(system, {.solver = solver});
         CHECK(stepper.step(std::array{20.0}, {}).price_usd_per_mwh == 10);
-        CHECK(stepper.step(std::array{50.0}, {}).price_usd_per_mwh == 30);
+        CHECK(stepper.step(std::array{50.0}, {}).price_usd_per_mwh == 10);
+        CHECK(stepper.step(std::array{51.0}, {}).price_usd_per_mwh == 30);
     }
 }
 

@@ -60,6 +60,7 @@ def _kind(tech):
         inflow=bool(tech.inflow),
         **_fields(tech, "rating loss_per_h charges value_usd_per_mwh value_when_full_usd_per_mwh"),
         power=tech.power and _core.Size(**asdict(tech.power)),
+        charge_power=tech.charge_power and _core.Size(**asdict(tech.charge_power)),
         **_fields(tech, "duration_h charge_efficiency discharge_efficiency"),
         **_fields(tech, "charge_usd_per_mwh discharge_usd_per_mwh"),
     )

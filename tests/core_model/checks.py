@@ -20,7 +20,7 @@ from .bridge import core_system, run_core
 # As a share of the system's size, and for money of that size times the price of unserved load.
 TOLERANCE = 1e-8
 # The reference must resolve the smallest tie term, a millionth of a dollar between two stores.
-PRECISE = {"dual_tolerance": 1e-9}
+PRECISE = {"tolerance": 1e-9}
 
 
 def load_mw_of(system):
@@ -48,6 +48,7 @@ def check_physics(system, hourly):
     assert_close(supply, load_mw_of(system), scale, "balance")
     for slack in ("unserved_mw", "spilled_mw", "curtailed_mw"):
         assert_between(0, hourly[slack], np.inf, scale, slack)
+    assert_between(0, hourly["unserved_mw"], load_mw_of(system), scale, "lost load")
     for i, tech in system.of("variable"):
         output = hourly["output_mw"][i]
         could = tech.usable * tech.series.actual
@@ -134,6 +135,7 @@ def check_feasible(system, state, load_mw, others, plan):
     supply = (plan.output_mw - plan.charge_mw).sum(axis=0) + plan.unserved_mw - plan.spilled_mw
     assert_close(supply, demand, scale, "planned balance")
     assert_between(0, [plan.unserved_mw, plan.spilled_mw], np.inf, scale, "planned slack")
+    assert_between(0, plan.unserved_mw, demand, scale, "planned lost load")
     for i, tech in system.of("variable"):
         most = offered_mw(tech, seen[i, "series"])
         assert_between(0, plan.output_mw[i], most, scale, "planned variable")
@@ -229,7 +231,9 @@ def check_every_plan(system, solver):
 
 
 def expected_price(system, judge, hour, zone=0):
-    """By the reference, from small steps of load at lead 0. None if a step passes a breakpoint."""
+    """By the reference, from a little less load at lead 0. None if a step passes a breakpoint,
+    or closes a flow.
+    """
     load_mw, others = system.windows(hour)
     step_mw = 1e-5 * size_mw(system)
 
@@ -237,16 +241,16 @@ def expected_price(system, judge, hour, zone=0):
         windows = np.vstack([load_mw, others])
         windows[zone and zone - len(system.loads), 0] += steps * step_mw
         plan = judge.lp.solve(judge.state, windows[0], windows[1:])
-        return judge.lp.untied_usd() / step_mw, plan.unserved_mw / step_mw
+        return judge.lp.untied_usd() / step_mw, plan.unserved_mw / step_mw, judge.lp.closed
 
-    usd, unserved = solved(0)
-    for direction in (1, -1):
-        (near_usd, near), (far_usd, far) = solved(direction), solved(2 * direction)
-        if abs(far_usd - 2 * near_usd + usd) > 1e-5 or abs(far - 2 * near + unserved).max() > 1e-6:
-            return None
-        if abs(near - unserved).max() < 1e-6 or (direction == 1 and unserved.max() > 1e-6):
-            return direction * (near_usd - usd)
-    return 0
+    usd, unserved, closed = solved(0)
+    (near_usd, near, near_closed), (far_usd, far, _) = solved(-1), solved(-2)
+    if set(near_closed) - set(closed):
+        return None
+    if abs(far_usd - 2 * near_usd + usd) > 1e-5 or abs(far - 2 * near + unserved).max() > 1e-6:
+        return None
+    # A plan may shed load later to avoid spilling that MWh, which could be spilled for nothing.
+    return 0 if (near - unserved).sum() > 1e-6 else usd - near_usd
 
 
 def check_prices(system, solver):

@@ -142,6 +142,7 @@ class _Random:
                 rating=lambda: "grid",
                 loss_per_h=lambda: self.pick(0.01, 0.3),
                 charges=lambda: False,
+                charge_power=lambda: self.size(self.scale_mw),
                 inflow=lambda: self.series(self.scale_mw / 2),
                 value_usd_per_mwh=lambda: self.rng.uniform(0, 150),
                 value_when_full_usd_per_mwh=lambda: self.rng.uniform(-50, 0),

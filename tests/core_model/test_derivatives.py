@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import smart_invest as si
 from core_model.bridge import core_inputs, core_system
 from core_model.systems import make_system, mixed_system, plant, systems
+from effort import examples
 from smart_invest import _core
 
 
@@ -50,7 +51,7 @@ def check_derivatives(system, **options):
 def test_random_systems():
     compared = []
 
-    @settings(max_examples=150)
+    @examples(150)
     @given(systems(ties=False))
     def check(system):
         compared.append(check_derivatives(system))

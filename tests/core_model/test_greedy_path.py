@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
+from effort import examples
 from reference import Series, Size
 from smart_invest import _core
 
@@ -65,7 +66,7 @@ def backstop_systems(draw):
     )
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(backstop_systems())
 def test_greedy_path_gives_the_lp_answer(system):
     assert is_greedy(system)
@@ -73,7 +74,7 @@ def test_greedy_path_gives_the_lp_answer(system):
     assert totals["pivots"] == totals["highs_hours"] == 0
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(backstop_systems())
 def test_greedy_prices_are_those_of_the_lp(system):
     check_prices(system, "auto")

@@ -1,7 +1,8 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import reference
+from effort import examples
 
 from .bridge import SOLVERS, run_core
 from .checks import (
@@ -15,14 +16,14 @@ from .checks import (
 from .systems import mixed_system, systems
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(systems(ties=False))
 def test_every_solver_gives_the_reference_run(system):
     check_against_reference(system, SOLVERS)
 
 
 @pytest.mark.parametrize("solver", ["auto", "highs"])
-@settings(max_examples=25)
+@examples(25)
 @given(system=systems(ties=True))
 def test_every_plan_is_optimal_even_with_ties(system, solver):
     check_every_plan(system, solver)
@@ -30,9 +31,9 @@ def test_every_plan_is_optimal_even_with_ties(system, solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@settings(max_examples=25)
+@examples(25)
 @given(system=systems(ties=False))
-def test_price_is_the_untied_cost_of_more_load(system, solver):
+def test_price_is_the_untied_saving_of_less_load(system, solver):
     check_prices(system, solver)
 
 

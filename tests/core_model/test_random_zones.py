@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import reference
+from effort import examples
 
 from .bridge import SOLVERS
 from .checks import (
@@ -41,7 +42,7 @@ def check_zonal_plans(system, solver, *, prices):
                 assert settled["price_usd_per_mwh"] == pytest.approx(price, abs=1e-4), (hour, zone)
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(systems(ties=False, zones=True))
 def test_every_solver_gives_the_reference_run_and_its_derivatives(system):
     check_zones(system)
@@ -49,13 +50,13 @@ def test_every_solver_gives_the_reference_run_and_its_derivatives(system):
 
 
 @pytest.mark.parametrize("solver", ["ring", "highs"])
-@settings(max_examples=15)
+@examples(15)
 @given(system=systems(ties=False, zones=True))
 def test_each_zone_has_its_own_price(system, solver):
     check_zonal_plans(system, solver, prices=True)
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(systems(ties=True, zones=True))
 def test_every_plan_is_optimal_even_with_ties(system):
     check_zonal_plans(system, "ring", prices=False)

@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 
 from .limits import offered_mw, online_limits, plant_limits, ramp_limits
+from .waste import Waste
 
 STACK_TIE_USD = 0.001
 DISCOUNT = 1 - 0.0001
@@ -13,6 +14,9 @@ LEVEL_REWARD_USD = 0.00001
 ONLINE_REWARD_USD = 0.0001
 RESERVOIR_TIE_USD = 0.000001
 LINK_TIE_USD = 0.0001
+# With zones, the present hour's load is shed in slices of these shares. Each costs a tie more.
+SLICE_SHARES = np.diff([0, 1, 2, 4, 6, 8, 12, 16, 24, 32, 40, 48, 56, 64]) / 64
+SLICE_TIE_USD = 0.000005
 
 
 @dataclass
@@ -89,12 +93,19 @@ class _Matrix:
 
 
 class HourlyLP:
-    def __init__(self, system, *, warm=True, dual_tolerance=1e-7):
+    """The limits on lost load and on waste seldom bind, so an hour is first solved without them.
+
+    Where that plan breaks one, the limit is added and the hour is solved again.
+    """
+
+    def __init__(self, system, *, warm=True, tolerance=1e-7):
         self.system, self.warm = system, warm
         # HiGHS's tolerances are absolute, so count power in about a thousandth of the peak.
         self.unit_mw = 2.0 ** np.round(
             np.log2((max(each.actual.max() for each in system.loads) or 1) / 1000)
         )
+        sizes = [tech.usable for _, tech in system.of("variable", "slow", "fast", "storage")]
+        self.noise_mw = 1e-11 * max(1000 * self.unit_mw, *sizes, 0)
         self.theta = np.r_[1, np.full(system.horizon_h - 1, system.theta)]
         self.output, self.charge, self.level = {}, {}, {}
         self.total, self.ramp_rows, self.level_rows = {}, {}, {}
@@ -127,10 +138,15 @@ class HourlyLP:
             )[None]
         self.own_cost, self.own_tied_cost = map(np.concatenate, (matrix.cost, matrix.tied_cost))
         self.untied_cost = self.own_cost.copy()
+        self.own_upper = np.concatenate(matrix.upper)
+        self.waste = Waste(system, self)
+        self.slices = None  # by zone, the columns of all slices but the first, once any is needed
+        self.narrowed = []  # the columns whose upper bounds hold for the last hour only
+        self.closed = []  # those of them that would have wasted energy
 
         self.highs = highspy.Highs()
-        options = {"output_flag": False, "presolve": "off", "solver": "simplex"}
-        options |= {"parallel": "off", "dual_feasibility_tolerance": dual_tolerance}
+        options = {"output_flag": False, "presolve": "off", "solver": "simplex", "parallel": "off"}
+        options |= {f"{side}_feasibility_tolerance": tolerance for side in ("primal", "dual")}
         for name, value in options.items():
             _require(self.highs.setOptionValue(name, value))
         _require(self.highs.passModel(matrix.to_highs(self.unit_mw)))
@@ -219,7 +235,7 @@ class HourlyLP:
             elif tech.kind == "storage":
                 kept = [(1 - tech.loss_per_h) * state.level_mwh[i]]
                 rows.append((self.level_rows[i][:1], kept, kept))
-            if tech.inflow and tech.usable:
+            if tech.inflow and tech.is_active_store:
                 columns.append((self.inflow[i], none, seen[i, "inflow"]))
             if tech.profile:
                 widths = (
@@ -270,13 +286,74 @@ class HourlyLP:
         self.highs.run()
         return self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
+    def _run_unperturbed(self):
+        """HiGHS perturbs large costs by more than a slice's tie, and cannot always undo that."""
+        option = "dual_simplex_cost_perturbation_multiplier"
+        _require(self.highs.setOptionValue(option, 0.0))
+        is_solved = self._run(cold=True)
+        _require(self.highs.setOptionValue(option, 1.0))
+        return is_solved
+
+    def _solution(self, hour):
+        if not (self._run(cold=not self.warm) or self._run(cold=True) or self._run_unperturbed()):
+            raise RuntimeError(f"hour {hour}: {self.highs.getModelStatus()}")
+        return np.array(self.highs.getSolution().col_value) * self.unit_mw
+
+    def _set_upper(self, columns, upper_mw):
+        columns = np.asarray(columns, dtype=np.int32)
+        self._patch([(columns, np.zeros(len(columns)), upper_mw)], [])
+
+    def _narrow(self, columns, upper_mw):
+        self.narrowed += list(columns)
+        self._set_upper(columns, upper_mw)
+
+    def _add_slices(self):
+        zones, count = len(self.balance_rows), len(SLICE_SHARES) - 1
+        usd = np.full(zones * count, float(self.system.unserved_usd_per_mwh))
+        tied = usd + np.tile(SLICE_TIE_USD * np.arange(1, count + 1), zones)
+        rows, none = np.repeat([each[0] for each in self.balance_rows], count), 0 * usd
+        starts = np.arange(len(usd), dtype=np.int32)
+        _require(self.highs.addCols(len(usd), tied, none, none, len(usd), starts, rows, none + 1))
+        self.slices = len(self.own_upper) + starts.reshape(zones, count)
+        self.untied_cost, self.own_upper = np.r_[self.untied_cost, usd], np.r_[self.own_upper, none]
+
+    def _limit_shedding(self, unserved_mw, load_mw, seen):
+        """Holds each zone to its planned load, if the plan needs that. Returns whether it did."""
+        if not unserved_mw.any():
+            return False
+        loads_mw = [seen.get((zone, "load"), load_mw) for zone in range(len(unserved_mw))]
+        most_mw = self.theta * np.maximum(loads_mw, 0)
+        has_zones = len(most_mw) > 1
+        if not (has_zones and unserved_mw[:, 0].any()) and (unserved_mw <= most_mw).all():
+            return False
+        if has_zones:
+            if self.slices is None:
+                self._add_slices()
+            self._narrow(self.slices.ravel(), np.outer(most_mw[:, 0], SLICE_SHARES[1:]).ravel())
+            most_mw[:, 0] *= SLICE_SHARES[0]
+        self._narrow(self.unserved.ravel(), most_mw.ravel())
+        return True
+
+    def _solve_within_limits(self, hour, load_mw, seen):
+        is_limited, self.closed = False, []
+        while True:
+            x = self._solution(hour)
+            if not is_limited and self._limit_shedding(x[self.unserved], load_mw, seen):
+                is_limited = True
+            elif wasting := self.waste.to_close(x, seen):
+                self.closed += wasting
+                self._narrow(wasting, np.zeros(len(wasting)))
+            else:
+                return x
+
     def solve(self, state, load_mw, others):
         seen = self.system.named(others)
+        if self.narrowed:
+            self._set_upper(self.narrowed, self.own_upper[self.narrowed])
+            self.narrowed = []
         self._patch(*self._bounds(state, load_mw, seen))
         self._patch_prices(seen)
-        if not (self._run(cold=not self.warm) or self._run(cold=True)):
-            raise RuntimeError(f"hour {state.hour}: {self.highs.getModelStatus()}")
-        self.x = x = np.array(self.highs.getSolution().col_value) * self.unit_mw
+        self.x = x = self._solve_within_limits(state.hour, load_mw, seen)
         tables = np.zeros((7, len(self.system.technologies), len(load_mw)))
         output = tables[0]
         for i, columns in self.output.items():
@@ -295,7 +372,10 @@ class HourlyLP:
         for i, tech in self.system.of("link"):
             output[i] = (tech.efficiency - 1) * (flow[i] + back[i])
         flow -= back
-        return Plan(objective, x[self.unserved].sum(axis=0), x[self.spilled].sum(axis=0), *tables)
+        unserved = x[self.unserved].sum(axis=0)
+        if self.slices is not None:
+            unserved[0] += x[self.slices].sum()
+        return Plan(objective, unserved, x[self.spilled].sum(axis=0), *tables)
 
     def untied_usd(self):
         """The cost of the last plan without the terms that break ties."""

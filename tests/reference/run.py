@@ -78,6 +78,8 @@ def simulate(system, *, hours=None, **lp_options):
             if hour >= start:
                 states.append(state)
                 plans.append(plan)
-    sizes = [size for t in system.technologies for size in (t.size, t.power) if size]
+    sizes = [
+        size for t in system.technologies for size in (t.size, t.power, t.charge_power) if size
+    ]
     yearly_usd = sum(size.yearly_usd(system.interest_rate) for size in sizes)
     return Run(settle(system, np.arange(hours), states, plans), years(hours) * yearly_usd)

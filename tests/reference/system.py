@@ -73,6 +73,7 @@ class Technology:
     charge_usd_per_mwh: float = 0
     discharge_usd_per_mwh: float = 0
     power: Size | None = None
+    charge_power: Size | None = None
     rating: str = "level"
     loss_per_h: float = 0
     charges: bool = True
@@ -103,17 +104,27 @@ class Technology:
 
     @property
     def power_mw(self):
-        """A store's rated power. One that holds nothing has no flows."""
-        if self.power is None or self.usable == 0:
+        """A store's rated power."""
+        if self.power is None:
             return self.usable / self.duration_h
         return self.power.capacity * self.availability
+
+    @cached_property
+    def is_active_store(self):
+        """One that holds nothing has no flows, unless it has an inflow to pass on."""
+        return bool(self.usable or (self.inflow and self.power_mw))
 
     @property
     def flow_limits_mw(self):
         """The most that a store draws from the grid, and the most that it delivers."""
+        if not self.is_active_store:
+            return 0, 0
         into, out = self.charge_efficiency, self.discharge_efficiency
         into, out = (1, 1) if self.rating == "grid" else (into, out)
-        return self.charges * self.power_mw / into, self.power_mw * out
+        drawn_mw = self.power_mw / into
+        if self.charge_power:
+            drawn_mw = self.charge_power.capacity * self.availability
+        return self.charges * drawn_mw, self.power_mw * out
 
     @property
     def slice_values(self):
