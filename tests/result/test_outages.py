@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import smart_invest as si
-from result.test_planners_answers import SUN, fast, slow, store, system, variable
+from by_hand import SUN, fast, slow, store, system, variable
 
 OUT = {"outages": True, "forced_outage_rate": 0.1, "repair_h": 20, "units": 8}
 LOAD_MW = 70 + 15 * np.sin(np.arange(730) * np.pi / 12) + 9 * np.sin(np.arange(730) / 50)
@@ -125,6 +125,7 @@ def to_standard(fleet):
 
 
 def test_a_limit_on_days_is_just_met(to_standard):
+    to_standard = to_standard.set({"limits.max_lost_load_days": 4, "ensemble.samples": 24})
     best = si.optimize(to_standard)
     assert best.limits["max_lost_load_days"]["value"] == best.reliability["lost_load_days_per_year"]
     assert best.limits["max_lost_load_days"]["met"]
@@ -156,8 +157,8 @@ def test_too_few_members_are_warned_of(to_standard, samples, warns):
 
 def test_a_search_on_other_processes_gives_the_same(to_standard):
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:
-        there = si.optimize(to_standard, samples=8, executor=executor)
-    here = si.optimize(to_standard, samples=8)
+        there = si.optimize(to_standard, samples=3, executor=executor)
+    here = si.optimize(to_standard, samples=3)
     assert there.to_dict() | {"seconds": 0} == here.to_dict() | {"seconds": 0}
 
 

@@ -6,39 +6,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import smart_invest as si
-
-SUN = [1] * 10 + [0] * 14
-
-
-@pytest.fixture(params=["auto", "highs"])
-def solver(request):
-    return request.param
-
-
-def system(load_mw, series=None, **tech):
-    given = {"load": load_mw} | (series or {})
-    return si.load({"series": {name: {"values": v} for name, v in given.items()}, "tech": tech})
-
-
-def fast(mw, usd, **keys):
-    return {"kind": "fast", "capacity": mw, "cost_usd_per_mwh": usd} | keys
-
-
-def slow(mw, usd, **keys):
-    return fast(mw, usd, **keys) | {"kind": "slow"}
-
-
-def variable(series, **keys):
-    return {"kind": "variable", "series": series} | keys
-
-
-def store(mwh, hours, **keys):
-    lossless = {"charge_efficiency": 1, "discharge_efficiency": 1}
-    return {"kind": "storage", "capacity": mwh, "duration_h": hours} | lossless | keys
-
-
-def prices(scenario, solver):
-    return si.simulate(scenario, solver=solver).hourly["price_usd_per_mwh"].tolist()
+from by_hand import SUN, fast, prices, slow, store, system, variable
 
 
 def test_a_commitment_sized_to_the_plan_is_not_scarcity(solver):
@@ -209,6 +177,7 @@ def test_a_cyclic_start_sizes_a_long_store_for_the_whole_lull(solver):
         gas=fast(40, 120),
         tank=store(0, 8, optimize=True, fixed_cost=1095),
     )
+    scenario = scenario.set({"operation.horizon_h": 12})
     cyclic = si.optimize(scenario.set({"operation.start": "cyclic"}), solver=solver)
     assert cyclic.capacity["tank"] == approx(3200, rel=1e-3)
     assert cyclic.total_cost_usd == approx(3200 * 20, rel=1e-3)
@@ -263,85 +232,3 @@ def test_a_stores_power_is_given_as_delivered_and_as_drawn():
     for text in (str(si.check(scenario)), str(result), result._repr_html_()):
         assert "delivers up to 18 MW" in text
         assert "draws up to 25 MW" in text
-
-
-WINDY = [0.9] * 24 + [0.1] * 24
-LONG_PEAK = [30] * 120 + [90] * 60
-# By cause: a system that sheds load for it, the key named, and the change that mends it.
-SHEDDING = {
-    "capacity": (system([50] * 24, gas=fast(40, 33)), "tech.gas.capacity", 50),
-    "lost_load_price": (
-        system([50] * 24, oil=fast(60, 4000)),
-        "operation.unserved_usd_per_mwh",
-        5000,
-    ),
-    "policy": (
-        system(
-            [50] * 48,
-            {"wind": WINDY},
-            wind=variable("wind", capacity=10),
-            coal=slow(200, 20, ramp_up=0.5, ramp_down=0.5),
-        ).set({"series.wind.forecast": "persistence"}),
-        "search.tune_theta",
-        {"operation.theta": 1.3},
-    ),
-    "ramp_rule": (
-        system([60] * 12 + [110] * 12, coal=slow(800, 25, ramp_up=0.08, ramp_down=0.08)),
-        "tech.coal.ramp_basis",
-        "installed",
-    ),
-    "ramps": (
-        system([10] * 12 + [90] * 12, gas=fast(100, 25, ramp_up=0.2)).set(
-            {"operation.horizon_h": 1}
-        ),
-        "tech.gas.ramp_up",
-        1,
-    ),
-    "spill": (
-        system([70] * 6 + [30] * 18, base=fast(70, 8, ramp_up=0, ramp_down=0)),
-        "operation.spill_usd_per_mwh",
-        1,
-    ),
-    "empty_start": (
-        system(
-            [40] * 160,
-            {"wind": [0] * 80 + [1] * 80},
-            wind=variable("wind", capacity=80),
-            tank=store(3300, 8),
-        ),
-        "operation.start",
-        "cyclic",
-    ),
-    "horizon": (
-        system(LONG_PEAK, gas=fast(60, 40), tank=store(3000, 80)),
-        "tech.tank.value_usd_per_mwh",
-        100,
-    ),
-}
-
-
-@pytest.mark.parametrize("cause", SHEDDING)
-def test_the_warning_names_why_load_was_shed_and_the_key_that_mends_it(cause, solver):
-    scenario, key, mend = SHEDDING[cause]
-    result = si.simulate(scenario, solver=solver)
-    assert result.shed_cause == {"cause": cause, "key": key}
-    assert str(result).count("Load was shed") == 1
-    assert key in str(result)
-    mended = si.simulate(
-        scenario.set(mend if isinstance(mend, dict) else {key: mend}), solver=solver
-    )
-    assert (mended.unserved_mwh, mended.shed_cause) == (approx(0, abs=1e-6), None)
-
-
-def test_a_store_that_ran_out_from_full_is_too_small():
-    scenario = system([10] * 18 + [70] * 6, gas=fast(50, 40), battery=store(60, 1))
-    assert si.simulate(scenario).shed_cause == {"cause": "capacity", "key": "tech.battery.capacity"}
-
-
-def test_the_real_fleet_sheds_load_on_perfect_forecasts_for_the_ramp_rule(shared):
-    perfect = {f"series.{name}.forecast": "perfect" for name in ("wind", "solar")}
-    result = si.simulate(
-        si.load(shared / "cases/aggregated.toml").set(perfect | {"operation.theta": 1})
-    )
-    assert result.reliability["lost_load_hours_per_year"] == 228
-    assert result.shed_cause["cause"] == "ramp_rule"

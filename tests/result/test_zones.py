@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import smart_invest as si
-from result.test_planners_answers import fast, slow, store, variable
+from by_hand import fast, slow, store, variable
 from villages import weather
 
 

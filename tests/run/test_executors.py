@@ -3,6 +3,7 @@
 import multiprocessing
 import socket
 import sys
+from collections import Counter
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -68,10 +69,17 @@ def scheduler():
 
 def test_dask_gets_each_problem_once(scheduler, monkeypatch):
     arrivals, arrive = [], Problem.__setstate__
-    monkeypatch.setattr(Problem, "__setstate__", lambda *args: arrivals.append(arrive(*args)))
+
+    def noting(problem, state):
+        arrive(problem, state)
+        arrivals.append(repr((problem.settings.operation, problem.settings.tech)))
+
+    monkeypatch.setattr(Problem, "__setstate__", noting)
     with executors.connect(scheduler) as executor:
         assert_gives_local_results(executor)
-    assert len(arrivals) == 2
+    # The scenario goes once for each of the two calls, and each trial of advice once.
+    given, *tried = Counter(arrivals).values()
+    assert (given, set(tried)) == (2, {1})
 
 
 def test_a_lost_scheduler_is_an_error_and_not_a_hang(monkeypatch):
