@@ -1,5 +1,6 @@
 """`smart-invest export`, and the C++ example that runs its files."""
 
+import json
 import shutil
 import subprocess
 from pathlib import Path
@@ -61,6 +62,13 @@ def test_cpp_gives_pythons_total_in_zones(run_exported, shared, tmp_path, case):
     assert not export(scenario, "--out", tmp_path / "zones.run")
     expected_usd = si.simulate(scenario).total_cost_usd
     assert total_usd(run_exported(tmp_path / "zones.run")) == pytest.approx(expected_usd, rel=1e-12)
+
+
+def test_cpp_still_runs_a_file_of_format_version_1(run_exported):
+    files = CHECKOUT / "tests/releases/v0_3_0/files"
+    assert (files / "day.run").read_bytes().startswith(b"SMART-Invest run\1" + bytes(7))
+    expected_usd = json.loads((files / "answers.json").read_text())["simulate_usd"]
+    assert total_usd(run_exported(files / "day.run")) == pytest.approx(expected_usd, abs=1e-6)
 
 
 def test_only_an_earlier_export_is_replaced(tmp_path, capsys):
