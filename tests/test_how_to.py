@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import smart_invest as si
-from manual import CHECKOUT, blocks
+from manual import CHECKOUT, blocks, snippets
 from smart_invest._cli import main
 from smart_invest._data import synthetic
 
@@ -45,9 +45,11 @@ def follow(heading, first_hour=4500):
     run_commands(SECTIONS[heading])
 
 
-def test_the_tutorial():
+def test_the_tutorial(capsys):
     Path("town.toml").write_text(TOWN)
-    run_commands(TUTORIAL.read_text("utf-8"))
+    for commands, output in snippets(TUTORIAL, "sh"):
+        run_commands(commands)
+        output.check(capsys.readouterr().out)
     assert si.load_result("plan").sizes["wind"]["built"] > 50
     assert Path("plan/report.html").exists()
 

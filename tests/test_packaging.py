@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import smart_invest as si
-from manual import CHECKOUT, blocks
+from manual import CHECKOUT, snippets
 
 PACKAGE = Path(si.__file__).parent
 
@@ -59,14 +59,15 @@ def test_the_cpp_example_builds_against_the_package_and_agrees_with_python(tmp_p
 @needs_install
 @pytest.mark.skipif(not shutil.which("c++"), reason="needs a compiler")
 def test_the_manuals_cpp_builds_with_no_flag_but_the_standard(tmp_path):
-    [source] = blocks(CHECKOUT / "docs" / "embedding.md", "cpp")
+    [(source, output)] = snippets(CHECKOUT / "docs" / "embedding.md", "cpp")
     (tmp_path / "main.cpp").write_text(source)
     native = PACKAGE / "_native"
     highs = native / "lib" / "smart_invest"
     paths = [f"-I{native / 'include'}", f"-L{native / 'lib'}", f"-L{highs}", f"-Wl,-rpath,{highs}"]
     program = [tmp_path / "main.cpp", "-o", tmp_path / "main", "-lsmart_invest_core", "-lhighs"]
     run("c++", "-std=c++20", *paths, *program)
-    assert float(run(tmp_path / "main")) > 0
+    assert output.lines
+    output.check(run(tmp_path / "main"))
 
 
 def test_public_headers_include_only_each_other_and_the_standard_library():
