@@ -18,7 +18,7 @@ CONFIGURE := $(CMAKE) -S . -G Ninja --log-level=WARNING -DPython_EXECUTABLE="$(a
 # `make WERROR=ON ...` turns compiler warnings into errors.
 WERROR ?= OFF
 
-.PHONY: run test test-core test-python sanitize lint bench install clean
+.PHONY: run test test-core test-python test-slow sanitize lint bench install clean
 
 run: install
 	$(BIN)/smart-invest optimize pjm --out build/run
@@ -28,6 +28,9 @@ test: test-core test-python
 
 test-python: install $(VENV)/test-tools
 	$(BIN)/python -m pytest -q -n auto --dist worksteal
+
+test-slow: install $(VENV)/test-tools
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m slow
 
 # The same build folder as the package's, so the core is compiled once.
 test-core: install

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 import smart_invest as si
+from effort import IS_THOROUGH
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -74,7 +75,7 @@ def on_files(small, frame, tmp_path):
 
 @pytest.fixture(autouse=True)
 def _pages_without_plots(request, monkeypatch):
-    """Plots take a second for each report. tests/report and the subprocesses draw them."""
-    if request.path.parent.name != "report":
+    """Plots take a second for each report. tests/report and thorough runs draw them."""
+    if request.path.parent.name != "report" and not IS_THOROUGH:
         for name in ("pictures", "sweep_pictures"):
             monkeypatch.setattr(f"smart_invest._report.page.{name}", lambda _: {})

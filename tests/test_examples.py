@@ -56,7 +56,13 @@ def test_sensitivity(run):
     assert list(Path("sensitivity").glob("*.png"))
 
 
-def test_tune_theta(run):
+def test_tune_theta(run, monkeypatch):
+    """On six weeks of summer."""
+    cut = {
+        f"series.{name}.values": hours[4400:5408] for name, hours in synthetic.weather(0).items()
+    }
+    load = si.load
+    monkeypatch.setattr(si, "load", lambda name: load(name).set(cut))
     variables, _ = run("tune_theta")
     best = variables["best"]
     assert 1 < best.theta < 1.3

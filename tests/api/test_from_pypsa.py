@@ -15,7 +15,7 @@ from smart_invest._cli import main
 pytestmark = [
     pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::smart_invest.DataWarning"),
 ]
-HOURS = 60
+HOURS = 30
 
 
 @pytest.fixture
@@ -79,7 +79,7 @@ def network_of(pypsa, seed, *, cyclic=True):
 
 
 @pytest.mark.parametrize(
-    ("seed", "cyclic", "cap_t"), [(0, True, None), (1, False, None), (2, True, 900)]
+    ("seed", "cyclic", "cap_t"), [(0, True, None), (1, False, None), (2, True, 450)]
 )
 def test_the_bound_is_pypsas_optimum(pypsa, seed, cyclic, cap_t):
     network = network_of(pypsa, seed, cyclic=cyclic)
@@ -89,9 +89,11 @@ def test_the_bound_is_pypsas_optimum(pypsa, seed, cyclic, cap_t):
     network.optimize(log_to_console=False)
     solved = si.from_pypsa(network)
     # The bound does not depend on how far our own search goes.
-    scenario = (unsolved if seed else solved).set({"search.max_evaluations": None if cap_t else 5})
+    brief = {"search.max_evaluations": None if cap_t else 5, "operation.horizon_h": 12}
+    scenario = (unsolved if seed else solved).set(brief)
     bound_usd = si.compare(scenario).lower_bound_usd
     assert bound_usd == pytest.approx(network.objective, rel=1e-5)
+    assert not cap_t or network.global_constraints.mu["co2"] != 0
     sizes = si.simulate(solved).capacity
     assert sizes["gas"] == pytest.approx(network.generators.p_nom_opt["gas"])
     assert sizes["battery"] == pytest.approx(4 * network.storage_units.p_nom_opt["battery"])

@@ -21,11 +21,10 @@ print(sum(_segment.stats.cache_hits.values()))
 """
 
 
-@pytest.fixture
-def install(tmp_path):
+@pytest.fixture(scope="module")
+def install(tmp_path_factory):
     """A copy of the kernels. A file in place of __pycache__ makes it read-only even to root."""
-    folder = tmp_path / "install"
-    folder.mkdir()
+    folder = tmp_path_factory.mktemp("install")
     shutil.copy(kernels.__file__, folder)
     (folder / "__pycache__").touch()
     return folder
@@ -41,8 +40,21 @@ def cache_hits(install, home, script=SCRIPT):
     return int(done.stdout)
 
 
-def test_a_read_only_install_caches_in_the_users_folder(install, tmp_path):
-    assert [cache_hits(install, tmp_path / "home") for _ in range(2)] == [0, 1]
+@pytest.fixture(scope="module")
+def first_home(install, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("home")
+    assert cache_hits(install, folder) == 0
+    return folder
+
+
+@pytest.fixture
+def home(first_home, tmp_path):
+    """A user's folder after one run."""
+    return shutil.copytree(first_home, tmp_path / "home")
+
+
+def test_a_read_only_install_caches_in_the_users_folder(install, home):
+    assert cache_hits(install, home) == 1
 
 
 def test_the_kernels_run_with_nowhere_to_cache(install):
@@ -62,6 +74,7 @@ def test_the_kernels_run_on_a_full_disk(install, tmp_path):
 
 def test_a_half_written_cache_does_not_serve_an_earlier_releases_code(install, tmp_path):
     """Numba writes its index first, and reuses the names of its files of code."""
+    install = shutil.copytree(install, tmp_path / "install")
     home, source = tmp_path / "home", install / "kernels.py"
     cache_hits(install, home)
     [index], [code] = (list(home.rglob(pattern)) for pattern in ("*.nbi", "*.nbc"))
@@ -72,9 +85,7 @@ def test_a_half_written_cache_does_not_serve_an_earlier_releases_code(install, t
 
 
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
-def test_a_damaged_cache_is_written_again(install, tmp_path, pattern):
-    home = tmp_path / "home"
-    cache_hits(install, home)
+def test_a_damaged_cache_is_written_again(install, home, pattern):
     [file] = home.rglob(pattern)
     file.write_bytes(file.read_bytes()[:100])
     assert [cache_hits(install, home) for _ in range(2)] == [0, 1]

@@ -93,6 +93,7 @@ def output_of(*command):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("cmake"), reason="needs cmake")
 def test_its_cpp_example_builds_and_agrees_with_its_python_twin(examples):
     package = output_of(sys.executable, "-m", "smart_invest", "--cmake-dir").strip()

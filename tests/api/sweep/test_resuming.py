@@ -40,10 +40,10 @@ def stopped_midway(stop, *arguments):
 
 @posix_only
 def test_killed_and_run_again_equals_never_killed(run):
-    vary = ("--vary", f"{TAX}=0:110:10", "--set", "search.max_evaluations=15")
+    vary = ("--vary", f"{TAX}=0:70:10", "--set", "search.max_evaluations=10")
     assert stopped_midway(signal.SIGKILL, *vary)[1] == -signal.SIGKILL
     survivors = stored()
-    assert len(survivors) < 12
+    assert len(survivors) < 8
     assert run(*vary, "--out", "out")[0] == run(*vary, "--out", "whole")[0] == 0
     assert survivors.items() < stored().items()
     assert_same(pd.read_csv("out/sweep.csv"), pd.read_csv("whole/sweep.csv"))

@@ -15,11 +15,15 @@ from systems import gas_only
 ROWS = 2000
 LONG_TEXT = "x" * 500_000
 
-# Each is a gigabyte once unpacked. They are built without that much memory.
+# Each is 200 MB or more once unpacked. They are built without that much memory.
 HUGE = {
     "repeated text": lambda: pa.DictionaryArray.from_arrays([0] * ROWS, [LONG_TEXT]),
-    "lists": lambda: pa.chunked_array([pa.array([np.zeros(10**7)])] * 12 + [[[0.0]] * (ROWS - 12)]),
-    "long text": lambda: pa.chunked_array([pa.array(["x" * 10**8])] * 10 + [[""] * (ROWS - 10)]),
+    "lists": lambda: pa.chunked_array(
+        [pa.array([np.zeros(25 * 10**5)])] * 12 + [[[0.0]] * (ROWS - 12)]
+    ),
+    "long text": lambda: pa.chunked_array(
+        [pa.array(["x" * 25 * 10**6])] * 10 + [[""] * (ROWS - 10)]
+    ),
 }
 PEAK_MB = """
 import sys, pyarrow, smart_invest as si
