@@ -113,7 +113,7 @@ OF_0_2_0 = [
     Case("credit_from_commitment", {}, run=with_credit, says="not adequacy", is_long=True),
     searched(
         "hydrogen_margin",
-        {"sizes.wind.marginal_worth_usd_per_year": approx(65_000, abs=65_000)},
+        {"sizes.wind.marginal_worth_usd_per_year": approx(10_000, rel=0.5)},
         is_long=True,
     ),
 ]
