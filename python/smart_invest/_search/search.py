@@ -46,7 +46,7 @@ _NEAR = 1e-4
 # Up to this many hours in all, a few of them decide each capacity and leave many shallow minima.
 _SHORT_H = 2200
 # The search for the lowest takes at most so many evaluations, and so many simulated hours.
-_HOP_EVALUATIONS, _HOP_H = 1200, 500_000
+_HOP_EVALUATIONS, _HOP_H = 1000, 1_200_000
 
 
 class Search:
@@ -325,10 +325,10 @@ class Search:
 
 def _descent(cache: EvaluationCache, problem: Problem) -> Descent:
     hours = sum(map(problem.hours, problem.members))
-    if hours > _SHORT_H:
-        return Descent(cache, thorough=False)
-    hops = 0 if problem.has_perfect_forecasts else min(_HOP_EVALUATIONS, _HOP_H // hours)
-    return Descent(cache, thorough=True, hop_evaluations=hops)
+    is_short = hours <= _SHORT_H
+    # On a long span under the paper's ramp rule, the multistart of COBYQA does as well, and sooner.
+    hops = is_short if _is_rugged(problem) else not problem.has_perfect_forecasts
+    return Descent(cache, is_short, min(_HOP_EVALUATIONS, _HOP_H // hours) if hops else 0)
 
 
 def _is_rugged(problem: Problem) -> bool:

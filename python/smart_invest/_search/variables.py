@@ -185,7 +185,8 @@ def _tuned_policy(problem: Problem, mean_load_mw: float) -> dict[str, _Range]:
 
 def _first_values(problem: Problem) -> dict[str, float]:
     """Storage with no value would seem not worth building, so "auto" starts from a guess."""
-    settings, values = problem.settings, {}
+    settings = problem.settings
+    values: dict[str, float] = {}
     for name, spec in settings.tech.items() if settings.search.method == "auto" else ():
         if _VALUE in settings.tuned_policy(name) and not any(spec.policy.values()):
             guess = storage_values(problem, name).values()

@@ -70,7 +70,8 @@ class Curvature:
             hessian += np.outer(change, change) / (step @ change)
             hessian -= np.outer(expected, expected) / expected_along
         # Rounding must not leave it singular.
-        return hessian + 1e-9 * np.trace(hessian) * np.eye(len(hessian))
+        hessian += 1e-9 * np.trace(hessian) * np.eye(len(hessian))
+        return hessian
 
 
 class Proposal(NamedTuple):

@@ -148,7 +148,7 @@ class _PriceSearch:
         # A constraint that does not bind keeps its estimate, in case it comes to.
         self._estimates = np.where(asked > 0, asked, self._estimates)
         has_moved = bool((needs_more | needs_less).any())
-        for index in np.flatnonzero(self._most_dispatch):
+        for index in np.flatnonzero(self._most_dispatch).tolist():
             is_off = bool(needs_more[index] or needs_less[index])
             has_moved |= self._move_dispatch(index, end, float(asked[index]), is_off=is_off)
         return has_moved

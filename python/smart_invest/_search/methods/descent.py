@@ -66,16 +66,20 @@ class Descent:
 
     def widely(self, start: Floats, merit: Merit) -> Solution:
         """As `fully`, from the lowest of several minima. Only the first few calls look for them."""
-        can_move = self.cache.space.is_differentiable.any()
-        if self.hop_evaluations and self.explorations_left and can_move:
-            self.explorations_left -= 1
-            first = self.roughly(start, merit).evaluation
-            # An optimum that ignores a binding constraint is only a step on the way.
-            is_interim = np.isinf(merit.thresholds).all() and (first.constraints > 0).any()
-            most = self.hop_evaluations // (4 if is_interim else 1)
-            start = hopping.explore(self.cache, first, merit, most).x
-            if start is not first.x:
-                self.curvature, self.values = Curvature(), ValueSearch()
+        cache, most = self.cache, self.hop_evaluations
+        if not (most and self.explorations_left and cache.space.is_differentiable.any()):
+            return self.fully(start, merit)
+        self.explorations_left -= 1
+        end = self.roughly(start, merit) if self.thorough else self.fully(start, merit)
+        first = end.evaluation
+        if not (self.thorough or hopping.seems_rugged(cache, end)):
+            return end
+        # An optimum that ignores a binding constraint is only a step on the way.
+        if np.isinf(merit.thresholds).all() and (first.constraints > 0).any():
+            most //= 4
+        start = hopping.explore(cache, first, merit, most, is_wide=self.thorough).x
+        if start is not first.x:
+            self.curvature, self.values = Curvature(), ValueSearch()
         return self.fully(start, merit)
 
     def _tuned(self, end: Solution, merit: Merit, tolerance: float) -> Floats | None:

@@ -12,7 +12,7 @@ import numpy as np
 from smart_invest._search.methods import bundle
 from smart_invest._search.methods.bundle import Curvature, Effort
 from smart_invest._search.methods.cache import Evaluation, EvaluationCache
-from smart_invest._search.methods.merit import Merit
+from smart_invest._search.methods.merit import Merit, Solution
 from smart_invest._search.methods.space import Space
 from smart_invest._types import Floats
 
@@ -30,18 +30,38 @@ _DOUBT = 30
 # Minima within this share of the cost are taken to be one. If the first few hops all end in it,
 # there is no other. Otherwise, hopping stops when many in a row find none lower.
 _SAME, _FEW, _MANY = 2e-3, 4, 20
+# Points within this share of the cost of a minimum are near it.
+_NEAR = 0.02
+
+
+def seems_rugged(cache: EvaluationCache, end: Solution) -> bool:
+    """Whether a cut passes well above another point near this minimum, as no convex cost allows."""
+    best, weights = end.evaluation, np.r_[1, end.multipliers]
+    fixed = ~cache.space.is_differentiable
+    known = [
+        each
+        for each in cache.phase
+        if each.gradients is not None and np.array_equal(each.x[fixed], best.x[fixed])
+    ]
+    xs = np.array([each.x for each in known])
+    values = np.array([[each.cost, *each.constraints] for each in known]) @ weights
+    gradients = weights @ np.array([each.gradients for each in known])
+    # By cut and by point.
+    above = values[:, None] + np.einsum("cv,cpv->cp", gradients, xs - xs[:, None]) - values
+    is_near = values < values.min() + _NEAR * best.magnitude
+    return bool(above[np.ix_(is_near, is_near)].max() > _SAME * best.magnitude)
 
 
 def explore(
-    cache: EvaluationCache, best: Evaluation, merit: Merit, most_evaluations: int
+    cache: EvaluationCache, best: Evaluation, merit: Merit, most_evaluations: int, *, is_wide: bool
 ) -> Evaluation:
-    """A point near the lowest minimum that is found."""
+    """A point near the lowest minimum that is found. Unless it `is_wide`, all hops are short."""
     last, last_gain, is_rugged = len(cache) + most_evaluations, 0, False
     for hop in count():
         if len(cache) >= last or hop >= last_gain + (_MANY if is_rugged else _FEW):
             break
         start = _scattered(cache.space, best.x, hop)
-        if is_rugged and hop % 2:
+        if not is_wide or (is_rugged and hop % 2):
             start = best.x + _SHORT * (start - best.x)
         end = _descended(cache, start, merit, best)
         above = (merit(end) - merit(best)) / best.magnitude

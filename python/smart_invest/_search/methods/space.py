@@ -41,7 +41,8 @@ class Space:
     @cached_property
     def is_differentiable(self) -> Flags:
         """Whether each variable may move, and has a gradient to move by."""
-        return (self.least_step == 0) & (self.lower < self.upper)
+        flags: Flags = (self.least_step == 0) & (self.lower < self.upper)
+        return flags
 
     @cached_property
     def interior(self) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from smart_invest._search.methods.cache import Evaluation, EvaluationCache
+from smart_invest._search.methods.cache import ROUNDING, Evaluation, EvaluationCache
 from smart_invest._search.methods.merit import Merit
 from smart_invest._types import Floats
 
@@ -82,11 +82,12 @@ class ValueSearch:
 
 
 def _poll(
-    cache: EvaluationCache, centre: Evaluation, moves: list[_Move], step: float, merit: Merit
+    cache: EvaluationCache, centre: Evaluation, moves: Sequence[_Move], step: float, merit: Merit
 ) -> tuple[Evaluation, float]:
     """The best of a step either way in each move, and of all the good ones together.
 
-    The second answer is the most that any step changed the merit.
+    The second answer is the most that shorter steps might save. Where the merit is flat to one
+    side, that is taken to be nothing.
     """
     if not moves:
         return centre, 0.0
@@ -98,7 +99,9 @@ def _poll(
             together = move(together, step if up < down else -step)
     best = min([centre, *polled, *cache.evaluate([together], METHOD)], key=merit)
     best.on_path = True
-    return best, float(np.abs(changes).max())
+    is_flat = np.abs(changes).min(axis=1) <= ROUNDING * centre.magnitude
+    gain = merit(centre) - merit(best)
+    return best, float(np.abs(changes[~is_flat]).max(initial=gain))
 
 
 def _scaled(stores: _Stores, x: Floats, step: float) -> Floats:
