@@ -1,0 +1,1 @@
+"""Small synthetic planning problems, and what a planner takes for granted about each."""
