@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from smart_invest._scenario import StorageSpec, dotted
+from smart_invest._scenario import StorageSpec, VariableSpec, dotted
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -65,7 +65,10 @@ def storage_values(problem: Problem, name: str) -> dict[str, float]:
 
 
 def _peak_price_usd_per_mwh(problem: Problem) -> float:
-    """Of the last band that the peak load would need, were there only plant. 0 if there is none."""
+    """Of the last band that the system cannot do without, so that idle plant has no say in it.
+
+    If it needs none, that of the cheapest. 0 if there is no plant.
+    """
     lost_usd = problem.settings.operation.unserved_usd_per_mwh
     bands = sorted(
         (usd + _hourly_prices(problem, tech).mean(), mw)
@@ -74,11 +77,34 @@ def _peak_price_usd_per_mwh(problem: Problem) -> float:
         for usd, mw in zip(prices, widths_mw, strict=True)
         if mw > 0 or (tech.size.optimize and tech.size.start == 0)
     )
-    left_mw, peak_usd = max(problem.load_mw(y.aligned.values).max() for y in problem.years), 0.0
+    left_mw = max(_plant_needed_mw(problem, year.aligned.values) for year in problem.years)
+    peak_usd = 0.0
     for usd, mw in bands:
-        if left_mw > 0 and usd < lost_usd:
+        if usd < lost_usd and (left_mw > 0 or peak_usd == 0):
             left_mw, peak_usd = left_mw - mw, max(float(usd), 0.0)
     return peak_usd
+
+
+def _plant_needed_mw(problem: Problem, actuals: Mapping[str, Floats]) -> float:
+    """What plant must give in some hour, however storage is run.
+
+    It is the most that the net load exceeds storage by, as a mean over 1, 2, 4, … hours on end.
+    """
+    point, ratings = problem.point, problem.ratings(problem.point)
+    net_mw, stores = problem.load_mw(actuals), []
+    for name, spec in problem.settings.tech.items():
+        if isinstance(spec, VariableSpec):
+            net_mw = net_mw - point[name] * spec.availability * actuals[spec.series]
+        elif isinstance(spec, StorageSpec):
+            energy_mwh = np.inf if spec.inflow else point[name] * spec.discharge_efficiency
+            stores.append((ratings[name].delivered_mw, energy_mwh))
+    so_far_mwh = np.r_[0, net_mw.cumsum()]
+    needs_mw = (
+        (so_far_mwh[hours:] - so_far_mwh[:-hours]).max() / hours
+        - sum(min(mw, mwh / hours) for mw, mwh in stores)
+        for hours in (2**power for power in range(len(net_mw).bit_length()))
+    )
+    return float(max(needs_mw))
 
 
 def _generators(problem: Problem) -> Iterator[tuple[Technology, Floats, Floats]]:
