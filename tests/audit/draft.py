@@ -8,7 +8,7 @@ from audit.weather import spells
 INTEREST_RATE = 0.06
 LIFE_YEARS = 25
 FORECASTS = ("perfect", "persistence", "sampled", "column")
-_RMSE = {"load": 0.03, "wind": 0.1, "solar": 0.05}
+_RMSE = {"load": 0.03, "wind": 0.1, "solar": 0.03}
 
 
 class Draft:
