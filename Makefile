@@ -18,7 +18,7 @@ CONFIGURE := $(CMAKE) -S . -G Ninja --log-level=WARNING -DPython_EXECUTABLE="$(a
 # `make WERROR=ON ...` turns compiler warnings into errors.
 WERROR ?= OFF
 
-.PHONY: run test test-core test-python sanitize lint bench install clean
+.PHONY: run test test-core test-python audit sanitize lint bench install clean
 
 run: install
 	$(BIN)/smart-invest optimize pjm --out build/run
@@ -33,6 +33,11 @@ test-python: install $(VENV)/test-tools
 test-core: install
 	$(CMAKE) --build build/package --target smart_invest_tests
 	build/package/cpp/tests/smart_invest_tests
+
+# Other problems: `make audit ARGS="--first-seed 5000"`.
+audit: install
+	PYTHONPATH=tests OPENBLAS_NUM_THREADS=1 $(BIN)/python -m audit --problems 1000 \
+		--processes "$$(getconf _NPROCESSORS_ONLN)" $(ARGS)
 
 sanitize: $(VENV)/build-tools
 	$(CONFIGURE) -B build/sanitize -DSMART_INVEST_TESTS=ON -DSMART_INVEST_SANITIZE=ON
