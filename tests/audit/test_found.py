@@ -39,3 +39,24 @@ def test_a_peaker_that_a_long_calm_needs_does_set_it():
     result = si.simulate(with_peaker(windy_town(calm_h=130)))
     assert result.generation_mwh["peaker"] > 0
     assert result.policy["hydrogen.value_usd_per_mwh"] == 2 * 400
+
+
+@pytest.mark.parametrize("solver", ["auto", "highs"])
+def test_rounding_does_not_set_the_price_of_a_zone_that_passes_power_on(solver):
+    """A MWh too many in the hub would go north, and displace one of subsidised wind."""
+    load_mw = np.random.default_rng(0).uniform(50, 70, 200)
+    link = {"kind": "link", "capacity": 71.44}
+    wind = {"kind": "variable", "series": "wind", "capacity": 500, "incentive_usd_per_mwh": 20}
+    scenario = {
+        "series": {"load": {"values": load_mw}, "wind": {"values": np.ones(200)}},
+        "zone": {"north": {"load": "load"}, "south": {"load": "load"}, "hub": {}},
+        "tech": {
+            "wind": wind | {"zone": "north"},
+            "lossy": link | {"zones": ["north", "south"], "efficiency": 0.97},
+            "into_hub": link | {"zones": ["south", "hub"]},
+            "out_of_hub": link | {"zones": ["hub", "north"]},
+            "battery": {"kind": "storage", "capacity": 47.3, "zone": "hub"},
+        },
+    }
+    prices = si.simulate(scenario, solver=solver).hourly["hub_price_usd_per_mwh"]
+    assert prices.to_numpy() == pytest.approx(-20)

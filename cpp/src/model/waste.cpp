@@ -118,7 +118,9 @@ const Waste::Way* Waste::smallest_on_loop(const Way& first, double noise_mw) {
         for (const Way& way : ways_) {
             if (way.from == reached_[next] && way.net_mw > noise_mw &&
                 smallest_[way.to] == nullptr) {
-                smallest_[way.to] = way.net_mw < so_far->net_mw ? &way : so_far;
+                // Flows into and out of a zone that only passes power on are equal. The first is
+                // taken, or rounding would choose, and with it that zone's price.
+                smallest_[way.to] = way.net_mw < so_far->net_mw - noise_mw ? &way : so_far;
                 reached_.push_back(way.to);
             }
         }
