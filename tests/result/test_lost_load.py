@@ -34,7 +34,6 @@ def test_demand_that_outbids_the_load_takes_no_more_than_is_generated(solver):
     assert spike.to_numpy().tolist() == [approx([-95, 60, 3000])] * 2
 
 
-@pytest.mark.xfail(strict=True, reason="the merit order drops plant above the value of lost load")
 def test_plant_above_the_value_of_lost_load_serves_demand_that_pays_more(solver):
     scenario = system([60] * 24, oil=fast(100, 4000), buyer=demand(30, value_usd_per_mwh=9000))
     result = si.simulate(scenario, solver=solver)
@@ -56,9 +55,6 @@ def test_zones_share_a_shortage_in_proportion_to_their_loads(solver, order, shor
     assert max(shares) - min(shares) <= min(1 / 8, short_share) + 1e-9
 
 
-@pytest.mark.xfail(
-    strict=True, raises=si.SolveError, reason="HiGHS's perturbation hides the slices"
-)
 def test_highs_tells_the_slices_apart_beside_large_costs():
     coal = {"kind": "slow", "bands": [[25, 14], [25, 81]], "ramp_down": 0.038, "notice_h": 2}
     operation = {"horizon_h": 3, "warmup_h": 0}

@@ -80,8 +80,13 @@ bool HighsModel::solve() {
         return true;
     }
     // HiGHS also refuses to run if the host program has started its scheduler with more threads.
-    return ok(impl_->highs.setOptionValue("threads", 0)) && ok(impl_->highs.clearSolver()) &&
-           impl_->run();
+    // And beside large costs, its perturbation of them can hide the smallest tie terms.
+    Highs& highs = impl_->highs;
+    const char* const perturbation = "dual_simplex_cost_perturbation_multiplier";
+    const auto run_cold = [&] { return ok(highs.clearSolver()) && impl_->run(); };
+    return ok(highs.setOptionValue("threads", 0)) &&
+           (run_cold() || (ok(highs.setOptionValue(perturbation, 0.0)) && run_cold() &&
+                           ok(highs.setOptionValue(perturbation, 1.0))));
 }
 
 int HighsModel::iterations() const { return impl_->highs.getInfo().simplex_iteration_count; }

@@ -86,7 +86,7 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
     lp_.shift.resize((tiers + 1) * horizon);
     std::vector<bool> has_columns(system.technologies().size());
     for (std::size_t i = 0; i < flow_count(); ++i) {
-        if (is_present(system, flow(i).technology) && !MeritOrder::takes(flow(i))) {
+        if (is_present(system, flow(i).technology) && !MeritOrder::takes(system, flow(i))) {
             add_family(i, row_family_of);
             has_columns[flow(i).technology] = true;
         }

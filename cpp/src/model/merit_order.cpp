@@ -1,11 +1,25 @@
 #include "model/merit_order.hpp"
 
 #include <algorithm>
+#include <variant>
 
 #include "model/ties.hpp"
 #include "search_sorted.hpp"
 
 namespace smart_invest::detail {
+namespace {
+
+/// The curve ends at the value of lost load, but a demand may pay more.
+bool may_run_above_lost_load(const System& system, const Flow& flow) {
+    const double slope =
+        flow.stack != nullptr ? flow.slope(flow.stack->bands().size() - 1) : flow.slope();
+    return slope > system.operation().unserved_usd_per_mwh &&
+           std::ranges::any_of(system.technologies(), [](const Technology& each) {
+               return std::holds_alternative<Demand>(each.kind);
+           });
+}
+
+}  // namespace
 
 /// A group, or a band of a plant.
 struct MeritOrder::Offer {
@@ -25,10 +39,11 @@ double MeritOrder::Plant::output_mw(double total_mw) const {
     return std::min(edge_mw[band] + std::max(total_mw - start_mw[band], 0.0), edge_mw[band + 1]);
 }
 
-bool MeritOrder::takes(const Flow& flow) {
+bool MeritOrder::takes(const System& system, const Flow& flow) {
     return flow.role == Flow::Role::output && flow.entries.size() == 1 && flow.least == 0 &&
            flow.most == 1 && !flow.bounds_vary && !flow.price_series &&
-           flow.series.has_value() == (flow.stack == nullptr);
+           flow.series.has_value() == (flow.stack == nullptr) &&
+           !may_run_above_lost_load(system, flow);
 }
 
 MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows, std::size_t zone,
@@ -40,7 +55,7 @@ MeritOrder::MeritOrder(const System& system, std::span<const Flow> flows, std::s
     std::vector<std::size_t> variable;
     for (std::size_t i = 0; i < flows.size(); ++i) {
         const Flow& flow = flows[i];
-        if (!takes(flow) || flow.size.value == 0 || flow.entries[0].row_family != zone) {
+        if (!takes(system, flow) || flow.size.value == 0 || flow.entries[0].row_family != zone) {
             continue;
         }
         if (flow.series) {

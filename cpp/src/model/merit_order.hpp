@@ -43,7 +43,7 @@ public:
 
     /// Whether a flow can be part of the curve: it only supplies the balance, at prices that
     /// never change, and is either a stack or follows a series.
-    [[nodiscard]] static bool takes(const Flow& flow);
+    [[nodiscard]] static bool takes(const System& system, const Flow& flow);
 
     /// Of the zone's `flows` that it takes, unless they have no capacity. Other zones have used
     /// `tiers_before` tiers.

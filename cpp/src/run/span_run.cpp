@@ -1,11 +1,34 @@
 #include "run/span_run.hpp"
 
 #include <utility>
+#include <variant>
 
 #include "calendar.hpp"
+#include "model/kinds.hpp"
 #include "run/ledger.hpp"
 
 namespace smart_invest::detail {
+namespace {
+
+/// Beside such a store, a month never meets the run that was carried on from the one before. So
+/// running the months apart would only double the work.
+bool has_seasonal_store(const System& system, const Inputs& inputs) {
+    constexpr double hours_of_peak_load = 100;
+    const auto horizon_h = static_cast<double>(system.operation().horizon_h);
+    for (std::size_t i = 0; i < system.technologies().size(); ++i) {
+        const Technology& technology = system.technologies()[i];
+        const auto* store = std::get_if<Storage>(&technology.kind);
+        if (store != nullptr &&
+            system.available(i) >
+                horizon_h * store_rating(*store, system, i, technology.availability).power.value &&
+            system.available(i) > hours_of_peak_load * inputs.load_mw.peak()) {
+            return true;
+        }
+    }
+    return false;
+}
+
+}  // namespace
 
 SpanRun::SpanRun(const System& system, const Inputs& inputs, const Options& options,
                  std::vector<Neighbour> neighbours)
@@ -20,7 +43,7 @@ SpanRun::SpanRun(const System& system, const Inputs& inputs, const Options& opti
     // A month's cyclic warm-up would run through all the other months.
     const Split split = cyclic_ && options.split == Split::months ? Split::exact : options.split;
     // A greedy year is too quick to be worth sharing between threads.
-    exact_ = split == Split::exact && !greedy_;
+    exact_ = split == Split::exact && !greedy_ && !has_seasonal_store(system, inputs);
     periods_ = exact_ || split == Split::months ? months(hours_) : std::vector{Period{0, hours_}};
     for (std::size_t i = 0; i < periods_.size() && !greedy_; ++i) {
         months_.emplace_back(context_, periods_[i], cyclic_ || (exact_ && i > 0));

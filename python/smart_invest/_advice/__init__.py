@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar, cast
 
-from smart_invest._advice import rules
+from smart_invest._advice import policy, rules
 from smart_invest._advice.shedding import against_shedding, limit_that_sheds
 from smart_invest._advice.trials import Trials
 from smart_invest._result.advice_text import warning_of
@@ -20,17 +20,23 @@ _Result = TypeVar("_Result", bound=ResultData)
 
 
 def advised(
-    result: _Result, evaluator: Evaluator, point: Point, runs: Sequence[Measured], *, searched: bool
+    result: _Result,
+    evaluator: Evaluator,
+    point: Point,
+    runs: Sequence[Measured],
+    search_status: str | None,
 ) -> _Result:
-    """`result` with the advice that its runs call for. A `searched` point gets more."""
+    """`result` with the advice that its runs call for. The answer of a search gets more."""
     trials = Trials(evaluator, point, {run.member: run.totals for run in runs})
     shortfalls = [run.shortfall for run in runs if run.shortfall]
     shedding = against_shedding(trials, shortfalls) if shortfalls else None
     found = [*rules.unclosed_stores(trials), *rules.must_run_plant(trials, result.technologies)]
     if not (shedding and shedding["reason"] == "horizon"):
         found += rules.unvalued_stores(trials)
-    if searched:
+    if search_status:
         found += rules.limited_stores(trials)
+    if search_status == "converged":
+        found += policy.for_the_answer(trials)
     return with_advice(result, [shedding, *found] if shedding else found)
 
 

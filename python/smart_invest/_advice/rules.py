@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from smart_invest import _core
 from smart_invest._advice.trials import Changes, Trials, rounded_up
 from smart_invest._result.records import Advice, Concern, TechnologyFigures
-from smart_invest._scenario import FastSpec, dotted
+from smart_invest._run.metrics import renewable_share
+from smart_invest._scenario import SHADOW_PRICES, FastSpec, dotted
 from smart_invest._scenario.arrays import storage_values
 
 if TYPE_CHECKING:
@@ -108,9 +109,13 @@ def must_run_plant(trials: Trials, figures: Mapping[str, TechnologyFigures]) -> 
 def if_cheaper(
     trials: Trials, reason: Concern, technology: str | None, changes: Changes, least_share: float
 ) -> Iterator[Advice]:
+    """A saving does not count as far as it comes of using more of what a limit rations."""
     members = trials.first_members
-    before_usd, after_usd = map(_cost_usd, (trials.before(members), trials.after(changes, members)))
-    if before_usd - after_usd > least_share * abs(before_usd):
+    before, after = trials.before(members), trials.after(changes, members)
+    before_usd, after_usd = _cost_usd(before), _cost_usd(after)
+    rationed_usd = max(_shadow_cost_usd(trials, after) - _shadow_cost_usd(trials, before), 0)
+    is_cheaper = before_usd - after_usd - rationed_usd > least_share * abs(before_usd)
+    if is_cheaper and _is_as_reliable(trials, before, after):
         yield Advice(
             reason=reason,
             technology=technology,
@@ -124,3 +129,19 @@ def if_cheaper(
 
 def _cost_usd(totals: Totals) -> float:
     return float(totals["total_cost_usd"].item())
+
+
+def _shadow_cost_usd(trials: Trials, totals: Totals) -> float:
+    non_renewable_mwh = (1 - renewable_share(trials.problem, totals)) * totals["load_mwh"]
+    amounts = {
+        "max_co2_t": totals["emissions_t"][0, :, 0].sum(),
+        "min_renewable_share": non_renewable_mwh.item(),
+    }
+    return float(sum(trials.point.get(SHADOW_PRICES[key], 0) * amounts[key] for key in amounts))
+
+
+def _is_as_reliable(trials: Trials, before: Totals, after: Totals) -> bool:
+    """Under a limit on lost load, a change must not shed more."""
+    limits = trials.problem.settings.limits
+    is_limited = (limits.max_unserved_share, limits.max_lost_load_days) != (None, None)
+    return not is_limited or after["unserved_mwh"].item() <= before["unserved_mwh"].item()

@@ -7,7 +7,7 @@ from functools import partial
 from smart_invest._advice import advised
 from smart_invest._api.result import Result
 from smart_invest._result.assembly import assemble, measure
-from smart_invest._result.cautions import doubtful_credits, part_year
+from smart_invest._result.cautions import doubtful_credits, free_starts, part_year
 from smart_invest._run.credit import capacity_credit
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import Margin, feasible_sides, gradient, margins
@@ -36,11 +36,11 @@ def result_at(
     figures_only: bool = False,
     with_gradient: bool = False,
     with_credit: bool = False,
-    searched: bool = False,
+    search_status: str | None = None,
 ) -> Result:
     """`figures_only` leaves out what pictures need, which takes longer than a greedy year.
 
-    A point that was `searched` is also checked for what limits the meaning of its capacities.
+    The answer of a search is also checked for what limits the meaning of its capacities.
     """
     problem = evaluator.problem
     began = time.perf_counter()
@@ -52,15 +52,16 @@ def result_at(
         evaluator.each_digest(point.array, problem.members, digest, point.directions(sides))
     )
     shedding = [run.member for run in runs if run.shortfall]
+    with_credit |= search_status == "converged"
     credit = capacity_credit(evaluator, point, shedding) if with_credit else None
     seconds = time.perf_counter() - began
     plain = [run._replace(totals=rows_of(run.totals, slice(1))) for run in runs]
     result = Result._of(assemble(problem, point, plain, seconds, figures_only=figures_only))
     result = advised(
-        replace(result, capacity_credit=credit), evaluator, point, plain, searched=searched
+        replace(result, capacity_credit=credit), evaluator, point, plain, search_status
     )
-    warnings = [*(result.warnings or ()), *doubtful_credits(result)]
-    warnings += part_year(problem) if searched else ()
+    warnings = [*(result.warnings or ()), *doubtful_credits(result), *free_starts(problem, result)]
+    warnings += part_year(problem) if search_status else ()
     result = replace(result, warnings=warnings or None)
     if not with_gradient:
         return result

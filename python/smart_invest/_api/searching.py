@@ -34,9 +34,7 @@ def result_of(
     try:
         (run or search.run)()
         point = search.best
-        result = result_at(
-            evaluator, point, with_credit=search.status == "converged", searched=True
-        )
+        result = result_at(evaluator, point, search_status=search.status)
         result = _described(result, search, point, search.status)
         result = with_margins(result, past_kinks(evaluator, point, search.margins()))
         if search.status == "converged" and result.limits:

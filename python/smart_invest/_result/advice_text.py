@@ -28,6 +28,10 @@ _CONCERNS: dict[Cause | Concern, str] = {
     "it ends it, a larger one would cost less.",
     "must_run": "{name} is fast plant, so its min_output makes it must-run in every hour, at a "
     'loss. For a minimum that holds only while it is online, make its kind "slow".',
+    "untuned_policy": "The capacities were chosen for a policy that is not the best. With "
+    "search.tune_policy = true the search chooses both, and may save more than this does.",
+    "short_horizon": "A plan looks too few hours ahead for this system, so the search may have "
+    "chosen the wrong capacities.",
 }
 
 

@@ -7,6 +7,7 @@ from smart_invest._result.advice_text import CAUSES_OF_SHEDDING, remedy
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.words import against_limit, number, percent
 from smart_invest._run.metrics import LIMITED, is_met
+from smart_invest._scenario import SlowSpec, dotted
 from smart_invest._scenario.arrays import Problem
 
 _STOPPED_EARLY = {
@@ -18,6 +19,7 @@ _STOPPED_EARLY = {
 _OF_OPERATION = ("policy", "store_policy", "ramp_rule", "ramps", "spill")
 # So that a year of 52 weeks, or one that lacks a few days, counts as whole.
 _WHOLE_YEAR_H = 8400
+_OF_ITS_COST = 0.9
 
 
 def cautions(result: ResultData) -> list[str]:
@@ -32,6 +34,19 @@ def part_year(problem: Problem) -> Iterator[str]:
             f"The capacities were chosen on {hours:,} hours, which is only part of a year, as "
             "though the whole year were like them. Give series of a whole year to plan by."
         )
+
+
+def free_starts(problem: Problem, result: ResultData) -> Iterator[str]:
+    """Online plant that runs at a loss for being kept at its minimum, which costs it nothing."""
+    for name, spec in problem.settings.tech.items():
+        if isinstance(spec, SlowSpec) and spec.min_output and not spec.start_usd_per_mw:
+            figures = result.technologies[name]
+            if figures["revenue_usd"] < _OF_ITS_COST * figures["operating_cost_usd"]:
+                yield (
+                    f"Starting {name} is free, so as much of it is kept online as can run at "
+                    "min_output. It then cannot turn down, and prices fall to 0. Give it "
+                    f"{dotted('tech', name, 'start_usd_per_mw')}."
+                )
 
 
 def doubtful_credits(result: ResultData) -> Iterator[str]:

@@ -19,7 +19,14 @@ Cause: TypeAlias = Literal[
     "limit",
 ]
 # The reasons for advice, beside those for shed load.
-Concern: TypeAlias = Literal["unclosed_store", "unvalued_store", "limited_store", "must_run"]
+Concern: TypeAlias = Literal[
+    "unclosed_store",
+    "unvalued_store",
+    "limited_store",
+    "must_run",
+    "untuned_policy",
+    "short_horizon",
+]
 
 
 class SizeFigures(TypedDict):

@@ -99,10 +99,13 @@ class Evaluator:
         return list(self.each_totals(points, members, directions))
 
     def totals_by_point(
-        self, points: Floats, directions: Floats | None = None
+        self,
+        points: Floats,
+        directions: Floats | None = None,
+        members: Sequence[Member] | None = None,
     ) -> list[list[Totals]]:
         """For each row of `points`, each member's totals."""
-        by_member = self.totals(points, None, directions)
+        by_member = self.totals(points, members, directions)
         count = 1 if directions is None else 1 + len(directions)
         return [
             [rows_of(each, slice(first, first + count)) for each in by_member]

@@ -12,7 +12,13 @@ import numpy as np
 
 from smart_invest import _core
 from smart_invest._run.evaluator import Evaluator
-from smart_invest._run.stored_work import MAIN_TOTALS, Evaluation, fault_of_evaluations
+from smart_invest._run.metrics import rows_of
+from smart_invest._run.stored_work import (
+    MAIN_TOTALS,
+    Evaluation,
+    fault_of_evaluations,
+    is_of_earlier_release,
+)
 from smart_invest._scenario.arrays import Point, fingerprint
 from smart_invest._storage.checkpoint import Checkpoint, Line
 from smart_invest._storage.files import DamagedError
@@ -61,23 +67,26 @@ class Replay:
             warnings.warn(message, stacklevel=1)
             return
         is_of_another_method = heading.get("method") != "auto"
+        is_earlier = is_of_earlier_release(heading)
         for line in lines:
             parsed = checkpoint.parse(line)
             point = self._point_of(parsed)
             self._lines.setdefault(_key(point, parsed.derivatives), deque()).append(line)
             is_of_another_method &= not (parsed.derivatives or parsed.shadow_prices)
-            if is_of_another_method:
+            if is_of_another_method or (is_earlier and not parsed.shadow_prices):
                 self._others.append(point)
+                if parsed.derivatives:
+                    self._lines.setdefault(_key(point, []), deque()).append(line)
 
-    def points_of_another_method(self) -> list[Point]:
-        """The points that another method stored here. "auto" would never ask for them itself."""
+    def points_of_another_search(self) -> list[Point]:
+        """Those that another method or release stored. "auto" would never ask for them itself."""
         own = self._evaluator.problem.point
         return [replace(own, array=np.array(point)) for point in self._others]
 
     def totals(self, rows: Floats, directions: Floats | None) -> list[list[Totals]]:
         """For each point, each member's totals. What is not stored is simulated, and then is."""
         moved = [] if directions is None else (directions != 0).argmax(axis=1).tolist()
-        found = [self._take(_key(row, moved)) for row in rows.tolist()]
+        found = [self._take(row, moved) for row in rows.tolist()]
         if missing := [index for index, members in enumerate(found) if not members]:
             fresh = self._evaluator.totals_by_point(rows[missing], directions)
             lines = [
@@ -88,9 +97,10 @@ class Replay:
                 found[index] = members
         return found
 
-    def _take(self, key: str) -> list[Totals]:
-        lines = self._lines.get(key)
-        return self._parse(lines.popleft())[1] if lines else []
+    def _take(self, point: list[float], derivatives: list[int]) -> list[Totals]:
+        lines = self._lines.get(_key(point, derivatives))
+        members = self._parse(lines.popleft())[1] if lines else []
+        return [rows_of(each, slice(1 + len(derivatives))) for each in members]
 
     def _line(self, point: list[float], members: list[Totals], derivatives: list[int]) -> Line:
         count = len(point) - len(self._shadows)

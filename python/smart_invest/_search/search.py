@@ -28,6 +28,7 @@ from smart_invest._search.methods import (
     minimize,
 )
 from smart_invest._search.objective import Objective
+from smart_invest._search.pilot import has_pilot, piloted
 from smart_invest._search.replay import Replay
 from smart_invest._search.variables import most_shadow_price
 from smart_invest._storage.checkpoint import Checkpoint
@@ -211,14 +212,14 @@ class Search:
         return min(self._cache.history, key=lambda each: each.cost)
 
     def _own_starts(self) -> list[Floats]:
-        """The scenario's start, and the points of a checkpoint that was made without gradients.
+        """The scenario's start, and the points of a checkpoint of another method or release.
 
         The method "auto" would not ask for those points, so their work would be lost.
         """
         start, space = self.variables.space.start, self.variables.space
         if not self._replay or self._problem.settings.search.method != "auto":
             return [start]
-        stored = [self.variables.of(point) for point in self._replay.points_of_another_method()]
+        stored = [self.variables.of(point) for point in self._replay.points_of_another_search()]
         return [start, *(x for x in stored if np.all((space.lower <= x) & (x <= space.upper)))]
 
     def _search_from(self, starts: list[Floats]) -> Solution:
@@ -230,7 +231,15 @@ class Search:
         self._descent = _descent(self._cache, self._problem)
         self._cache.begin_phase(self.variables.no_shadow_prices)
         starts = [x.clip(self._cache.space.lower, self._cache.space.upper) for x in starts]
-        unconstrained = minimize(self._descent, search.method, steps, starts, is_rugged=is_rugged)
+        pilot = partial(piloted, self.evaluator, self._descent, partial(self.report, "pilot"))
+        unconstrained = minimize(
+            self._descent,
+            search.method,
+            steps,
+            starts,
+            is_rugged=is_rugged,
+            pilot=pilot if has_pilot(self._problem) else None,
+        )
         self._refuse_unbounded(unconstrained)
         self._is_meeting_limits, self._unconstrained = True, unconstrained
         return self._meet(self._thresholds)

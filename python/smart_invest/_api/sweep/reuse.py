@@ -82,13 +82,7 @@ def _rerun(evaluator: Evaluator, stored: Record, origin: Origin) -> PointResult 
 
 def _figures_at(evaluator: Evaluator, point: Point, search_status: str | None) -> PointResult:
     """Those of a simulation or, given its status, of a search that ended at the point."""
-    result = result_at(
-        evaluator,
-        point,
-        figures_only=True,
-        with_credit=search_status == "converged",
-        searched=bool(search_status),
-    )
+    result = result_at(evaluator, point, figures_only=True, search_status=search_status)
     return (with_unseen(result, evaluator, point) if search_status else result).to_dict()
 
 

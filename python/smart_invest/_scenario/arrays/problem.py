@@ -218,11 +218,15 @@ class Problem:
 
     def with_keys(self, changes: Mapping[str, Any]) -> "Problem":
         """The same data under other keys. They must not change what is read, or how."""
-        changed = object.__new__(Problem)
-        vars(changed).update(vars(self))
+        changed = self.with_members(self.members)
         changed._take(self.scenario.set(changes))
         if changed.settings.operation.horizon_h != self.settings.operation.horizon_h:
             changed._data = Memo(cap_bytes())
+        return changed
+
+    def with_members(self, members: tuple[Member, ...]) -> "Problem":
+        changed = object.__new__(Problem)
+        vars(changed).update(vars(self), members=members)
         return changed
 
     def hours(self, member: Member) -> int:

@@ -1,6 +1,6 @@
 """Minimise a cost function within bounds. Nothing here knows what the variables mean."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -35,6 +35,7 @@ __all__ = [
     "Descent",
     "Evaluation",
     "EvaluationCache",
+    "Merit",
     "OutOfEvaluations",
     "Parameters",
     "Score",
@@ -56,14 +57,16 @@ def minimize(
     starts: Sequence[Floats],
     *,
     is_rugged: bool = False,
+    pilot: Callable[[Floats], Floats] | None = None,
 ) -> Evaluation:
     """Minimise the cost from the cheapest of `starts`, ignoring the constraints.
 
-    `steps` serves the method "stepsize". A rugged cost has many local minima.
+    `steps` serves the method "stepsize". A rugged cost has many local minima. A `pilot` takes
+    "auto" from its start to a better one, by other means.
     """
     cache, space = descent.cache, descent.cache.space
     is_inside = len(starts) == 1 and np.array_equal(starts[0], space.inside(starts[0]))
-    by = space.is_differentiable if method == "auto" and is_inside else None
+    by = space.is_differentiable if method == "auto" and is_inside and not pilot else None
     cache.evaluate(starts, _FIRST[method], by=by)
     start = cache.best()
     start.on_path = True
@@ -71,7 +74,7 @@ def minimize(
     if not (space.lower < space.upper).any():
         return start
     if method == "auto":
-        x = start.x
+        x = pilot(start.x) if pilot else start.x
         if is_rugged:
             descent.roughly(x, cost)
             x = multistart.explore(cache)
