@@ -7,12 +7,14 @@ from audit.limits import LIMITS, levels
 MOST_OPTIMISED = 7
 
 
-def problem(seed, *, hours=168, forecasts=None, limits=None, defaults=None, members=None):
+def problem(
+    seed, *, hours=168, forecasts=None, limits=None, defaults=None, members=None, without=()
+):
     """A scenario, as a mapping. What is left at None is drawn from the seed.
 
     `forecasts` is one of `FORECASTS`. `limits` is False for none, True for at least one, or keys
     of `LIMITS`. `defaults` is "paper" or "planning". `members` is the number of weather years.
-    Stating one of these changes no technology.
+    Stating one of these changes no technology. `without` names `FEATURES` to leave out.
     """
     draft = Draft(seed, hours, years=1, forecasts=None)
     drawn_years = draft.one_of([1, 1, 1, 1, 2, 3])
@@ -22,7 +24,7 @@ def problem(seed, *, hours=168, forecasts=None, limits=None, defaults=None, memb
     draft.scenario["defaults"] = defaults or drawn_defaults
     for name, (share, add) in FEATURES.items():
         draft.rng = draft.stream(name)
-        if draft.chance(share):
+        if draft.chance(share) and name not in without:
             add(draft)
     _mark_optimised(draft)
     _add_limits(draft, limits)

@@ -18,6 +18,8 @@ from audit.problems import problem
 IMPERFECT = ("persistence", "sampled", "column")
 # Of each figure, as shares of the cost: what 95% of problems keep within, and what all do.
 TARGETS = {"above_best_known": (0.005, 0.02), "above_bound": (0.01, np.inf), "moved": (0.002,) * 2}
+# No plan foresees an outage. And the bound's LP may burn subsidised energy, which a run may not.
+_LOOSEN_THE_BOUND = ("outages", "incentives")
 _STARTS, _BISECTIONS = 3, 4
 _SLACK = {"max_co2_t": 1e15, "min_renewable_share": 0.0, "max_unserved_share": 1.0}
 
@@ -30,11 +32,10 @@ class Gaps(NamedTuple):
     moved: float | None = None  # by a change of one part in 10^12 in an input
 
 
-def scenario_of(seed, forecasts, hours):
+def scenario_of(seed, forecasts, hours, without=()):
     """Its limits bind: they allow 50% to 85% of what the optimum without them has."""
-    drawn = problem(
-        seed, hours=hours, forecasts=forecasts, defaults="planning", limits=seed % 2 == 0, members=1
-    )
+    choices = {"defaults": "planning", "limits": seed % 2 == 0, "members": 1, "without": without}
+    drawn = problem(seed, hours=hours, forecasts=forecasts, **choices)
     scenario = si.load(drawn)
     if "limits" not in drawn:
         return scenario
@@ -61,7 +62,7 @@ def on_imperfect_forecasts(seed, hours):
 
 
 def on_perfect_forecasts(seed, hours):
-    scenario = scenario_of(seed, "perfect", hours)
+    scenario = scenario_of(seed, "perfect", hours, _LOOSEN_THE_BOUND)
     ours = optimized(scenario)
     bound_usd = quietly(si.compare, scenario).lower_bound_usd
     return Gaps(above_bound=share_above(ours.total_cost_usd, bound_usd) if is_met(ours) else None)

@@ -22,12 +22,19 @@ METHOD = "bundle"
 # Steps are in shares of each variable's scale, and costs in shares of the whole cost.
 _FIRST_CURVATURE = 0.1
 _MOST_RADIUS, _LEAST_RADIUS = 1.0, 1e-5
+# Before it stops, the method looks this much further.
+_WIDER = 4
 # A step is taken if it saves this share of what the model promised, and is good above the second.
 _ACCEPTED, _GOOD = 0.01, 0.6
 # Curvature from where the cost was over this many times the present one no longer holds.
 _STALE = 1.5
 # BFGS lowers the curvature along a step by at most this factor (Powell's damping).
 _DAMPING = 0.2
+# A step that is refused has often crossed a kink, which then shows as curvature besides its cuts.
+# So with each, less of the curvature is believed.
+_PER_REFUSAL, _LEAST_KEPT = 0.9, 0.35
+# The cost is assumed to bend down by no more than this.
+_CONCAVITY = 0.03
 _CUTS_PER_VARIABLE, _STEPS_PER_VARIABLE = 8, 30
 
 
@@ -53,6 +60,7 @@ class Curvature:
     """What the steps so far have shown. It is kept from one price or ensemble to the next."""
 
     secants: deque[_Secant] = field(default_factory=lambda: deque(maxlen=60))
+    refusals: int = 0
 
     def hessian(self, centre: Evaluation, multipliers: Floats, scale: Floats) -> Floats:
         """Of the Lagrangian, by the variables whose `scale` is not 0."""
@@ -71,6 +79,7 @@ class Curvature:
             hessian -= np.outer(expected, expected) / expected_along
         # Rounding must not leave it singular.
         hessian += 1e-9 * np.trace(hessian) * np.eye(len(hessian))
+        hessian *= max(_PER_REFUSAL**self.refusals, _LEAST_KEPT)
         return hessian
 
 
@@ -99,7 +108,7 @@ def descend(
         proposal = model.minimum(radius)
         multipliers = proposal.multipliers
         if proposal.saving < effort.tolerance:
-            proposal = model.minimum(radius, effort.doubt)
+            proposal = model.minimum(min(_WIDER * radius, _MOST_RADIUS), effort.doubt)
         least = effort.tolerance * centre.magnitude
         has_stalled = (
             len(merits) > effort.patience and merits[-effort.patience - 1] - merits[-1] < least
@@ -120,6 +129,8 @@ def descend(
             radius = length / 2
         if achieved > _ACCEPTED:
             centre, trial.on_path = trial, True
+        else:
+            curvature.refusals += 1
         merits.append(merit(centre))
     return Solution(centre, multipliers)
 
@@ -155,7 +166,10 @@ class Model:
         gradients, values = weights @ smooth, np.c_[costs, excess] @ weights.T
         above = values + np.einsum("ecv,ev->ec", gradients, centre.x - xs) - values[0]
         # Where the cost is not convex a cut may pass above the centre. It is put as far below.
-        heights = values[0] - values[0].max() - np.abs(above)
+        # A distant cut may be too high only further on, and bar the way. So it is lowered anyway.
+        away = np.square((xs - centre.x)[:, self._free] / self._scale[self._free]).sum(axis=1)
+        least = _CONCAVITY * centre.magnitude * away[:, None]
+        heights = values[0] - values[0].max() - np.maximum(np.abs(above), least)
         self._heights = heights.ravel() / centre.magnitude
         self._gradients = gradients.reshape(-1, len(centre.x)) * self._scale / centre.magnitude
         self._prices = np.tile(corners, (len(known), 1))

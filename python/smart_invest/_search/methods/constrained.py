@@ -6,6 +6,7 @@ which is the constraint's multiplier.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from smart_invest._types import Floats
 
 METHOD = "shadow-price"
 
-_MOST_ROUNDS = 25
+_MOST_ROUNDS, _MOST_TRIALS = 25, 4
 # In one round a multiplier may move by this factor from its estimate.
 _REACH = 2.5
 # No multiplier passes this many times the cost, for a constraint value of 1.
@@ -70,6 +71,12 @@ def meet(descent: Descent, steering: Steering, start: Evaluation, thresholds: Fl
     return Solution(end.evaluation, np.where(is_missed, np.inf, end.multipliers))
 
 
+class _Trial(NamedTuple):
+    price: float
+    constraint: float
+    mean_cost: float  # of each unit by which the constraint's value moved
+
+
 class _PriceSearch:
     """All prices are held as multipliers: in dollars for a constraint value of 1."""
 
@@ -97,6 +104,8 @@ class _PriceSearch:
             self._dispatch = np.minimum(self._estimates * (beyond > 0), self._most_dispatch)
         # Dispatch prices that have been found too low, and too high.
         self._too_low, self._too_high = np.zeros_like(guess), np.full_like(guess, np.inf)
+        # Prices that are worth keeping even where their constraint is slack.
+        self._is_policy = np.zeros_like(self._is_on)
 
     def run(self) -> Solution:
         x, cache = self._start.x, self._cache
@@ -113,11 +122,14 @@ class _PriceSearch:
         self._begin_phase(self._dispatch)
         exact = replace(merit, low=0 * merit.low)
         best = finish(cache, end, exact, self._descent.curvature, self._thresholds)
-        return Solution(best, end.multipliers)
+        # A point that was passed on the way, under other prices, may be better still.
+        other = min(cache.history, key=lambda each: each.rank(self._thresholds))
+        return Solution(other if other.beats(best, self._thresholds) else best, end.multipliers)
 
     def _merit(self) -> Merit:
         # Without a price in dispatch, nothing shows whether the constraint binds at all.
-        low = np.where(self._dispatch > 0, np.minimum(self._estimates, self._dispatch) / _REACH, 0)
+        is_priced = (self._dispatch > 0) & ~self._is_policy
+        low = np.where(is_priced, np.minimum(self._estimates, self._dispatch) / _REACH, 0)
         aim = self._thresholds - MARGIN * (1 + np.abs(np.where(self._is_on, self._thresholds, 0)))
         return Merit(aim, low, _REACH * self._estimates)
 
@@ -154,37 +166,55 @@ class _PriceSearch:
         return has_moved
 
     def _move_dispatch(self, index: int, end: Solution, asked: float, *, is_off: bool) -> bool:
-        """Try the price that investment asks for, at the same capacities."""
+        """Move a price towards what investment asks for. It `is_off` if the threshold is missed."""
         here, now, markup = end.evaluation, self._dispatch[index], self._steering.markup
-        asked = min(asked, self._most_dispatch[index])
-        if now / markup**0.5 <= asked <= now * markup**0.5:
+        if (trial := self._try_dispatch(index, end, asked, is_off=is_off)) is None:
             return False
-        trial = self._dispatch.copy()
-        trial[index] = asked
-        self._begin_phase(trial)
-        [there] = self._cache.evaluate([here.x], METHOD)
-        fall = here.constraints - there.constraints
-        multipliers = np.where(np.arange(len(fall)) == index, asked, end.multipliers)
-        gain = here.cost - there.cost + float(multipliers @ fall)
-        threshold = self._thresholds[index]
-        crosses = (here.constraints[index] > threshold) != (there.constraints[index] > threshold)
-        if not is_off and gain <= 2 * self._descent.effort.tolerance * here.magnitude:
-            return False
-        if is_off and not crosses:
-            self._dispatch[index] = asked
-            return True
-        # The mean cost of what dispatch gave up between the two. At a jump, it is the jump's price.
-        mean = asked - gain / fall[index] if abs(fall[index]) > ROUNDING else asked
-        if asked > now:
-            self._too_low[index] = now
-        else:
-            self._too_high[index] = now
+        (self._too_low if trial.price > now else self._too_high)[index] = now
         low, high = self._too_low[index] * markup, self._too_high[index] / markup
         if low > high * markup**0.5:
             return False
-        if not min(now, asked) <= mean <= max(now, asked):
-            mean = asked
-        self._dispatch[index] = min(max(mean, low), high) if low <= high else np.sqrt(low * high)
-        if is_off:
-            self._estimates[index] = self._dispatch[index] or self._estimates[index]
+        # If the threshold lies between the two, so may a jump. The mean cost is the jump's price.
+        is_over = np.array([here.constraints[index], trial.constraint]) > self._thresholds[index]
+        is_between = min(now, trial.price) <= trial.mean_cost <= max(now, trial.price)
+        takes_mean = is_between and (is_over[0] != is_over[1] or not is_off)
+        price = trial.mean_cost if takes_mean else trial.price
+        self._dispatch[index] = min(max(price, low), high) if low <= high else np.sqrt(low * high)
+        if is_off and takes_mean:
+            self._estimates[index] = self._dispatch[index]
         return True
+
+    def _try_dispatch(
+        self, index: int, end: Solution, asked: float, *, is_off: bool
+    ) -> _Trial | None:
+        """A price that is better than the present one at the same capacities, if any is found.
+
+        The one that is asked for may not be: a price also decides what is committed, and what
+        storage keeps, and so how much load a forecast error sheds.
+        """
+        here, now, markup = end.evaluation, self._dispatch[index], self._steering.markup
+        least = 2 * self._descent.effort.tolerance * here.magnitude
+        prices, multipliers = self._dispatch.copy(), end.multipliers.copy()
+        price = min(asked, self._most_dispatch[index])
+        for _ in range(_MOST_TRIALS):
+            if not self._too_low[index] <= price < self._too_high[index]:
+                edge = self._too_high[index] if price > now else self._too_low[index]
+                price = np.sqrt(now * edge) or edge / _REACH
+            if now / markup**0.5 <= price <= now * markup**0.5:
+                break
+            prices[index], multipliers[index] = price, price if is_off else asked
+            self._begin_phase(prices)
+            [there] = self._cache.evaluate([here.x], METHOD)
+            fall = here.constraints - there.constraints
+            gain = here.cost - there.cost + float(multipliers @ fall)
+            if gain >= -least:
+                is_same = abs(fall[index]) <= ROUNDING
+                mean_cost = price if is_same else multipliers[index] - gain / fall[index]
+                trial = _Trial(price, there.constraints[index], mean_cost)
+                return trial if is_off or gain > least else None
+            if price > now:
+                self._too_high[index] = price
+            else:
+                self._too_low[index] = max(price * markup, now / _REACH**2)
+        self._is_policy[index] |= is_off and asked < now
+        return None
