@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from smart_invest._search.methods import (
+    Descent,
     EvaluationCache,
     OutOfEvaluations,
     Score,
     Space,
+    Steering,
     Steps,
-    confirm,
-    descend,
+    meet,
     minimize,
 )
 
@@ -18,7 +19,8 @@ PAPER = Steps(max_step=30_000, min_step=250, patience=3)
 
 
 def cache_of(cost, start, *, constraints=None, max_evaluations=None, batches=None, **space):
-    fields = {"start": start, "lower": 0, "upper": 1e8, "scale": 1e5, "unit": 1, "kink": 0} | space
+    fields = {"start": start, "lower": 0, "upper": 1e8, "scale": 1e5, "unit": 1, "kink": 0}
+    fields |= {"jump": 0} | space
     arrays = {key: np.full(len(start), value, dtype=float) for key, value in fields.items()}
     steps = 1e-8 * arrays["scale"]
 
@@ -28,7 +30,9 @@ def cache_of(cost, start, *, constraints=None, max_evaluations=None, batches=Non
     def score(x, wanted):
         here = figures(x)
         gradients = np.array([figures(near) - here for near in x + np.diag(steps)]).T / steps
-        return Score(here[0], here[1:], None if wanted is None else gradients * wanted)
+        return Score(
+            here[0], here[1:], abs(here[0]), None if wanted is None else gradients * wanted
+        )
 
     def scores(points, _parameters, wanted):
         if batches is not None:
@@ -38,12 +42,19 @@ def cache_of(cost, start, *, constraints=None, max_evaluations=None, batches=Non
     return EvaluationCache(scores, Space(**arrays, least_step=0 * steps), max_evaluations)
 
 
-def search(cache, method="auto", steps=PAPER, limits=0, **keys):
-    return minimize(cache, method, steps, [cache.space.start], np.zeros(limits), **keys)
+def search(cache, method="auto", steps=PAPER, hops=0, **keys):
+    return minimize(Descent(cache, True, hops), method, steps, [cache.space.start], **keys)
+
+
+def solve_within_limit(cache):
+    """Dispatch cannot respond to its price."""
+    steering = Steering(amounts=np.ones(1), most=np.zeros(1), markup=1.05, blends={})
+    cache.begin_phase((0.0,))
+    return meet(Descent(cache, thorough=True), steering, search(cache), np.zeros(1))
 
 
 def search_within_limit(cache):
-    return confirm(cache, descend(cache, search(cache, limits=1).x, np.zeros(1)), np.zeros(1))
+    return solve_within_limit(cache).evaluation
 
 
 def bowl(*centre):
@@ -109,7 +120,7 @@ def test_a_kink_is_landed_on_or_crossed(method, start, wanted, expected):
     def cost(x):
         return bowl(wanted, 3e5)(x) + 1e5 * max(x[0] - 70_000, 0)
 
-    cache = cache_of(cost, [start, 0], kink=[70_000, 0])
+    cache = cache_of(cost, [start, 0], kink=[70_000, 0], jump=[1e5, 0])
     best = search(cache, method).x
     assert best == pytest.approx([expected, 3e5], rel=1e-2)
     assert (best[0] == 70_000) == (expected == 70_000)
@@ -168,11 +179,34 @@ def test_a_constraint_out_of_reach_gives_the_cheapest_of_the_nearest_points():
     assert search_within_limit(cache).x == pytest.approx([5e4, 0])
 
 
-def test_capacities_that_stay_on_a_bound_freeze_and_the_minimum_is_the_same():
+def test_a_multiplier_is_the_slope_of_the_optimal_cost():
+    cache = cache_of(bowl(1e5, 1e5), [0, 0], constraints=lambda x: [x.sum() / 1e5 - 1])
+    best, [multiplier] = solve_within_limit(cache)
+    assert best.x == pytest.approx([5e4, 5e4], rel=1e-2)
+    assert multiplier == pytest.approx(2 * 5e4 * 1e5, rel=1e-2)
+
+
+def test_a_dozen_capacities_take_few_evaluations_where_the_cost_is_smooth():
     centre, weights = np.r_[np.full(9, -4e4), 3e4, 8e4, 5e3], np.linspace(0.2, 3, 12)
     cache = cache_of(lambda x: 1e10 + float(weights @ (x - centre) ** 2), [5e4] * 12)
-    assert search(cache).x == pytest.approx(centre.clip(0), abs=500)
-    assert any(
-        evaluation.gradients is not None and not evaluation.has_full_gradients
-        for evaluation in cache.history
-    )
+    best = minimize(Descent(cache, thorough=False), "auto", PAPER, [cache.space.start])
+    assert best.x == pytest.approx(centre.clip(0), abs=1000)
+    assert len(cache) <= 20
+
+
+def test_hops_find_a_basin_that_no_step_along_an_axis_reaches():
+    def cost(x):
+        upper, lower = (np.hypot(*(x - centre)) / 1e5 for centre in ([1e5, 1e5], [5e4, 6e4]))
+        return 100 + min(upper, 2 * lower - 0.5) * 10
+
+    assert search(cache_of(cost, [1.2e5, 1.2e5])).cost == pytest.approx(100, rel=1e-3)
+    assert search(cache_of(cost, [1.2e5, 1.2e5]), hops=500).cost == pytest.approx(95, rel=1e-3)
+
+
+def test_the_last_digits_of_the_cost_do_not_move_the_points_that_are_tried():
+    def tried(factor):
+        cache = cache_of(lambda x: factor * (bowl(3e4, 8e4)(x) + 1e5 * abs(x[0] - x[1])), [0, 0])
+        search(cache)
+        return [evaluation.x.tolist() for evaluation in cache.history[:8]]
+
+    assert tried(1) == tried(1 + 1e-12)

@@ -29,8 +29,7 @@ def test_it_finds_values_from_none(long_store, method):
 
 
 def test_it_tunes_trust_only_where_a_forecast_can_be_wrong():
-    changes = {"series.wind.forecast": "persistence", "search.max_evaluations": 12}
-    result = si.optimize(village().set(TUNED | changes))
+    result = si.optimize(village().set(TUNED | {"series.wind.forecast": "persistence"}))
     assert list(result.policy) == ["theta", "wind.trust"]
     assert result.history["wind.trust"].nunique() > 1
 

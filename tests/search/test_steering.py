@@ -57,8 +57,10 @@ def test_a_cap_switches_coal_to_gas(coal_or_gas, method):
     best = si.optimize(scenario)
     limit = best.limits["max_co2_t"]
     assert (limit["met"], best.capacity["solar"]) == (True, 0)
-    assert best.total_cost_usd == pytest.approx(24 * 50 * 45)
-    assert 40 < limit["shadow_price"] == best.policy[CO2] < 40 * 1.1
+    # A tenth stays coal, and the cap is just met.
+    assert best.total_cost_usd == pytest.approx(24 * 50 * (0.1 * 25 + 0.9 * 45), rel=1e-5)
+    assert limit["shadow_price"] == pytest.approx((45 - 25) / (0.9 - 0.4), rel=1e-4)
+    assert best.policy[CO2] < 40 < 1.05 * best.policy[CO2]
     assert "steers the plan" in str(best)
     assert si.evaluate(coal_or_gas, [best.policy])["co2_t"].item() == pytest.approx(best.co2_t)
 

@@ -41,8 +41,8 @@ _ROUNDING = 1e-12
 # To differentiate a figure, the totals are extrapolated along their exact derivatives by this share
 # of a variable's scale. Only CVaR is not linear in them.
 _STEP, _STEP_WITH_CVAR = 1e-3, 1e-7
-# Where sales offset the cost, a saving is set against this share of all that is paid and earned.
-_LEAST_OF_GROSS = 0.05
+# Where sales offset the cost, a saving is set against this share of what operating earns.
+_LEAST_OF_OPERATING = 0.1
 
 
 @dataclass(frozen=True)
@@ -128,8 +128,8 @@ class Objective:
         )
         gradients = np.zeros((len(figures), len(has_gradient)))
         gradients[:, has_gradient] = (figures[:, 1:] - figures[:, :1]) / steps
-        gross_usd = mean["investment_cost_usd"][0] + np.abs(mean["running_cost_usd"][0]).sum()
-        magnitude = float(max(abs(figures[0, 0]), _LEAST_OF_GROSS * gross_usd)) or 1.0
+        operating_usd = abs(mean["operating_cost_usd"][0])
+        magnitude = float(max(abs(figures[0, 0]), _LEAST_OF_OPERATING * operating_usd)) or 1.0
         score = Score(
             float(figures[0, 0]), figures[1:, 0], magnitude, None if wanted is None else gradients
         )

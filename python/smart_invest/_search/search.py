@@ -16,6 +16,8 @@ from smart_invest._scenario import SHADOW_PRICES, SlowSpec
 from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._search.lole_limit import meet_all_limits
 from smart_invest._search.methods import (
+    BOUND_OFFSET,
+    COST_TOLERANCE,
     ROUNDING,
     Descent,
     Evaluation,
@@ -44,6 +46,8 @@ _TINY_UNSERVED_SHARE = 1e-6
 _DIGITS = 7
 # A gradient that was taken within this share of each scale of the answer counts as the answer's.
 _NEAR = 1e-4
+# A limit that has this much room, as a constraint value, has no price.
+_SLACK = 0.02
 # Up to this many hours in all, a few of them decide each capacity and leave many shallow minima.
 _SHORT_H = 2200
 # The search for the lowest takes at most so many evaluations, and so many simulated hours.
@@ -69,7 +73,7 @@ class Search:
             self._problem.settings.search.max_evaluations,
             lambda latest: self.report("limits" if self._is_meeting_limits else latest.method),
         )
-        self._descent = _descent(self._cache, self._problem)
+        self._descent = _descent(self._cache, self.objective)
         self._multipliers = np.zeros_like(self.objective.thresholds)
         self._problem.keep_members()
         self._thresholds = self.objective.thresholds
@@ -93,6 +97,7 @@ class Search:
             self._answer, self._multipliers = min(
                 ends, key=lambda end: end.evaluation.rank(self._thresholds)
             )
+            self._snap_to_bounds()
             self._keep_existing_capacity()
             self._round_up_capacities()
             self._meet_each_limit_alone()
@@ -175,11 +180,10 @@ class Search:
 
     def shadow_prices(self) -> dict[str, float]:
         """By limit that is met: what it would save to allow one more tonne, or one more MWh."""
+        multipliers = np.where(self._best().constraints < -_SLACK, 0, self._multipliers)
         return {
             key: float(multiplier / self.objective.amount_per_unit(key))
-            for key, multiplier in zip(
-                self.objective.constraint_keys, self._multipliers, strict=True
-            )
+            for key, multiplier in zip(self.objective.constraint_keys, multipliers, strict=True)
             if key in SHADOW_PRICES and np.isfinite(multiplier)
         }
 
@@ -228,7 +232,7 @@ class Search:
         steps = Steps(search.max_step, search.min_step, search.patience)
         is_rugged = _is_rugged(self._problem)
         self._cache.space = self.variables.space
-        self._descent = _descent(self._cache, self._problem)
+        self._descent = _descent(self._cache, self.objective)
         self._cache.begin_phase(self.variables.no_shadow_prices)
         starts = [x.clip(self._cache.space.lower, self._cache.space.upper) for x in starts]
         pilot = partial(piloted, self.evaluator, self._descent, partial(self.report, "pilot"))
@@ -272,6 +276,14 @@ class Search:
             best = min(self._cache.history, key=partial(Evaluation.rank, thresholds=alone))
             if best.violation(alone) == 0:
                 self._alone[key] = best if count > 1 else self._best()
+
+    def _snap_to_bounds(self) -> None:
+        """A point at which gradients were taken is just inside them."""
+        best = self._best()
+        if best.gradients is not None:
+            self._prefer(
+                self._space_with_blends().snapped(best.x, 3 * BOUND_OFFSET), COST_TOLERANCE
+            )
 
     def _keep_existing_capacity(self) -> None:
         """Plant that cannot retire costs nothing to keep, so keep it unless the cost rises."""
@@ -332,12 +344,14 @@ class Search:
         }
 
 
-def _descent(cache: EvaluationCache, problem: Problem) -> Descent:
+def _descent(cache: EvaluationCache, objective: Objective) -> Descent:
+    problem = objective.problem
     hours = sum(map(problem.hours, problem.members))
     is_short = hours <= _SHORT_H
     # On a long span under the paper's ramp rule, the multistart of COBYQA does as well, and sooner.
     hops = is_short if _is_rugged(problem) else not problem.has_perfect_forecasts
-    return Descent(cache, is_short, min(_HOP_EVALUATIONS, _HOP_H // hours) if hops else 0)
+    most = min(_HOP_EVALUATIONS, _HOP_H // hours) if hops else 0
+    return Descent(cache, is_short, most, objective.thresholds)
 
 
 def _is_rugged(problem: Problem) -> bool:

@@ -7,6 +7,7 @@ and each solve gives a plane that lies below the operating cost at all sizes.
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linprog
@@ -135,7 +136,8 @@ class _Master:
         lower = np.maximum(choices.lower, centre - radius * choices.scale)
         upper = np.minimum(choices.upper, centre + radius * choices.scale)
         box = zip(lower / choices.scale, upper / choices.scale, strict=True)
-        found = linprog(
+        solve = partial(
+            linprog,
             np.r_[
                 choices.usd_per_unit * choices.scale / self._usd,
                 choices.usd_per_new_unit * choices.scale / self._usd,
@@ -147,6 +149,9 @@ class _Master:
             b_eq=choices.totals,
             bounds=[*box, *[(0, None)] * count, *[(None, None)] * weathers],
         )
+        # The planes of a missed limit are so steep that presolve can find the LP unbounded.
+        if not (found := solve()).success:
+            found = solve(options={"presolve": False})
         if not found.success:
             raise SolveError(f"HiGHS could not size the perfect-foresight LP: {found.message}")
         return found.fun * self._usd, np.clip(found.x[:count] * choices.scale, lower, upper)

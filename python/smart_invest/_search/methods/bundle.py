@@ -65,21 +65,22 @@ class Curvature:
     def hessian(self, centre: Evaluation, multipliers: Floats, scale: Floats) -> Floats:
         """Of the Lagrangian, by the variables whose `scale` is not 0."""
         free, weights = scale > 0, np.r_[1, multipliers] / centre.magnitude
-        hessian = _FIRST_CURVATURE * np.eye(free.sum())
-        for secant in list(self.secants)[-(2 * len(hessian) + 4) :]:
+        # BFGS updates a square root of the matrix, which no rounding can then make indefinite.
+        root = np.sqrt(_FIRST_CURVATURE) * np.eye(free.sum())
+        for secant in list(self.secants)[-(2 * len(root) + 4) :]:
             step = secant.step[free] / scale[free]
-            if secant.cost - centre.cost > (_STALE - 1) * centre.magnitude or not step.any():
+            rooted = step @ root
+            expected = rooted @ rooted
+            if secant.cost - centre.cost > (_STALE - 1) * centre.magnitude or expected == 0:
                 continue
-            change, expected = (weights @ secant.change_of_gradients * scale)[free], hessian @ step
-            along, expected_along = step @ change, step @ expected
-            if along < _DAMPING * expected_along:
-                share = (1 - _DAMPING) * expected_along / (expected_along - along)
-                change = share * change + (1 - share) * expected
-            hessian += np.outer(change, change) / (step @ change)
-            hessian -= np.outer(expected, expected) / expected_along
-        # Rounding must not leave it singular.
+            change = (weights @ secant.change_of_gradients * scale)[free]
+            if (along := step @ change) < _DAMPING * expected:
+                share = (1 - _DAMPING) * expected / (expected - along)
+                change, along = share * change + (1 - share) * root @ rooted, _DAMPING * expected
+            rooted *= np.sqrt(along / expected)
+            root += np.outer(change - root @ rooted, rooted) / along
+        hessian: Floats = root @ root.T * max(_PER_REFUSAL**self.refusals, _LEAST_KEPT)
         hessian += 1e-9 * np.trace(hessian) * np.eye(len(hessian))
-        hessian *= max(_PER_REFUSAL**self.refusals, _LEAST_KEPT)
         return hessian
 
 

@@ -6,25 +6,29 @@ import numpy as np
 
 from smart_invest._search.methods import bundle, hopping, polling
 from smart_invest._search.methods.bundle import Curvature, Effort
-from smart_invest._search.methods.cache import EvaluationCache
+from smart_invest._search.methods.cache import Evaluation, EvaluationCache
 from smart_invest._search.methods.merit import Merit, Solution
 from smart_invest._search.methods.storage_values import ValueSearch
 from smart_invest._types import Floats
 
 _ROUGH_TOLERANCE = 1e-3
 _MOST_ROUNDS = 8
+# A finite step must save this many times the tolerance of the gradient steps.
+_OF_TOLERANCE = 4
 
 
 @dataclass
 class Descent:
     """It keeps what it has learnt of the cost from one call to the next.
 
-    A `thorough` one also takes finite steps, to leave the shallow minima that a short span has.
+    A `thorough` one does more to leave the shallow minima that a short span has. Less is spent on a
+    minimum that ignores the constraints and is beyond their `thresholds`, as it is no answer.
     """
 
     cache: EvaluationCache
     thorough: bool
     hop_evaluations: int = 0
+    thresholds: Floats | None = None
     explorations_left: int = 2  # one without constraints, and one with them
     curvature: Curvature = field(default_factory=Curvature)
     values: ValueSearch = field(default_factory=ValueSearch)
@@ -40,8 +44,6 @@ class Descent:
         """Near enough to a minimum to tell its multipliers."""
         effort = replace(self.effort, tolerance=_ROUGH_TOLERANCE / (10 if self.thorough else 1))
         end = bundle.descend(self.cache, start, merit, self.curvature, effort)
-        if not self.cache.space.values:
-            return end
         x = self._tuned(end, merit, effort.tolerance)
         return end if x is None else bundle.descend(self.cache, x, merit, self.curvature, effort)
 
@@ -51,12 +53,7 @@ class Descent:
             start = self.roughly(start, merit).evaluation.x
         best = bundle.descend(cache, start, merit, self.curvature, effort)
         for _ in range(_MOST_ROUNDS):
-            x = self._tuned(best, merit, 4 * effort.tolerance) if cache.space.values else None
-            if x is None and self.thorough:
-                least = 4 * effort.tolerance * best.evaluation.magnitude
-                polled = polling.poll(cache, best.evaluation, merit.at(best.multipliers), least)
-                x = None if polled is best.evaluation else polled.x
-            if x is None:
+            if (x := self._by_finite_step(best, merit)) is None:
                 break
             end = bundle.descend(cache, x, merit, self.curvature, effort)
             if merit(end.evaluation) >= merit(best.evaluation):
@@ -71,20 +68,36 @@ class Descent:
             return self.fully(start, merit)
         self.explorations_left -= 1
         end = self.roughly(start, merit) if self.thorough else self.fully(start, merit)
-        first = end.evaluation
         if not (self.thorough or hopping.seems_rugged(cache, end)):
             return end
-        # An optimum that ignores a binding constraint is only a step on the way.
-        if np.isinf(merit.thresholds).all() and (first.constraints > 0).any():
-            most //= 4
-        start = hopping.explore(cache, first, merit, most, is_wide=self.thorough).x
-        if start is not first.x:
+        first = end.evaluation
+        most //= 4 if self._is_no_answer(first, merit) else 1
+        best = hopping.explore(cache, first, merit, most, is_wide=self.thorough)
+        if best is not first:
             self.curvature, self.values = Curvature(), ValueSearch()
-        return self.fully(start, merit)
+        return self.fully(best.x, merit)
+
+    def _by_finite_step(self, end: Solution, merit: Merit) -> Floats | None:
+        """A better point than the gradients could find, if there is one."""
+        tolerance = _OF_TOLERANCE * self.effort.tolerance
+        if (x := self._tuned(end, merit, tolerance)) is not None:
+            return x
+        here, lagrangian = end.evaluation, merit.at(end.multipliers)
+        best = polling.leap(self.cache, here, lagrangian, tolerance * here.magnitude)
+        if best is here and self.thorough and not self._is_no_answer(here, merit):
+            best = polling.poll(self.cache, here, lagrangian, tolerance * here.magnitude)
+        return None if best is here else best.x
 
     def _tuned(self, end: Solution, merit: Merit, tolerance: float) -> Floats | None:
         """The point with better values of storage, if any are worth it."""
+        if not self.cache.space.values:
+            return None
         start, lagrangian = end.evaluation, merit.at(end.multipliers)
         best = self.values.improve(self.cache, start, lagrangian, tolerance)
         is_better = lagrangian(start) - lagrangian(best) > tolerance * start.magnitude
         return best.x if is_better else None
+
+    def _is_no_answer(self, evaluation: Evaluation, merit: Merit) -> bool:
+        if self.thresholds is None or np.isfinite(merit.thresholds).any():
+            return False
+        return evaluation.violation(self.thresholds) > 0

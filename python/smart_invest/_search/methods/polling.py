@@ -12,6 +12,7 @@ METHOD = "probe"
 # Steps are shares of a variable's scale, or of its value where that is larger.
 STEP = 0.02
 STEPS = (STEP, 0.1, 0.4)
+_LEAP = 100
 # The energy of storage over its power, in hours.
 RATIOS = (0.5, 1, 2, 4, 8, 16, 48, 200)
 
@@ -28,6 +29,22 @@ def poll(cache: EvaluationCache, centre: Evaluation, merit: Merit, least: float)
         if merit(centre) - merit(best) > least:
             return best
     return centre
+
+
+def leap(cache: EvaluationCache, centre: Evaluation, merit: Merit, least: float) -> Evaluation:
+    """A long step in each capacity along which the cost has only ever fallen, slowly and steadily.
+
+    Its scale is then far too small, as for plant that is nearly free and yields next to nothing.
+    """
+    space = cache.space
+    if centre.gradients is None:
+        return centre
+    slopes = np.array([each.gradients[0] for each in cache.phase if each.gradients is not None])
+    is_steady = space.is_capacity & (slopes.max(axis=0) < slopes.min(axis=0) / 2)
+    steps = np.minimum(_LEAP * space.scale_near(centre.x), space.upper - centre.x)
+    pays = is_steady & (-centre.gradients[0] * steps > least)
+    best = min([centre, *cache.evaluate(list(centre.x + np.diag(steps)[pays]), METHOD)], key=merit)
+    return best if merit(centre) - merit(best) > least else centre
 
 
 def pair_steps(space: Space, x: Floats) -> list[Floats]:
