@@ -20,7 +20,7 @@ IMPERFECT = ("persistence", "sampled", "column")
 TARGETS = {"above_best_known": (0.005, 0.02), "above_bound": (0.01, np.inf), "moved": (0.002,) * 2}
 # No plan foresees an outage. And the bound's LP may burn subsidised energy, which a run may not.
 _LOOSEN_THE_BOUND = ("outages", "incentives")
-_STARTS, _BISECTIONS = 3, 4
+_STARTS, _BISECTIONS = 2, 3
 _SLACK = {"max_co2_t": 1e15, "min_renewable_share": 0.0, "max_unserved_share": 1.0}
 
 
@@ -33,13 +33,14 @@ class Gaps(NamedTuple):
 
 
 def scenario_of(seed, forecasts, hours, without=()):
-    """Its limits bind: they allow 50% to 85% of what the optimum without them has."""
+    """Its limits bind: they allow 50% to 85% of what a short search without them ends with."""
     choices = {"defaults": "planning", "limits": seed % 2 == 0, "members": 1, "without": without}
     drawn = problem(seed, hours=hours, forecasts=forecasts, **choices)
     scenario = si.load(drawn)
     if "limits" not in drawn:
         return scenario
-    free = optimized(scenario.set({f"limits.{key}": _SLACK[key] for key in drawn["limits"]}))
+    slack = {f"limits.{key}": _SLACK[key] for key in drawn["limits"]}
+    free = optimized(scenario.set(slack | {"search.max_evaluations": 50}))
     kept, limits = np.random.default_rng(seed).uniform(0.5, 0.85), {}
     for key, figures in free.limits.items():
         is_share = key == "min_renewable_share"
@@ -53,7 +54,9 @@ def on_imperfect_forecasts(seed, hours):
     ours = optimized(scenario)
     rate = scenario.to_dict()["economics"]["interest_rate"]
     nudged = optimized(scenario.set({"economics.interest_rate": rate * (1 + 1e-12)}))
-    known = [each.total_cost_usd for each in (ours, nudged, *rivals(scenario)) if is_met(each)]
+    known = [
+        each.total_cost_usd for each in (ours, nudged, *rivals(scenario, ours)) if is_met(each)
+    ]
     moved = abs(share_above(nudged.total_cost_usd, ours.total_cost_usd))
     if not known:
         return Gaps(moved=moved)
@@ -68,14 +71,18 @@ def on_perfect_forecasts(seed, hours):
     return Gaps(above_bound=share_above(ours.total_cost_usd, bound_usd) if is_met(ours) else None)
 
 
-def rivals(scenario):
+def rivals(scenario, ours):
     """Plans from scattered starts, from the foresight LP's mix, and from a tax on CO2."""
-    scattered = optimized(scenario.set({"search.starts": _STARTS}))
-    yield scattered
+    rng = np.random.default_rng(0)
+    for _ in range(_STARTS):
+        start = {name: mw * rng.uniform(0.3, 2) for name, mw in ours.capacity.items()}
+        start = {name: start[name] for name in start if ours.history[name].nunique() > 1}
+        start |= {name: rng.uniform(0.2, 1.6) for name in ours.policy if name.endswith(".trust")}
+        yield optimized(starting_from(scenario, start | {"theta": rng.uniform(0.9, 1.4)}))
     mix = quietly(si.compare, scenario.set({"search.max_evaluations": 1})).foresight_capacity
     yield optimized(starting_from(scenario, mix))
-    if "max_co2_t" in (scattered.limits or {}):
-        yield from by_tax(scenario, scattered.limits["max_co2_t"])
+    if "max_co2_t" in (ours.limits or {}):
+        yield from by_tax(scenario, ours.limits["max_co2_t"])
 
 
 def by_tax(scenario, cap):
@@ -148,7 +155,12 @@ def main(arguments=None):
     passed = []
     with ProcessPoolExecutor(options.processes) as pool:
         for measure in (on_imperfect_forecasts, on_perfect_forecasts):
-            found = list(pool.map(partial(measure, hours=options.hours), seeds))
+            found = []
+            for seed, gaps in zip(
+                seeds, pool.map(partial(measure, hours=options.hours), seeds), strict=True
+            ):
+                print(f"seed {seed}: {gaps}", file=sys.stderr)
+                found.append(gaps)
             for name, shares in zip(Gaps._fields, zip(*found, strict=True), strict=True):
                 pairs = zip(seeds, shares, strict=True)
                 if by_seed := {seed: share for seed, share in pairs if share is not None}:

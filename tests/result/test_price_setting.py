@@ -4,7 +4,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import smart_invest as si
-from by_hand import fast, link, prices, slow, store, system, variable, zoned
+from by_hand import fast, link, prices, slow, store, system, variable, words, zoned
 from smart_invest import _core
 from smart_invest._scenario.arrays import build
 
@@ -63,3 +63,11 @@ def test_a_mwh_that_would_be_spilled_beside_full_storage_is_priced_at_nothing(so
         [0, 50, 50, 50], {"wind": [1] * 4}, wind=variable("wind", capacity=90), cell=cell
     )
     assert prices(scenario, solver) == approx([0] * 4)
+
+
+@pytest.mark.parametrize(("start_usd", "price"), [(0, 0), (20, 18)])
+def test_prices_that_free_starts_put_at_nothing_get_a_warning(start_usd, price):
+    coal = slow(260, 18, min_output=0.3, start_usd_per_mw=start_usd, notice_h=2)
+    result = si.simulate(system([45, 50, 55, 60] * 6, coal=coal))
+    assert result.mean_price_usd_per_mwh == approx(price)
+    assert ("tech.coal.start_usd_per_mw" in words(result)) == (price == 0)

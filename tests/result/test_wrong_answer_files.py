@@ -40,6 +40,7 @@ def with_credit(scenario, solver):
 
 PRICE, COST, SHARE = "mean_price_usd_per_mwh", "total_cost_usd", "renewable_share"
 SHARE_IS_MET = "limits.min_renewable_share.met"
+CO2_PRICE = "limits.max_co2_t.shadow_price"
 OF_0_1_0 = [
     Case("scarcity_price_idle_slow_plant", {PRICE: approx(20), "unserved_mwh": NONE}),
     Case("scarcity_price_spare_battery", {PRICE: approx(50)}),
@@ -116,6 +117,13 @@ OF_0_2_0 = [
         {"sizes.wind.marginal_worth_usd_per_year": approx(10_000, rel=0.5)},
         is_long=True,
     ),
+    Case("compare_crash", {"limits.max_co2_t.met": False}, run=si.compare),
+    searched("cap_builds_solar", {"capacity.solar": 0, COST: approx(112_000, rel=1e-4)}),
+    searched("cap_closes_gas", {CO2_PRICE: near(33.33), "sizes.gas.retired": 0}),
+    searched("cap_shadow_zero", {CO2_PRICE: near(30)}),
+    searched("never_restarts_retires", {}, says="operation.horizon_h = 72"),
+    searched("never_restarts_retires", {COST: near(979_934)}, {"operation.horizon_h": 72}),
+    searched("data_centre", {}, says="search.tune_policy = true", is_long=True),
 ]
 
 
@@ -145,3 +153,18 @@ def test_what_0_1_0_got_wrong(shared, case, solver):
 @each_of(OF_0_2_0)
 def test_what_0_2_0_got_wrong(shared, case, solver):
     check(shared / "release_0.3/wrong_answers", case, solver)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("file", "changes", "most_usd"),
+    [
+        ("wrong_answers/utility_cap", {}, 635.3e6),
+        ("wrong_answers/data_centre", {"search.tune_policy": True}, 344.0e6),
+        ("cases/model_energy", {}, 1.0015 * 8_038_294_998),
+    ],
+)
+def test_a_search_that_0_2_0_ended_too_high(shared, file, changes, most_usd):
+    best = si.optimize(si.load(shared / f"release_0.3/{file}.toml").set(changes))
+    assert all(limit["met"] for limit in (best.limits or {}).values())
+    assert best.total_cost_usd <= most_usd

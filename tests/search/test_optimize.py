@@ -397,3 +397,14 @@ def test_a_share_first_met_by_wind_alone_is_not_left_at_that(shared):
 def test_a_distant_start_ends_near_the_best_known_on_the_real_fleet(shared):
     scenario = si.load(shared / "cases/aggregated.toml").set({"operation.split": "none"})
     assert si.optimize(starting_at(scenario, (4e5, 3e5, 5e5))).total_cost_usd <= 1.001 * 4.2119e10
+
+
+def test_a_pilot_leaves_a_large_ensemble_few_evaluations_and_the_same_cost():
+    scenario = village().set({"series.wind.forecast": "sampled", "ensemble.samples": 20})
+    scenario = scenario.set({"tech.coal": {"kind": "slow", "capacity": 3, "cost_usd_per_mwh": 30}})
+    stages = []
+    piloted = si.optimize(scenario, progress=lambda state: stages.append(state["stage"]))
+    plain = si.optimize(scenario.set({"search.max_evaluations": 1000}))
+    assert "pilot" in stages
+    assert piloted.evaluations < plain.evaluations
+    assert piloted.total_cost_usd == pytest.approx(plain.total_cost_usd, rel=1e-3)

@@ -1,9 +1,10 @@
 """search.tune_policy."""
 
+import numpy as np
 import pytest
 
 import smart_invest as si
-from result.test_planners_answers import fast, store, system
+from by_hand import fast, slow, store, system, words
 from result.test_real_plant import LATE_PEAK
 from villages import village
 
@@ -50,3 +51,52 @@ def test_it_brings_the_seasonal_case_near_its_bound(shared):
         scenario.set(TUNED | changes | {"search.max_evaluations": 22, "operation.split": "none"})
     )
     assert result.operating_cost_usd <= 9.7e9
+
+
+def advice_of(result, reason):
+    return [each for each in result.advice or () if each["reason"] == reason]
+
+
+@pytest.fixture
+def short_of_coal():
+    """Slow plant is committed on a forecast that is always a tenth too low."""
+    series = {"load": {"values": [100.0] * 48, "forecast": np.full((48, 36), 90.0)}}
+    tech = {"coal": slow(150, 20), "gas": fast(0, 200, optimize=True, fixed_cost=50_000)}
+    return si.load({"series": series, "tech": tech})
+
+
+def test_a_policy_that_is_not_tuned_gets_a_warning_with_the_saving(short_of_coal):
+    best = si.optimize(short_of_coal)
+    [advice] = advice_of(best, "untuned_policy")
+    followed = short_of_coal.set({"tech.gas.capacity": best.capacity["gas"]} | advice["changes"])
+    assert list(advice["changes"]) == ["operation.theta"]
+    assert si.simulate(followed).total_cost_usd == pytest.approx(advice["after"])
+    assert advice["after"] < 0.6 * advice["before"]
+    assert "search.tune_policy = true" in words(best)
+
+    tuned = si.optimize(short_of_coal.set(TUNED))
+    assert not advice_of(tuned, "untuned_policy")
+    assert tuned.total_cost_usd == pytest.approx(48 * 100 * 20, rel=2e-3)
+
+
+def test_plant_that_a_short_horizon_closes_is_tried_with_a_longer_one():
+    coal = slow(100, 27, min_output=0.4, start_usd_per_mw=80, profile="works", fixed_cost=10_000)
+    coal |= {"optimize": True, "retire": True, "existing": 100, "max_capacity": 100}
+    works = [1] * 24 + [0] * 12 + [1] * 204
+    scenario = system([100] * 240, {"works": works}, coal=coal, gas=fast(100, 30))
+    best = si.optimize(scenario)
+    [advice] = advice_of(best, "short_horizon")
+    assert best.capacity["coal"] == 0
+    assert advice["changes"] == {"operation.horizon_h": 72, "tech.coal.capacity": 100}
+    longer = si.optimize(scenario.set({"operation.horizon_h": 72}))
+    assert longer.total_cost_usd == pytest.approx(advice["after"])
+    assert not advice_of(longer, "short_horizon")
+
+
+def test_many_stores_are_tuned_together(long_store):
+    tank = long_store.to_dict()["tech"]["tank"]
+    part = tank | {"capacity": tank["capacity"] / 8}
+    eight = long_store.set({"tech.tank": part} | {f"tech.tank_{n}": part for n in range(7)})
+    best = si.optimize(eight)
+    assert best.total_cost_usd == pytest.approx(50 * sum(LATE_PEAK))
+    assert best.evaluations < 8 * 21  # a grid for each

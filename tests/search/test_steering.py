@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import smart_invest as si
-from result.test_planners_answers import SUN, fast, system, variable
+from by_hand import fast, system, variable
+from result.test_planners_answers import SUN
 from villages import village, weather
 
 CO2, SHARE = "co2_shadow_usd_per_t", "non_renewable_shadow_usd_per_mwh"
@@ -110,3 +111,39 @@ def test_the_real_case(shared):
     best = si.optimize(shared / "wrong_answers/co2_cap_ignores_fuel_switch.toml")
     assert (best.limits["max_co2_t"]["met"], best.capacity["solar"]) == (True, 0)
     assert best.total_cost_usd <= 96_000 * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("solver", ["auto", "highs"])
+@pytest.mark.parametrize("blend", [0, 0.3, 1])
+def test_a_blend_moves_that_share_of_a_band_past_another(coal_or_gas, solver, blend):
+    """Gas passes coal at 40 $/t, which lies between this price and its markup."""
+    policy = {f"operation.{CO2}": 39, "operation.co2_shadow_blend": blend}
+    result = si.simulate(coal_or_gas.set(policy), solver=solver)
+    assert result.generation_mwh["gas"] == pytest.approx(24 * 50 * blend, abs=1e-6)
+
+
+def test_the_shadow_price_is_the_slope_of_the_optimal_cost():
+    scenario = village(hours=336).set({"tech.gas.co2_t_per_mwh": 0.5})
+    free = si.optimize(scenario)
+    caps_t = np.array([0.5, 0.55, 0.6]) * free.co2_t / free.years
+    tight, middle, loose = (si.optimize(scenario.set({"limits.max_co2_t": t})) for t in caps_t)
+    step_t = (caps_t[1] - caps_t[0]) * free.years
+    assert (
+        0
+        < (middle.total_cost_usd - loose.total_cost_usd) / step_t
+        <= middle.limits["max_co2_t"]["shadow_price"]
+        <= (tight.total_cost_usd - middle.total_cost_usd) / step_t
+    )
+
+
+def test_a_limit_with_room_has_no_price(coal_or_gas):
+    best = si.optimize(coal_or_gas.set({"limits.max_co2_t": 50 * 8760}))
+    assert best.limits["max_co2_t"]["shadow_price"] == best.policy[CO2] == 0
+
+
+def test_compare_reports_a_limit_that_given_capacities_miss(coal_or_gas):
+    solar = {"tech.solar.optimize": False, "tech.solar.capacity": 0}
+    given = coal_or_gas.set(solar | {"limits.max_co2_t": 50 * 8760 * 0.45})
+    result = si.compare(given)
+    assert not result.limits["max_co2_t"]["met"]
+    assert result.lower_bound_usd == pytest.approx(24 * 50 * 25)
