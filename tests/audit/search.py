@@ -29,7 +29,7 @@ class Gaps(NamedTuple):
 
     above_best_known: float | None = None
     above_bound: float | None = None
-    moved: float | None = None  # by a change of one part in 10^12 in an input
+    moved: float | None = None  # by a change of one part in 10^12 in the load
 
 
 def scenario_of(seed, forecasts, hours, without=()):
@@ -52,8 +52,8 @@ def scenario_of(seed, forecasts, hours, without=()):
 def on_imperfect_forecasts(seed, hours):
     scenario = scenario_of(seed, IMPERFECT[seed % len(IMPERFECT)], hours)
     ours = optimized(scenario)
-    rate = scenario.to_dict()["economics"]["interest_rate"]
-    nudged = optimized(scenario.set({"economics.interest_rate": rate * (1 + 1e-12)}))
+    load = next(name for name in scenario.to_dict()["series"] if name.startswith("load"))
+    nudged = optimized(scenario.set({f"series.{load}.scale": 1 + 1e-12}))
     known = [
         each.total_cost_usd for each in (ours, nudged, *rivals(scenario, ours)) if is_met(each)
     ]

@@ -51,7 +51,7 @@ _SLACK = 0.02
 # Up to this many hours in all, a few of them decide each capacity and leave many shallow minima.
 _SHORT_H = 2200
 # The search for the lowest takes at most so many evaluations, and so many simulated hours.
-_HOP_EVALUATIONS, _HOP_H = 1000, 1_200_000
+_HOP_EVALUATIONS, _HOP_H = 1200, 1_200_000
 
 
 class Search:

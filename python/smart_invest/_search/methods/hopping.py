@@ -29,7 +29,7 @@ _STAGES = ((2e-3, 0.03), (3e-4, 0.007), (5e-5, 0.0))
 _DOUBT = 30
 # Minima within this share of the cost are taken to be one. If the first few hops all end in it,
 # there is no other. Otherwise, hopping stops when many in a row find none lower.
-_SAME, _FEW, _MANY = 2e-3, 4, 20
+_SAME, _FEW, _MANY = 2e-3, 6, 24
 # Points within this share of the cost of a minimum are near it.
 _NEAR = 0.02
 

@@ -34,8 +34,10 @@ class Merit:
         return cls(np.full(constraints, np.inf), np.zeros(constraints), np.zeros(constraints))
 
     def __call__(self, evaluation: Evaluation) -> float:
+        """It is rounded, so that the last digits do not choose between points of equal merit."""
         excess = self.excess(evaluation.constraints)
-        return evaluation.cost + float(np.maximum(self.low * excess, self.high * excess).sum())
+        merit = evaluation.cost + np.maximum(self.low * excess, self.high * excess).sum()
+        return float(f"{merit:.11g}")
 
     def excess(self, constraints: Floats) -> Floats:
         is_on = np.isfinite(self.thresholds)

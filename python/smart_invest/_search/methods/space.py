@@ -12,7 +12,7 @@ from smart_invest._types import Flags, Floats
 # side.
 BOUND_OFFSET = 1e-5
 # A step is rounded to about this share of its length.
-_GRID = 2.0**-9
+_GRID = 2.0**-8
 _MOST_SCALES = 10
 
 
@@ -67,7 +67,8 @@ class Space:
         different variables could be those of different sides.
         """
         length = np.abs((x - origin) / self.scale).max()
-        spacing = 2.0 ** np.floor(np.log2(length or 1)) * _GRID * self._ratios * self.scale
+        # Many lengths are powers of 2, so the spacing changes halfway between those.
+        spacing = 2.0 ** np.round(np.log2(length or 1)) * _GRID * self._ratios * self.scale
         rounded = np.round(x / spacing) * spacing
         stays = (x == origin) | (x == self.kink) | (x == self.interior[0]) | (x == self.interior[1])
         return self.inside(np.where(stays, x, rounded))
