@@ -18,7 +18,7 @@ CONFIGURE := $(CMAKE) -S . -G Ninja --log-level=WARNING -DPython_EXECUTABLE="$(a
 # `make WERROR=ON ...` turns compiler warnings into errors.
 WERROR ?= OFF
 
-.PHONY: run test test-core test-python test-slow audit sanitize lint bench install clean
+.PHONY: run test test-core test-python test-slow audit audit-search sanitize lint bench install clean
 
 run: install
 	$(BIN)/smart-invest optimize pjm --out build/run
@@ -40,6 +40,10 @@ test-core: install
 # Other problems: `make audit ARGS="--first-seed 5000"`.
 audit: install
 	PYTHONPATH=tests OPENBLAS_NUM_THREADS=1 $(BIN)/python -m audit --problems 1000 \
+		--processes "$$(getconf _NPROCESSORS_ONLN)" $(ARGS)
+
+audit-search: install
+	PYTHONPATH=tests OPENBLAS_NUM_THREADS=1 $(BIN)/python -m audit.search \
 		--processes "$$(getconf _NPROCESSORS_ONLN)" $(ARGS)
 
 sanitize: $(VENV)/build-tools

@@ -7,7 +7,7 @@ import time
 from dataclasses import asdict
 from pathlib import Path
 
-from . import commands, growth, rolling_horizon, solvers, workloads, zones
+from . import commands, growth, rolling_horizon, searches, solvers, workloads, zones
 from .cases import datasets
 from .machine import describe_machine
 from .timing import DEFAULT, FULL, SMOKE
@@ -21,7 +21,8 @@ SECTIONS = {
     "threads": workloads.two_threads,
     "cyclic": workloads.cyclic_start,
     "search": workloads.whole_search,
-    "gradients": workloads.gradients,
+    "gradients": searches.gradients,
+    "hard-searches": searches.hard_searches,
     "outages": workloads.outages,
     "ensemble": workloads.large_ensemble,
     "map": workloads.cost_map,
@@ -29,7 +30,16 @@ SECTIONS = {
     "growth": growth.measure_growth,
 }
 # These take the longest, so a default run gives them one set of data: the real one if present.
-SLOW_SECTIONS = ("zones", "more-zones", "pypsa", "gradients", "outages", "ensemble", "growth")
+SLOW_SECTIONS = (
+    "zones",
+    "more-zones",
+    "pypsa",
+    "gradients",
+    "hard-searches",
+    "outages",
+    "ensemble",
+    "growth",
+)
 
 
 def parse_arguments():

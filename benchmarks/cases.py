@@ -23,6 +23,7 @@ class Dataset:
     eight: str | None = None
     outages: str | None = None
     zones: str | None = None
+    seasonal: str | None = None
 
     def scenario(self, stack):
         scenario = si.load(self.fleet)
@@ -40,6 +41,7 @@ def datasets(shared):
             "planning/eight_sizes.toml",
             "planning/ieee_rts79.toml",
             "planning/rts_zones.toml",
+            "release_0.3/cases/model_energy.toml",
         )
         yield Dataset("real", *(str(Path(shared, file).resolve()) for file in files))
 

@@ -47,53 +47,6 @@ def whole_search(data, effort):
         yield Row(case, "optimize, 2 threads", best.seconds, "s", note)
 
 
-def _in_years(scenario, effort, work):
-    """The time of `work` over that of a plain year on one thread, which is timed either side."""
-
-    def year():
-        return best_of(effort.repeats, lambda: si.simulate(scenario, threads=1).seconds).seconds
-
-    before, done, after = year(), work(), year()
-    return done, done.seconds / min(before, after)
-
-
-def _with_sizes(scenario, count):
-    """More kinds of wind, solar and gas, each a little different."""
-    tech = scenario.to_dict()["tech"]
-    gas = {"kind": "fast", "optimize": True, "capacity": 1000, "life_years": 30}
-    for index in range(count - sum(keys["optimize"] for keys in tech.values())):
-        if index % 2:
-            keys = gas | {"cost_usd_per_mwh": 50 + 4 * index, "capital_cost": 1.3e6 - 4e4 * index}
-        else:
-            keys = tech["solar" if index % 4 else "wind"] | {"capacity": 1000, "existing": 0}
-            keys |= {"capital_cost": 1.1e6 + 3e4 * index, "max_capacity": 4000}
-        scenario = scenario.set({f"tech.more_{index}": keys})
-    return scenario
-
-
-def gradients(data, effort):
-    slow = [n for n, keys in si.load(data.fleet).to_dict()["tech"].items() if "notice_h" in keys]
-    installed = {f"tech.{name}.ramp_basis": "installed" for name in slow}
-    eight = si.load(data.eight) if data.eight else data.scenario("aggregated").set(installed)
-    eight = _with_sizes(eight.set({"search.tune_theta": True}), 7)
-    rounds = [
-        [si.simulate(eight, threads=1, gradient=asked).seconds for asked in (False, True)]
-        for _ in range(2 * effort.repeats)
-    ]
-    plain_s, gradient_s = map(min, zip(*rounds, strict=True))
-    yield Row("8 variables", "a year with derivatives", gradient_s / plain_s, "years", at_most=2.5)
-
-    def search(case, scenario, at_most):
-        limited = scenario.set({"search.max_evaluations": effort.max_evaluations})
-        best, years = _in_years(scenario, effort, lambda: si.optimize(limited, threads=1))
-        note = f"{best.evaluations} evaluations; ${best.total_cost_usd:,.0f}"
-        return Row(case, "optimize, 1 thread", years, "years", note, at_most=at_most)
-
-    yield (row := search("8 variables", eight, 60))
-    yield search("20 sizes", _with_sizes(eight, 20), 3 * row.value)
-    yield search("complete, installed", si.load(data.fleet).set(installed), 35)
-
-
 def outages(data, effort):
     """The IEEE Reliability Test System of 1979, against its published figures."""
     if not data.outages:

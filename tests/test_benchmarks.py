@@ -10,7 +10,7 @@ from manual import CHECKOUT
 
 QUICK = ["solvers", "more-zones"]
 ON_SYNTHETIC_DATA = [
-    *("plant", "pypsa", "threads", "cyclic", "search", "gradients"),
+    *("plant", "pypsa", "threads", "cyclic", "search", "gradients", "hard-searches"),
     *("ensemble", "map", "process", "growth"),
 ]
 ON_REAL_DATA = ["zones", "outages"]

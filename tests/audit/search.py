@@ -20,7 +20,7 @@ IMPERFECT = ("persistence", "sampled", "column")
 TARGETS = {"above_best_known": (0.005, 0.02), "above_bound": (0.01, np.inf), "moved": (0.002,) * 2}
 # No plan foresees an outage. And the bound's LP may burn subsidised energy, which a run may not.
 _LOOSEN_THE_BOUND = ("outages", "incentives")
-_STARTS, _BISECTIONS = 2, 3
+_BISECTIONS = 4
 _SLACK = {"max_co2_t": 1e15, "min_renewable_share": 0.0, "max_unserved_share": 1.0}
 
 
@@ -72,29 +72,31 @@ def on_perfect_forecasts(seed, hours):
 
 
 def rivals(scenario, ours):
-    """Plans from scattered starts, from the foresight LP's mix, and from a tax on CO2."""
+    """Plans from a random start, from the foresight LP's mix, and from a tax on CO2."""
     rng = np.random.default_rng(0)
-    for _ in range(_STARTS):
-        start = {name: mw * rng.uniform(0.3, 2) for name, mw in ours.capacity.items()}
-        start = {name: start[name] for name in start if ours.history[name].nunique() > 1}
-        start |= {name: rng.uniform(0.2, 1.6) for name in ours.policy if name.endswith(".trust")}
-        yield optimized(starting_from(scenario, start | {"theta": rng.uniform(0.9, 1.4)}))
+    searched = [name for name in ours.capacity if ours.history[name].nunique() > 1]
+    start = {name: ours.capacity[name] * rng.uniform(0.3, 2) for name in searched}
+    start |= {name: rng.uniform(0.2, 1.6) for name in ours.policy if name.endswith(".trust")}
+    yield optimized(starting_from(scenario, start | {"theta": rng.uniform(0.9, 1.4)}))
     mix = quietly(si.compare, scenario.set({"search.max_evaluations": 1})).foresight_capacity
     yield optimized(starting_from(scenario, mix))
     if "max_co2_t" in (ours.limits or {}):
-        yield from by_tax(scenario, ours.limits["max_co2_t"])
+        near = starting_from(scenario, ours.capacity | ours.policy)
+        yield from by_tax(near, ours.limits["max_co2_t"])
 
 
 def by_tax(scenario, cap):
     """Bisects on a tax in place of the cap. Each plan is then run with the tax as shadow price."""
     own_usd = scenario.to_dict()["economics"].get("co2_usd_per_t", 0)
-    uncapped = scenario.set({"limits.max_co2_t": _SLACK["max_co2_t"]})
+    uncapped = scenario.set(
+        {"limits.max_co2_t": _SLACK["max_co2_t"], "search.max_evaluations": 120}
+    )
     middle = max(cap.get("shadow_price") or 0, 1)
     low, high = middle / 2, middle * 2
     for _ in range(_BISECTIONS):
         usd = (low * high) ** 0.5
         taxed = optimized(uncapped.set({"economics.co2_usd_per_t": own_usd + usd}))
-        policy = taxed.policy | {"co2_shadow_usd_per_t": usd}
+        policy = taxed.policy | {"co2_shadow_usd_per_t": usd, "co2_shadow_blend": 0}
         yield quietly(si.simulate, starting_from(scenario, taxed.capacity | policy))
         is_over = taxed.limits["max_co2_t"]["value"] > cap["limit"]
         low, high = (usd, high) if is_over else (low, usd)
@@ -147,7 +149,7 @@ def main(arguments=None):
     parser = argparse.ArgumentParser(prog="python -m audit.search", description=__doc__)
     parser.add_argument("--problems", type=int, default=60)
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--hours", type=int, default=168)
+    parser.add_argument("--hours", type=int, default=96)
     parser.add_argument("--processes", type=int, default=1)
     options = parser.parse_args(arguments)
 

@@ -113,7 +113,8 @@ def advice_of(result, reason):
 
 
 def test_every_reason_has_a_test():
-    reasons = {*SHEDDING, *COSTLY, "limit", "unclosed_store"}
+    in_test_policy = {"untuned_policy", "short_horizon"}
+    reasons = {*SHEDDING, *COSTLY, "limit", "unclosed_store", *in_test_policy}
     assert reasons == {*get_args(Cause), *get_args(Concern)}
 
 

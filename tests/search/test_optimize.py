@@ -140,7 +140,7 @@ def test_a_resumed_search_equals_an_unbroken_one(tmp_path, simulated):
     unbroken = si.optimize(scenario)
     simulated.clear()
     file = tmp_path / "search.jsonl"
-    for evaluations, torn_bytes in [(12, 40), (60, 0)]:
+    for evaluations, torn_bytes in [(12, 40), (unbroken.evaluations - 10, 0)]:
         si.optimize(scenario, progress=interrupt_after(evaluations), checkpoint=tmp_path)
         os.truncate(file, file.stat().st_size - torn_bytes)
     resumed = si.optimize(scenario, checkpoint=tmp_path, threads=3)

@@ -196,13 +196,15 @@ class _PriceSearch:
         least = 2 * self._descent.effort.tolerance * here.magnitude
         prices, multipliers = self._dispatch.copy(), end.multipliers.copy()
         price = min(asked, self._most_dispatch[index])
+        edge = self._too_high[index] if price > now else self._too_low[index]
+        if edge and min(now, price) <= edge <= max(now, price):
+            price = np.sqrt(now * edge) or edge / _REACH
         for _ in range(_MOST_TRIALS):
-            if not self._too_low[index] <= price < self._too_high[index]:
-                edge = self._too_high[index] if price > now else self._too_low[index]
-                price = np.sqrt(now * edge) or edge / _REACH
             if now / markup**0.5 <= price <= now * markup**0.5:
                 break
-            prices[index], multipliers[index] = price, price if is_off else asked
+            prices[index] = price
+            if is_off:  # the multiplier is then known only to lie beyond this one
+                multipliers[index] = (max if price > now else min)(price, end.multipliers[index])
             self._begin_phase(prices)
             [there] = self._cache.evaluate([here.x], METHOD)
             fall = here.constraints - there.constraints
@@ -212,9 +214,6 @@ class _PriceSearch:
                 mean_cost = price if is_same else multipliers[index] - gain / fall[index]
                 trial = _Trial(price, there.constraints[index], mean_cost)
                 return trial if is_off or gain > least else None
-            if price > now:
-                self._too_high[index] = price
-            else:
-                self._too_low[index] = max(price * markup, now / _REACH**2)
+            price = np.sqrt(now * price) or max(now, price) / _REACH
         self._is_policy[index] |= is_off and asked < now
         return None

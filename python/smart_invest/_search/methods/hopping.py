@@ -28,8 +28,9 @@ _SHORT = 0.35
 _STAGES = ((2e-3, 0.03), (3e-4, 0.007), (5e-5, 0.0))
 _DOUBT = 30
 # Minima within this share of the cost are taken to be one. If the first few hops all end in it,
-# there is no other. Otherwise, hopping stops when many in a row find none lower.
-_SAME, _FEW, _MANY = 2e-3, 6, 24
+# there is no other. Otherwise, hopping stops when two in a row for each variable find none lower.
+_SAME, _FEW = 2e-3, 6
+_EVALUATIONS_PER_VARIABLE = 130
 # Points within this share of the cost of a minimum are near it.
 _NEAR = 0.02
 
@@ -56,9 +57,13 @@ def explore(
     cache: EvaluationCache, best: Evaluation, merit: Merit, most_evaluations: int, *, is_wide: bool
 ) -> Evaluation:
     """A point near the lowest minimum that is found. Unless it `is_wide`, all hops are short."""
-    last, last_gain, is_rugged = len(cache) + most_evaluations, 0, False
+    variables = int(cache.space.is_differentiable.sum())
+    last = len(cache) + min(most_evaluations, _EVALUATIONS_PER_VARIABLE * variables)
+    last_gain, is_rugged = 0, False
     for hop in count():
-        if len(cache) >= last or hop >= last_gain + (_MANY if is_rugged else _FEW):
+        if len(cache) >= last or hop >= last_gain + min(
+            2 * variables + 2, np.inf if is_rugged else _FEW
+        ):
             break
         start = _scattered(cache.space, best.x, hop)
         if not is_wide or (is_rugged and hop % 2):
