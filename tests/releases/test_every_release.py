@@ -105,12 +105,16 @@ def test_the_checkpoint_of_a_changed_scenario_is_set_aside():
 
 def test_the_sweep_resumes(release, simulated):
     states = []
+    [file] = Path("sweep").rglob("search.jsonl")
+    stored = {tuple(json.loads(line)["point"]) for line in file.read_text().splitlines()[1:]}
     table = si.sweep("scenario.toml", release.taxes, out="sweep", progress=states.append)
     *reused_usd, resumed_usd = table["total_cost_usd"]
     assert reused_usd == pytest.approx(release.answers["sweep_usd"][:2], rel=1e-12)
     assert resumed_usd <= release.answers["sweep_usd"][2] * (1 + release.search_tolerance)
     assert states[-1]["reused"] == 2
-    assert len(simulated) < table["evaluations"][2]
+    # One is run again as a check, and the best may be, for its derivatives.
+    again = stored & {tuple(row[: len(min(stored))]) for row in simulated}
+    assert len(again) <= 2 < len(stored)
     assert visible("sweep").keys() == {"sweep.csv", "sweep.png", "report.html"}
     assert pd.read_csv("sweep/sweep.csv")["error"].isna().all()
 

@@ -25,7 +25,7 @@ PAPER = system(
     tank=store(900, 60, discharge_efficiency=0.6),
     lake=dam(50, 10),
 )
-# What they come to here. The peak of 100 MW needs gas, so a value is twice its price.
+# What they come to here. The net load needs gas, so a value is twice its price.
 TAKEN = {
     "tech.coal.ramp_basis": "installed",
     "operation.start": "cyclic",
@@ -119,7 +119,7 @@ def test_the_spill_penalty_is_100_above_what_any_mwh_earns(changes, usd):
 @pytest.mark.parametrize(
     ("changes", "usd"),
     [
-        ({"tech.gas.capacity": 30}, 2 * 240),
+        ({"tech.gas.capacity": 1, "tech.coal.capacity": 5, "tech.tank.capacity": 60}, 2 * 240),
         ({"tech.gas.co2_t_per_mwh": 0.5, "economics.co2_usd_per_t": 40}, 2 * 85),
         ({"operation.unserved_usd_per_mwh": 200}, 0.9 * 200 * 0.6),
         (dict.fromkeys(["tech.coal", "tech.gas", "tech.oil"]), 2 * 0.05 * 3000),

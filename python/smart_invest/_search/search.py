@@ -12,14 +12,14 @@ from smart_invest import _core
 from smart_invest._errors import InputError
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import Margin, margins
-from smart_invest._scenario import SHADOW_PRICES, SlowSpec
-from smart_invest._scenario.arrays import Point, Problem
+from smart_invest._scenario import SHADOW_PRICES
+from smart_invest._scenario.arrays import Point
+from smart_invest._search.effort import descent_for, is_rugged
 from smart_invest._search.lole_limit import meet_all_limits
 from smart_invest._search.methods import (
     BOUND_OFFSET,
     COST_TOLERANCE,
     ROUNDING,
-    Descent,
     Evaluation,
     EvaluationCache,
     OutOfEvaluations,
@@ -32,7 +32,7 @@ from smart_invest._search.methods import (
 from smart_invest._search.objective import Objective
 from smart_invest._search.pilot import has_pilot, piloted
 from smart_invest._search.replay import Replay
-from smart_invest._search.variables import most_shadow_price
+from smart_invest._search.variables import has_variables, most_shadow_price
 from smart_invest._storage.checkpoint import Checkpoint
 from smart_invest._types import Floats
 
@@ -48,10 +48,6 @@ _DIGITS = 7
 _NEAR = 1e-4
 # A limit that has this much room, as a constraint value, has no price.
 _SLACK = 0.02
-# Up to this many hours in all, a few of them decide each capacity and leave many shallow minima.
-_SHORT_H = 2200
-# The search for the lowest takes at most so many evaluations, and so many simulated hours.
-_HOP_EVALUATIONS, _HOP_H = 1200, 1_200_000
 
 
 class Search:
@@ -73,7 +69,7 @@ class Search:
             self._problem.settings.search.max_evaluations,
             lambda latest: self.report("limits" if self._is_meeting_limits else latest.method),
         )
-        self._descent = _descent(self._cache, self.objective)
+        self._descent = descent_for(self._cache, self.objective)
         self._multipliers = np.zeros_like(self.objective.thresholds)
         self._problem.keep_members()
         self._thresholds = self.objective.thresholds
@@ -230,9 +226,8 @@ class Search:
         """Find the optimum without limits, and from there the optimum that meets them."""
         search, self._is_meeting_limits = self._problem.settings.search, False
         steps = Steps(search.max_step, search.min_step, search.patience)
-        is_rugged = _is_rugged(self._problem)
         self._cache.space = self.variables.space
-        self._descent = _descent(self._cache, self.objective)
+        self._descent = descent_for(self._cache, self.objective)
         self._cache.begin_phase(self.variables.no_shadow_prices)
         starts = [x.clip(self._cache.space.lower, self._cache.space.upper) for x in starts]
         pilot = partial(piloted, self.evaluator, self._descent, partial(self.report, "pilot"))
@@ -241,7 +236,7 @@ class Search:
             search.method,
             steps,
             starts,
-            is_rugged=is_rugged,
+            is_rugged=is_rugged(self._problem),
             pilot=pilot if has_pilot(self._problem) else None,
         )
         self._refuse_unbounded(unconstrained)
@@ -250,8 +245,8 @@ class Search:
 
     def _meet(self, thresholds: Floats) -> Solution:
         """With nothing to choose, the given system is run as it is."""
-        problem, keys, space = self._problem, self.objective.constraint_keys, self.variables.space
-        if not (space.lower < space.upper).any():
+        problem, keys = self._problem, self.objective.constraint_keys
+        if not has_variables(problem):
             return Solution(self._unconstrained, np.zeros_like(thresholds))
         # Greedy dispatch has no choice for a price to change.
         system = problem.system.at(self._point(self._unconstrained).array)
@@ -342,21 +337,3 @@ class Search:
             "iteration": evaluation.iteration,
             "on_path": evaluation.on_path,
         }
-
-
-def _descent(cache: EvaluationCache, objective: Objective) -> Descent:
-    problem = objective.problem
-    hours = sum(map(problem.hours, problem.members))
-    is_short = hours <= _SHORT_H
-    # On a long span under the paper's ramp rule, the multistart of COBYQA does as well, and sooner.
-    hops = is_short if _is_rugged(problem) else not problem.has_perfect_forecasts
-    most = min(_HOP_EVALUATIONS, _HOP_H // hours) if hops else 0
-    return Descent(cache, is_short, most, objective.thresholds)
-
-
-def _is_rugged(problem: Problem) -> bool:
-    """Under the paper's ramp rule, a little more wind can turn one day into a shortage."""
-    return any(
-        isinstance(spec, SlowSpec) and spec.ramps_on_committed
-        for spec in problem.settings.tech.values()
-    )

@@ -154,8 +154,12 @@ def most_shadow_price(problem: Problem, limit: str) -> float:
     return _MOST_OF_LOST_LOAD * min(most, default=lost_usd) / steered
 
 
+def has_variables(problem: Problem) -> bool:
+    return bool(_tuned_policy(problem, 1.0)) or any(size.optimize for size in problem.sizes)
+
+
 def require_variables(problem: Problem, otherwise: str) -> None:
-    if not (_tuned_policy(problem, 1.0) or any(size.optimize for size in problem.sizes)):
+    if not has_variables(problem):
         raise InputError(
             f"{problem.name}: there is nothing to optimise. Set optimize = true on a technology, "
             f"or search.tune_theta or search.tune_policy = true; or {otherwise}."

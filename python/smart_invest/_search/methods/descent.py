@@ -33,6 +33,14 @@ class Descent:
     curvature: Curvature = field(default_factory=Curvature)
     values: ValueSearch = field(default_factory=ValueSearch)
 
+    def __post_init__(self) -> None:
+        self._evaluations_before = len(self.cache)
+
+    @property
+    def history(self) -> list[Evaluation]:
+        """The evaluations since it was made."""
+        return self.cache.history[self._evaluations_before :]
+
     @property
     def effort(self) -> Effort:
         count = int(self.cache.space.is_differentiable.sum())

@@ -1,0 +1,29 @@
+"""How hard a search looks for other minima."""
+
+from smart_invest._scenario import SlowSpec
+from smart_invest._scenario.arrays import Problem
+from smart_invest._search.methods import Descent, EvaluationCache
+from smart_invest._search.objective import Objective
+
+# Up to this many hours in all, a few of them decide each capacity and leave many shallow minima.
+_SHORT_H = 2200
+# The search for the lowest takes at most so many evaluations, and so many simulated hours.
+_HOP_EVALUATIONS, _HOP_H = 1200, 1_200_000
+
+
+def descent_for(cache: EvaluationCache, objective: Objective) -> Descent:
+    problem = objective.problem
+    hours = sum(map(problem.hours, problem.members))
+    is_short = hours <= _SHORT_H
+    # On a long span under the paper's ramp rule, the multistart of COBYQA does as well, and sooner.
+    hops = is_short if is_rugged(problem) else not problem.has_perfect_forecasts
+    most = min(_HOP_EVALUATIONS, _HOP_H // hours) if hops else 0
+    return Descent(cache, is_short, most, objective.thresholds)
+
+
+def is_rugged(problem: Problem) -> bool:
+    """Under the paper's ramp rule, a little more wind can turn one day into a shortage."""
+    return any(
+        isinstance(spec, SlowSpec) and spec.ramps_on_committed
+        for spec in problem.settings.tech.values()
+    )
