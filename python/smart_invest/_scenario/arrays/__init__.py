@@ -5,9 +5,15 @@ from smart_invest._scenario.arrays.defaults import earnings_usd_per_mwh, storage
 from smart_invest._scenario.arrays.fingerprints import fingerprint
 from smart_invest._scenario.arrays.members import Member
 from smart_invest._scenario.arrays.point import Point
-from smart_invest._scenario.arrays.problem import MemberData, Problem, Rating, build
+from smart_invest._scenario.arrays.problem import MemberData, Problem, build
 from smart_invest._scenario.arrays.series import Forecast, Series, by_key, for_core, out_of_range
-from smart_invest._scenario.arrays.technologies import Size, Technology, core_system, technology
+from smart_invest._scenario.arrays.technologies import (
+    Rating,
+    Size,
+    Technology,
+    core_system,
+    technology,
+)
 
 __all__ = [
     "Cache",

@@ -1,18 +1,15 @@
 """The planning defaults that are taken from a system's own prices."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
-from smart_invest._scenario import StorageSpec, VariableSpec, dotted
+from smart_invest._scenario import Settings, StorageSpec, VariableSpec, dotted
+from smart_invest._scenario.arrays.point import Point
+from smart_invest._scenario.arrays.technologies import Rating, Technology
+from smart_invest._scenario.arrays.weather import Year
 from smart_invest._types import Floats
-
-if TYPE_CHECKING:
-    from smart_invest._scenario.arrays.problem import Problem
-    from smart_invest._scenario.arrays.technologies import Technology
 
 _SPILL_MARGIN_USD = 100.0
 # Energy in an empty store is worth this many times the price at the peak. Its value falls to 0 as
@@ -24,7 +21,23 @@ _PEAK_PRICE_OF_LOST_LOAD = 0.05
 _MOST_OF_LOST_LOAD = 0.9
 
 
-def priced_defaults(problem: Problem) -> dict[str, Any]:
+class Priced(Protocol):
+    """What these need of a Problem, which calls them as it is made."""
+
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def technologies(self) -> Sequence[Technology]: ...
+    @property
+    def years(self) -> Sequence[Year]: ...
+    @property
+    def point(self) -> Point: ...
+    def supply(self, point: Point) -> list[tuple[Floats, Floats]]: ...
+    def ratings(self, point: Point) -> dict[str, Rating]: ...
+    def load_mw(self, actuals: Mapping[str, Floats]) -> Floats: ...
+
+
+def priced_defaults(problem: Priced) -> dict[str, Any]:
     """By dotted key, the value of each that the scenario leaves unstated."""
     settings = problem.settings
     if settings.defaults != "planning":
@@ -42,7 +55,7 @@ def priced_defaults(problem: Problem) -> dict[str, Any]:
     return keys
 
 
-def earnings_usd_per_mwh(problem: Problem) -> dict[str, float]:
+def earnings_usd_per_mwh(problem: Priced) -> dict[str, float]:
     """By generator, the most that a MWh earns by being made. It is negative for most."""
     return {
         tech.name: -float(prices[0] + _hourly_prices(problem, tech).min())
@@ -50,7 +63,7 @@ def earnings_usd_per_mwh(problem: Problem) -> dict[str, float]:
     }
 
 
-def storage_values(problem: Problem, name: str) -> dict[str, float]:
+def storage_values(problem: Priced, name: str) -> dict[str, float]:
     """The two keys that value a store's energy, at a guess that suits most systems."""
     spec, lost_usd = problem.settings.tech[name], problem.settings.operation.unserved_usd_per_mwh
     assert isinstance(spec, StorageSpec)
@@ -64,7 +77,7 @@ def storage_values(problem: Problem, name: str) -> dict[str, float]:
     }
 
 
-def _peak_price_usd_per_mwh(problem: Problem) -> float:
+def _peak_price_usd_per_mwh(problem: Priced) -> float:
     """Of the last band that the system cannot do without, so that idle plant has no say in it.
 
     If it needs none, that of the cheapest. 0 if there is no plant.
@@ -85,7 +98,7 @@ def _peak_price_usd_per_mwh(problem: Problem) -> float:
     return peak_usd
 
 
-def _plant_needed_mw(problem: Problem, actuals: Mapping[str, Floats]) -> float:
+def _plant_needed_mw(problem: Priced, actuals: Mapping[str, Floats]) -> float:
     """What plant must give in some hour, however storage is run.
 
     It is the most that the net load exceeds storage by, as a mean over 1, 2, 4, … hours on end.
@@ -107,7 +120,7 @@ def _plant_needed_mw(problem: Problem, actuals: Mapping[str, Floats]) -> float:
     return float(max(needs_mw))
 
 
-def _generators(problem: Problem) -> Iterator[tuple[Technology, Floats, Floats]]:
+def _generators(problem: Priced) -> Iterator[tuple[Technology, Floats, Floats]]:
     """Each that has capacity or may get some, with the MW and the price of its bands."""
     for tech, supply in zip(problem.technologies, problem.supply(problem.point), strict=True):
         is_generator = tech.traits.has_stack or tech.traits.is_curtailed
@@ -115,7 +128,7 @@ def _generators(problem: Problem) -> Iterator[tuple[Technology, Floats, Floats]]
             yield tech, *supply
 
 
-def _hourly_prices(problem: Problem, tech: Technology) -> Floats:
+def _hourly_prices(problem: Priced, tech: Technology) -> Floats:
     """What its `price` series adds, in all the weather years."""
     if (series := getattr(tech.spec, "price", None)) is None:
         return np.zeros(1)

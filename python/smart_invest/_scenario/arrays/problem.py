@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +38,7 @@ from smart_invest._scenario.arrays.series import (
 )
 from smart_invest._scenario.arrays.sources import Sources
 from smart_invest._scenario.arrays.technologies import (
+    Rating,
     Size,
     Technology,
     core_system,
@@ -59,14 +60,6 @@ class MemberData:
     hours: int
     actuals: dict[str, Floats]
     series: dict[str, _core.Series]
-
-
-class Rating(NamedTuple):
-    """At full availability. A store's rated power is at its level or at the grid, by `rating`."""
-
-    power_mw: float
-    drawn_mw: float
-    delivered_mw: float
 
 
 class Problem:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,14 @@ from smart_invest._scenario import (
 )
 from smart_invest._scenario.arrays.sources import Sources
 from smart_invest._types import Floats
+
+
+class Rating(NamedTuple):
+    """At full availability. A store's rated power is at its level or at the grid, by `rating`."""
+
+    power_mw: float
+    drawn_mw: float
+    delivered_mw: float
 
 
 @dataclass(frozen=True)
