@@ -16,6 +16,9 @@
 
 namespace smart_invest::detail {
 
+// The archives find these by argument-dependent lookup, which passes over an anonymous namespace.
+// NOLINTBEGIN(misc-use-internal-linkage)
+
 void fields(auto& archive, Emissions& gases) { archive(gases.co2, gases.so2, gases.nox); }
 
 void fields(auto& archive, Size& size) {
@@ -75,19 +78,18 @@ void fields(auto& archive, Economics& economics) {
 }
 
 /// A series, written once for all the keys that use it.
-struct StoredSeries {  // NOLINT(misc-use-internal-linkage): the archives look up its `fields`
+struct StoredSeries {
     std::vector<std::string> keys;
     SeriesData data;
 };
 
 void fields(auto& archive, StoredSeries& series) {
-    SeriesData& data = series.data;
-    archive.choice(data.kind, SeriesData::Kind::lasting);
-    archive(series.keys, data.actual, data.forecast, data.leads, data.fade_h, data.trough,
-            data.peak);
+    archive.choice(series.data.kind, SeriesData::Kind::lasting);
+    archive(series.keys, series.data.actual, series.data.forecast, series.data.leads,
+            series.data.fade_h, series.data.trough, series.data.peak);
 }
 
-struct Contents {  // NOLINT(misc-use-internal-linkage): the archives look up its `fields`
+struct Contents {
     std::string description;
     std::vector<Technology> technologies;
     Operation operation;
@@ -104,6 +106,8 @@ void fields(auto& archive, Contents& contents) {
     archive.choice(contents.split, Split::exact);
     archive(contents.series);
 }
+
+// NOLINTEND(misc-use-internal-linkage)
 
 namespace {
 

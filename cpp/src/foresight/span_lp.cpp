@@ -76,7 +76,10 @@ private:
         return (zone == 0 ? inputs_->load_mw : others[zone - 1]).actual();
     }
 
-    [[nodiscard]] ByHour constant(double value) const { return ByHour(hours_, value); }
+    [[nodiscard]] ByHour constant(double value) const {
+        ByHour values(hours_, value);
+        return values;
+    }
 
     /// A series times a factor, or without a series that factor alone.
     [[nodiscard]] ByHour following(std::optional<std::size_t> series, double factor) const {

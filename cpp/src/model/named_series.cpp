@@ -15,7 +15,7 @@ public:
     explicit Unused(NamedSeries series) : left_(std::move(series)) {}
 
     std::optional<Series> take_if_given(const std::string& key) {
-        auto node = left_.extract(key);
+        const auto node = left_.extract(key);
         return node ? std::optional(std::move(node.mapped())) : std::nullopt;
     }
 

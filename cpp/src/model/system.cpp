@@ -25,6 +25,8 @@ double yearly_cost_per_unit(const Size& size, double interest_rate) {
     return annuity * size.capital_cost + size.fixed_cost;
 }
 
+double yearly_cost_per_existing_unit(const Size& size) { return size.retire ? size.fixed_cost : 0; }
+
 /// The one bus of a system without zones has no name.
 std::size_t place_of(std::string_view zone, std::span<const std::string> zones) {
     const auto found = std::ranges::find(zones, zone);
@@ -74,7 +76,7 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
             shared->sizes.push_back(*size);
             shared->yearly_usd_per_unit.push_back(
                 yearly_cost_per_unit(*size, economics.interest_rate));
-            shared->yearly_usd_per_existing_unit.push_back(size->retire ? size->fixed_cost : 0);
+            shared->yearly_usd_per_existing_unit.push_back(yearly_cost_per_existing_unit(*size));
         }
     };
     const auto add_parameters = [&](bool sizes) {

@@ -26,10 +26,10 @@ public:
 private:
     /// One way of a link.
     struct Way {
-        std::size_t family;
-        std::size_t from;
-        std::size_t to;
-        bool is_lossy;
+        std::size_t family = 0;
+        std::size_t from = 0;
+        std::size_t to = 0;
+        bool is_lossy = false;
         std::optional<std::size_t> opposite = std::nullopt;  ///< The other way's family.
         double net_mw = 0;
     };
