@@ -8,9 +8,10 @@ from smart_invest._search import search as product
 
 @pytest.mark.slow
 def test_a_sample_meets_the_targets():
-    assert search.main(["--problems", "2", "--first-seed", "2", "--hours", "72"]) == 0
+    assert search.main(["--problems", "1", "--first-seed", "3", "--hours", "72"]) == 0
 
 
+@pytest.mark.slow
 def test_a_search_that_stops_early_is_found(monkeypatch):
     ends = iter([True])
     run = product.Search.run

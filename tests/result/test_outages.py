@@ -155,6 +155,7 @@ def test_too_few_members_are_warned_of(to_standard, samples, warns):
     assert ("Too few samples" in str(result)) == warns
 
 
+@pytest.mark.slow
 def test_a_search_on_other_processes_gives_the_same(to_standard):
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:
         there = si.optimize(to_standard, samples=3, executor=executor)

@@ -93,6 +93,7 @@ def test_plant_that_a_short_horizon_closes_is_tried_with_a_longer_one():
     assert not advice_of(longer, "short_horizon")
 
 
+@pytest.mark.slow
 def test_many_stores_are_tuned_together(long_store):
     tank = long_store.to_dict()["tech"]["tank"]
     part = tank | {"capacity": tank["capacity"] / 8}

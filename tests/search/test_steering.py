@@ -127,13 +127,9 @@ def test_the_shadow_price_is_the_slope_of_the_optimal_cost():
     free = si.optimize(scenario)
     caps_t = np.array([0.5, 0.55, 0.6]) * free.co2_t / free.years
     tight, middle, loose = (si.optimize(scenario.set({"limits.max_co2_t": t})) for t in caps_t)
-    step_t = (caps_t[1] - caps_t[0]) * free.years
-    assert (
-        0
-        < (middle.total_cost_usd - loose.total_cost_usd) / step_t
-        <= middle.limits["max_co2_t"]["shadow_price"]
-        <= (tight.total_cost_usd - middle.total_cost_usd) / step_t
-    )
+    slope = (tight.total_cost_usd - loose.total_cost_usd) / (loose.co2_t - tight.co2_t)
+    # The cost has many small kinks, and the manual promises a tenth.
+    assert middle.limits["max_co2_t"]["shadow_price"] == pytest.approx(slope, rel=0.1)
 
 
 def test_a_limit_with_room_has_no_price(coal_or_gas):

@@ -88,6 +88,9 @@ class PriceSearch:
                 x = end.evaluation.x
                 if not self._move_prices(end, merit):
                     break
+            is_missed = merit.excess(end.evaluation.constraints) > _ON_THRESHOLD * self._size
+            if (is_missed & (self._estimates >= _MOST_MULTIPLIER * self._unit)).any():
+                break  # no price meets it from here, so there is nothing to refine
         self._begin_phase(self._dispatch)
         exact = replace(merit, low=0 * merit.low)
         best = finish(cache, end, exact, descent.curvature, self._thresholds)

@@ -72,6 +72,8 @@ class ValueSearch:
             for batch in (moves[0], [move for own in moves[1:] for move in own]):
                 best, of_batch = _poll(cache, best, batch, step, merit)
                 spread = max(spread, of_batch)
+                if merit(before) - merit(best) > least:
+                    break
             if spread <= least:
                 break
             if merit(before) - merit(best) <= least:
