@@ -112,11 +112,6 @@ OF_0_2_0 = [
     Case("dry_dam_advice", {"shed_cause.key": "tech.gas.capacity"}),
     searched("cap_sheds_load", {"shed_cause.key": "limits.max_co2_t"}),
     Case("credit_from_commitment", {}, run=with_credit, says="not adequacy", is_long=True),
-    searched(
-        "hydrogen_margin",
-        {"sizes.wind.marginal_worth_usd_per_year": approx(10_000, rel=0.5)},
-        is_long=True,
-    ),
     Case("compare_crash", {"limits.max_co2_t.met": False}, run=si.compare),
     searched("cap_builds_solar", {"capacity.solar": 0, COST: approx(112_000, rel=1e-4)}),
     searched("cap_closes_gas", {CO2_PRICE: near(33.33), "sizes.gas.retired": 0}),
@@ -168,3 +163,15 @@ def test_a_search_that_0_2_0_ended_too_high(shared, file, changes, most_usd):
     best = si.optimize(si.load(shared / f"release_0.3/{file}.toml").set(changes))
     assert all(limit["met"] for limit in (best.limits or {}).values())
     assert best.total_cost_usd <= most_usd
+
+
+@pytest.mark.slow
+def test_the_margin_on_a_kink_is_the_saving_of_a_finite_step(shared):
+    """How much that is depends on how little lost load the search leaves."""
+    scenario = si.load(shared / "release_0.3/wrong_answers/hydrogen_margin.toml")
+    best = si.optimize(scenario)
+    larger = si.evaluate(scenario, [best.capacity | {"wind": best.capacity["wind"] + 1}])
+    saving_usd = (best.operating_cost_usd - larger["operating_cost_usd"].item()) / best.years
+    assert best.sizes["wind"]["marginal_worth_usd_per_year"] == approx(saving_usd, abs=1)
+    for name in ("wind", "solar", "electrolyser"):
+        assert -1 < best.sizes[name]["marginal_worth_usd_per_year"] < 15_000

@@ -92,7 +92,7 @@ def margins(
 
 
 def past_kinks(evaluator: Evaluator, point: Point, found: dict[str, Margin]) -> dict[str, Margin]:
-    """At a search's answer, no capacity is worth more than it costs, unless it is on a kink.
+    """At a search's answer, a capacity is worth from 0 to what it costs, unless it is on a kink.
 
     There the derivative holds for a few kW, such as the last of some lost load. So the saving is
     that of a finite step instead.
@@ -102,7 +102,7 @@ def past_kinks(evaluator: Evaluator, point: Point, found: dict[str, Margin]) -> 
     steps = {
         name: max(unit_step, _LEAST_STEP_OF_SIZE * point[name])
         for name, (worth_usd, cost_usd) in found.items()
-        if worth_usd > _ON_A_KINK * cost_usd
+        if not (1 - _ON_A_KINK) * cost_usd <= worth_usd <= _ON_A_KINK * cost_usd
     }
     if not steps:
         return found
