@@ -72,7 +72,7 @@ def hard_searches(data, effort):
     free, best = _search("8 variables", eight, effort, at_most=35)
     yield free
     capped = eight.set({"limits.max_co2_t": 0.7 * best.co2_t / best.years})
-    yield _search("8 variables, 30% less CO2", capped, effort, at_most=3 * free.value)[0]
+    yield _search("8, 30% less CO2", capped, effort, at_most=3 * free.value)[0]
     members = min(50, effort.samples // 10)
     many = eight.set(
         {"ensemble.samples": members, "search.max_evaluations": effort.max_evaluations}
@@ -81,7 +81,13 @@ def hard_searches(data, effort):
     what, note = f"optimize, {members} members", f"{best.evaluations} evaluations"
     yield Row("8 variables", what, years / members, "passes", note, at_most=20)
     if data.seasonal:
-        row, best = _search("model_energy", si.load(data.seasonal), effort, at_most=120)
-        yield row
+        # It starts with nothing built, so the plain year is that of the answer.
+        seasonal = si.load(data.seasonal).set({"search.max_evaluations": effort.max_evaluations})
+        best = si.optimize(seasonal, threads=1)
+        keys = {f"tech.{name}.capacity": amount for name, amount in best.capacity.items()}
+        keys |= {f"tech.{name}": value for name, value in best.policy.items() if "." in name}
+        _, years = _in_years(seasonal.set(keys), effort, lambda: best)
+        note = f"{best.evaluations} evaluations; {best.seconds:.0f} s"
+        yield Row("model_energy", "optimize, 1 thread", years, "years", note, at_most=120)
         above = 100 * (best.total_cost_usd / _MODEL_ENERGY_USD - 1)
         yield Row("model_energy", "above PyPSA's optimum", above, "%", at_most=0.15)

@@ -33,10 +33,11 @@ _SAME, _FEW = 2e-3, 6
 _EVALUATIONS_PER_VARIABLE = 130
 # Points within this share of the cost of a minimum are near it.
 _NEAR = 0.02
+_SEVERAL = 3
 
 
 def seems_rugged(cache: EvaluationCache, end: Solution) -> bool:
-    """Whether a cut passes well above another point near this minimum, as no convex cost allows."""
+    """Whether several cuts pass well above points near this minimum, as no convex cost allows."""
     best, weights = end.evaluation, np.r_[1, end.multipliers]
     fixed = ~cache.space.is_differentiable
     known = [
@@ -50,7 +51,8 @@ def seems_rugged(cache: EvaluationCache, end: Solution) -> bool:
     # By cut and by point.
     above = values[:, None] + np.einsum("cv,cpv->cp", gradients, xs - xs[:, None]) - values
     is_near = values < values.min() + _NEAR * best.magnitude
-    return bool(above[np.ix_(is_near, is_near)].max() > _SAME * best.magnitude)
+    too_high = above[np.ix_(is_near, is_near)].max(axis=1) > _SAME * best.magnitude
+    return bool(too_high.sum() >= _SEVERAL)
 
 
 def explore(
