@@ -31,25 +31,15 @@ _Move = Callable[[Floats, float], Floats]
 def scan_grids(cache: EvaluationCache, start: Evaluation) -> Evaluation:
     """Try a grid for each store in turn. It serves the methods that take no finite steps."""
     best = start
-    for store in cache.space.values:
-        best = scan_grid(cache, best, [store], lambda each: each.cost)
-    return best
-
-
-def scan_grid(
-    cache: EvaluationCache, start: Evaluation, stores: _Stores, merit: Callable[[Evaluation], float]
-) -> Evaluation:
-    """Give all of `stores` each pair of values of a wide grid."""
-    values, falls = map(list, zip(*stores, strict=True))
-    points = []
-    for usd in np.geomspace(
-        _LEAST_VALUE, cache.space.upper[values[0]], _VALUES_TRIED, endpoint=False
-    ):
-        for fall in _FALLS_TRIED:
-            points.append(start.x.copy())
-            points[-1][values], points[-1][falls] = usd, usd * fall
-    best = min([start, *cache.evaluate(points, GRID)], key=merit)
-    best.on_path = True
+    for value, fall in cache.space.values:
+        points = []
+        most_usd = cache.space.upper[value]
+        for usd in np.geomspace(_LEAST_VALUE, most_usd, _VALUES_TRIED, endpoint=False):
+            for share in _FALLS_TRIED:
+                points.append(best.x.copy())
+                points[-1][[value, fall]] = usd, usd * share
+        best = min([best, *cache.evaluate(points, GRID)], key=lambda each: each.cost)
+        best.on_path = True
     return best
 
 
