@@ -1,4 +1,4 @@
-"""Growth with the zones: a ring of synthetic regions, each with wind, a battery, coal and gas."""
+"""Growth with the zones: a mesh of synthetic regions, each with wind, a battery, coal and gas."""
 
 import numpy as np
 
@@ -10,27 +10,31 @@ from smart_invest._scenario.arrays import build
 from .rows import Row
 from .timing import seconds_of
 
-ROWS_PER_ZONE = 3 * 36
+ROWS_PER_ZONE = 5 * 36
 
 
-def ring_of(count, hours):
+def mesh_of(count, hours):
+    """Each zone is linked to the next, and to the third after it. Its coal is online plant."""
     series, zones, tech = {}, {}, {}
     for index in range(count):
         year, zone = synthetic.weather(index), f"z{index}"
         series[f"load{index}"] = {"values": year["load"][:hours] / 100}
-        series[f"wind{index}"] = {"values": year["wind"][:hours], "forecast": "persistence"}
+        series[f"wind{index}"] = {"values": year["wind"][:hours], "forecast": "sampled"}
         zones[zone] = {"load": f"load{index}"}
-        prices = np.add([20, 27, 38], 0.37 * (index % 7))
+        prices = np.add([20, 27, 38], 0.37 * index)
         coal = {"kind": "slow", "bands": [[200, usd] for usd in prices], "ramp_basis": "installed"}
+        wind_mw = 300 + 450 * (index % 3)
         own = {
-            "wind": {"kind": "variable", "series": f"wind{index}", "capacity": 600 * (index % 3)},
+            "wind": {"kind": "variable", "series": f"wind{index}", "capacity": wind_mw},
             "battery": {"kind": "storage", "capacity": 500},
-            "coal": coal | {"ramp_up": 0.1, "ramp_down": 0.1},
+            "coal": coal | {"min_output": 0.4, "start_usd_per_mw": 60 + index},
             "gas": {"kind": "fast", "bands": [[400, 3 * usd] for usd in prices]},
         }
         tech |= {f"{name}{index}": keys | {"zone": zone} for name, keys in own.items()}
-        ends = [zone, f"z{(index + 1) % count}"]
-        tech[f"line{index}"] = {"kind": "link", "zones": ends, "capacity": 200, "efficiency": 0.98}
+        for step in (1, 3) if count > 6 else (1,):
+            ends = [zone, f"z{(index + step) % count}"]
+            line = {"kind": "link", "zones": ends, "capacity": 200}
+            tech[f"line{index}_{step}"] = line | {"efficiency": 0.99 - 0.007 * step}
     return si.load({"series": series, "zone": zones, "tech": tech})
 
 

@@ -100,6 +100,9 @@ Solver to_solver(const std::string& name) {
     if (name == "auto") {
         return Solver::automatic;
     }
+    if (name == "sparse") {
+        return Solver::sparse;
+    }
     if (name == "ring") {
         return Solver::ring;
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -36,6 +37,8 @@ struct Family {
     std::vector<Segment> segments;
     bool discounted = true;
     bool bounds_vary = false;
+    /// Whether it takes the place of its row's logical at the last lead, and is 0 at the others.
+    bool is_stand_in = false;
 
     // Patched each hour.
     std::vector<double> lower;
@@ -127,6 +130,16 @@ public:
     [[nodiscard]] virtual double value(std::size_t family, std::size_t lead) const = 0;
 };
 
+/// What ends a solve early, as a failure.
+struct SolveLimits {
+    std::optional<std::size_t> pivots = std::nullopt;  ///< Of the ring simplex, in one hour.
+    const std::atomic<bool>* stop = nullptr;
+};
+
+inline bool is_set(const std::atomic<bool>* stop) {
+    return stop != nullptr && stop->load(std::memory_order_relaxed);
+}
+
 /// Solves an HourlyLp again each time that it has been patched.
 class LpSolver : public Solution {
 public:
@@ -145,12 +158,13 @@ public:
 
 /// The rates at which one value of an optimum follows the LP's data, while its basis holds.
 struct Dependence {
+    static constexpr std::uint32_t none = std::numeric_limits<std::uint32_t>::max();
+
     struct OnBreakpoint {
-        std::size_t family;
-        std::size_t segment;
-        std::size_t lead;
         double rate;
-        double value;  ///< Where that breakpoint is now.
+        std::uint32_t segment;
+        std::uint32_t lead;
+        std::uint32_t next;  ///< Of the same family, or `none`.
     };
     struct On {
         std::size_t index;
@@ -158,15 +172,16 @@ struct Dependence {
     };
 
     std::vector<OnBreakpoint> breakpoints;
-    std::vector<On> settled;             ///< By family.
-    std::vector<On> demands;             ///< By place in HourlyLp::demand.
-    std::optional<std::size_t> segment;  ///< Its own, if it is basic.
+    std::vector<std::uint32_t> first_breakpoint;  ///< By family, or `none`.
+    std::vector<On> settled;                      ///< By family.
+    std::vector<On> demands;                      ///< By place in HourlyLp::demand.
+    std::optional<std::size_t> segment;           ///< Its own, if it is basic.
 };
 
 /// A solver whose optimal basis can be read.
 class BasisSolver : public LpSolver {
 public:
-    virtual void read(std::size_t family, std::size_t lead, Dependence& dependence) const = 0;
+    virtual void read(std::size_t family, std::size_t lead, Dependence& dependence) = 0;
 };
 
 }  // namespace smart_invest::detail

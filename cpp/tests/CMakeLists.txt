@@ -5,6 +5,7 @@ add_executable(smart_invest_tests
   test_real_plant.cpp
   test_ring.cpp
   test_simulation.cpp
+  test_sparse_lu.cpp
   test_stepper.cpp
   test_zones.cpp)
 set_target_properties(smart_invest_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 3)

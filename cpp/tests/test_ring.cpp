@@ -4,8 +4,8 @@
 #include "harness.hpp"
 #include "highs/highs_solver.hpp"
 #include "model/hourly_model.hpp"
-#include "ring/dual_simplex.hpp"
 #include "ring/ring_simplex.hpp"
+#include "ring/tableau.hpp"
 #include "systems.hpp"
 
 using namespace systems;
@@ -13,8 +13,8 @@ using namespace systems;
 namespace {
 
 /// Steps both solvers from the same state each hour.
-void check_against_highs(const Case& given, std::ptrdiff_t hours) {
-    Stepper ring(given.system, {.solver = Solver::ring});
+void check_against_highs(const Case& given, std::ptrdiff_t hours, Solver solver) {
+    Stepper ring(given.system, {.solver = solver});
     Stepper highs(given.system, {.solver = Solver::highs});
     for (std::ptrdiff_t hour = 0; hour < hours; ++hour) {
         highs.restore(ring.state());
@@ -25,6 +25,32 @@ void check_against_highs(const Case& given, std::ptrdiff_t hours) {
         CHECK_NEAR(ring.plan().objective, highs.plan().objective, 1e-10 * cost_scale);
         CHECK_NEAR(ours.cost_usd, theirs.cost_usd, 1e-9 * cost_scale);
         CHECK_NEAR(ours.price_usd_per_mwh, theirs.price_usd_per_mwh, 1e-6);
+    }
+}
+
+void check_against_highs(const Case& given, std::ptrdiff_t hours) {
+    check_against_highs(given, hours, Solver::ring);
+    check_against_highs(given, hours, Solver::sparse);
+}
+
+void check_bits_without_vector_instructions(decltype(detail::make_sparse_simplex)* make) {
+    const Case given = Generator(30).make(200, 36, 40);
+    Stepper stepper(given.system);
+    detail::HourlyModel model(given.system);
+    const detail::HourlyLp& lp = model.lp();
+    const auto native = make(lp, {}, false);
+    const auto portable = make(lp, {}, true);
+    for (std::ptrdiff_t hour = 0; hour < 200; ++hour) {
+        const Window window(given, hour);
+        model.patch({&stepper.state(), stepper.theta(), window.load_mw, window.variable});
+        CHECK(native->solve(true) && portable->solve(true));
+        CHECK(native->price(0) == portable->price(0));
+        for (std::size_t family = 0; family < lp.families.size(); ++family) {
+            for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
+                CHECK(native->value(family, lead) == portable->value(family, lead));
+            }
+        }
+        stepper.step(window.load_mw, window.variable);
     }
 }
 
@@ -44,23 +70,21 @@ TEST(agrees_with_highs_when_it_leaps_over_many_bands) {
 }
 
 TEST(gives_the_same_bits_without_vector_instructions) {
-    const Case given = Generator(30).make(200, 36, 40);
-    Stepper stepper(given.system);
+    check_bits_without_vector_instructions(detail::make_explicit_simplex);
+    check_bits_without_vector_instructions(detail::make_sparse_simplex);
+}
+
+TEST(a_solve_fails_once_it_is_stopped) {
+    const Case given = Generator(31).make(50, 36, 4);
     detail::HourlyModel model(given.system);
-    const detail::HourlyLp& lp = model.lp();
-    const auto native = detail::make_ring_simplex(lp, std::nullopt);
-    const auto portable = detail::make_ring_simplex(lp, std::nullopt, true);
-    for (std::ptrdiff_t hour = 0; hour < 200; ++hour) {
-        const Window window(given, hour);
-        model.patch({&stepper.state(), stepper.theta(), window.load_mw, window.variable});
-        CHECK(native->solve(true) && portable->solve(true));
-        CHECK(native->price(0) == portable->price(0));
-        for (std::size_t family = 0; family < lp.families.size(); ++family) {
-            for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
-                CHECK(native->value(family, lead) == portable->value(family, lead));
-            }
-        }
-        stepper.step(window.load_mw, window.variable);
+    const Window window(given, 0);
+    model.patch({&Stepper(given.system).state(), 1, window.load_mw, window.variable});
+    for (const bool is_stopped : {false, true}) {
+        const std::atomic<bool> stop = is_stopped;
+        CHECK(detail::make_explicit_simplex(model.lp(), {.stop = &stop})->solve(true) !=
+              is_stopped);
+        CHECK(detail::make_sparse_simplex(model.lp(), {.stop = &stop})->solve(true) != is_stopped);
+        CHECK(detail::HighsSolver(model.lp(), &stop).solve(true) != is_stopped);
     }
 }
 
@@ -71,7 +95,7 @@ TEST(the_certificate_refuses_each_kind_of_wrong_answer) {
     model.patch({&Stepper(system).state(), 1, std::array{50.0}, {}});
     const auto certified = [&](std::size_t segment, double value, double price) {
         detail::Tableau tableau(model.lp());
-        tableau.live[0] = 1;
+        tableau.basis.live[0] = 1;
         tableau.columns.open(0);
         tableau.columns.place(0, 2 * segment + 1);
         tableau.columns.patch(0);
@@ -98,9 +122,9 @@ TEST(a_column_of_one_entry_keeps_its_cost_and_sign) {
                            .segments = {{-detail::infinity, -25, -25}, {detail::infinity}},
                            .lower = {0},
                            .upper = {30}});
-    auto highs = detail::make_highs_solver(lp);
-    const std::array<decltype(highs), 2> solvers{detail::make_ring_simplex(lp, std::nullopt),
-                                                 std::move(highs)};
+    const std::array<std::unique_ptr<detail::LpSolver>, 3> solvers{
+        detail::make_explicit_simplex(lp, {}), detail::make_sparse_simplex(lp, {}),
+        std::make_unique<detail::HighsSolver>(lp)};
     for (const auto& solver : solvers) {
         CHECK(solver->solve(true));
         CHECK_NEAR(solver->value(1, 0), 30, 1e-9);
@@ -124,17 +148,18 @@ TEST(hours_past_the_pivot_limit_go_to_highs) {
     CHECK(took_turns);
 }
 
-TEST(a_large_lp_goes_to_highs_whole) {
-    // With five stores there are six rows an hour.
+TEST(a_large_lp_stays_with_the_ring_simplex) {
+    // With twelve stores there are 9,672 rows: too many for an explicit inverse.
     std::vector<Technology> technologies{flat_gas(10, 20)};
-    for (const char* name : {"a", "b", "c", "d", "e"}) {
-        technologies.push_back({name, Storage{}, {10}});
+    for (char name = 'a'; name < 'a' + 12; ++name) {
+        technologies.push_back({std::string(1, name), Storage{}, {10}});
     }
-    const auto by_highs = [&](std::size_t horizon_h) {
-        Stepper stepper(System(technologies, {.horizon_h = horizon_h}));
-        return stepper.step(std::vector(horizon_h, 5.0), {}).solved_by_highs;
-    };
-    CHECK(!by_highs(512) && by_highs(513));
+    for (const Solver solver : {Solver::automatic, Solver::ring}) {
+        Stepper stepper(System(technologies, {.horizon_h = 744}), {.solver = solver});
+        const Dispatch& hour = stepper.step(std::vector(744, 5.0), {});
+        CHECK(!hour.solved_by_highs);
+        CHECK_NEAR(hour.cost_usd, 100, 1e-9);
+    }
 }
 
 #ifndef SMART_INVEST_SANITIZE

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _Floats: TypeAlias = NDArray[np.float64]
-_Solver: TypeAlias = Literal["auto", "ring", "highs"]
+_Solver: TypeAlias = Literal["auto", "ring", "sparse", "highs"]
 
 __version__: str
 MAX_HOURS: int
@@ -256,7 +256,7 @@ def export(system: System, series: dict[str, Series], split: str, description: s
     """The file that the C++ function `load_exported` reads."""
 
 class StopFlag:
-    """Once set, running work raises Stopped within one simulated hour."""
+    """Once set, running work raises Stopped at once, even in mid-solve."""
 
     def __init__(self) -> None: ...
     def set(self) -> None: ...

@@ -7,8 +7,8 @@ namespace smart_invest {
 // Input past these sizes is refused at once. They lie well above real use.
 inline constexpr std::size_t max_hours = 1'000'000;
 inline constexpr std::size_t max_horizon_h = 744;
-inline constexpr std::size_t max_technologies = 200;
-inline constexpr std::size_t max_zones = 60;
+inline constexpr std::size_t max_technologies = 2000;
+inline constexpr std::size_t max_zones = 128;
 /// Units or bands in one technology.
 inline constexpr std::size_t max_bands = 100'000;
 /// Bands of all technologies, times the horizon.

@@ -12,9 +12,10 @@
 namespace smart_invest {
 
 enum class Solver : unsigned char {
-    automatic,  ///< The fastest path that fits: greedy, the ring simplex, or HiGHS.
-    ring,       ///< The ring simplex even where another would be faster; HiGHS takes failed hours.
-    highs,
+    automatic,  ///< The fastest path that fits: greedy, `ring` or `sparse`.
+    ring,       ///< The ring simplex with an explicit inverse, up to 8,192 rows; then as `sparse`.
+    highs,      ///< It also takes any hour that the ring simplex cannot certify.
+    sparse,     ///< The ring simplex with a sparse LU.
 };
 
 struct SolverOptions {

@@ -18,6 +18,18 @@ bool ok(HighsStatus status) { return status != HighsStatus::kError; }
 
 struct HighsModel::Impl {
     Highs highs;
+    const std::atomic<bool>* stop = nullptr;
+
+    [[nodiscard]] bool is_stopped() const { return stop != nullptr && stop->load(); }
+
+    bool watch_stop() {
+        const HighsCallbackFunctionType interrupt =
+            [this](int /*kind*/, const std::string& /*message*/,
+                   const HighsCallbackOutput* /*output*/, HighsCallbackInput* input,
+                   void* /*data*/) { input->user_interrupt = is_stopped(); };
+        return stop == nullptr || (ok(highs.setCallback(interrupt)) &&
+                                   ok(highs.startCallback(kCallbackSimplexInterrupt)));
+    }
 
     bool set_options() {
         return ok(highs.setOptionValue("output_flag", false)) &&
@@ -34,10 +46,15 @@ struct HighsModel::Impl {
                ok(highs.setOptionValue("dual_feasibility_tolerance", dual_tolerance));
     }
 
-    bool run() { return ok(highs.run()) && highs.getModelStatus() == HighsModelStatus::kOptimal; }
+    bool run() {
+        return !is_stopped() && ok(highs.run()) &&
+               highs.getModelStatus() == HighsModelStatus::kOptimal;
+    }
 };
 
-HighsModel::HighsModel() : impl_(std::make_unique<Impl>()) {}
+HighsModel::HighsModel(const std::atomic<bool>* stop) : impl_(std::make_unique<Impl>()) {
+    impl_->stop = stop;
+}
 
 HighsModel::~HighsModel() = default;
 
@@ -59,7 +76,8 @@ bool HighsModel::pass(const LpArrays& lp) {
         model.col_names_.assign(lp.column_names, lp.column_names + lp.columns);
         model.row_names_.assign(lp.row_names, lp.row_names + lp.rows);
     }
-    return impl_->set_options() && ok(impl_->highs.passModel(std::move(model)));
+    return impl_->set_options() && impl_->watch_stop() &&
+           ok(impl_->highs.passModel(std::move(model)));
 }
 
 bool HighsModel::set_column_bounds(int count, const int* columns, const double* lower,
@@ -73,6 +91,10 @@ bool HighsModel::set_costs(int count, const int* columns, const double* costs) {
 
 bool HighsModel::set_row_bounds(const double* lower, const double* upper) {
     return ok(impl_->highs.changeRowsBounds(0, impl_->highs.getNumRow() - 1, lower, upper));
+}
+
+bool HighsModel::take_basis(const HighsModel& other) {
+    return ok(impl_->highs.setBasis(other.impl_->highs.getBasis()));
 }
 
 bool HighsModel::solve() {

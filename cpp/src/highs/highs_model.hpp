@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 
 // The only code that sees HiGHS. Its source may be compiled with another std::string ABI than the
@@ -26,7 +27,8 @@ struct LpArrays {
 /// One HiGHS instance, set up for a serial, warm-started dual simplex. Calls return success.
 class HighsModel {
 public:
-    HighsModel();
+    /// A solve fails soon after `stop` is set.
+    explicit HighsModel(const std::atomic<bool>* stop = nullptr);
     HighsModel(const HighsModel&) = delete;
     HighsModel(HighsModel&&) = delete;
     HighsModel& operator=(const HighsModel&) = delete;
@@ -38,6 +40,8 @@ public:
                                          const double* upper);
     [[nodiscard]] bool set_costs(int count, const int* columns, const double* costs);
     [[nodiscard]] bool set_row_bounds(const double* lower, const double* upper);
+
+    [[nodiscard]] bool take_basis(const HighsModel& other);
 
     /// Solves from the kept basis, and if that fails, from none.
     [[nodiscard]] bool solve();

@@ -48,7 +48,7 @@ bool hours_stand_alone(const System& system, std::span<const Flow> flows) {
 }  // namespace
 
 HourlyModel::HourlyModel(const System& system, bool may_shorten)
-    : formulation_(system), family_of_(flow_count()) {
+    : formulation_(system), family_of_(flow_count()), is_only_settled_(balance_count(system)) {
     lp_.zones = balance_count(system);
     lp_.is_shortened = may_shorten && hours_stand_alone(system, formulation_.flows);
     const std::size_t horizon = lp_.horizon = lp_.is_shortened ? 1 : system.operation().horizon_h;
@@ -113,6 +113,7 @@ void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_
                   .segments = segments_of(given, static_cast<std::uint32_t>(flow)),
                   .discounted = given.discounted,
                   .bounds_vary = given.bounds_vary || given.series.has_value(),
+                  .is_stand_in = given.role == Flow::Role::last_level,
                   .lower = std::vector(lp_.horizon, given.least * given.size.value),
                   .upper = std::vector(lp_.horizon, upper)};
     family.added_price.resize(given.price_series ? lp_.horizon : 0);
@@ -200,9 +201,13 @@ void HourlyModel::patch_demand(const Outlook& outlook) {
 }
 
 void HourlyModel::patch_merit_order(std::size_t zone) {
-    // Spill has no limit. This bound lies beyond what the balance allows.
-    std::ranges::fill(lp_.families[zone].lower, -(most_supply_mw_ + lp_.scale));
-    merit_orders_[zone].patch(lp_, zone, [this](std::size_t flow) { return offer_mw(flow); });
+    const MeritOrder& merit = merit_orders_[zone];
+    merit.patch_offers(lp_, [this](std::size_t flow) { return offer_mw(flow); });
+    if (!is_only_settled_[zone]) {
+        // Spill has no limit. This bound lies beyond what the balance allows.
+        std::ranges::fill(lp_.families[zone].lower, -(most_supply_mw_ + lp_.scale));
+        merit.patch_shedding(lp_, zone);
+    }
 }
 
 }  // namespace smart_invest::detail

@@ -28,6 +28,9 @@ public:
 
     void patch(const Outlook& outlook);
 
+    /// Spares later patches all that only a solver needs of these zones' merit orders.
+    void only_settle(const std::vector<bool>& by_zone) { is_only_settled_ = by_zone; }
+
     /// Holds a family at 0 in the present hour, until the next patch.
     void close(std::size_t family);
 
@@ -86,6 +89,7 @@ private:
     std::vector<Part> with_columns_;
     std::vector<Part> in_merit_order_;
     std::vector<std::size_t> family_of_;
+    std::vector<bool> is_only_settled_;   ///< By zone.
     std::vector<std::size_t> following_;  ///< The flows that have columns and follow a series.
     std::vector<double> offer_mw_;
     std::vector<double> open_upper_mw_;  ///< Of each family that is closed.

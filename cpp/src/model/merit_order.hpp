@@ -59,9 +59,9 @@ public:
     /// last.
     [[nodiscard]] std::size_t tiers() const { return groups_.size() + shedding_slices_ - 1; }
 
-    /// Sets its tiers and its bounds, once the demand and what each flow offers are known.
+    /// Sets the tiers of its groups, once what each flow offers is known.
     template <typename OfferMw>
-    void patch(HourlyLp& lp, std::size_t zone, OfferMw offer_mw) const {
+    void patch_offers(HourlyLp& lp, OfferMw offer_mw) const {
         // What each group offers moves all the breakpoints after it.
         for (std::size_t g = 0; g < groups_.size(); ++g) {
             const std::span<double> shift = lp.tier(tier(g + 1));
@@ -70,8 +70,10 @@ public:
                 std::ranges::transform(shift, offer_mw(flow), shift.begin(), std::plus());
             }
         }
-        patch_shedding(lp, zone);
     }
+
+    /// Then sets the tiers of shed load and the upper bounds, once the demand is known.
+    void patch_shedding(HourlyLp& lp, std::size_t zone) const;
 
     /// Cheapest first.
     [[nodiscard]] std::span<const Group> groups() const { return groups_; }
@@ -94,7 +96,6 @@ private:
 
     [[nodiscard]] std::vector<Offer> offers(std::span<const Flow> flows) const;
     void build_curve(std::span<const Offer> offers, std::uint32_t spill_label);
-    void patch_shedding(HourlyLp& lp, std::size_t zone) const;
 
     std::size_t tiers_before_;
     std::size_t shedding_slices_;

@@ -25,7 +25,7 @@ public:
     };
     /// Two elements in the column's own slot and one in the next, padded with zeros.
     using Column = std::array<Element, 3>;
-    /// Up to two more in its own slot. They are kept apart, so that an LP with none does not pay.
+    /// Up to two more in its own slot. They are read apart, so that an LP with none does not pay.
     using Further = std::array<Element, 2>;
     static constexpr std::size_t most_in_own_hour = 4;
 
@@ -39,24 +39,45 @@ public:
             block_start_.at(block_of(row) + 1) = static_cast<std::uint32_t>(row + 1);
         }
         for (const Family& family : lp.families) {
-            for (std::size_t slot = 0; slot < slots_; ++slot) {
-                add_column(family, slot);
+            for (std::size_t slot = 0; slot < slots_; slot += lanes) {
+                add_chunk(family, slot);
             }
         }
     }
 
     [[nodiscard]] std::size_t slots() const { return slots_; }
     [[nodiscard]] std::size_t rows() const { return rows_; }
-    [[nodiscard]] std::size_t columns() const { return columns_.size(); }
-    [[nodiscard]] const Column& column(std::size_t j) const { return columns_[j]; }
+    [[nodiscard]] std::size_t columns() const { return chunks_.size() * lanes; }
+
+    [[nodiscard]] Column column(std::size_t j) const { return {own(j, 0), own(j, 1), link(j)}; }
     /// Whether any column has further elements, as only those of online plant do.
     [[nodiscard]] bool is_wide() const { return is_wide_; }
-    /// Null if the column has no more.
-    [[nodiscard]] const Further* further(std::size_t j) const {
-        return is_wide_ && further_[j][0].coefficient != 0 ? &further_[j] : nullptr;
+    [[nodiscard]] bool has_further(std::size_t j) const {
+        return is_wide_ && chunks_[j / lanes].coefficient[2] != 0;
+    }
+    [[nodiscard]] Further further(std::size_t j) const { return {own(j, 2), own(j, 3)}; }
+
+    [[nodiscard]] bool is_linked(std::size_t j) const {
+        return chunks_[j / lanes].linked_coefficient != 0;
     }
     /// A column's element in the next slot.
-    [[nodiscard]] const Element& link(std::size_t j) const { return columns_[j][2]; }
+    [[nodiscard]] Element link(std::size_t j) const {
+        const Chunk& at = chunks_[j / lanes];
+        const std::size_t next = j % lanes + 1;
+        const std::array<std::size_t, 2> first{at.linked_row, at.linked_row_after};
+        return {first[next / lanes] + next % lanes, at.linked_coefficient};
+    }
+
+    /// Calls `visit` with each element of a column that is not padding; any link comes last.
+    template <typename Visit>
+    void for_each_element(std::size_t j, Visit visit) const {
+        for (const Element& element : {own(j, 0), own(j, 1), own(j, 2), own(j, 3), link(j)}) {
+            if (element.coefficient != 0) {
+                visit(element);
+            }
+        }
+    }
+
     [[nodiscard]] Word bit_of(std::size_t row) const { return bit_of_[row]; }
 
     /// Calls `visit` with each chunk of rows in a pattern.
@@ -92,10 +113,10 @@ public:
         const Lanes here = load(by_row + at.linked_row);
         const Lanes next{here[1], here[2], here[3], by_row[at.linked_row_after]};
         Lanes total = at.coefficient[0] * load(by_row + at.row[0]) +
-                      at.coefficient[1] * load(by_row + at.row[1]) + at.coefficient[2] * next;
-        if (const Further* more = further(chunk)) {
-            const auto& [a, b] = *more;
-            total += a.coefficient * load(by_row + a.row) + b.coefficient * load(by_row + b.row);
+                      at.coefficient[1] * load(by_row + at.row[1]) + at.linked_coefficient * next;
+        if (has_further(chunk)) {
+            total += at.coefficient[2] * load(by_row + at.row[2]) +
+                     at.coefficient[3] * load(by_row + at.row[3]);
         }
         return total;
     }
@@ -103,7 +124,7 @@ public:
     /// Subtracts the matrix times `values` from `by_row`.
     void subtract_product(const double* values, double* by_row) const {
         const std::size_t slots = slots_;
-        for (std::size_t first = 0; first < columns_.size(); first += slots) {
+        for (std::size_t first = 0; first < columns(); first += slots) {
             const double* family = values + first;
             const Chunk at = chunks_[first / lanes];
             Lanes before = load(family + slots - lanes);
@@ -112,11 +133,11 @@ public:
                 const Lanes earlier{before[3], here[0], here[1], here[2]};
                 subtract(by_row + at.row[0] + slot, at.coefficient[0], here);
                 subtract(by_row + at.row[1] + slot, at.coefficient[1], here);
-                subtract(by_row + at.linked_row + slot, at.coefficient[2], earlier);
+                subtract(by_row + at.linked_row + slot, at.linked_coefficient, earlier);
                 before = here;
             }
-            if (const Further* more = further(first)) {
-                for (const auto& [row, coefficient] : *more) {
+            if (has_further(first)) {
+                for (const auto& [row, coefficient] : further(first)) {
                     for (std::size_t slot = 0; slot < slots; slot += lanes) {
                         subtract(by_row + row + slot, coefficient, load(family + slot));
                     }
@@ -127,11 +148,17 @@ public:
 
 private:
     struct Chunk {
-        std::array<double, 3> coefficient;
-        std::array<std::uint32_t, 2> row;
-        std::uint32_t linked_row;  ///< The family of the third element, in the chunk's own slots.
-        std::uint32_t linked_row_after;
+        std::array<double, most_in_own_hour> coefficient = {};
+        double linked_coefficient = 0;
+        std::array<std::uint32_t, most_in_own_hour> row = {};  ///< Of its first column.
+        std::uint32_t linked_row = 0;  ///< The family of the link, in the chunk's own slots.
+        std::uint32_t linked_row_after = 0;
     };
+
+    [[nodiscard]] Element own(std::size_t j, std::size_t k) const {
+        const Chunk& at = chunks_[j / lanes];
+        return {at.row[k] + j % lanes, at.coefficient[k]};
+    }
 
     [[gnu::always_inline]] static void subtract(double* from, double factor, const Lanes& value) {
         if (factor != 0) {
@@ -144,37 +171,33 @@ private:
         return row / lanes * word_bits / std::max(rows_ / lanes, word_bits);
     }
 
-    void add_column(const Family& family, std::size_t slot) {
-        const std::size_t padding = family.entries[0].row_family * slots_;
-        Column column{{{padding + slot}, {padding + slot}, {padding + (slot + 1) % slots_}}};
-        Further more{{{padding + slot}, {padding + slot}}};
-        const std::size_t chunk = columns_.size() / lanes;
-        std::size_t own = 0;
+    void add_chunk(const Family& family, std::size_t slot) {
+        const auto row_of = [&](const Entry& entry, std::size_t ahead) {
+            return static_cast<std::uint32_t>(entry.row_family * slots_ + (slot + ahead) % slots_);
+        };
+        const std::size_t index = chunks_.size();
+        const auto reach = [&](std::size_t row) {
+            reach_[index / word_bits * word_bits + block_of(row)] |=
+                static_cast<Word>(std::uint64_t{1} << (index % word_bits));
+        };
+        Chunk& chunk = chunks_.emplace_back();
+        chunk.linked_row = row_of(family.entries[0], 0);
+        chunk.linked_row_after = row_of(family.entries[0], lanes);
+        chunk.row.fill(chunk.linked_row);
+        std::size_t count = 0;
         for (const Entry& entry : family.entries) {
-            const std::size_t row =
-                entry.row_family * slots_ + (entry.next_hour ? (slot + 1) % slots_ : slot);
+            reach(row_of(entry, 0));
             if (entry.next_hour) {
-                column[2] = {row, entry.coefficient};
+                chunk.linked_coefficient = entry.coefficient;
+                chunk.linked_row = row_of(entry, 0);
+                chunk.linked_row_after = row_of(entry, lanes);
+                reach(chunk.linked_row_after);
             } else {
-                (own < 2 ? column.at(own) : more.at(own - 2)) = {row, entry.coefficient};
-                ++own;
+                chunk.coefficient.at(count) = entry.coefficient;
+                chunk.row.at(count++) = row_of(entry, 0);
             }
-            reach_[chunk / word_bits * word_bits + block_of(row)] |=
-                static_cast<Word>(std::uint64_t{1} << (chunk % word_bits));
         }
-        columns_.push_back(column);
-        further_.push_back(more);
-        is_wide_ |= own > 2;
-
-        if (slot % lanes == 0) {
-            const auto narrow = [](std::size_t row) { return static_cast<std::uint32_t>(row); };
-            const std::size_t linked = column[2].row / slots_ * slots_;
-            chunks_.push_back(
-                {{column[0].coefficient, column[1].coefficient, column[2].coefficient},
-                 {narrow(column[0].row), narrow(column[1].row)},
-                 narrow(linked + slot),
-                 narrow(linked + (slot + lanes) % slots_)});
-        }
+        is_wide_ |= count > 2;
     }
 
     std::size_t slots_;
@@ -183,9 +206,7 @@ private:
     std::vector<Word> reach_;  ///< [word * 64 + block]: the column chunks that the block meets.
     std::vector<Word> bit_of_;
     std::array<std::uint32_t, word_bits + 1> block_start_{};
-    std::vector<Column> columns_;
-    std::vector<Chunk> chunks_;
-    std::vector<Further> further_;
+    Aligned<Chunk> chunks_;
     bool is_wide_ = false;
 };
 

@@ -29,11 +29,12 @@ public:
         : chunks_(columns / lanes), rates_(columns), steps_(columns) {}
 
     /// The row prices move by `direction` times `inverse_row`.
-    void compute(const RingMatrix& matrix, const RingColumns& columns, const double* inverse_row,
-                 Word pattern, double direction) {
+    template <typename Row>
+    void compute(const RingMatrix& matrix, const RingColumns& columns, const Row& inverse_row,
+                 double direction) {
         std::size_t size = 0;
-        matrix.for_each_column_chunk(pattern, [&](std::size_t j) {
-            const Lanes rate = direction * matrix.dot(inverse_row, j);
+        inverse_row.for_each_column_chunk([&](std::size_t j) {
+            const Lanes rate = direction * matrix.dot(inverse_row.entries, j);
             const Lanes slope =
                 rate > 0 ? load(&columns.high_slope[j]) : load(&columns.low_slope[j]);
             const Lanes gap = slope * load(&columns.weight[j]) - load(&columns.price[j]);

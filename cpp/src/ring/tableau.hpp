@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <cstdint>
 #include <vector>
 
 #include "hourly_lp.hpp"
+#include "ring/basis.hpp"
 #include "ring/columns.hpp"
-#include "ring/inverse.hpp"
 #include "ring/lanes.hpp"
 #include "ring/matrix.hpp"
 
@@ -15,21 +14,16 @@ namespace smart_invest::detail {
 
 /// A basis of the ring LP with its primal and dual solution, and the check that it is optimal.
 struct Tableau {
-    static constexpr std::size_t nonbasic = SIZE_MAX;
-
     /// `given` must outlive it.
     explicit Tableau(const HourlyLp& given)
         : lp(&given),
           matrix(given),
           columns(given, matrix.slots()),
-          inverse(matrix, given.rows()),
-          basis(given.rows()),
-          position_of(matrix.columns(), nonbasic),
+          basis{.column_at = std::vector<std::size_t>(given.rows()),
+                .position_of = std::vector(matrix.columns(), Basis::nonbasic),
+                .live = Aligned<double>(matrix.rows())},
           duals(matrix.rows()),
-          residual(matrix.rows()),
-          live(matrix.rows()) {}
-
-    [[nodiscard]] bool is_basic(std::size_t j) const { return position_of[j] != nonbasic; }
+          residual(matrix.rows()) {}
 
     [[nodiscard]] std::size_t slot_of(std::size_t lead) const {
         const std::size_t slot = now + lead;
@@ -55,7 +49,7 @@ struct Tableau {
         Flags pattern{};
         for (std::size_t row = 0; row < residual.size(); row += lanes) {
             const Lanes amount = load(&residual[row]);
-            const Flags fails = ~(abs(amount) <= tolerance) & (load(&live[row]) != 0);
+            const Flags fails = ~(abs(amount) <= tolerance) & (load(&basis.live[row]) != 0);
             store(&residual[row], where(fails, amount));
             pattern |= fails & matrix.bit_of(row);
         }
@@ -76,13 +70,10 @@ struct Tableau {
     const HourlyLp* lp;
     RingMatrix matrix;
     RingColumns columns;
-    BasisInverse inverse;
-    std::vector<std::size_t> basis;        ///< The column at each position.
-    std::vector<std::size_t> position_of;  ///< The reverse.
+    Basis basis;
     Aligned<double> duals;
     Aligned<double> residual;
-    Aligned<double> live;  ///< 1 for each row within the horizon, else 0.
-    std::size_t now = 0;   ///< The slot of lead 0.
+    std::size_t now = 0;  ///< The slot of lead 0.
 };
 
 }  // namespace smart_invest::detail

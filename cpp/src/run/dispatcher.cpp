@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "checks.hpp"
-#include "highs/highs_solver.hpp"
 #include "model/kinds.hpp"
 #include "price.hpp"
 #include "ring/ring_simplex.hpp"
@@ -12,8 +11,15 @@
 namespace smart_invest::detail {
 namespace {
 
-/// Past this, the ring simplex has little lead over HiGHS and takes hundreds of MB a thread.
-constexpr std::size_t automatic_ring_rows = 3072;
+/// Up to the first, the explicit inverse was measured to be the faster. At the second it takes
+/// 500 MB a thread.
+constexpr std::size_t automatic_explicit_rows = 600;
+constexpr std::size_t most_explicit_rows = 8192;
+
+bool has_explicit_inverse(Solver solver, const HourlyLp& lp) {
+    return solver != Solver::sparse &&
+           lp.rows() <= (solver == Solver::ring ? most_explicit_rows : automatic_explicit_rows);
+}
 
 State first_state(const System& system) {
     const std::size_t count = system.technologies().size();
@@ -29,6 +35,12 @@ State first_state(const System& system) {
 
 }  // namespace
 
+void check_stop(const std::atomic<bool>* stop) {
+    if (is_set(stop)) {
+        throw Stopped("the run was stopped");
+    }
+}
+
 Dispatcher::Dispatcher(System given, bool may_shorten)
     : system(std::move(given)),
       model(system, may_shorten),
@@ -40,16 +52,19 @@ Dispatcher::Dispatcher(System given, bool may_shorten)
 }
 
 bool Solvers::uses_ring(Solver solver, const HourlyLp& lp) {
-    return solver != Solver::highs && fits_ring(lp) &&
-           lp.rows() <= (solver == Solver::ring ? ring_max_rows : automatic_ring_rows);
+    return solver != Solver::highs && fits_ring(lp);
 }
 
-Solvers::Solvers(Dispatcher& dispatcher, const SolverOptions& options)
+Solvers::Solvers(Dispatcher& dispatcher, const SolverOptions& options,
+                 const std::atomic<bool>* stop)
     : dispatcher_(&dispatcher),
       waste_(dispatcher.system, dispatcher.model),
+      limits_{options.pivot_limit, stop},
       prices_(options.prices) {
-    if (uses_ring(options.solver, dispatcher.model.lp())) {
-        ring_ = make_ring_simplex(dispatcher.model.lp(), options.pivot_limit);
+    const HourlyLp& lp = dispatcher.model.lp();
+    if (uses_ring(options.solver, lp)) {
+        ring_ = has_explicit_inverse(options.solver, lp) ? make_explicit_simplex(lp, limits_)
+                                                         : make_sparse_simplex(lp, limits_);
     }
 }
 
@@ -103,10 +118,12 @@ void Solvers::solve(bool is_again) {
         solution_ = ring_.get();
         return;
     }
+    check_stop(limits_.stop);
     if (!highs_) {
-        highs_ = make_highs_solver(dispatcher_->model.lp());
+        highs_ = std::make_unique<HighsSolver>(dispatcher_->model.lp(), limits_.stop);
     }
     if (!highs_->solve(prices_)) {
+        check_stop(limits_.stop);
         throw SolveError(text("HiGHS found no optimum in step ", dispatcher_->state.hour + 1,
                               ", warm or cold; look for sizes or prices that lie many orders of "
                               "magnitude apart"));

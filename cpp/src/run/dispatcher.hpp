@@ -1,10 +1,12 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <span>
 #include <vector>
 
+#include "highs/highs_solver.hpp"
 #include "hourly_lp.hpp"
 #include "model/hourly_model.hpp"
 #include "model/settlement.hpp"
@@ -13,6 +15,9 @@
 #include "smart_invest/stepper.hpp"
 
 namespace smart_invest::detail {
+
+/// Throws Stopped if there is a flag and it is set.
+void check_stop(const std::atomic<bool>* stop);
 
 /// An hour's actuals and forecasts, as a Stepper takes them.
 struct Window {
@@ -55,8 +60,9 @@ struct Dispatcher {
 /// Gives each hour to the ring simplex, and to HiGHS if that cannot certify it.
 class Solvers {
 public:
-    /// `dispatcher` must outlive it.
-    Solvers(Dispatcher& dispatcher, const SolverOptions& options);
+    /// `dispatcher` must outlive it. Once `stop` is set, a step throws Stopped, even in mid-solve.
+    Solvers(Dispatcher& dispatcher, const SolverOptions& options,
+            const std::atomic<bool>* stop = nullptr);
 
     /// Plans, commits and settles an hour.
     void step(std::span<const double> load_mw, std::span<const double> variable);
@@ -67,9 +73,11 @@ public:
     [[nodiscard]] bool has_solved() const { return solution_ != nullptr; }
 
     /// The last step's, unless HiGHS solved it.
-    [[nodiscard]] const BasisSolver* basis() const {
+    [[nodiscard]] BasisSolver* basis() const {
         return solution_ == ring_.get() ? ring_.get() : nullptr;
     }
+    /// Only if it solved the last step.
+    [[nodiscard]] const HighsSolver& highs() const { return *highs_; }
 
 private:
     void solve(bool is_again);
@@ -78,8 +86,9 @@ private:
     Dispatcher* dispatcher_;
     Waste waste_;
     std::unique_ptr<BasisSolver> ring_;
-    std::unique_ptr<LpSolver> highs_;
+    std::unique_ptr<HighsSolver> highs_;
     const LpSolver* solution_ = nullptr;
+    SolveLimits limits_;
     bool prices_;
 };
 

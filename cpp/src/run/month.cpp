@@ -10,7 +10,9 @@
 namespace smart_invest::detail {
 namespace {
 
-constexpr std::size_t stage_h = 12;
+/// Hours are summed in blocks of this many, as a small difference of long sums would drown in their
+/// rounding.
+constexpr std::size_t block_h = 12;
 
 /// Two states have met when they differ by no more than this share of each capacity,
 constexpr double meeting_tolerance = 1e-11;
@@ -37,21 +39,17 @@ void add_levels(Totals& totals, const State& state, double sign) {
 
 }  // namespace
 
-void check_stop(const Options& options) {
-    if (options.stop != nullptr && options.stop->load(std::memory_order_relaxed)) {
-        throw Stopped("the run was stopped");
-    }
-}
-
 /// Feeds the system and its neighbours from the series.
 class Month::Driver {
 public:
     explicit Driver(const Context& context)
         : centre(context.system, context.options.solver == Solver::automatic),
           neighbours(centre, context.neighbours),
+          sums(1 + neighbours.size(), empty_result(context.system, 0, false).totals),
           context_(&context),
           solvers_(centre,
-                   {context.options.solver, context.options.hourly, context.options.pivot_limit}) {
+                   {context.options.solver, context.options.hourly, context.options.pivot_limit},
+                   context.options.stop) {
         all.push_back(&centre);
         for (std::size_t i = 0; i < neighbours.size(); ++i) {
             all.push_back(&neighbours[i]);
@@ -59,7 +57,7 @@ public:
     }
 
     void step(std::ptrdiff_t hour) {
-        check_stop(context_->options);
+        check_stop(context_->options.stop);
         const Inputs& inputs = context_->inputs;
         window_.read(inputs, hour, centre.model.lp().horizon);
         try {
@@ -68,7 +66,7 @@ public:
             throw SolveError(text("hour ", wrap(hour, inputs.load_mw.hours()),
                                   " of the series (counting from 0): ", error.what()));
         }
-        neighbours.step(solvers_.basis(), window_.load_mw, window_.variable);
+        neighbours.step(solvers_, window_);
     }
 
     void copy_states(States& states) const {
@@ -80,7 +78,9 @@ public:
 
     Dispatcher centre;
     Neighbours neighbours;
-    std::vector<Dispatcher*> all;  ///< In the order of the states.
+    // In the order of the states.
+    std::vector<Dispatcher*> all;
+    std::vector<Totals> sums;  ///< Of the last block.
 
 private:
     const Context* context_;
@@ -97,13 +97,13 @@ void Month::run() {
     }
     driver.copy_states(start_);
 
-    // A small difference of long sums would drown in their rounding.
-    const bool in_stages = rerunnable_ || !context_->neighbours.empty();
-    const std::size_t length = in_stages ? stage_h : period_.end - period_.begin;
     const std::vector zeros(start_.size(), empty_result(context_->system, 0, false).totals);
     stages_.clear();
-    for (std::size_t begin = period_.begin; begin < period_.end; begin += length) {
-        stages_.push_back({{begin, std::min(begin + length, period_.end)}, zeros, {}});
+    for (std::size_t begin = period_.begin; begin < period_.end; begin = stages_.back().hours.end) {
+        // Most reruns meet the first run early. Later stages are longer, to save memory.
+        const std::size_t blocks = std::max<std::size_t>((begin - period_.begin) / block_h / 2, 1);
+        const std::size_t end = rerunnable_ ? begin + blocks * block_h : period_.end;
+        stages_.push_back({{begin, std::min(end, period_.end)}, zeros, {}});
         run(driver, stages_.back());
         driver.copy_states(stages_.back().end);
     }
@@ -130,24 +130,38 @@ void Month::carry(const States& start) {
 }
 
 void Month::run(Driver& driver, Stage& stage) {
-    for (std::size_t i = 0; i < driver.all.size(); ++i) {
-        reset(stage.totals[i]);
-        add_levels(stage.totals[i], driver.all[i]->state, -1);
+    std::ranges::for_each(stage.totals, reset);
+    const std::size_t length = lost_.empty() ? stage.hours.end - stage.hours.begin : block_h;
+    for (std::size_t begin = stage.hours.begin; begin < stage.hours.end; begin += length) {
+        run(driver, {begin, std::min(begin + length, stage.hours.end)});
+        for (std::size_t i = 0; i < driver.sums.size(); ++i) {
+            if (i > 0) {
+                add(driver.sums[i], driver.sums[0], -1);
+            }
+            add(stage.totals[i], driver.sums[i]);
+        }
     }
-    for (std::size_t hour = stage.hours.begin; hour < stage.hours.end; ++hour) {
+    for (std::size_t i = 0; i < lost_.size(); ++i) {
+        lost_[i] = lost_[i] || driver.neighbours.is_lost(i);
+    }
+}
+
+void Month::run(Driver& driver, Period block) const {
+    for (std::size_t i = 0; i < driver.all.size(); ++i) {
+        reset(driver.sums[i]);
+        add_levels(driver.sums[i], driver.all[i]->state, -1);
+    }
+    for (std::size_t hour = block.begin; hour < block.end; ++hour) {
         driver.step(static_cast<std::ptrdiff_t>(hour));
         for (std::size_t i = 0; i < driver.all.size(); ++i) {
-            add(stage.totals[i], driver.all[i]->dispatch, context_->system);
+            add(driver.sums[i], driver.all[i]->dispatch, context_->system);
         }
         if (context_->hourly != nullptr) {
             record(*context_->hourly, hour, driver.centre.dispatch);
         }
     }
     for (std::size_t i = 0; i < driver.all.size(); ++i) {
-        add_levels(stage.totals[i], driver.all[i]->state, 1);
-    }
-    for (std::size_t i = 0; i < lost_.size(); ++i) {
-        lost_[i] = lost_[i] || driver.neighbours.is_lost(i);
+        add_levels(driver.sums[i], driver.all[i]->state, 1);
     }
 }
 
@@ -176,11 +190,8 @@ void Month::add_to(Totals& totals) const {
 }
 
 bool Month::add_difference_to(Totals& totals, std::size_t neighbour) const {
-    Totals difference;
     for (const Stage& stage : stages_) {
-        difference = stage.totals[neighbour + 1];
-        add(difference, stage.totals[0], -1);
-        add(totals, difference);
+        add(totals, stage.totals[neighbour + 1]);
     }
     return !lost_[neighbour];
 }

@@ -10,9 +10,6 @@
 
 namespace smart_invest::detail {
 
-/// Throws Stopped if the options' stop flag is set.
-void check_stop(const Options& options);
-
 /// A month, or a whole span that is not split, stepped through hour by hour. It can be rerun from
 /// another starting state.
 class Month {
@@ -56,12 +53,14 @@ private:
     /// A stretch of hours. A rerun replaces whole stages.
     struct Stage {
         Period hours;
-        std::vector<Totals> totals;  ///< In the order of the states.
+        std::vector<Totals>
+            totals;  ///< The system's, then by how much each neighbour's exceed them.
         States end;
     };
 
     [[nodiscard]] bool have_met(const States& a, const States& b) const;
     void run(Driver& driver, Stage& stage);
+    void run(Driver& driver, Period block) const;
 
     const Context* context_;
     Period period_;

@@ -1,63 +1,124 @@
 #include "run/neighbours.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace smart_invest::detail {
 namespace {
 
 /// Amounts below this share of a neighbour's distance are rounding.
 constexpr double rounding_of_distance = 1e-3;
+/// A value that differs by this many times the distance is that of another optimum.
+constexpr double jump_of_distance = 1e4;
 
 }  // namespace
 
 /// A neighbour's solution under the centre's basis.
 class Neighbours::Follower final : public Solution {
 public:
-    Follower(Neighbours& all, std::size_t index, const BasisSolver& basis)
+    Follower(Neighbours& all, Member& member, BasisSolver& basis)
         : all_(&all),
-          index_(index),
+          member_(&member),
           basis_(&basis),
           centre_(&all.centre_->model.lp()),
-          own_(&all.dispatchers_[index].model.lp()) {}
+          own_(&member.dispatcher.model.lp()) {}
 
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
         const Dependence& on = all_->dependence(*basis_, family, lead);
         double change = 0;
-        for (const auto& [of, segment, at, rate, value] : on.breakpoints) {
-            change += rate * (own_->breakpoint(own_->families[of], segment, at) - value);
+        for (const std::size_t of : member_->moved) {
+            for (auto at = on.first_breakpoint[of]; at != Dependence::none;) {
+                const auto& [rate, segment, its_lead, next] = on.breakpoints[at];
+                change += rate * shift_of(of, segment, its_lead);
+                at = next;
+            }
         }
         for (const auto& [of, rate] : on.settled) {
             change += rate * (own_->families[of].settled - centre_->families[of].settled);
         }
-        for (const auto& [at, rate] : on.demands) {
-            change += rate * (own_->demand[at] - centre_->demand[at]);
+        if (member_->moves_demand) {
+            for (const auto& [at, rate] : on.demands) {
+                change += rate * (own_->demand[at] - centre_->demand[at]);
+            }
         }
         const double value = basis_->value(family, lead);
         if (on.segment && (passes(family, *on.segment, lead, value, change, -1) ||
                            passes(family, *on.segment + 1, lead, value, change, 1))) {
-            all_->lost_[index_] = true;
+            member_->is_lost = true;
         }
         return value + change;
     }
 
 private:
+    /// How far the neighbour's start of a segment lies above the centre's.
+    [[nodiscard]] double shift_of(std::size_t family, std::size_t segment, std::size_t lead) const {
+        if (family < own_->zones && member_->is_as_centre[family]) {
+            return 0;
+        }
+        return own_->breakpoint(own_->families[family], segment, lead) -
+               centre_->breakpoint(centre_->families[family], segment, lead);
+    }
+
     /// Whether a basic value is at the start of `segment`, and the neighbour's is to one `side`.
     [[nodiscard]] bool passes(std::size_t family, std::size_t segment, std::size_t lead,
                               double value, double change, double side) const {
-        const double rounding = rounding_of_distance * all_->neighbours_[index_].mw;
-        const double beyond =
-            side * (value + change - own_->breakpoint(own_->families[family], segment, lead));
-        return beyond > rounding &&
-               side * (value - centre_->breakpoint(centre_->families[family], segment, lead)) >
-                   -rounding;
+        const double rounding = rounding_of_distance * member_->mw;
+        const double above = value - centre_->breakpoint(centre_->families[family], segment, lead);
+        return side * above > -rounding &&
+               side * (above + change - shift_of(family, segment, lead)) > rounding;
     }
 
     Neighbours* all_;
-    std::size_t index_;
-    const BasisSolver* basis_;
+    Member* member_;
+    BasisSolver* basis_;
     const HourlyLp* centre_;
     const HourlyLp* own_;
 };
+
+Neighbours::Member::Member(const Dispatcher& centre, const Neighbour& neighbour)
+    : dispatcher(neighbour.system, centre.model.lp().is_shortened),
+      mw(neighbour.mw),
+      moves_demand(dispatcher.theta != centre.theta),
+      is_always_moved(centre.model.lp().families.size()),
+      is_as_centre(centre.model.lp().zones, true) {
+    const System& system = dispatcher.system;
+    std::vector<bool> differs(system.technologies().size());
+    for (std::size_t i = 0; i < system.point().size(); ++i) {
+        if (system.point()[i] == centre.system.point()[i]) {
+            continue;
+        }
+        if (const auto technology = system.entries()[i].technology) {
+            differs[*technology] = true;
+            is_as_centre[system.zone_of(*technology)] = false;
+        } else {
+            differs.assign(differs.size(), true);
+            is_as_centre.assign(is_as_centre.size(), false);
+        }
+    }
+    const HourlyModel& model = dispatcher.model;
+    for (std::size_t flow = 0; flow < model.flow_count(); ++flow) {
+        is_always_moved[model.family_of(flow)] = differs[model.flow(flow).technology];
+    }
+    for (std::size_t zone = 0; zone < is_as_centre.size(); ++zone) {
+        is_always_moved[zone] = !is_as_centre[zone];
+    }
+    dispatcher.model.only_settle(is_as_centre);
+    moved.reserve(is_always_moved.size());
+}
+
+void Neighbours::Member::find_moved(const HourlyLp& centre) {
+    moved.clear();
+    for (std::size_t i = 0; i < centre.families.size(); ++i) {
+        const Family& own = dispatcher.model.lp().families[i];
+        const Family& other = centre.families[i];
+        // Commitments and ramps follow the state, which differs whatever the direction.
+        const bool may_differ = i >= centre.zones && other.bounds_vary;
+        if (is_always_moved[i] ||
+            (may_differ && (own.upper != other.upper || own.lower != other.lower))) {
+            moved.push_back(i);
+        }
+    }
+}
 
 bool Neighbours::are_alike(const HourlyLp& a, const HourlyLp& b) {
     return std::ranges::equal(a.families, b.families, [](const Family& x, const Family& y) {
@@ -66,33 +127,61 @@ bool Neighbours::are_alike(const HourlyLp& a, const HourlyLp& b) {
 }
 
 Neighbours::Neighbours(const Dispatcher& centre, std::span<const Neighbour> neighbours)
-    : centre_(&centre), neighbours_(neighbours), lost_(neighbours.size()) {
+    : centre_(&centre) {
     for (const Neighbour& neighbour : neighbours) {
-        dispatchers_.emplace_back(neighbour.system, centre.model.lp().is_shortened);
+        members_.emplace_back(centre, neighbour);
     }
     const HourlyLp& lp = centre.model.lp();
     dependences_.resize(neighbours.empty() ? 0 : lp.families.size() * lp.horizon);
     read_in_step_.resize(dependences_.size());
 }
 
-void Neighbours::step(const BasisSolver* basis, std::span<const double> load_mw,
-                      std::span<const double> variable) {
+void Neighbours::step(const Solvers& solvers, const Window& window) {
     ++steps_;
-    for (std::size_t i = 0; i < size(); ++i) {
-        if (basis == nullptr || lost_[i]) {
-            lost_[i] = true;
+    for (Member& member : members_) {
+        if (member.is_lost) {
             continue;
         }
-        dispatchers_[i].patch(load_mw, variable);
-        for (const std::size_t family : centre_->model.lp().closed) {
-            dispatchers_[i].model.close(family);
+        if (BasisSolver* basis = solvers.basis()) {
+            patch(member, window);
+            member.find_moved(centre_->model.lp());
+            member.dispatcher.settle(Follower(*this, member, *basis));
+        } else {
+            follow_highs(member, solvers.highs(), window);
         }
-        dispatchers_[i].settle(Follower(*this, i, *basis));
     }
 }
 
-const Dependence& Neighbours::dependence(const BasisSolver& basis, std::size_t family,
-                                         std::size_t lead) {
+void Neighbours::patch(Member& member, const Window& window) const {
+    member.dispatcher.patch(window.load_mw, window.variable);
+    for (const std::size_t family : centre_->model.lp().closed) {
+        member.dispatcher.model.close(family);
+    }
+}
+
+/// HiGHS solves the neighbour's LP too, from the centre's basis.
+void Neighbours::follow_highs(Member& member, const HighsSolver& highs,
+                              const Window& window) const {
+    HourlyModel& model = member.dispatcher.model;
+    model.only_settle(std::vector(member.is_as_centre.size(), false));
+    patch(member, window);
+    model.only_settle(member.is_as_centre);
+
+    const HourlyLp& lp = model.lp();
+    HighsSolver own(lp);
+    member.is_lost = !own.solve_from(highs);
+    for (std::size_t family = 0; family < lp.families.size() && !member.is_lost; ++family) {
+        for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
+            const double change = own.value(family, lead) - highs.value(family, lead);
+            member.is_lost |= std::abs(change) > jump_of_distance * member.mw;
+        }
+    }
+    if (!member.is_lost) {
+        member.dispatcher.settle(own);
+    }
+}
+
+const Dependence& Neighbours::dependence(BasisSolver& basis, std::size_t family, std::size_t lead) {
     const std::size_t column = family * centre_->model.lp().horizon + lead;
     if (read_in_step_[column] != steps_) {
         read_in_step_[column] = steps_;

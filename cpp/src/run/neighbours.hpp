@@ -28,29 +28,43 @@ public:
     /// Whether two LPs have the same columns and slopes, so that a basis of one fits the other.
     [[nodiscard]] static bool are_alike(const HourlyLp& a, const HourlyLp& b);
 
-    /// `centre` must outlive it.
+    /// Both must outlive it.
     Neighbours(const Dispatcher& centre, std::span<const Neighbour> neighbours);
 
-    /// Takes each through the hour that the centre has just settled. `basis` may be null.
-    void step(const BasisSolver* basis, std::span<const double> load_mw,
-              std::span<const double> variable);
+    /// Takes each through the hour that `solvers` have just settled for the centre.
+    void step(const Solvers& solvers, const Window& window);
 
-    [[nodiscard]] std::size_t size() const { return dispatchers_.size(); }
-    [[nodiscard]] Dispatcher& operator[](std::size_t index) { return dispatchers_[index]; }
+    [[nodiscard]] std::size_t size() const { return members_.size(); }
+    [[nodiscard]] Dispatcher& operator[](std::size_t index) { return members_[index].dispatcher; }
 
-    /// Whether one has met an hour whose basis it could not share: the system is on a kink in that
-    /// direction, or HiGHS solved the hour. Its figures then mean nothing.
-    [[nodiscard]] bool is_lost(std::size_t index) const { return lost_[index]; }
+    /// Whether one has met an hour whose basis it could not share, because the system is on a kink
+    /// in that direction. Its figures then mean nothing.
+    [[nodiscard]] bool is_lost(std::size_t index) const { return members_[index].is_lost; }
 
 private:
     class Follower;
 
-    const Dependence& dependence(const BasisSolver& basis, std::size_t family, std::size_t lead);
+    struct Member {
+        Member(const Dispatcher& centre, const Neighbour& neighbour);
+
+        /// Lists the families whose breakpoints may differ from the centre's in this hour.
+        void find_moved(const HourlyLp& centre);
+
+        Dispatcher dispatcher;
+        double mw;
+        bool moves_demand;
+        std::vector<bool> is_always_moved;  ///< By family: whether its own sizes differ.
+        std::vector<bool> is_as_centre;     ///< By zone: whether its merit order is the centre's.
+        std::vector<std::size_t> moved;
+        bool is_lost = false;
+    };
+
+    void patch(Member& member, const Window& window) const;
+    void follow_highs(Member& member, const HighsSolver& highs, const Window& window) const;
+    const Dependence& dependence(BasisSolver& basis, std::size_t family, std::size_t lead);
 
     const Dispatcher* centre_;
-    std::span<const Neighbour> neighbours_;
-    std::deque<Dispatcher> dispatchers_;
-    std::vector<bool> lost_;
+    std::deque<Member> members_;
     // By family and lead. The first neighbour to need one in an hour reads it off the basis.
     std::vector<Dependence> dependences_;
     std::vector<std::size_t> read_in_step_;

@@ -5,6 +5,7 @@
 
 #include "calendar.hpp"
 #include "model/kinds.hpp"
+#include "run/dispatcher.hpp"
 #include "run/ledger.hpp"
 
 namespace smart_invest::detail {
@@ -53,7 +54,7 @@ SpanRun::SpanRun(const System& system, const Inputs& inputs, const Options& opti
 
 void SpanRun::run(std::size_t part) {
     if (greedy_) {
-        check_stop(context_.options);
+        check_stop(context_.options.stop);
         for (const Period& period : periods_) {
             greedy_->run(period, result_);
         }

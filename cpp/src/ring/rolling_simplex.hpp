@@ -1,7 +1,9 @@
-#include "ring/ring_simplex.hpp"
+#pragma once
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "model/ties.hpp"
@@ -15,19 +17,26 @@
 #endif
 
 namespace smart_invest::detail {
-namespace {
-
-/// Far more than even a cold start needs; reaching it means cycling.
-constexpr std::size_t pivots_per_row = 50;
-/// An exchange that no ratio test chose must be on an element at least this large.
-constexpr double least_exchange = 0.01;
 
 /// Moves the horizon round the ring, and has the dual simplex repair the basis each hour.
-class RingSimplex final : public BasisSolver {
+template <typename Inverse>
+class RollingSimplex final : public BasisSolver {
 public:
-    RingSimplex(const HourlyLp& lp, std::size_t pivot_limit, bool portable)
-        : simplex_(lp, pivot_limit), fixed_h_(lp.families.size()), portable_(portable) {
+    RollingSimplex(const HourlyLp& lp, const SolveLimits& limits, bool portable)
+        : simplex_(lp, limits),
+          was_basic_(lp.families.size()),
+          new_positions_(lp.logical.size()),
+          stand_in_(lp.logical.size()),
+          fixed_h_(lp.families.size()),
+          portable_(portable) {
         free_positions_.reserve(lp.rows());
+        linked_.reserve(lp.families.size());
+        for (std::size_t family = 0; family < lp.families.size(); ++family) {
+            if (lp.families[family].is_stand_in) {
+                stand_in_[lp.families[family].entries[0].row_family] =
+                    family * simplex_.tableau.matrix.slots();
+            }
+        }
     }
 
     bool solve(bool with_price) override { return solve_natively(with_price, true); }
@@ -39,11 +48,14 @@ public:
     }
     [[nodiscard]] double price(std::size_t zone) const override { return simplex_.price(zone); }
     [[nodiscard]] std::size_t pivots() const override { return simplex_.pivots(); }
-    void read(std::size_t family, std::size_t lead, Dependence& dependence) const override {
-        read_dependence(simplex_.tableau, family, lead, dependence);
+    void read(std::size_t family, std::size_t lead, Dependence& dependence) override {
+        read_dependence(simplex_.tableau, simplex_.inverse, family, lead, dependence);
     }
 
 private:
+    /// An exchange that no ratio test chose must be on an element at least this large.
+    static constexpr double least_exchange = 0.01;
+
     bool solve_natively(bool with_price, bool is_new_hour) {
 #ifdef SMART_INVEST_AVX2
         if (!portable_ && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) {
@@ -78,13 +90,13 @@ private:
 
     void clear() {
         Tableau& t = simplex_.tableau;
-        std::ranges::fill(t.position_of, Tableau::nonbasic);
+        std::ranges::fill(t.basis.position_of, Basis::nonbasic);
         std::ranges::fill(t.duals, 0);
-        std::ranges::fill(t.live, 0);
+        std::ranges::fill(t.basis.live, 0);
         std::ranges::fill(fixed_h_, 0);
         t.columns.clear();
         free_positions_.clear();
-        for (std::size_t position = t.basis.size(); position-- > 0;) {
+        for (std::size_t position = t.basis.column_at.size(); position-- > 0;) {
             free_positions_.push_back(position);
         }
         leads_ = 0;
@@ -98,23 +110,21 @@ private:
             return false;
         }
         const std::size_t slots = t.matrix.slots();
-        bool linked = false;
+        linked_.clear();
         for (std::size_t j = t.now; j < t.matrix.columns(); j += slots) {
-            if (t.is_basic(j)) {
-                linked |= t.matrix.link(j).coefficient != 0;
-                free_positions_.push_back(t.position_of[j]);
-                t.position_of[j] = Tableau::nonbasic;
+            if (t.basis.has(j)) {
+                const std::size_t position = std::exchange(t.basis.position_of[j], Basis::nonbasic);
+                free_positions_.push_back(position);
+                if (t.matrix.is_linked(j)) {
+                    linked_.push_back(position);
+                }
             }
         }
-        Word pattern = 0;
         for (std::size_t row = t.now; row < t.matrix.rows(); row += slots) {
             t.duals[row] = 0;
-            t.live[row] = 0;
-            pattern |= t.matrix.bit_of(row);
+            t.basis.live[row] = 0;
         }
-        if (linked) {
-            t.inverse.keep_only(t.live.data(), pattern);
-        }
+        simplex_.inverse.drop_rows(t.basis, linked_);
         t.now = t.slot_of(1);
         --leads_;
 
@@ -142,7 +152,7 @@ private:
                  ++lead) {
                 const std::size_t j = family * t.matrix.slots() + t.slot_of(lead);
                 t.columns.freeze(j);
-                if (t.is_basic(j)) {
+                if (t.basis.has(j)) {
                     simplex_.evict(j);
                 }
             }
@@ -160,10 +170,10 @@ private:
         std::size_t basics = 0;
         for (std::size_t j = t.now; j < t.matrix.columns(); j += slots) {
             t.columns.freeze(j);
-            basics += t.is_basic(j) ? 1U : 0U;
+            basics += t.basis.has(j) ? 1U : 0U;
         }
         for (std::size_t j = t.now; j < t.matrix.columns() && basics > rows; j += slots) {
-            if (t.is_basic(j) && t.matrix.link(j).coefficient != 0 && simplex_.evict(j)) {
+            if (t.basis.has(j) && t.matrix.is_linked(j) && simplex_.evict(j)) {
                 --basics;
             }
         }
@@ -192,29 +202,52 @@ private:
         const std::size_t slots = t.matrix.slots();
         const std::size_t before = (slot == 0 ? slots : slot) - 1;
         t.columns.open(slot);
-        for (std::size_t first = 0; first < t.matrix.columns(); first += slots) {
+        for (std::size_t family = 0; family < was_basic_.size(); ++family) {
+            const std::size_t first = family * slots;
             t.columns.place(first + slot, t.columns.stair(first + before) / 2 * 2);
+            was_basic_[family] = t.basis.has(first + before) ? 1 : 0;
         }
         for (std::size_t family = 0; family < t.lp->logical.size(); ++family) {
-            const std::size_t j = t.lp->logical[family] * slots + slot;
+            const std::size_t j = open_row(family, before, slot);
             const std::size_t row = family * slots + slot;
-            const std::size_t position = free_positions_.back();
+            const std::size_t position = new_positions_[family] = free_positions_.back();
             free_positions_.pop_back();
-            t.columns.place(j, std::min(t.columns.stair(j) + 1, t.columns.top_stair(j) - 1));
-            t.basis[position] = j;
-            t.position_of[j] = position;
-            t.inverse.set_unit(position, row);
-            t.live[row] = 1;
+            t.basis.column_at[position] = j;
+            t.basis.position_of[j] = position;
+            simplex_.inverse.set_unit(position, row);
+            t.basis.live[row] = 1;
         }
         for (std::size_t j = before; j < t.matrix.columns(); j += slots) {
-            if (const auto& link = t.matrix.link(j); link.coefficient != 0 && t.is_basic(j)) {
-                const std::size_t logical = t.lp->logical[link.row / slots] * slots + slot;
-                t.inverse.subtract_row(t.position_of[logical], link.coefficient, t.position_of[j]);
+            if (t.basis.has(j) && t.matrix.is_linked(j)) {
+                const auto [row, coefficient] = t.matrix.link(j);
+                simplex_.inverse.subtract_row(new_positions_[row / slots], coefficient,
+                                              t.basis.position_of[j]);
             }
         }
         if (t.matrix.is_wide() && leads_ + 1 == t.lp->horizon && solved_) {
             repeat_basis(before, slot);
         }
+    }
+
+    /// Puts the column that is to be basic in a new row on a tread, and returns it.
+    ///
+    /// That is the logical, unless its stand-in was basic in the hour before. The logical then
+    /// takes over there, which needs no pivot: within the horizon their columns are equal.
+    std::size_t open_row(std::size_t row_family, std::size_t before, std::size_t slot) {
+        Tableau& t = simplex_.tableau;
+        RingColumns& c = t.columns;
+        const std::size_t logical = t.lp->logical[row_family] * t.matrix.slots();
+        const std::optional<std::size_t> stand_in = stand_in_[row_family];
+        if (!stand_in || !t.basis.has(*stand_in + before)) {
+            const std::size_t j = logical + slot;
+            c.place(j, std::min(c.stair(j) + 1, c.top_stair(j) - 1));
+            return j;
+        }
+        c.place(*stand_in + slot, c.stair(*stand_in + before));
+        c.place(*stand_in + before, 0);
+        c.place(logical + before, 1);
+        t.basis.exchange(t.basis.position_of[*stand_in + before], logical + before);
+        return *stand_in + slot;
     }
 
     /// Makes the new hour's basis that of the hour before, as far as it can. Online capacity mostly
@@ -223,54 +256,42 @@ private:
     void repeat_basis(std::size_t before, std::size_t slot) {
         Tableau& t = simplex_.tableau;
         const std::size_t slots = t.matrix.slots();
-        const auto gives_way = [&](const BasisInverse::Nonzero& entry) {
-            const std::size_t j = t.basis[entry.position];
-            return j % slots == slot && !t.is_basic(j - slot + before) &&
+        const auto gives_way = [&](const Nonzero& entry) {
+            const std::size_t j = t.basis.column_at[entry.position];
+            return j % slots == slot && was_basic_[j / slots] == 0 &&
                    std::abs(entry.value) > least_exchange;
         };
-        for (std::size_t first = 0; first < t.matrix.columns(); first += slots) {
-            const std::size_t j = first + slot;
-            if (t.is_basic(j) || !t.is_basic(first + before)) {
+        for (std::size_t family = 0; family < was_basic_.size(); ++family) {
+            const std::size_t j = family * slots + slot;
+            if (t.basis.has(j) || was_basic_[family] == 0) {
                 continue;
             }
-            const auto column = t.inverse.times_column(j);
+            if (!simplex_.inverse.refresh(t.basis)) {
+                return;
+            }
+            const auto column = simplex_.inverse.times_column(j);
             if (const auto found = std::ranges::find_if(column, gives_way); found != column.end()) {
-                const std::size_t leaving = t.basis[found->position];
+                const std::size_t leaving = t.basis.column_at[found->position];
                 t.columns.place(leaving, t.columns.stair(leaving - slot + before));
-                t.columns.place(j, t.columns.stair(first + before));
-                t.basis[found->position] = j;
-                t.position_of[j] = found->position;
-                t.position_of[leaving] = Tableau::nonbasic;
-                t.inverse.exchange(*found, column);
+                t.columns.place(j, t.columns.stair(j - slot + before));
+                t.basis.exchange(found->position, j);
+                simplex_.inverse.exchange(*found, column);
             }
         }
     }
 
-    DualSimplex simplex_;
+    DualSimplex<Inverse> simplex_;
     std::vector<std::size_t> free_positions_;
+    std::vector<std::size_t>
+        linked_;                   ///< Positions whose columns tied the settled hour to the next.
+    std::vector<char> was_basic_;  ///< By family, in the hour before the one being appended.
+    // By row family.
+    std::vector<std::size_t> new_positions_;
+    std::vector<std::optional<std::size_t>> stand_in_;  ///< Its first column.
     std::vector<std::size_t> fixed_h_;  ///< By family, the first leads that are frozen.
     std::size_t leads_ = 0;             ///< The hours in the basis.
     bool solved_ = false;
     [[maybe_unused]] bool portable_;
 };
-
-}  // namespace
-
-bool fits_ring(const HourlyLp& lp) {
-    const auto fits = [](const Family& family) {
-        return std::ranges::count(family.entries, false, &Entry::next_hour) <=
-                   std::ptrdiff_t{RingMatrix::most_in_own_hour} &&
-               std::ranges::count(family.entries, true, &Entry::next_hour) <= 1;
-    };
-    return std::ranges::all_of(lp.families, fits) &&
-           std::ranges::max(lp.logical) < lp.families.size();
-}
-
-std::unique_ptr<BasisSolver> make_ring_simplex(const HourlyLp& lp,
-                                               std::optional<std::size_t> pivot_limit,
-                                               bool portable) {
-    return std::make_unique<RingSimplex>(lp, pivot_limit.value_or(pivots_per_row * lp.rows()),
-                                         portable);
-}
 
 }  // namespace smart_invest::detail

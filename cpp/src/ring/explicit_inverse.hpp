@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "ring/basis.hpp"
 #include "ring/lanes.hpp"
 #include "ring/matrix.hpp"
 
@@ -15,15 +16,27 @@ namespace smart_invest::detail {
 
 /// The basis inverse, held explicitly: a dense row for each basis position, with a pattern of the
 /// blocks that may hold anything. A pivot touches only those.
-class BasisInverse {
+class ExplicitInverse {
 public:
-    struct Nonzero {
-        std::size_t position;
-        double value;
+    struct Row {
+        /// Calls `visit` with each chunk of it that may hold anything.
+        template <typename Visit>
+        void for_each_row_chunk(Visit visit) const {
+            matrix->for_each_row_chunk(pattern, visit);
+        }
+        /// Calls `visit` with each chunk of the matrix's columns that meets those.
+        template <typename Visit>
+        void for_each_column_chunk(Visit visit) const {
+            matrix->for_each_column_chunk(pattern, visit);
+        }
+
+        const double* entries;
+        const RingMatrix* matrix;
+        Word pattern;
     };
 
     /// `matrix` must outlive it.
-    BasisInverse(const RingMatrix& matrix, std::size_t positions)
+    ExplicitInverse(const RingMatrix& matrix, std::size_t positions)
         : matrix_(&matrix),
           width_(matrix.rows()),
           entries_(positions * width_),
@@ -32,10 +45,13 @@ public:
           nonzeros_(positions + 1),
           pieces_(width_ / lanes) {}
 
-    [[nodiscard]] const double* row(std::size_t position) const {
-        return &entries_[position * width_];
+    /// Makes it ready for products with `basis`. False if that is singular.
+    [[nodiscard]] static bool refresh(const Basis& /*basis*/) { return true; }
+
+    /// It holds until the next row is asked for, or the next exchange.
+    [[nodiscard]] Row row(std::size_t position) const {
+        return {&entries_[position * width_], matrix_, pattern_[position]};
     }
-    [[nodiscard]] Word pattern(std::size_t position) const { return pattern_[position]; }
 
     /// The row's squared length: the exact steepest-edge weight.
     [[nodiscard]] double weight(std::size_t position) const { return weight_[position]; }
@@ -49,8 +65,8 @@ public:
             return a.coefficient * from[a.row] + b.coefficient * from[b.row] +
                    c.coefficient * from[c.row];
         };
-        if (const RingMatrix::Further* more = matrix_->further(j)) {
-            const auto [d, e] = *more;
+        if (matrix_->has_further(j)) {
+            const auto [d, e] = matrix_->further(j);
             return product(pattern | matrix_->bit_of(d.row) | matrix_->bit_of(e.row), negligible,
                            [=](const double* from, Word own) {
                                return dot(from, own) + d.coefficient * from[d.row] +
@@ -58,6 +74,14 @@ public:
                            });
         }
         return product(pattern, negligible, dot);
+    }
+
+    /// The inverse times a sum of columns. `visit` is called with its parts, and a factor for each.
+    template <typename Visit>
+    void times_columns(std::span<const Multiple> columns, Visit visit) {
+        for (const auto& [j, factor] : columns) {
+            visit(times_column(j), factor);
+        }
     }
 
     /// The inverse times a vector that is 0 outside `pattern`.
@@ -81,22 +105,21 @@ public:
         });
     }
 
-    /// Adds `factor` times a row to a vector over the matrix's rows.
-    void add_row_to(double* by_row, std::size_t position, double factor) const {
-        const double* from = row(position);
-        matrix_->for_each_row_chunk(pattern_[position], [&](std::size_t i) {
-            store(by_row + i, load(by_row + i) + factor * load(from + i));
-        });
+    /// Adds a multiple of each of some rows to a vector over the matrix's rows.
+    void add_rows_to(double* by_row, std::span<const Nonzero> factors) const {
+        for (const auto& [position, factor] : factors) {
+            add_row_to(by_row, row(position), factor);
+        }
     }
 
     /// Brings a column into the basis at `pivot`. `column` is the inverse times it.
     void exchange(const Nonzero& pivot, std::span<const Nonzero> column) {
         const Word pattern = pattern_[pivot.position];
-        const std::span<Piece> pieces = gather(row(pivot.position), pattern);
+        const std::span<Piece> pieces = gather(entries_of(pivot.position), pattern);
         const double scale = 1 / pivot.value;
         for (Piece& piece : pieces) {
             piece.values *= scale;
-            store(writable(pivot.position) + piece.row, piece.values);
+            store(entries_of(pivot.position) + piece.row, piece.values);
         }
         weight_[pivot.position] *= scale * scale;
         for (const Nonzero& entry : column) {
@@ -108,7 +131,7 @@ public:
 
     /// Makes a row that of a logical column: 1 in `matrix_row`, and nothing else.
     void set_unit(std::size_t position, std::size_t matrix_row) {
-        double* to = writable(position);
+        double* to = entries_of(position);
         matrix_->for_each_row_chunk(pattern_[position],
                                     [&](std::size_t i) { store(to + i, Lanes{}); });
         to[matrix_row] = 1;
@@ -117,12 +140,20 @@ public:
     }
 
     void subtract_row(std::size_t position, double factor, std::size_t source) {
-        subtract(position, factor, gather(row(source), pattern_[source]), pattern_[source]);
+        subtract(position, factor, gather(entries_of(source), pattern_[source]), pattern_[source]);
     }
 
-    /// Clears every entry for which `keep` is 0 rather than 1, within the blocks of `pattern`.
-    void keep_only(const double* keep, Word pattern) {
-        const std::span<const Piece> pieces = gather(keep, pattern);
+    /// Clears the entries in rows of the matrix that are no longer live. Those reached the later
+    /// hours only through the columns at the `linked` positions.
+    void drop_rows(const Basis& basis, std::span<const std::size_t> linked) {
+        Word pattern = 0;
+        for (const std::size_t position : linked) {
+            pattern |= pattern_[position];
+        }
+        if (pattern == 0) {
+            return;
+        }
+        const std::span<const Piece> pieces = gather(basis.live.data(), pattern);
         for_each_meeting(pattern, [&](std::size_t position) {
             rewrite(position, pieces, pattern,
                     [](Lanes& entries, const Lanes& kept) { entries *= kept; });
@@ -143,7 +174,7 @@ private:
         std::size_t row;
     };
 
-    double* writable(std::size_t position) { return &entries_[position * width_]; }
+    double* entries_of(std::size_t position) { return &entries_[position * width_]; }
 
     std::span<Piece> gather(const double* by_row, Word pattern) {
         Piece* end = pieces_.data();
@@ -183,7 +214,7 @@ private:
     /// Applies `change` to a row's entries at each piece, and keeps its pattern and weight true.
     template <typename Change>
     void rewrite(std::size_t position, std::span<const Piece> pieces, Word pattern, Change change) {
-        double* to = writable(position);
+        double* to = entries_of(position);
         Lanes growth{};
         Flags filled{};
         for (const Piece& piece : pieces) {
