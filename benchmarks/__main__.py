@@ -7,7 +7,7 @@ import time
 from dataclasses import asdict
 from pathlib import Path
 
-from . import commands, growth, rolling_horizon, searches, solvers, workloads, zones
+from . import commands, growth, network, rolling_horizon, searches, solvers, workloads, zones
 from .cases import datasets
 from .machine import describe_machine
 from .timing import DEFAULT, FULL, SMOKE
@@ -17,6 +17,8 @@ SECTIONS = {
     "plant": solvers.real_plant,
     "zones": solvers.three_zones,
     "more-zones": zones.growth,
+    "network": network.year,
+    "network-search": network.search,
     "pypsa": rolling_horizon.compare_pypsa,
     "threads": workloads.two_threads,
     "cyclic": workloads.cyclic_start,
@@ -33,6 +35,8 @@ SECTIONS = {
 SLOW_SECTIONS = (
     "zones",
     "more-zones",
+    "network",
+    "network-search",
     "pypsa",
     "gradients",
     "hard-searches",

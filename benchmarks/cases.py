@@ -24,6 +24,7 @@ class Dataset:
     outages: str | None = None
     zones: str | None = None
     seasonal: str | None = None
+    network: str | None = None
 
     def scenario(self, stack):
         scenario = si.load(self.fleet)
@@ -42,8 +43,21 @@ def datasets(shared):
             "planning/ieee_rts79.toml",
             "planning/rts_zones.toml",
             "release_0.3/cases/model_energy.toml",
+            "release_0.3/cases/morocco.toml",
         )
         yield Dataset("real", *(str(Path(shared, file).resolve()) for file in files))
+
+
+def first_hours(scenario, hours, **keys):
+    """The scenario on the start of its series, each of which also gets `keys`."""
+    problem, series = build(scenario, warn=False), scenario.to_dict()["series"]
+    actuals = problem.actuals(problem.members[0])
+    return scenario.set(
+        {
+            f"series.{name}": {"values": actuals[name][:hours], "forecast": own["forecast"]} | keys
+            for name, own in series.items()
+        }
+    )
 
 
 def plain_system(scenario):

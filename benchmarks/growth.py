@@ -14,7 +14,7 @@ from .cases import plain_system
 from .rows import Row
 from .timing import run_python
 
-BOTH = ("ring", "highs")
+BOTH = ("auto", "highs")
 
 
 @dataclass(frozen=True)
@@ -69,19 +69,18 @@ def _comparisons(data, effort):
     base, complete = (
         with_hours(plain_system(data.scenario(stack)), 8760) for stack in ("aggregated", "complete")
     )
-    yield Comparison("years", base, with_hours(base, 8760 * factor), ("ring",), True, 11)
+    yield Comparison("years", base, with_hours(base, 8760 * factor), ("auto",), True, 11)
     # Ten years of HiGHS take over a minute, so by default it grows from a shorter span.
     hours = 10 * effort.stretch_h if effort.extrapolate else 8760
     short, long = with_hours(base, hours), with_hours(base, hours * factor)
     yield Comparison(f"{hours} hours", short, long, ("highs",), True)
 
     finer = with_more_bands(base, factor)
-    yield Comparison("bands", base, finer, ("ring",), True, 3)
+    yield Comparison("bands", base, finer, ("auto",), True, 3)
     yield Comparison("bands", base, finer, ("highs",), False)
-    yield Comparison("units", complete, with_more_bands(complete, factor), ("ring",), True, 3)
+    yield Comparison("units", complete, with_more_bands(complete, factor), ("auto",), True, 3)
     yield Comparison("horizon", base, replace(base, horizon_h=base.horizon_h * factor), BOTH, False)
     yield Comparison("ramped", base, with_more_ramped(base, factor), BOTH, False)
-    # With 22 rows an hour, these lie on either side of the size at which "auto" turns to HiGHS.
     for horizon_h in (120, 240):
         longer = replace(base, horizon_h=horizon_h)
         yield Comparison(
@@ -104,12 +103,12 @@ def measure_growth(data, effort):
         case, whole = f"{each.name} × {effort.growth}", each.whole or not effort.extrapolate
         seconds = {}
         for solver in each.solvers:
-            # At the usual size, stepping the ring from Python would mostly time Python.
-            base_s, _, base_mb = _measure(each.base, solver, whole or solver == "ring", effort)
+            # At the usual size, stepping the ring simplex from Python would mostly time Python.
+            base_s, _, base_mb = _measure(each.base, solver, whole or solver == "auto", effort)
             seconds[solver], note, grown_mb = _measure(each.grown, solver, whole, effort)
             yield Row(case, f"{solver}, time", seconds[solver], "s", f"from {base_s:.3g}; {note}")
             ratio = seconds[solver] / base_s
             yield Row(case, f"{solver}, growth of time", ratio, "×", at_most=each.at_most)
             yield Row(case, f"{solver}, peak memory", grown_mb, "MB", f"from {base_mb:.0f}")
         if each.solvers == BOTH:
-            yield Row(case, "highs / ring", seconds["highs"] / seconds["ring"], "×")
+            yield Row(case, "highs / auto", seconds["highs"] / seconds["auto"], "×")

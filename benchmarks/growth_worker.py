@@ -18,7 +18,7 @@ def measure(system, solver, whole, effort):
         return extrapolate(system, effort, lambda: _core.Stepper(built, solver))[0]
     inputs, options = core_inputs(system), _core.Options(solver=solver, split="none")
     return best_of(
-        effort.repeats if solver == "ring" else 1,
+        effort.repeats if solver == "auto" else 1,
         lambda: seconds_of(lambda: _core.evaluate(built, inputs, [built.point], options)),
     )
 

@@ -14,7 +14,7 @@ from .cases import STACKS, plain_system
 from .rows import Row
 from .timing import Timing, best_of, extrapolate, run_python, seconds_of
 
-SPEED_UP_TARGETS = {"aggregated": 35, "complete": 230, "rts": 30, "rts_zones": 15}
+SPEED_UP_TARGETS = {"aggregated": 35, "complete": 230, "rts": 30, "modern": 25, "rts_zones": 25}
 
 
 def simulate_timing(scenario, repeats, **options):
@@ -101,7 +101,7 @@ def compare_solvers(data, effort):
 
 
 def real_plant(data, effort):
-    """Online and must-run plant: RTS-GMLC, or without the real data the built-in `modern`."""
+    """Online and must-run plant: the built-in `modern`, or of the real data RTS-GMLC."""
     return _plant_rows(data.plant, effort)
 
 

@@ -1,19 +1,26 @@
 """Growth with the zones: a mesh of synthetic regions, each with wind, a battery, coal and gas."""
 
+import resource
+import sys
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 import smart_invest as si
+from core_model.bridge import core_system
 from smart_invest import _core
 from smart_invest._data import synthetic
-from smart_invest._scenario.arrays import build
 
+from .cases import plain_system
 from .rows import Row
-from .timing import seconds_of
+from .timing import extrapolate, run_python
 
 ROWS_PER_ZONE = 5 * 36
+_ROWS_HELD = 40_000
 
 
-def mesh_of(count, hours):
+def mesh_of(count, hours=8760):
     """Each zone is linked to the next, and to the third after it. Its coal is online plant."""
     series, zones, tech = {}, {}, {}
     for index in range(count):
@@ -38,19 +45,36 @@ def mesh_of(count, hours):
     return si.load({"series": series, "zone": zones, "tech": tech})
 
 
-def _year_s(problem, solver, hours):
-    inputs = problem.data(problem.members[0]).inputs
-    options = _core.Options(solver=solver, split="none", hourly=True)
-    run = _core.Simulation(problem.system, inputs, options)
-    stepped_h = hours + problem.settings.operation.warmup_h
-    return seconds_of(lambda: run.run(0)) * 8760 / stepped_h
-
-
 def growth(_data, effort):
-    hours = effort.stretches * effort.stretch_h
+    effort = replace(effort, stretches=min(effort.stretches, 3), lead_in_h=min(effort.lead_in_h, 6))
     for count in (3, effort.growth, 3 * effort.growth):
-        problem = build(ring_of(count, hours), warn=False)
-        note = f"{count * ROWS_PER_ZONE:,} rows; synthetic; extrapolated from {hours} hours"
-        ring_s, highs_s = (_year_s(problem, solver, hours) for solver in ("ring", "highs"))
-        yield Row(f"{count} zones", "ring simplex", ring_s, "s/year", note)
-        yield Row(f"{count} zones", "HiGHS / ring simplex", highs_s / ring_s, "×")
+        case, system = f"{count} zones", plain_system(mesh_of(count))
+        built = core_system(system)
+        few = replace(effort, stretch_h=max(2, 4 * effort.stretch_h // count))
+        steppers = (partial(_core.Stepper, built, solver) for solver in ("auto", "highs"))
+        ours, highs = extrapolate(system, few, *steppers)
+        note = f"{count * ROWS_PER_ZONE:,} rows; synthetic; {ours.note}"
+        yield Row(case, "default solver", ours.seconds, "s/year", note)
+        target = 5 if count >= 10 else None
+        yield Row(case, "highs / default", highs.seconds / ours.seconds, "×", at_least=target)
+        process = run_python("-m", "benchmarks.zones", count)
+        yield Row(case, "the solver's memory", float(process.stdout), "kB a row")
+
+
+def _kb_a_row(count):
+    """By how much each of several steppers raises the peak memory of the process."""
+    system = plain_system(mesh_of(count, hours=48))
+    built, steppers, peaks_kb = core_system(system), [], []
+    # The first ones reuse memory that reading the scenario freed.
+    for _ in range(2):
+        for _ in range(_ROWS_HELD // (count * ROWS_PER_ZONE)):
+            steppers.append(_core.Stepper(built, "auto"))
+            for hour in range(3):
+                steppers[-1].step(*system.windows(hour))
+        peaks_kb.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    per_kb = 1000 if sys.platform == "darwin" else 1
+    return (peaks_kb[1] - peaks_kb[0]) / per_kb / (len(steppers) / 2 * count * ROWS_PER_ZONE)
+
+
+if __name__ == "__main__":
+    print(_kb_a_row(int(sys.argv[1])))

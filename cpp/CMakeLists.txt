@@ -28,6 +28,7 @@ add_library(smart_invest_core STATIC
   src/model/waste.cpp
   src/ring/explicit_simplex.cpp
   src/ring/factored_inverse.cpp
+  src/ring/nearby_simplex.cpp
   src/ring/sparse_lu.cpp
   src/ring/sparse_simplex.cpp
   src/run/derivatives.cpp
@@ -54,8 +55,7 @@ set_source_files_properties(src/highs/highs_model.cpp
 # Most of a build goes on parsing headers, so files are compiled in groups.
 set_target_properties(smart_invest_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 set_source_files_properties(src/highs/highs_model.cpp
-  src/ring/explicit_simplex.cpp src/ring/factored_inverse.cpp src/ring/sparse_lu.cpp
-  src/ring/sparse_simplex.cpp
+  src/ring/explicit_simplex.cpp src/ring/nearby_simplex.cpp src/ring/sparse_simplex.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(SMART_INVEST_PYTHON)

@@ -13,7 +13,7 @@ ON_SYNTHETIC_DATA = [
     *("plant", "pypsa", "threads", "cyclic", "search", "gradients", "hard-searches"),
     *("ensemble", "map", "process", "growth"),
 ]
-ON_REAL_DATA = ["zones", "outages"]
+ON_REAL_DATA = ["zones", "network", "network-search", "outages"]
 
 
 def python(*arguments):

@@ -178,9 +178,12 @@ struct Dependence {
     std::optional<std::size_t> segment;           ///< Its own, if it is basic.
 };
 
+struct Tableau;
+
 /// A solver whose optimal basis can be read.
 class BasisSolver : public LpSolver {
 public:
+    [[nodiscard]] virtual const Tableau& tableau() const = 0;
     virtual void read(std::size_t family, std::size_t lead, Dependence& dependence) = 0;
 };
 

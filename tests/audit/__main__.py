@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from audit.invariants import INVARIANTS
-from audit.run import audit
+from audit.run import audit, audit_on_sparse_lu
 
 
 def main(arguments=None):
@@ -17,11 +17,12 @@ def main(arguments=None):
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--only", nargs="+", choices=names, default=(), metavar="INVARIANT")
+    parser.add_argument("--sparse", action="store_true", help="force the sparse LU")
     options = parser.parse_args(arguments)
 
     began = time.perf_counter()
     seeds = range(options.first_seed, options.first_seed + options.problems)
-    audit_one = partial(audit, only=options.only)
+    audit_one = partial(audit_on_sparse_lu if options.sparse else audit, only=options.only)
     if options.processes > 1:
         with ProcessPoolExecutor(options.processes) as pool:
             found = list(pool.map(audit_one, seeds))

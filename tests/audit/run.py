@@ -1,9 +1,11 @@
 """Checking the invariants on a problem."""
 
 import traceback
+from unittest.mock import patch
 
 from audit.case import Case
 from audit.invariants import INVARIANTS
+from smart_invest import _core
 
 
 def audit(seed, only=()):
@@ -18,3 +20,10 @@ def audit(seed, only=()):
                 where = traceback.extract_tb(error.__traceback__)[-1]
                 found[name] = [f"{error!r} in {where.name}, line {where.lineno}"]
     return found
+
+
+def audit_on_sparse_lu(seed, only=()):
+    """The same with the factorisation that `auto` keeps for larger systems."""
+    options = _core.Options
+    with patch.object(_core, "Options", lambda **keys: options(**keys | {"solver": "sparse"})):
+        return audit(seed, only)

@@ -21,13 +21,14 @@ from audit.invariants import (
 )
 from audit.problems import problem
 from audit.reading import sizes
-from audit.run import audit
+from audit.run import audit, audit_on_sparse_lu
 from smart_invest._data.outages import Outages
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_sample_has_no_violation(seed):
-    assert not {name: found for name, found in audit(seed).items() if found}
+    by_name = (audit_on_sparse_lu if seed % 2 else audit)(seed)
+    assert not {name: found for name, found in by_name.items() if found}
 
 
 def test_a_seed_gives_one_problem_with_a_few_capacities_to_choose():

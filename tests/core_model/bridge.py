@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from smart_invest import _core
 
-SOLVERS = ("ring", "auto", "highs")
+SOLVERS = ("ring", "sparse", "auto", "highs")
 
 
 def core_system(system):

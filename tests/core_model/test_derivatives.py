@@ -8,7 +8,7 @@ from hypothesis import given
 
 import smart_invest as si
 from core_model.bridge import core_inputs, core_system
-from core_model.systems import make_system, mixed_system, plant, systems
+from core_model.systems import make_system, mixed_system, plant, store, systems, variable, weather
 from effort import examples
 from smart_invest import _core
 
@@ -55,6 +55,7 @@ def test_random_systems():
     @given(systems(ties=False))
     def check(system):
         compared.append(check_derivatives(system))
+        check_derivatives(system, solver="sparse")
 
     check()
     assert sum(compared) > 400
@@ -69,7 +70,11 @@ def test_through_the_months_and_a_cyclic_start(split, start):
     assert check_derivatives(replace(system, technologies=(wind, long_store, *rest))) == 5
 
 
-@pytest.mark.parametrize("options", [{"solver": "highs"}, {"pivot_limit": 6}], ids=str)
+@pytest.mark.parametrize(
+    "options",
+    [{"solver": "highs"}, {"pivot_limit": 6}, {"pivot_limit": 0, "solver": "sparse"}],
+    ids=str,
+)
 def test_where_highs_solves_some_or_all_hours(options):
     assert check_derivatives(mixed_system(60, theta=1.04), **options) == 5
 
@@ -79,6 +84,47 @@ def test_on_a_kink_each_is_towards_its_direction():
     directions = [[1, 0, 0], [-1, 0, 0]]
     _, more, less = costs(system, [[100, 50, 1]], directions)
     assert (more, less) == pytest.approx((0, 5 * 50), abs=1e-4)
+
+
+def check_one_sided(system, names, runs, **options):
+    """Against steps up in those sizes. It takes so many `runs` that are known beforehand."""
+    core = core_system(system)
+    axes = np.eye(len(core.point))[[name in names for name, _ in core.entries]]
+    here, *slopes = costs(system, [core.point], axes.tolist(), **options)
+    assert here == pytest.approx(costs(system, [core.point], **options)[0], rel=1e-14)
+    expected = (costs(system, core.point + 1e-4 * axes) - here) / 1e-4
+    assert slopes == pytest.approx(expected, rel=1e-4, abs=1e-3)
+    asked = _core.Options(split="none", directions=axes.tolist(), **options)
+    assert _core.Simulation(core, core_inputs(system), asked).parts == runs
+
+
+@pytest.mark.parametrize(("solver", "runs"), [("ring", 6), ("sparse", 1)])
+def test_in_a_large_system_technologies_of_size_zero_need_no_run(solver, runs):
+    system = mixed_system(120, theta=1.04, split="none")
+    absent = (
+        store("flow_battery", 0, duration_h=9.3),
+        store("flywheel", 0, duration_h=1.2),
+        plant("nuclear", "slow", 0, 9, ramp_up=0.2, ramp_down=0.2),
+        plant("biogas", "fast", 0, 33),
+        variable("offshore", 0, weather(120, seed=1)[1]),
+    )
+    system = replace(system, technologies=(*system.technologies, *absent))
+    check_one_sided(system, [each.name for each in absent], runs=runs, solver=solver)
+
+
+@pytest.mark.parametrize("solver", ["ring", "sparse"])
+def test_several_derivatives_on_kinks(solver):
+    """Round numbers: plant just meets some loads, and the store just covers others."""
+    system = make_system(
+        [60, 100, 120, 100, 80, 140, 100, 60] * 4,
+        store("battery", 40, duration_h=2, charge_efficiency=1, discharge_efficiency=1),
+        plant("coal", "fast", 60, 20, ramp_up=0.5),
+        plant("gas", "fast", 40, 50, ramp_up=0.5),
+        plant("oil", "fast", 50, 200),
+        horizon_h=8,
+        split="none",
+    )
+    check_one_sided(system, ["battery", "coal", "gas", "oil"], runs=1, solver=solver)
 
 
 @pytest.mark.parametrize(

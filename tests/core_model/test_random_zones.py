@@ -47,9 +47,10 @@ def check_zonal_plans(system, solver, *, prices):
 def test_every_solver_gives_the_reference_run_and_its_derivatives(system):
     check_zones(system)
     check_derivatives(system)
+    check_derivatives(system, solver="sparse")
 
 
-@pytest.mark.parametrize("solver", ["ring", "highs"])
+@pytest.mark.parametrize("solver", ["ring", "sparse", "highs"])
 @examples(15)
 @given(system=systems(ties=False, zones=True))
 def test_each_zone_has_its_own_price(system, solver):
@@ -59,4 +60,5 @@ def test_each_zone_has_its_own_price(system, solver):
 @examples(25)
 @given(systems(ties=True, zones=True))
 def test_every_plan_is_optimal_even_with_ties(system):
-    check_zonal_plans(system, "ring", prices=False)
+    for solver in ("ring", "sparse"):
+        check_zonal_plans(system, solver, prices=False)

@@ -98,9 +98,6 @@ public:
         high_slope[j] = infinity;
     }
 
-    /// Lowers a column's upper bound to 0, until its slot is opened again.
-    void close(std::size_t j) { upper_[j] = floor[j] = ceiling[j] = 0; }
-
     /// Freezes every column at 0.
     void clear() {
         std::ranges::fill(value, 0);
@@ -150,6 +147,11 @@ public:
             }
             const std::size_t settled = first + (now == 0 ? slots_ : now) - 1;
             floor[settled] = ceiling[settled] = family.settled;
+        }
+        // These stay closed until their slot is opened again.
+        for (const std::size_t family : lp.closed) {
+            const std::size_t j = family * slots_ + now;
+            upper_[j] = floor[j] = ceiling[j] = 0;
         }
     }
 

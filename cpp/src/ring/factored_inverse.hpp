@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -59,6 +60,12 @@ public:
     std::span<const Nonzero> times(const double* by_row, Word /*pattern*/);
     void add_rows_to(double* by_row, std::span<const Nonzero> factors);
     void exchange(const Nonzero& pivot, std::span<const Nonzero> column);
+
+    /// For a basis that has nothing to do with the last.
+    void forget() {
+        is_stale_ = true;
+        std::ranges::fill(weight_, 1);
+    }
 
     // The factors cannot follow these three. The weights do, nearly.
 

@@ -34,4 +34,9 @@ std::unique_ptr<BasisSolver> make_explicit_simplex(const HourlyLp& lp, const Sol
 std::unique_ptr<BasisSolver> make_sparse_simplex(const HourlyLp& lp, const SolveLimits& limits,
                                                  bool portable = false);
 
+/// With a sparse LU, and each hour from the basis that `other` has just found. Its LP must have
+/// the same horizon, and may lack some technologies. It must outlive this one.
+std::unique_ptr<LpSolver> make_nearby_simplex(const HourlyLp& lp, const SolveLimits& limits,
+                                              const BasisSolver& other);
+
 }  // namespace smart_invest::detail

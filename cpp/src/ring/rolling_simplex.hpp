@@ -43,9 +43,9 @@ public:
     bool solve_again(bool with_price) override { return solve_natively(with_price, false); }
 
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
-        const Tableau& t = simplex_.tableau;
-        return t.columns.value[family * t.matrix.slots() + t.slot_of(lead)];
+        return simplex_.tableau.value(family, lead);
     }
+    [[nodiscard]] const Tableau& tableau() const override { return simplex_.tableau; }
     [[nodiscard]] double price(std::size_t zone) const override { return simplex_.price(zone); }
     [[nodiscard]] std::size_t pivots() const override { return simplex_.pivots(); }
     void read(std::size_t family, std::size_t lead, Dependence& dependence) override {
@@ -90,11 +90,8 @@ private:
 
     void clear() {
         Tableau& t = simplex_.tableau;
-        std::ranges::fill(t.basis.position_of, Basis::nonbasic);
-        std::ranges::fill(t.duals, 0);
-        std::ranges::fill(t.basis.live, 0);
+        t.clear();
         std::ranges::fill(fixed_h_, 0);
-        t.columns.clear();
         free_positions_.clear();
         for (std::size_t position = t.basis.column_at.size(); position-- > 0;) {
             free_positions_.push_back(position);
@@ -187,9 +184,6 @@ private:
             append_slot(t.slot_of(leads_));
         }
         t.columns.patch(t.now);
-        for (const std::size_t family : t.lp->closed) {
-            t.columns.close(family * t.matrix.slots() + t.now);
-        }
         if (t.columns.has_added_prices()) {
             t.compute_prices();
         }

@@ -30,6 +30,18 @@ struct Tableau {
         return slot < matrix.slots() ? slot : slot - matrix.slots();
     }
 
+    [[nodiscard]] double value(std::size_t family, std::size_t lead) const {
+        return columns.value[family * matrix.slots() + slot_of(lead)];
+    }
+
+    /// Leaves it with no hours.
+    void clear() {
+        std::ranges::fill(basis.position_of, Basis::nonbasic);
+        std::ranges::fill(basis.live, 0);
+        std::ranges::fill(duals, 0);
+        columns.clear();
+    }
+
     void compute_prices() {
         for (std::size_t j = 0; j < matrix.columns(); j += lanes) {
             store(&columns.price[j], matrix.dot(duals.data(), j));

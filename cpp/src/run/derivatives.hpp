@@ -11,10 +11,10 @@
 
 namespace smart_invest::detail {
 
-/// A run's derivatives. Each is taken through the run's own bases if it can be.
+/// A run's derivatives. Each is read off the run's own bases if it can be.
 ///
-/// A technology of size 0 is not in those bases, so all such share one more run, in which each is
-/// tiny. A derivative has a run of its own on a kink, on the greedy path, and with Solver::highs.
+/// They do not fit at a size of 0 or on a kink. In a large system, each hour of such a derivative
+/// is solved from them. Otherwise it has a run of its own, as on the greedy path and with HiGHS.
 class Derivatives {
 public:
     /// Throws InputError for a direction that is empty, or that leaves the points allowed.
@@ -25,32 +25,31 @@ public:
     [[nodiscard]] std::vector<Neighbour> neighbours() const;
 
     /// The runs that are known to be needed beforehand, so that threads can share them.
-    [[nodiscard]] std::size_t parts() const { return apart_.size() + (lifted_.empty() ? 0 : 1); }
-    void run(std::size_t part);
+    [[nodiscard]] std::size_t parts() const { return apart_.size(); }
+    void run(std::size_t part) { run_apart(apart_[part]); }
 
     [[nodiscard]] std::vector<Totals> finish(const SpanRun& run, const Totals& totals);
 
 private:
     struct Difference {
         Direction direction;
-        double distance = 0;
-        std::optional<Totals> totals = std::nullopt;  ///< At that distance.
-        std::optional<Totals> derivative = std::nullopt;
+        Neighbour neighbour;
+        std::optional<Totals> totals = std::nullopt;  ///< The neighbour's.
     };
 
     [[nodiscard]] Neighbour along(const Direction& direction, double share) const;
-    [[nodiscard]] bool shares_bases(const HourlyModel& model, const Neighbour& neighbour) const;
-    [[nodiscard]] std::optional<std::size_t> technology_to_lift(const Direction& direction) const;
-    [[nodiscard]] double peak_load_mw(std::size_t zone) const;
+    [[nodiscard]] Neighbour solved_along(const Direction& direction) const;
+    [[nodiscard]] bool starts_from_zero(const Neighbour& neighbour) const;
+    void take_totals(const SpanRun& run);
     void run_apart(std::size_t index);
-    void run_lifted();
 
     System system_;
     Inputs inputs_;
     Options options_;
+    /// Whether an hour takes much longer to solve than to solve again from a nearby basis.
+    bool is_large_ = false;
     std::vector<Difference> differences_;
     std::vector<std::size_t> beside_;
-    std::vector<std::size_t> lifted_;
     std::vector<std::size_t> apart_;
 };
 

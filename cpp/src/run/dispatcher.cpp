@@ -16,11 +16,6 @@ namespace {
 constexpr std::size_t automatic_explicit_rows = 600;
 constexpr std::size_t most_explicit_rows = 8192;
 
-bool has_explicit_inverse(Solver solver, const HourlyLp& lp) {
-    return solver != Solver::sparse &&
-           lp.rows() <= (solver == Solver::ring ? most_explicit_rows : automatic_explicit_rows);
-}
-
 State first_state(const System& system) {
     const std::size_t count = system.technologies().size();
     State state{.level_mwh = std::vector(count, 0.0),
@@ -55,6 +50,11 @@ bool Solvers::uses_ring(Solver solver, const HourlyLp& lp) {
     return solver != Solver::highs && fits_ring(lp);
 }
 
+bool Solvers::has_explicit_inverse(Solver solver, const HourlyLp& lp) {
+    return solver != Solver::sparse &&
+           lp.rows() <= (solver == Solver::ring ? most_explicit_rows : automatic_explicit_rows);
+}
+
 Solvers::Solvers(Dispatcher& dispatcher, const SolverOptions& options,
                  const std::atomic<bool>* stop)
     : dispatcher_(&dispatcher),
@@ -63,10 +63,19 @@ Solvers::Solvers(Dispatcher& dispatcher, const SolverOptions& options,
       prices_(options.prices) {
     const HourlyLp& lp = dispatcher.model.lp();
     if (uses_ring(options.solver, lp)) {
-        ring_ = has_explicit_inverse(options.solver, lp) ? make_explicit_simplex(lp, limits_)
-                                                         : make_sparse_simplex(lp, limits_);
+        auto ring = has_explicit_inverse(options.solver, lp) ? make_explicit_simplex(lp, limits_)
+                                                             : make_sparse_simplex(lp, limits_);
+        basis_ = ring.get();
+        ring_ = std::move(ring);
     }
 }
+
+Solvers::Solvers(Dispatcher& dispatcher, const Solvers& centre)
+    : dispatcher_(&dispatcher),
+      waste_(dispatcher.system, dispatcher.model),
+      ring_(make_nearby_simplex(dispatcher.model.lp(), centre.limits_, *centre.basis_)),
+      limits_(centre.limits_),
+      prices_(false) {}
 
 void Solvers::step(std::span<const double> load_mw, std::span<const double> variable) {
     dispatcher_->patch(load_mw, variable);

@@ -64,18 +64,21 @@ public:
     Solvers(Dispatcher& dispatcher, const SolverOptions& options,
             const std::atomic<bool>* stop = nullptr);
 
+    /// For a system close to that of `centre`, whose ring simplex must have just taken the same
+    /// hour.
+    Solvers(Dispatcher& dispatcher, const Solvers& centre);
+
     /// Plans, commits and settles an hour.
     void step(std::span<const double> load_mw, std::span<const double> variable);
 
     [[nodiscard]] static bool uses_ring(Solver solver, const HourlyLp& lp);
+    [[nodiscard]] static bool has_explicit_inverse(Solver solver, const HourlyLp& lp);
 
     /// Whether the last step came to an end.
     [[nodiscard]] bool has_solved() const { return solution_ != nullptr; }
 
     /// The last step's, unless HiGHS solved it.
-    [[nodiscard]] BasisSolver* basis() const {
-        return solution_ == ring_.get() ? ring_.get() : nullptr;
-    }
+    [[nodiscard]] BasisSolver* basis() const { return solution_ == ring_.get() ? basis_ : nullptr; }
     /// Only if it solved the last step.
     [[nodiscard]] const HighsSolver& highs() const { return *highs_; }
 
@@ -85,7 +88,8 @@ private:
 
     Dispatcher* dispatcher_;
     Waste waste_;
-    std::unique_ptr<BasisSolver> ring_;
+    std::unique_ptr<LpSolver> ring_;
+    BasisSolver* basis_ = nullptr;  ///< The ring, if its basis can be read.
     std::unique_ptr<HighsSolver> highs_;
     const LpSolver* solution_ = nullptr;
     SolveLimits limits_;

@@ -44,12 +44,12 @@ class Month::Driver {
 public:
     explicit Driver(const Context& context)
         : centre(context.system, context.options.solver == Solver::automatic),
-          neighbours(centre, context.neighbours),
+          solvers(centre,
+                  {context.options.solver, context.options.hourly, context.options.pivot_limit},
+                  context.options.stop),
+          neighbours(centre, solvers, context.neighbours),
           sums(1 + neighbours.size(), empty_result(context.system, 0, false).totals),
-          context_(&context),
-          solvers_(centre,
-                   {context.options.solver, context.options.hourly, context.options.pivot_limit},
-                   context.options.stop) {
+          context_(&context) {
         all.push_back(&centre);
         for (std::size_t i = 0; i < neighbours.size(); ++i) {
             all.push_back(&neighbours[i]);
@@ -61,12 +61,12 @@ public:
         const Inputs& inputs = context_->inputs;
         window_.read(inputs, hour, centre.model.lp().horizon);
         try {
-            solvers_.step(window_.load_mw, window_.variable);
+            solvers.step(window_.load_mw, window_.variable);
+            neighbours.step(window_);
         } catch (const SolveError& error) {
             throw SolveError(text("hour ", wrap(hour, inputs.load_mw.hours()),
                                   " of the series (counting from 0): ", error.what()));
         }
-        neighbours.step(solvers_, window_);
     }
 
     void copy_states(States& states) const {
@@ -77,6 +77,7 @@ public:
     }
 
     Dispatcher centre;
+    Solvers solvers;
     Neighbours neighbours;
     // In the order of the states.
     std::vector<Dispatcher*> all;
@@ -84,7 +85,6 @@ public:
 
 private:
     const Context* context_;
-    Solvers solvers_;
     Window window_;
 };
 

@@ -80,7 +80,9 @@ Neighbours::Member::Member(const Dispatcher& centre, const Neighbour& neighbour)
       mw(neighbour.mw),
       moves_demand(dispatcher.theta != centre.theta),
       is_always_moved(centre.model.lp().families.size()),
-      is_as_centre(centre.model.lp().zones, true) {
+      is_as_centre(centre.model.lp().zones, true) {}
+
+void Neighbours::Member::compare_with(const Dispatcher& centre) {
     const System& system = dispatcher.system;
     std::vector<bool> differs(system.technologies().size());
     for (std::size_t i = 0; i < system.point().size(); ++i) {
@@ -126,28 +128,36 @@ bool Neighbours::are_alike(const HourlyLp& a, const HourlyLp& b) {
     });
 }
 
-Neighbours::Neighbours(const Dispatcher& centre, std::span<const Neighbour> neighbours)
-    : centre_(&centre) {
+Neighbours::Neighbours(const Dispatcher& centre, const Solvers& solvers,
+                       std::span<const Neighbour> neighbours)
+    : centre_(&centre), solvers_(&solvers) {
     for (const Neighbour& neighbour : neighbours) {
-        members_.emplace_back(centre, neighbour);
+        Member& member = members_.emplace_back(centre, neighbour);
+        if (neighbour.is_solved) {
+            member.solvers.emplace(member.dispatcher, solvers);
+        } else {
+            member.compare_with(centre);
+        }
     }
     const HourlyLp& lp = centre.model.lp();
     dependences_.resize(neighbours.empty() ? 0 : lp.families.size() * lp.horizon);
     read_in_step_.resize(dependences_.size());
 }
 
-void Neighbours::step(const Solvers& solvers, const Window& window) {
+void Neighbours::step(const Window& window) {
     ++steps_;
     for (Member& member : members_) {
         if (member.is_lost) {
             continue;
         }
-        if (BasisSolver* basis = solvers.basis()) {
+        if (member.solvers) {
+            member.solvers->step(window.load_mw, window.variable);
+        } else if (BasisSolver* basis = solvers_->basis()) {
             patch(member, window);
             member.find_moved(centre_->model.lp());
             member.dispatcher.settle(Follower(*this, member, *basis));
         } else {
-            follow_highs(member, solvers.highs(), window);
+            follow_highs(member, window);
         }
     }
 }
@@ -160,8 +170,8 @@ void Neighbours::patch(Member& member, const Window& window) const {
 }
 
 /// HiGHS solves the neighbour's LP too, from the centre's basis.
-void Neighbours::follow_highs(Member& member, const HighsSolver& highs,
-                              const Window& window) const {
+void Neighbours::follow_highs(Member& member, const Window& window) const {
+    const HighsSolver& highs = solvers_->highs();
     HourlyModel& model = member.dispatcher.model;
     model.only_settle(std::vector(member.is_as_centre.size(), false));
     patch(member, window);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <deque>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -15,6 +16,9 @@ struct Neighbour {
     System system;
     double distance;  ///< In multiples of the direction.
     double mw;        ///< About how far that moves a value of the LP.
+    /// Whether the system's basis may not fit it. Each of its hours is then solved, from that
+    /// basis.
+    bool is_solved = false;
 };
 
 /// Runs a system's neighbours beside it, through the bases that were found for the system itself.
@@ -28,11 +32,12 @@ public:
     /// Whether two LPs have the same columns and slopes, so that a basis of one fits the other.
     [[nodiscard]] static bool are_alike(const HourlyLp& a, const HourlyLp& b);
 
-    /// Both must outlive it.
-    Neighbours(const Dispatcher& centre, std::span<const Neighbour> neighbours);
+    /// All must outlive it.
+    Neighbours(const Dispatcher& centre, const Solvers& solvers,
+               std::span<const Neighbour> neighbours);
 
-    /// Takes each through the hour that `solvers` have just settled for the centre.
-    void step(const Solvers& solvers, const Window& window);
+    /// Takes each through the hour that the centre has just settled.
+    void step(const Window& window);
 
     [[nodiscard]] std::size_t size() const { return members_.size(); }
     [[nodiscard]] Dispatcher& operator[](std::size_t index) { return members_[index].dispatcher; }
@@ -47,10 +52,13 @@ private:
     struct Member {
         Member(const Dispatcher& centre, const Neighbour& neighbour);
 
+        /// Notes what its own sizes move, and spares its model the rest.
+        void compare_with(const Dispatcher& centre);
         /// Lists the families whose breakpoints may differ from the centre's in this hour.
         void find_moved(const HourlyLp& centre);
 
         Dispatcher dispatcher;
+        std::optional<Solvers> solvers;  ///< If it is solved.
         double mw;
         bool moves_demand;
         std::vector<bool> is_always_moved;  ///< By family: whether its own sizes differ.
@@ -60,10 +68,11 @@ private:
     };
 
     void patch(Member& member, const Window& window) const;
-    void follow_highs(Member& member, const HighsSolver& highs, const Window& window) const;
+    void follow_highs(Member& member, const Window& window) const;
     const Dependence& dependence(BasisSolver& basis, std::size_t family, std::size_t lead);
 
     const Dispatcher* centre_;
+    const Solvers* solvers_;
     std::deque<Member> members_;
     // By family and lead. The first neighbour to need one in an hour reads it off the basis.
     std::vector<Dependence> dependences_;

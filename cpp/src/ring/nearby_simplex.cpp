@@ -1,0 +1,148 @@
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "ring/dual_simplex.hpp"
+#include "ring/factored_inverse.hpp"
+#include "ring/ring_simplex.hpp"
+#include "ring/tableau.hpp"
+
+namespace smart_invest::detail {
+namespace {
+
+/// For each stair of one cost curve, the stair of another that has the same slope, or the nearest.
+std::vector<std::size_t> matching_stairs(const Family& from, const Family& to) {
+    std::vector<std::size_t> stairs;
+    std::size_t next = 0;
+    for (const Segment& segment : std::span(from.segments).first(from.segment_count())) {
+        next = std::min(next, to.segment_count() - 1);
+        while (next + 1 < to.segment_count() && to.segments[next].slope < segment.slope) {
+            ++next;
+        }
+        stairs.insert(stairs.end(), {2 * next, 2 * next + 1});
+        ++next;
+    }
+    stairs.push_back(2 * next);
+    return stairs;
+}
+
+class NearbySimplex final : public LpSolver {
+public:
+    NearbySimplex(const HourlyLp& lp, const SolveLimits& limits, const Tableau& other)
+        : simplex_(lp, limits), other_(&other) {
+        match_families();
+        match_rows();
+    }
+
+    bool solve(bool with_price) override {
+        if (!has_all_) {
+            return false;
+        }
+        copy_basis();
+        return solve_again(with_price);
+    }
+
+    bool solve_again(bool with_price) override {
+        simplex_.tableau.columns.patch(simplex_.tableau.now);
+        simplex_.tableau.compute_prices();
+        simplex_.begin_hour();
+        return has_all_ && simplex_.optimise(with_price);
+    }
+
+    [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
+        return simplex_.tableau.value(family, lead);
+    }
+    [[nodiscard]] double price(std::size_t zone) const override { return simplex_.price(zone); }
+    [[nodiscard]] std::size_t pivots() const override { return simplex_.pivots(); }
+
+private:
+    /// A family that both LPs have.
+    struct Shared {
+        std::size_t own;
+        std::vector<std::size_t> stairs;  ///< By the other's.
+    };
+
+    /// Both have their families, and their rows, in the same order.
+    void match_families() {
+        const HourlyLp& lp = *simplex_.tableau.lp;
+        const std::vector<Family>& others = other_->lp->families;
+        for (std::size_t i = 0; i < lp.families.size() && families_.size() < others.size(); ++i) {
+            const Family& other = others[families_.size()];
+            if (i < lp.zones || lp.families[i].segments[0].label == other.segments[0].label) {
+                families_.push_back({i, matching_stairs(other, lp.families[i])});
+            }
+        }
+        has_all_ = families_.size() == others.size();
+    }
+
+    void match_rows() {
+        const std::vector<std::string>& labels = simplex_.tableau.lp->row_labels;
+        const std::vector<std::string>& others = other_->lp->row_labels;
+        for (std::size_t i = 0; i < labels.size(); ++i) {
+            const bool is_shared =
+                rows_.size() < others.size() && labels[i] == others[rows_.size()];
+            (is_shared ? rows_ : new_rows_).push_back(i);
+        }
+    }
+
+    /// Rows that the other lacks come in on their logical columns.
+    void copy_basis() {
+        Tableau& t = simplex_.tableau;
+        const std::size_t slots = t.matrix.slots();
+        t.clear();
+        t.now = other_->now;
+        simplex_.inverse.forget();
+        std::size_t positions = 0;
+        const auto make_basic = [&](std::size_t j) {
+            t.basis.column_at[positions] = j;
+            t.basis.position_of[j] = positions++;
+        };
+        for (std::size_t lead = 0; lead < t.lp->horizon; ++lead) {
+            const std::size_t slot = t.slot_of(lead);
+            t.columns.open(slot);
+            for (std::size_t j = slot; j < t.matrix.columns(); j += slots) {
+                t.columns.place(j, 0);
+            }
+            for (std::size_t family = 0; family < families_.size(); ++family) {
+                const std::size_t from = family * slots + slot;
+                const std::size_t j = families_[family].own * slots + slot;
+                const std::size_t stair = families_[family].stairs[other_->columns.stair(from)];
+                // A column that was evicted once it was fixed is still on its tread.
+                t.columns.place(j, other_->basis.has(from) ? stair : stair / 2 * 2);
+                t.columns.value[j] = other_->columns.value[from];
+                if (other_->basis.has(from)) {
+                    make_basic(j);
+                }
+            }
+            for (std::size_t row = 0; row < rows_.size(); ++row) {
+                t.duals[rows_[row] * slots + slot] = other_->duals[row * slots + slot];
+                t.basis.live[rows_[row] * slots + slot] = 1;
+            }
+            for (const std::size_t row : new_rows_) {
+                const std::size_t j = t.lp->logical[row] * slots + slot;
+                t.columns.place(j, 1);
+                make_basic(j);
+                t.basis.live[row * slots + slot] = 1;
+            }
+        }
+    }
+
+    DualSimplex<FactoredInverse> simplex_;
+    const Tableau* other_;
+    // By the other's.
+    std::vector<Shared> families_;
+    std::vector<std::size_t> rows_;
+    std::vector<std::size_t> new_rows_;
+    bool has_all_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<LpSolver> make_nearby_simplex(const HourlyLp& lp, const SolveLimits& limits,
+                                              const BasisSolver& other) {
+    return std::make_unique<NearbySimplex>(lp, limits, other.tableau());
+}
+
+}  // namespace smart_invest::detail
