@@ -72,7 +72,8 @@ struct HourlyLp {
     /// For each row family, the family that has coefficient 1 there and no other in its own hour.
     /// It is families.size() if there is none.
     std::vector<std::size_t> logical;
-    std::vector<double> discount;  ///< By lead.
+    std::vector<std::size_t> linked;  ///< The families that have an entry in the next hour.
+    std::vector<double> discount;     ///< By lead.
     std::vector<std::string> labels;
     std::vector<std::string> row_labels;
     std::uint32_t unserved_label = 0;  ///< Of each merit order's last segments.
@@ -178,12 +179,25 @@ struct Dependence {
     std::optional<std::size_t> segment;           ///< Its own, if it is basic.
 };
 
+/// An LP that differs a little from another, and only in its breakpoints and right-hand side.
+struct NearbyLp {
+    const HourlyLp* lp;
+    std::vector<std::size_t> moved;  ///< In order, the families whose breakpoints may differ.
+    bool moves_demand;
+    double rounding;  ///< Differences below this are no more than that.
+};
+
 struct Tableau;
 
 /// A solver whose optimal basis can be read.
 class BasisSolver : public LpSolver {
 public:
     [[nodiscard]] virtual const Tableau& tableau() const = 0;
+
+    /// A nearby LP's optimum under this basis, until the next call. Null if the basis does not fit.
+    [[nodiscard]] virtual const Solution* follow(const NearbyLp& nearby) = 0;
+
+    /// For a few values of many LPs this is quicker, if the inverse is explicit.
     virtual void read(std::size_t family, std::size_t lead, Dependence& dependence) = 0;
 };
 

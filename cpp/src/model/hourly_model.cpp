@@ -48,7 +48,7 @@ bool hours_stand_alone(const System& system, std::span<const Flow> flows) {
 }  // namespace
 
 HourlyModel::HourlyModel(const System& system, bool may_shorten)
-    : formulation_(system), family_of_(flow_count()), is_only_settled_(balance_count(system)) {
+    : formulation_(system), family_of_(flow_count()) {
     lp_.zones = balance_count(system);
     lp_.is_shortened = may_shorten && hours_stand_alone(system, formulation_.flows);
     const std::size_t horizon = lp_.horizon = lp_.is_shortened ? 1 : system.operation().horizon_h;
@@ -131,6 +131,9 @@ void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_
     if (given.size.entry && given.role != Flow::Role::forward && given.role != Flow::Role::back) {
         largest_size_ = std::max(largest_size_, given.size.value);
     }
+    if (std::ranges::any_of(family.entries, &Entry::next_hour)) {
+        lp_.linked.push_back(lp_.families.size());
+    }
     family_of_[flow] = lp_.families.size();
     lp_.families.push_back(std::move(family));
 }
@@ -203,7 +206,7 @@ void HourlyModel::patch_demand(const Outlook& outlook) {
 void HourlyModel::patch_merit_order(std::size_t zone) {
     const MeritOrder& merit = merit_orders_[zone];
     merit.patch_offers(lp_, [this](std::size_t flow) { return offer_mw(flow); });
-    if (!is_only_settled_[zone]) {
+    if (is_only_settled_.empty() || !is_only_settled_[zone]) {
         // Spill has no limit. This bound lies beyond what the balance allows.
         std::ranges::fill(lp_.families[zone].lower, -(most_supply_mw_ + lp_.scale));
         merit.patch_shedding(lp_, zone);

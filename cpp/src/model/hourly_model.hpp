@@ -89,7 +89,7 @@ private:
     std::vector<Part> with_columns_;
     std::vector<Part> in_merit_order_;
     std::vector<std::size_t> family_of_;
-    std::vector<bool> is_only_settled_;   ///< By zone.
+    std::vector<bool> is_only_settled_;  ///< By zone, or empty for none.
     std::vector<std::size_t> following_;  ///< The flows that have columns and follow a series.
     std::vector<double> offer_mw_;
     std::vector<double> open_upper_mw_;  ///< Of each family that is closed.

@@ -18,12 +18,9 @@ void read_dependence(const Tableau& t, Inverse& inverse, std::size_t family, std
     constexpr double least_rate = 1e-12;
     const HourlyLp& lp = *t.lp;
     const std::size_t slots = t.matrix.slots();
-    const auto lead_of = [&](std::size_t slot) {
-        return slot >= t.now ? slot - t.now : slot + slots - t.now;
-    };
     const auto add_column = [&](std::size_t of, std::size_t slot, double rate) {
         const std::size_t j = of * slots + slot;
-        const std::size_t at = lead_of(slot);
+        const std::size_t at = t.lead_of(slot);
         if (at < lp.horizon) {
             const auto narrow = [](std::size_t index) { return static_cast<std::uint32_t>(index); };
             const std::uint32_t next =
@@ -49,7 +46,7 @@ void read_dependence(const Tableau& t, Inverse& inverse, std::size_t family, std
     row.for_each_row_chunk([&](std::size_t chunk) {
         const std::size_t zone = chunk / slots;
         for (std::size_t i = chunk; zone < lp.zones && i < chunk + lanes; ++i) {
-            const std::size_t at = lead_of(i - zone * slots);
+            const std::size_t at = t.lead_of(i - zone * slots);
             if (std::abs(row.entries[i]) > least_rate && at < lp.horizon) {
                 found.demands.push_back({zone * lp.horizon + at, row.entries[i]});
             }

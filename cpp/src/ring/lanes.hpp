@@ -96,6 +96,26 @@ using Aligned = std::vector<T, LineAllocator<T>>;
     return (flags[0] | flags[2]) | (flags[1] | flags[3]);
 }
 
+// The sanitizers take minutes over a fully inlined copy, and find the same in the portable one.
+#if defined(__x86_64__) && !defined(SMART_INVEST_SANITIZE)
+/// All of `work` again, compiled for the wider registers.
+template <typename Work>
+[[gnu::target("avx2,bmi"), gnu::flatten]] bool with_avx2(const Work& work) {
+    return work();
+}
+
+template <typename Work>
+bool with_widest_vectors(const Work& work) {
+    const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi");
+    return has_avx2 ? with_avx2(work) : work();
+}
+#else
+template <typename Work>
+bool with_widest_vectors(const Work& work) {
+    return work();
+}
+#endif
+
 /// Calls `visit` with the index of each set bit.
 template <typename Visit>
 [[gnu::always_inline]] inline void for_each_bit(Word bits, Visit visit) {

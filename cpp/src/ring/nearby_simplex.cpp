@@ -36,19 +36,9 @@ public:
         match_rows();
     }
 
-    bool solve(bool with_price) override {
-        if (!has_all_) {
-            return false;
-        }
-        copy_basis();
-        return solve_again(with_price);
-    }
-
+    bool solve(bool with_price) override { return has_all_ && solve_natively(with_price, true); }
     bool solve_again(bool with_price) override {
-        simplex_.tableau.columns.patch(simplex_.tableau.now);
-        simplex_.tableau.compute_prices();
-        simplex_.begin_hour();
-        return has_all_ && simplex_.optimise(with_price);
+        return has_all_ && solve_natively(with_price, false);
     }
 
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
@@ -64,14 +54,33 @@ private:
         std::vector<std::size_t> stairs;  ///< By the other's.
     };
 
+    bool solve_natively(bool with_price, bool is_new_hour) {
+        return with_widest_vectors([&] {
+            if (is_new_hour) {
+                copy_basis();
+            }
+            simplex_.tableau.columns.patch(simplex_.tableau.now);
+            simplex_.tableau.compute_prices();
+            simplex_.begin_hour();
+            return simplex_.optimise(with_price);
+        });
+    }
+
     /// Both have their families, and their rows, in the same order.
     void match_families() {
         const HourlyLp& lp = *simplex_.tableau.lp;
         const std::vector<Family>& others = other_->lp->families;
-        for (std::size_t i = 0; i < lp.families.size() && families_.size() < others.size(); ++i) {
-            const Family& other = others[families_.size()];
-            if (i < lp.zones || lp.families[i].segments[0].label == other.segments[0].label) {
-                families_.push_back({i, matching_stairs(other, lp.families[i])});
+        const std::size_t slots = other_->matrix.slots();
+        const auto label = [](const Family& family) { return family.segments[0].label; };
+        for (std::size_t i = 0; i < lp.families.size(); ++i) {
+            const std::size_t next = families_.size();
+            if (next == others.size() || label(lp.families[i]) != label(others[next])) {
+                new_families_.push_back(i);
+                continue;
+            }
+            families_.push_back({i, matching_stairs(others[next], lp.families[i])});
+            for (std::size_t slot = 0; slot < slots; ++slot) {
+                own_column_.push_back(i * slots + slot);
             }
         }
         has_all_ = families_.size() == others.size();
@@ -87,34 +96,24 @@ private:
         }
     }
 
-    /// Rows that the other lacks come in on their logical columns.
+    /// Families that the other lacks start at their lower ends, and rows on their logical columns.
     void copy_basis() {
         Tableau& t = simplex_.tableau;
-        const std::size_t slots = t.matrix.slots();
         t.clear();
         t.now = other_->now;
         simplex_.inverse.forget();
+        const std::size_t slots = t.matrix.slots();
         std::size_t positions = 0;
-        const auto make_basic = [&](std::size_t j) {
-            t.basis.column_at[positions] = j;
-            t.basis.position_of[j] = positions++;
-        };
-        for (std::size_t lead = 0; lead < t.lp->horizon; ++lead) {
-            const std::size_t slot = t.slot_of(lead);
-            t.columns.open(slot);
-            for (std::size_t j = slot; j < t.matrix.columns(); j += slots) {
-                t.columns.place(j, 0);
-            }
-            for (std::size_t family = 0; family < families_.size(); ++family) {
-                const std::size_t from = family * slots + slot;
-                const std::size_t j = families_[family].own * slots + slot;
-                const std::size_t stair = families_[family].stairs[other_->columns.stair(from)];
-                // A column that was evicted once it was fixed is still on its tread.
-                t.columns.place(j, other_->basis.has(from) ? stair : stair / 2 * 2);
-                t.columns.value[j] = other_->columns.value[from];
-                if (other_->basis.has(from)) {
-                    make_basic(j);
-                }
+        for (const std::size_t from : other_->basis.column_at) {
+            t.basis.column_at[positions++] = own_column_[from];
+        }
+        for_each_slot([&](std::size_t slot) { t.columns.open(slot); });
+        for (std::size_t family = 0; family < families_.size(); ++family) {
+            copy_columns(family);
+        }
+        for_each_slot([&](std::size_t slot) {
+            for (const std::size_t family : new_families_) {
+                t.columns.place(family * slots + slot, 0);
             }
             for (std::size_t row = 0; row < rows_.size(); ++row) {
                 t.duals[rows_[row] * slots + slot] = other_->duals[row * slots + slot];
@@ -123,9 +122,32 @@ private:
             for (const std::size_t row : new_rows_) {
                 const std::size_t j = t.lp->logical[row] * slots + slot;
                 t.columns.place(j, 1);
-                make_basic(j);
+                t.basis.column_at[positions] = j;
+                t.basis.position_of[j] = positions++;
                 t.basis.live[row * slots + slot] = 1;
             }
+        });
+    }
+
+    /// Its basic columns keep their positions.
+    void copy_columns(std::size_t family) {
+        Tableau& t = simplex_.tableau;
+        const Shared& shared = families_[family];
+        for_each_slot([&](std::size_t slot) {
+            const std::size_t from = family * t.matrix.slots() + slot;
+            const std::size_t j = shared.own * t.matrix.slots() + slot;
+            // A column that was evicted once it was fixed is still on its tread.
+            const std::size_t riser = shared.stairs[other_->columns.stair(from)] / 2 * 2;
+            t.columns.place(j, riser + (other_->basis.has(from) ? 1 : 0));
+            t.columns.value[j] = other_->columns.value[from];
+            t.basis.position_of[j] = other_->basis.position_of[from];
+        });
+    }
+
+    template <typename Visit>
+    void for_each_slot(Visit visit) const {
+        for (std::size_t lead = 0; lead < other_->lp->horizon; ++lead) {
+            visit(other_->slot_of(lead));
         }
     }
 
@@ -134,6 +156,9 @@ private:
     // By the other's.
     std::vector<Shared> families_;
     std::vector<std::size_t> rows_;
+    std::vector<std::size_t> own_column_;
+    // What the other lacks.
+    std::vector<std::size_t> new_families_;
     std::vector<std::size_t> new_rows_;
     bool has_all_ = false;
 };

@@ -10,11 +10,7 @@
 #include "ring/dependence.hpp"
 #include "ring/dual_simplex.hpp"
 #include "ring/tableau.hpp"
-
-// The sanitizers take minutes over the fully inlined copy, and find the same in the portable one.
-#if defined(__x86_64__) && !defined(SMART_INVEST_SANITIZE)
-#define SMART_INVEST_AVX2
-#endif
+#include "ring/tangent.hpp"
 
 namespace smart_invest::detail {
 
@@ -24,6 +20,7 @@ class RollingSimplex final : public BasisSolver {
 public:
     RollingSimplex(const HourlyLp& lp, const SolveLimits& limits, bool portable)
         : simplex_(lp, limits),
+          tangent_(simplex_.tableau),
           was_basic_(lp.families.size()),
           new_positions_(lp.logical.size()),
           stand_in_(lp.logical.size()),
@@ -48,6 +45,9 @@ public:
     [[nodiscard]] const Tableau& tableau() const override { return simplex_.tableau; }
     [[nodiscard]] double price(std::size_t zone) const override { return simplex_.price(zone); }
     [[nodiscard]] std::size_t pivots() const override { return simplex_.pivots(); }
+    [[nodiscard]] const Solution* follow(const NearbyLp& nearby) override {
+        return tangent_.follow(nearby, simplex_.inverse) ? &tangent_ : nullptr;
+    }
     void read(std::size_t family, std::size_t lead, Dependence& dependence) override {
         read_dependence(simplex_.tableau, simplex_.inverse, family, lead, dependence);
     }
@@ -57,21 +57,9 @@ private:
     static constexpr double least_exchange = 0.01;
 
     bool solve_natively(bool with_price, bool is_new_hour) {
-#ifdef SMART_INVEST_AVX2
-        if (!portable_ && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) {
-            return solve_with_avx2(with_price, is_new_hour);
-        }
-#endif
-        return solve_hour(with_price, is_new_hour);
+        const auto work = [&] { return solve_hour(with_price, is_new_hour); };
+        return portable_ ? work() : with_widest_vectors(work);
     }
-
-#ifdef SMART_INVEST_AVX2
-    /// The whole solver again, compiled for the wider registers.
-    [[gnu::target("avx2,bmi"), gnu::flatten]] bool solve_with_avx2(bool with_price,
-                                                                   bool is_new_hour) {
-        return solve_hour(with_price, is_new_hour);
-    }
-#endif
 
     /// Tries the last basis, then a fresh one, which also rids the inverse of any drift.
     bool solve_hour(bool with_price, bool is_new_hour) {
@@ -275,6 +263,7 @@ private:
     }
 
     DualSimplex<Inverse> simplex_;
+    Tangent tangent_;
     std::vector<std::size_t> free_positions_;
     std::vector<std::size_t>
         linked_;                   ///< Positions whose columns tied the settled hour to the next.
@@ -285,7 +274,7 @@ private:
     std::vector<std::size_t> fixed_h_;  ///< By family, the first leads that are frozen.
     std::size_t leads_ = 0;             ///< The hours in the basis.
     bool solved_ = false;
-    [[maybe_unused]] bool portable_;
+    bool portable_;
 };
 
 }  // namespace smart_invest::detail

@@ -30,6 +30,10 @@ struct Tableau {
         return slot < matrix.slots() ? slot : slot - matrix.slots();
     }
 
+    [[nodiscard]] std::size_t lead_of(std::size_t slot) const {
+        return slot >= now ? slot - now : slot + matrix.slots() - now;
+    }
+
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const {
         return columns.value[family * matrix.slots() + slot_of(lead)];
     }

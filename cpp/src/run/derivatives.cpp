@@ -11,17 +11,11 @@ namespace {
 
 // A difference is this share of the peak load, or of the size if that is more. The run is piecewise
 // linear, so only rounding sets these, and a neighbour that is solved has more of that.
-constexpr double share_beside = 1e-8;
+constexpr double share_beside = 1e-7;
+constexpr double share_beside_tiny = 1e-8;  // for a size that the first would change too much
 constexpr double share_apart = 1e-6;
 /// An entry that a neighbour changes by more than this share of itself has kinks in between.
 constexpr double most_change = 0.01;
-
-Totals run_whole(SpanRun& run) {
-    for (std::size_t part = 0; part < run.parts(); ++part) {
-        run.run(part);
-    }
-    return run.finish().totals;
-}
 
 }  // namespace
 
@@ -36,7 +30,7 @@ Derivatives::Derivatives(const System& system, const Inputs& inputs, const Optio
     const bool is_greedy = options.solver == Solver::automatic && Greedy::of(system, inputs);
     const bool has_bases = !is_greedy && Solvers::uses_ring(options.solver, model.lp());
     const HourlyModel as_run(system, options.solver == Solver::automatic);
-    is_large_ = has_bases && !Solvers::has_explicit_inverse(options.solver, as_run.lp());
+    const bool is_large = !Solvers::has_explicit_inverse(options.solver, as_run.lp());
     for (std::size_t i = 0; i < directions.size(); ++i) {
         const Direction& direction = directions[i];
         const std::size_t length = system.point().size();
@@ -45,12 +39,28 @@ Derivatives::Derivatives(const System& system, const Inputs& inputs, const Optio
         if (std::ranges::all_of(direction, [](double change) { return change == 0; })) {
             throw InputError(text("direction ", i, " is all zeros"));
         }
-        const Neighbour near = along(direction, share_beside);
-        const bool fits = has_bases && !starts_from_zero(near) &&
-                          Neighbours::are_alike(model.lp(), HourlyModel(near.system).lp());
-        (fits || is_large_ ? beside_ : apart_).push_back(i);
-        differences_.push_back({direction, fits ? near : solved_along(direction)});
+        const auto near = has_bases ? beside(model.lp(), is_large, direction) : std::nullopt;
+        (near ? beside_ : apart_).push_back(i);
+        differences_.push_back({direction, near ? *near : along(direction, share_apart)});
     }
+}
+
+/// Only in a large system is an hour much quicker to solve from a nearby basis than from the last.
+std::optional<Neighbour> Derivatives::beside(const HourlyLp& lp, bool is_large,
+                                             const Direction& direction) const {
+    Neighbour near = along(direction, share_beside);
+    if (starts_from_zero(near) && !is_large) {
+        near = along(direction, share_beside_tiny);
+    }
+    const bool is_alike = Neighbours::are_alike(lp, HourlyModel(near.system).lp());
+    if (!is_large) {
+        return is_alike && !starts_from_zero(near) ? std::optional(near) : std::nullopt;
+    }
+    if (!is_alike) {
+        near = along(direction, share_apart);
+    }
+    near.method = is_alike ? Neighbour::Method::follow : Neighbour::Method::solve;
+    return near;
 }
 
 std::vector<Neighbour> Derivatives::neighbours() const {
@@ -63,14 +73,8 @@ std::vector<Neighbour> Derivatives::neighbours() const {
 }
 
 std::vector<Totals> Derivatives::finish(const SpanRun& run, const Totals& totals) {
-    take_totals(run);
-    for (const std::size_t index : beside_) {
-        differences_[index].neighbour = solved_along(differences_[index].direction);
-    }
-    if (is_large_ && beside_.size() > 1) {
-        SpanRun again(system_, inputs_, options_, neighbours());
-        run_whole(again);
-        take_totals(again);
+    for (std::size_t k = 0; k < beside_.size(); ++k) {
+        differences_[beside_[k]].totals = run.totals_of(k);
     }
     std::vector<Totals> derivatives;
     for (std::size_t i = 0; i < differences_.size(); ++i) {
@@ -83,14 +87,6 @@ std::vector<Totals> Derivatives::finish(const SpanRun& run, const Totals& totals
         add(derivative, change, 1 / differences_[i].neighbour.distance);
     }
     return derivatives;
-}
-
-/// Leaves in `beside_` only the neighbours that the run lost.
-void Derivatives::take_totals(const SpanRun& run) {
-    for (std::size_t k = 0; k < beside_.size(); ++k) {
-        differences_[beside_[k]].totals = run.totals_of(k);
-    }
-    std::erase_if(beside_, [&](std::size_t i) { return differences_[i].totals.has_value(); });
 }
 
 Neighbour Derivatives::along(const Direction& direction, double share) const {
@@ -116,12 +112,6 @@ Neighbour Derivatives::along(const Direction& direction, double share) const {
     return {system_.at(point), distance, share * largest_mw};
 }
 
-Neighbour Derivatives::solved_along(const Direction& direction) const {
-    Neighbour neighbour = along(direction, share_apart);
-    neighbour.is_solved = true;
-    return neighbour;
-}
-
 bool Derivatives::starts_from_zero(const Neighbour& neighbour) const {
     const auto point = system_.point();
     for (std::size_t i = 0; i < point.size(); ++i) {
@@ -134,8 +124,12 @@ bool Derivatives::starts_from_zero(const Neighbour& neighbour) const {
 
 void Derivatives::run_apart(std::size_t index) {
     Difference& difference = differences_[index];
+    difference.neighbour = along(difference.direction, share_apart);
     SpanRun run(difference.neighbour.system, inputs_, options_);
-    difference.totals = run_whole(run);
+    for (std::size_t part = 0; part < run.parts(); ++part) {
+        run.run(part);
+    }
+    difference.totals = run.finish().totals;
 }
 
 }  // namespace smart_invest::detail

@@ -13,8 +13,8 @@ namespace smart_invest::detail {
 
 /// A run's derivatives. Each is read off the run's own bases if it can be.
 ///
-/// They do not fit at a size of 0 or on a kink. In a large system, each hour of such a derivative
-/// is solved from them. Otherwise it has a run of its own, as on the greedy path and with HiGHS.
+/// They do not fit at a size of 0 or on a kink. In a large system, such hours are solved from them.
+/// Otherwise that derivative has a run of its own, as on the greedy path and with HiGHS.
 class Derivatives {
 public:
     /// Throws InputError for a direction that is empty, or that leaves the points allowed.
@@ -38,16 +38,14 @@ private:
     };
 
     [[nodiscard]] Neighbour along(const Direction& direction, double share) const;
-    [[nodiscard]] Neighbour solved_along(const Direction& direction) const;
+    [[nodiscard]] std::optional<Neighbour> beside(const HourlyLp& lp, bool is_large,
+                                                  const Direction& direction) const;
     [[nodiscard]] bool starts_from_zero(const Neighbour& neighbour) const;
-    void take_totals(const SpanRun& run);
     void run_apart(std::size_t index);
 
     System system_;
     Inputs inputs_;
     Options options_;
-    /// Whether an hour takes much longer to solve than to solve again from a nearby basis.
-    bool is_large_ = false;
     std::vector<Difference> differences_;
     std::vector<std::size_t> beside_;
     std::vector<std::size_t> apart_;

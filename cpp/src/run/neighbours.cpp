@@ -14,9 +14,9 @@ constexpr double jump_of_distance = 1e4;
 }  // namespace
 
 /// A neighbour's solution under the centre's basis.
-class Neighbours::Follower final : public Solution {
+class Neighbours::Reader final : public Solution {
 public:
-    Follower(Neighbours& all, Member& member, BasisSolver& basis)
+    Reader(Neighbours& all, Member& member, BasisSolver& basis)
         : all_(&all),
           member_(&member),
           basis_(&basis),
@@ -26,7 +26,7 @@ public:
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
         const Dependence& on = all_->dependence(*basis_, family, lead);
         double change = 0;
-        for (const std::size_t of : member_->moved) {
+        for (const std::size_t of : member_->nearby.moved) {
             for (auto at = on.first_breakpoint[of]; at != Dependence::none;) {
                 const auto& [rate, segment, its_lead, next] = on.breakpoints[at];
                 change += rate * shift_of(of, segment, its_lead);
@@ -36,7 +36,7 @@ public:
         for (const auto& [of, rate] : on.settled) {
             change += rate * (own_->families[of].settled - centre_->families[of].settled);
         }
-        if (member_->moves_demand) {
+        if (member_->nearby.moves_demand) {
             for (const auto& [at, rate] : on.demands) {
                 change += rate * (own_->demand[at] - centre_->demand[at]);
             }
@@ -62,7 +62,7 @@ private:
     /// Whether a basic value is at the start of `segment`, and the neighbour's is to one `side`.
     [[nodiscard]] bool passes(std::size_t family, std::size_t segment, std::size_t lead,
                               double value, double change, double side) const {
-        const double rounding = rounding_of_distance * member_->mw;
+        const double rounding = member_->nearby.rounding;
         const double above = value - centre_->breakpoint(centre_->families[family], segment, lead);
         return side * above > -rounding &&
                side * (above + change - shift_of(family, segment, lead)) > rounding;
@@ -77,13 +77,18 @@ private:
 
 Neighbours::Member::Member(const Dispatcher& centre, const Neighbour& neighbour)
     : dispatcher(neighbour.system, centre.model.lp().is_shortened),
+      method(neighbour.method),
+      nearby{.lp = &dispatcher.model.lp(),
+             .moved = {},
+             .moves_demand = dispatcher.theta != centre.theta,
+             .rounding = rounding_of_distance * neighbour.mw},
       mw(neighbour.mw),
-      moves_demand(dispatcher.theta != centre.theta),
       is_always_moved(centre.model.lp().families.size()),
-      is_as_centre(centre.model.lp().zones, true) {}
+      is_as_centre(centre.model.lp().zones) {}
 
 void Neighbours::Member::compare_with(const Dispatcher& centre) {
     const System& system = dispatcher.system;
+    is_as_centre.assign(is_as_centre.size(), true);
     std::vector<bool> differs(system.technologies().size());
     for (std::size_t i = 0; i < system.point().size(); ++i) {
         if (system.point()[i] == centre.system.point()[i]) {
@@ -105,11 +110,11 @@ void Neighbours::Member::compare_with(const Dispatcher& centre) {
         is_always_moved[zone] = !is_as_centre[zone];
     }
     dispatcher.model.only_settle(is_as_centre);
-    moved.reserve(is_always_moved.size());
+    nearby.moved.reserve(is_always_moved.size());
 }
 
 void Neighbours::Member::find_moved(const HourlyLp& centre) {
-    moved.clear();
+    nearby.moved.clear();
     for (std::size_t i = 0; i < centre.families.size(); ++i) {
         const Family& own = dispatcher.model.lp().families[i];
         const Family& other = centre.families[i];
@@ -117,7 +122,7 @@ void Neighbours::Member::find_moved(const HourlyLp& centre) {
         const bool may_differ = i >= centre.zones && other.bounds_vary;
         if (is_always_moved[i] ||
             (may_differ && (own.upper != other.upper || own.lower != other.lower))) {
-            moved.push_back(i);
+            nearby.moved.push_back(i);
         }
     }
 }
@@ -133,9 +138,7 @@ Neighbours::Neighbours(const Dispatcher& centre, const Solvers& solvers,
     : centre_(&centre), solvers_(&solvers) {
     for (const Neighbour& neighbour : neighbours) {
         Member& member = members_.emplace_back(centre, neighbour);
-        if (neighbour.is_solved) {
-            member.solvers.emplace(member.dispatcher, solvers);
-        } else {
+        if (member.method != Neighbour::Method::solve) {
             member.compare_with(centre);
         }
     }
@@ -150,16 +153,32 @@ void Neighbours::step(const Window& window) {
         if (member.is_lost) {
             continue;
         }
-        if (member.solvers) {
-            member.solvers->step(window.load_mw, window.variable);
-        } else if (BasisSolver* basis = solvers_->basis()) {
+        BasisSolver* basis = solvers_->basis();
+        if (member.method == Neighbour::Method::solve) {
+            solve(member, window);
+        } else if (basis == nullptr) {
+            follow_highs(member, window);
+        } else {
             patch(member, window);
             member.find_moved(centre_->model.lp());
-            member.dispatcher.settle(Follower(*this, member, *basis));
-        } else {
-            follow_highs(member, window);
+            if (member.method == Neighbour::Method::read) {
+                member.dispatcher.settle(Reader(*this, member, *basis));
+            } else if (const Solution* solution = basis->follow(member.nearby)) {
+                member.dispatcher.settle(*solution);
+            } else {
+                solve(member, window);
+            }
         }
     }
+}
+
+void Neighbours::solve(Member& member, const Window& window) const {
+    if (!member.solvers) {
+        member.solvers.emplace(member.dispatcher, *solvers_);
+    }
+    member.dispatcher.model.only_settle({});
+    member.solvers->step(window.load_mw, window.variable);
+    member.dispatcher.model.only_settle(member.is_as_centre);
 }
 
 void Neighbours::patch(Member& member, const Window& window) const {
@@ -173,7 +192,7 @@ void Neighbours::patch(Member& member, const Window& window) const {
 void Neighbours::follow_highs(Member& member, const Window& window) const {
     const HighsSolver& highs = solvers_->highs();
     HourlyModel& model = member.dispatcher.model;
-    model.only_settle(std::vector(member.is_as_centre.size(), false));
+    model.only_settle({});
     patch(member, window);
     model.only_settle(member.is_as_centre);
 

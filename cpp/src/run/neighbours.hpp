@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <deque>
 #include <optional>
 #include <span>
@@ -13,12 +14,17 @@ namespace smart_invest::detail {
 
 /// The system a short way along a direction.
 struct Neighbour {
+    /// How it takes each hour from the system's basis.
+    enum class Method : std::uint8_t {
+        read,    ///< Its few settled values are read off. On a kink it is lost.
+        follow,  ///< All its values are worked out. On a kink the hour is solved.
+        solve,   ///< Every hour is solved, since its LP has other columns.
+    };
+
     System system;
     double distance;  ///< In multiples of the direction.
     double mw;        ///< About how far that moves a value of the LP.
-    /// Whether the system's basis may not fit it. Each of its hours is then solved, from that
-    /// basis.
-    bool is_solved = false;
+    Method method = Method::read;
 };
 
 /// Runs a system's neighbours beside it, through the bases that were found for the system itself.
@@ -47,7 +53,7 @@ public:
     [[nodiscard]] bool is_lost(std::size_t index) const { return members_[index].is_lost; }
 
 private:
-    class Follower;
+    class Reader;
 
     struct Member {
         Member(const Dispatcher& centre, const Neighbour& neighbour);
@@ -58,16 +64,17 @@ private:
         void find_moved(const HourlyLp& centre);
 
         Dispatcher dispatcher;
-        std::optional<Solvers> solvers;  ///< If it is solved.
+        Neighbour::Method method;
+        NearbyLp nearby;
+        std::optional<Solvers> solvers;  ///< From the first hour that it has to solve.
         double mw;
-        bool moves_demand;
         std::vector<bool> is_always_moved;  ///< By family: whether its own sizes differ.
         std::vector<bool> is_as_centre;     ///< By zone: whether its merit order is the centre's.
-        std::vector<std::size_t> moved;
         bool is_lost = false;
     };
 
     void patch(Member& member, const Window& window) const;
+    void solve(Member& member, const Window& window) const;
     void follow_highs(Member& member, const Window& window) const;
     const Dependence& dependence(BasisSolver& basis, std::size_t family, std::size_t lead);
 

@@ -16,7 +16,9 @@ def descent_for(cache: EvaluationCache, objective: Objective) -> Descent:
     hours = sum(map(problem.hours, problem.members))
     is_short = hours <= _SHORT_H
     # On a long span under the paper's ramp rule, the multistart of COBYQA does as well, and sooner.
-    hops = is_short if is_rugged(problem) else not problem.has_perfect_forecasts
+    # Storage that outlasts the horizon is run blind, even on perfect forecasts.
+    is_blind = not problem.has_perfect_forecasts or (is_short and bool(cache.space.values))
+    hops = is_short if is_rugged(problem) else is_blind
     most = min(_HOP_EVALUATIONS, _HOP_H // hours) if hops else 0
     return Descent(cache, is_short, most, objective.thresholds)
 

@@ -15,6 +15,7 @@ import numpy as np
 from smart_invest._search.methods.cache import Evaluation, EvaluationCache
 from smart_invest._search.methods.master import best_step
 from smart_invest._search.methods.merit import Merit, Solution
+from smart_invest._search.methods.space import Space
 from smart_invest._types import Flags, Floats
 
 METHOD = "bundle"
@@ -35,6 +36,8 @@ _DAMPING = 0.2
 _PER_REFUSAL, _LEAST_KEPT = 0.9, 0.35
 # The cost is assumed to bend down by no more than this.
 _CONCAVITY = 0.03
+# Gradients are rounded to so many bits, and to a multiple of the second figure.
+_BITS, _LEAST_SLOPE = 9, 2.0**-14
 _CUTS_PER_VARIABLE, _STEPS_PER_VARIABLE = 8, 30
 
 
@@ -117,7 +120,7 @@ def descend(
         if proposal.saving < effort.tolerance or has_stalled or radius < _LEAST_RADIUS:
             break
         [trial] = cache.evaluate([space.on_grid(proposal.x, centre.x)], method, by=free)
-        change = _smooth_gradients(cache, trial) - _smooth_gradients(cache, centre)
+        change = np.subtract(*_smooth_gradients(space, [trial, centre]))
         curvature.secants.append(_Secant(trial.x - centre.x, change, max(trial.cost, centre.cost)))
 
         length = model.distance(trial.x)
@@ -150,6 +153,8 @@ class Model:
         merit: Merit,
         curvature: Curvature,
         multipliers: Floats,
+        *,
+        is_exact: bool = False,
     ) -> None:
         self._space = space = cache.space
         self._centre, self._free = centre, space.is_differentiable
@@ -158,8 +163,7 @@ class Model:
 
         known = self._nearest(cache)
         xs = np.array([each.x for each in known])
-        smooth = np.array([each.gradients for each in known])
-        smooth[:, 0] -= space.jump * (xs >= space.kink)
+        smooth = _smooth_gradients(space, known, is_exact=is_exact)
         costs = [each.cost for each in known] - space.cost_above_kinks(xs)
         excess = merit.excess(np.array([each.constraints for each in known]))
         # By evaluation and by corner of the merit.
@@ -245,8 +249,18 @@ class Model:
         return [known[i] for i in order[holds[order]][: _CUTS_PER_VARIABLE * (free.sum() + 1)]]
 
 
-def _smooth_gradients(cache: EvaluationCache, evaluation: Evaluation) -> Floats:
-    assert evaluation.gradients is not None
-    gradients = evaluation.gradients.copy()
-    gradients[0] -= cache.space.jump * (evaluation.x >= cache.space.kink)
-    return gradients
+def _smooth_gradients(space: Space, known: list[Evaluation], *, is_exact: bool = False) -> Floats:
+    """By evaluation, without the known kinks.
+
+    Their last digits are noise. Unless those are rounded off, they would in time change a step, and
+    on a rugged cost the minimum that is found.
+    """
+    gradients = np.array([each.gradients for each in known])
+    gradients[:, 0] -= space.jump * (np.array([each.x for each in known]) >= space.kink)
+    if is_exact:
+        return gradients
+    sizes = np.array([[each.magnitude, *(1 + np.abs(each.constraints))] for each in known])
+    least = _LEAST_SLOPE * sizes[:, :, None] / space.scale_near(known[0].x).clip(space.scale)
+    spacing = 2 ** np.floor(np.log2(np.maximum(np.abs(gradients) / 2**_BITS, least)))
+    rounded: Floats = np.round(gradients / spacing) * spacing
+    return rounded

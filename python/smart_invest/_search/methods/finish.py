@@ -25,7 +25,7 @@ def finish(
     space, near = cache.space, end.evaluation
     if not space.is_differentiable.any():
         return near
-    model = Model(cache, near, merit, curvature, end.multipliers)
+    model = Model(cache, near, merit, curvature, end.multipliers, is_exact=True)
     corner = model.minimum(_CORNER_RADIUS, _NO_CURVATURE, on_bounds=True).x
     origins = [corner, near.x] if model.distance(corner) < 0.99 * _CORNER_RADIUS else [near.x]
     candidates = {

@@ -69,7 +69,8 @@ class Space:
         length = np.abs((x - origin) / self.scale).max()
         # Many lengths are powers of 2, so the spacing changes halfway between those.
         spacing = 2.0 ** np.round(np.log2(length or 1)) * _GRID * self._ratios * self.scale
-        rounded = np.round(x / spacing) * spacing
+        # Half of an earlier step may end midway between two points, so that is not the border.
+        rounded = np.floor(x / spacing + np.log(1.7)) * spacing
         stays = (x == origin) | (x == self.kink) | (x == self.interior[0]) | (x == self.interior[1])
         return self.inside(np.where(stays, x, rounded))
 
