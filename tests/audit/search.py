@@ -14,6 +14,9 @@ import numpy as np
 
 import smart_invest as si
 from audit.problems import problem
+from smart_invest._run.foresight import foresight
+from smart_invest._scenario.arrays import build
+from smart_invest._search.variables import Variables
 
 IMPERFECT = ("persistence", "sampled", "column")
 # Of each figure, as shares of the cost: what 95% of problems keep within, and what all do.
@@ -67,8 +70,29 @@ def on_imperfect_forecasts(seed, hours):
 def on_perfect_forecasts(seed, hours):
     scenario = scenario_of(seed, "perfect", hours, _LOOSEN_THE_BOUND)
     ours = optimized(scenario)
-    bound_usd = quietly(si.compare, scenario).lower_bound_usd
-    return Gaps(above_bound=share_above(ours.total_cost_usd, bound_usd) if is_met(ours) else None)
+    if not is_met(ours):
+        return Gaps()
+    bound_usd = foresight_lp(scenario, ours).lower_bound_usd
+    return Gaps(above_bound=share_above(ours.total_cost_usd, bound_usd))
+
+
+def foresight_lp(scenario, ours):
+    """As in `compare`, which would search again. A limit that we missed is held where we ended."""
+    built = build(scenario, warn=False)
+    variables = Variables(built)
+    limits = {
+        key: each["limit" if each["met"] else "value"] for key, each in (ours.limits or {}).items()
+    }
+    return foresight(
+        built,
+        start=built.point.changed(ours.capacity),
+        bounds=(variables.point(variables.space.lower), variables.point(variables.space.upper)),
+        limits=limits,
+        jumps=[],
+        reference_usd=max(abs(ours.total_cost_usd), abs(ours.operating_cost_usd)),
+        threads=1,
+        on_round=lambda: None,
+    )
 
 
 def rivals(scenario, ours):
@@ -78,8 +102,7 @@ def rivals(scenario, ours):
     start = {name: ours.capacity[name] * rng.uniform(0.3, 2) for name in searched}
     start |= {name: rng.uniform(0.2, 1.6) for name in ours.policy if name.endswith(".trust")}
     yield optimized(starting_from(scenario, start | {"theta": rng.uniform(0.9, 1.4)}))
-    mix = quietly(si.compare, scenario.set({"search.max_evaluations": 1})).foresight_capacity
-    yield optimized(starting_from(scenario, mix))
+    yield optimized(starting_from(scenario, foresight_lp(scenario, ours).capacity))
     if "max_co2_t" in (ours.limits or {}):
         near = starting_from(scenario, ours.capacity | ours.policy)
         yield from by_tax(near, ours.limits["max_co2_t"])

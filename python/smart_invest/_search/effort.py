@@ -7,6 +7,8 @@ from smart_invest._search.objective import Objective
 
 # Up to this many hours in all, a few of them decide each capacity and leave many shallow minima.
 _SHORT_H = 2200
+# With more variables than this, no one of them matters enough to poll them all.
+_FEW_VARIABLES = 24
 # The search for the lowest takes at most so many evaluations, and so many simulated hours.
 _HOP_EVALUATIONS, _HOP_H = 1200, 1_200_000
 
@@ -20,7 +22,8 @@ def descent_for(cache: EvaluationCache, objective: Objective) -> Descent:
     is_blind = not problem.has_perfect_forecasts or (is_short and bool(cache.space.values))
     hops = is_short if is_rugged(problem) else is_blind
     most = min(_HOP_EVALUATIONS, _HOP_H // hours) if hops else 0
-    return Descent(cache, is_short, most, objective.thresholds)
+    is_thorough = is_short and cache.space.is_differentiable.sum() <= _FEW_VARIABLES
+    return Descent(cache, bool(is_thorough), most, objective.thresholds)
 
 
 def is_rugged(problem: Problem) -> bool:
