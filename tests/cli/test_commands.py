@@ -199,3 +199,11 @@ def test_ctrl_c_prints_and_saves_the_best_point_so_far():
     assert (code, json.loads(out)) == (130, saved.to_dict())
     assert saved.total_cost_usd == saved.history["total_cost_usd"].min()
     assert "interrupted" in str(saved)
+
+
+def test_printing_a_run_imports_neither_pandas_nor_matplotlib():
+    command = [sys.executable, "-X", "importtime", "-m", "smart_invest", "simulate", "backstop"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "numpy" in imported
+    assert not imported & {"pandas", "matplotlib"}

@@ -8,6 +8,7 @@ from smart_invest._advice import advised
 from smart_invest._api.result import Result
 from smart_invest._result.assembly import assemble, measure
 from smart_invest._result.cautions import doubtful_credits, free_starts, part_year
+from smart_invest._result.hourly import hourly_table
 from smart_invest._run.credit import capacity_credit
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import Margin, feasible_sides, gradient, margins
@@ -63,11 +64,13 @@ def result_at(
     warnings = [*(result.warnings or ()), *doubtful_credits(result), *free_starts(problem, result)]
     warnings += part_year(problem) if search_status else ()
     result = replace(result, warnings=warnings or None)
-    if not with_gradient:
-        return result
-    members = [run.totals for run in runs]
-    result = with_margins(result, margins(problem, members, sides))
-    return replace(result, gradient=gradient(problem, members, sides))
+    if with_gradient:
+        members = [run.totals for run in runs]
+        result = with_margins(result, margins(problem, members, sides))
+        result = replace(result, gradient=gradient(problem, members, sides))
+    # This comes last, because `replace` reads every field, and reading the table makes it.
+    hours = runs[0].hourly
+    return replace(result, hourly=hourly_table(problem, runs[0].member, hours) if hours else None)
 
 
 def with_margins(result: Result, found: dict[str, Margin]) -> Result:

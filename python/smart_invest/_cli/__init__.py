@@ -31,6 +31,9 @@ _COMMANDS = (
     export.export,
 )
 
+# At Python's usual 700, the collector spends a tenth of a short run on what imports have made.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 _app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -81,6 +84,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit: 0 if done, 1 if it failed, 2 on bad input, 130 on Ctrl-C."""
     # Spares the exit a last collection over all of Numba's and pandas' objects.
     atexit.register(gc.freeze)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal cannot show is no reason to lose a result.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
-from smart_invest._result.hourly import hourly_table
 from smart_invest._result.plot_data import plot_data
 from smart_invest._result.records import (
     LimitFigures,
@@ -108,6 +107,7 @@ def assemble(
     *,
     figures_only: bool = False,
 ) -> ResultData:
+    """All but the table of hours."""
     first = runs[0]
     totals = metrics.mean_totals(run.totals for run in runs)
     from_hours = _mean_from_hours(runs)
@@ -144,7 +144,6 @@ def assemble(
         },
         notes=list(problem.warnings),
         scenario=problem.scenario,
-        hourly=hourly_table(problem, first.member, first.hourly) if first.hourly else None,
         _plot_data=_NO_PLOTS
         if figures_only
         else plot_data(problem, point, first.member, lost_load_h),

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 from smart_invest._result.column_order import new_columns_last
 from smart_invest._scenario import ZONE_COLUMNS, in_service
 from smart_invest._storage.spreadsheet import TIME_FORMAT
+from smart_invest._types import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,23 +19,25 @@ if TYPE_CHECKING:
     from smart_invest._scenario.arrays import Member, Problem
 
 
-def hourly_table(problem: Problem, member: Member, hourly: Hourly) -> pd.DataFrame:
-    """A row for each hour. Series that came without times are given none."""
-    import pandas as pd
-
+def hourly_table(problem: Problem, member: Member, hourly: Hourly) -> Callable[[], pd.DataFrame]:
+    """A function that makes the table, with a row for each hour. It holds only the columns."""
     columns, settings = _columns(problem, member, hourly), problem.settings
-    return pd.DataFrame(new_columns_last("hourly", columns, settings.tech, settings.zones))
+    columns = new_columns_last("hourly", columns, settings.tech, settings.zones)
+    # A row of the core's arrays would keep all the others alive.
+    columns = {name: values.copy() for name, values in columns.items()}
+    return partial(_table, _start(problem, member), problem.hours(member), columns)
 
 
-def _columns(problem: Problem, member: Member, hourly: Hourly) -> dict[str, Any]:
+def _table(start: datetime | None, hours: int, columns: dict[str, Floats]) -> pd.DataFrame:
+    """Series that came without times are given none."""
     import pandas as pd
 
-    start, hours = _start(problem, member), problem.hours(member)
     times = pd.date_range(start, periods=hours, freq="h") if start else [None] * hours
-    columns: dict[str, Any] = {
-        "time_utc": pd.Series(times, dtype="datetime64[us, UTC]"),
-        "load_mw": hourly["load_mw"],
-    }
+    return pd.DataFrame({"time_utc": pd.Series(times, dtype="datetime64[us, UTC]"), **columns})
+
+
+def _columns(problem: Problem, member: Member, hourly: Hourly) -> dict[str, Floats]:
+    columns = {"load_mw": hourly["load_mw"]}
     traits = [tech.traits for tech in problem.technologies]
     for suffix, values, applies in (
         ("mw", hourly["output_mw"], [True for _ in traits]),

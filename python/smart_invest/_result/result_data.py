@@ -8,6 +8,7 @@ from copy import deepcopy
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
+from smart_invest._result.deferred import DeferredTable
 from smart_invest._result.records import (
     Advice,
     LimitFigures,
@@ -95,7 +96,7 @@ class ResultData:
     advice: list[Advice] | None = None  # the changes that the warnings propose
 
     scenario: Scenario
-    hourly: pd.DataFrame | None = None
+    hourly: DeferredTable = DeferredTable()  # noqa: RUF009 (a descriptor)
     history: pd.DataFrame | None = None
     _plot_data: PlotData
 
