@@ -23,6 +23,8 @@ _WORTHWHILE = 1e-3
 # Plant is often made to run on purpose, so that must cost more.
 _COSTLY_MUST_RUN = 0.05
 _LARGER = 1.25
+# Each takes a run of its own.
+_STORES_TRIED = 5
 
 
 def unclosed_stores(trials: Trials) -> Iterator[Advice]:
@@ -66,7 +68,7 @@ def unvalued_stores(trials: Trials) -> Iterator[Advice]:
     ]
     inputs = problem.data(problem.members[0]).inputs
     if names and not _core.is_greedy(problem.system.at(point.array), inputs):
-        changes = {key: usd for name in names for key, usd in storage_values(problem, name).items()}
+        changes = storage_values(problem, *names)
         yield from if_cheaper(trials, "unvalued_store", names[0], changes, _WORTHWHILE)
 
 
@@ -80,11 +82,12 @@ def limited_stores(trials: Trials) -> Iterator[Advice]:
         return
     cyclic: Changes = {"operation.start": "cyclic"}
     before = trials.before(members)
-    for tech in problem.technologies:
+    searched = [t for t in problem.technologies if t.traits.has_level and t.size.optimize]
+    largest = sorted((t.name for t in searched), key=lambda name: -trials.point[name])
+    for tech in (each for each in searched if each.name in largest[:_STORES_TRIED]):
         larger_mwh = rounded_up(max(_LARGER * trials.point[tech.name], problem.mean_load_mw))
         larger = {problem.key_of(tech.name): min(larger_mwh, tech.size.upper)}
-        is_large = min(larger.values()) > _FAR_OF_LOAD * before["load_mwh"].item()
-        if not (tech.traits.has_level and tech.size.optimize and is_large):
+        if min(larger.values()) <= _FAR_OF_LOAD * before["load_mwh"].item():
             continue
         for advice in if_cheaper(trials, "limited_store", tech.name, cyclic | larger, _WORTHWHILE):
             apart_usd = min(_cost_usd(trials.after(each, members)) for each in (cyclic, larger))

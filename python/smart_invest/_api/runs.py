@@ -3,18 +3,27 @@
 import time
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
+from smart_invest import _core
 from smart_invest._advice import advised
 from smart_invest._api.result import Result
 from smart_invest._result.assembly import assemble, measure
 from smart_invest._result.cautions import doubtful_credits, free_starts, part_year
 from smart_invest._result.hourly import hourly_table
-from smart_invest._run.credit import capacity_credit
+from smart_invest._run.credit import capacity_credit, has_room_for_firm_plant
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import Margin, feasible_sides, gradient, margins
 from smart_invest._run.metrics import rows_of
 from smart_invest._scenario import Scenario, ScenarioSource, load
 from smart_invest._scenario.arrays import Point, Problem, build
+
+# Each capacity credit is a derivative, so a search gives them unasked only for this many.
+_MOST_CREDITS = 200
+_NO_CREDITS = (
+    "There are no capacity credits: they need one more plant in each zone, which would make over "
+    f"{_core.MAX_TECHNOLOGIES:,} technologies. Merge some into stacks."
+)
 
 
 def with_samples(source: ScenarioSource, samples: int | None) -> Scenario:
@@ -53,7 +62,7 @@ def result_at(
         evaluator.each_digest(point.array, problem.members, digest, point.directions(sides))
     )
     shedding = [run.member for run in runs if run.shortfall]
-    with_credit |= search_status == "converged"
+    with_credit |= search_status == "converged" and len(problem.technologies) <= _MOST_CREDITS
     credit = capacity_credit(evaluator, point, shedding) if with_credit else None
     seconds = time.perf_counter() - began
     plain = [run._replace(totals=rows_of(run.totals, slice(1))) for run in runs]
@@ -62,6 +71,7 @@ def result_at(
         replace(result, capacity_credit=credit), evaluator, point, plain, search_status
     )
     warnings = [*(result.warnings or ()), *doubtful_credits(result), *free_starts(problem, result)]
+    warnings += [_NO_CREDITS] if with_credit and not has_room_for_firm_plant(problem) else []
     warnings += part_year(problem) if search_status else ()
     result = replace(result, warnings=warnings or None)
     if with_gradient:
@@ -70,7 +80,8 @@ def result_at(
         result = replace(result, gradient=gradient(problem, members, sides))
     # This comes last, because `replace` reads every field, and reading the table makes it.
     hours = runs[0].hourly
-    return replace(result, hourly=hourly_table(problem, runs[0].member, hours) if hours else None)
+    deferred: Any = hourly_table(problem, runs[0].member, hours) if hours else None
+    return replace(result, hourly=deferred)
 
 
 def with_margins(result: Result, found: dict[str, Margin]) -> Result:

@@ -10,13 +10,13 @@ import jinja2
 from smart_invest import _core
 from smart_invest._report.pictures import Plot, pictures, sweep_pictures
 from smart_invest._result.figures import Place
-from smart_invest._result.result_data import ResultData, size_units
+from smart_invest._result.result_data import ResultData, owner_of, size_units
 from smart_invest._result.sections import sections, system_figures_in
 from smart_invest._result.tables import TextTable, placed
 from smart_invest._result.words import rounded
 from smart_invest._scenario import Scenario, to_toml
 from smart_invest.plots._canvas import unit_for
-from smart_invest.plots._colors import colors_of
+from smart_invest.plots._groups import group_colors
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +67,8 @@ def sweep_html(
 
 
 def _answer(result: ResultData) -> dict[str, Any]:
-    palette = colors_of(result.technologies, result.capacity)
+    own = group_colors(result)
+    palette = {name: own[owner_of(name, own)] for name in (*own, *result.capacity)}
     return {
         "title": _title(result),
         "tiles": list(_tiles(result)),

@@ -4,6 +4,7 @@ from smart_invest._result.records import Advice, Cause, Concern
 from smart_invest._result.words import number, percent, usd
 from smart_invest._scenario import shown
 
+_MOST_CHANGES = 10
 CAUSES_OF_SHEDDING: dict[Cause, str] = {
     "capacity": "too little capacity",
     "lost_load_price": "plant that costs more to run, or demand that pays more, than the value of "
@@ -51,7 +52,10 @@ def warning_of(advice: Advice) -> str:
 
 def remedy(advice: Advice) -> str:
     before, after = advice["before"], advice["after"]
-    keys = " and ".join(f"{key} = {shown(value)}" for key, value in advice["changes"].items())
+    changes = [f"{key} = {shown(value)}" for key, value in advice["changes"].items()]
+    if len(changes) > _MOST_CHANGES:
+        changes[2:] = [f"the {len(changes) - 2:,} other keys that `advice` lists"]
+    keys = " and ".join(changes)
     share = percent((before - after) / (abs(before) or 1))
     gains = {
         "unserved_mwh": f"cut the shed load by {number(before - after)} MWh, or {share}",

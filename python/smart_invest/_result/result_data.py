@@ -6,7 +6,7 @@ import re
 from collections.abc import Container
 from copy import deepcopy
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from smart_invest._result.deferred import DeferredTable
 from smart_invest._result.records import (
@@ -96,7 +96,7 @@ class ResultData:
     advice: list[Advice] | None = None  # the changes that the warnings propose
 
     scenario: Scenario
-    hourly: DeferredTable = DeferredTable()  # noqa: RUF009 (a descriptor)
+    hourly: pd.DataFrame | None = cast(Any, DeferredTable())  # noqa: RUF009 (a descriptor)
     history: pd.DataFrame | None = None
     _plot_data: PlotData
 

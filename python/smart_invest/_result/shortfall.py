@@ -15,7 +15,7 @@ from smart_invest._result.records import Cause
 from smart_invest._result.zones import is_full
 from smart_invest._run import lost_load
 from smart_invest._scenario import suppliers
-from smart_invest._scenario.arrays import Member, Point, Problem
+from smart_invest._scenario.arrays import Member, Point, Problem, Rating
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
@@ -53,13 +53,15 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
         problem.supply(point),
         problem.ratings(point),
     )
-    followed = dict(zip(problem.system.followed_series, inputs.variable, strict=True))
+    followed: dict[int, dict[str, Floats]] = defaultdict(dict)
+    for (index, key), series in zip(problem.system.followed_series, inputs.variable, strict=True):
+        followed[index][key] = series.actual
     plant, expensive, stores = {}, {}, {}
     for index, tech in enumerate(problem.technologies):
         output_mw = hourly["output_mw"][index]
         if tech.traits.has_stack:
             widths_mw, prices = supply[index]
-            hours = {key: series.actual for (of, key), series in followed.items() if of == index}
+            hours = followed[index]
             share, below = hours.get("profile", 1), lost_usd - hours.get("price", 0)
             cheap_mw = np.r_[0, widths_mw.cumsum()][prices.searchsorted(below)]
             plant[tech.name] = (cheap_mw * share - output_mw).clip(0)
@@ -89,7 +91,7 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
         for name, laid_mw in _lay(left_mw, links).items():
             mwh["transmission", name] += float(laid_mw.sum())
         for name, laid_mw in _lay(left_mw, own_stores).items():
-            mwh |= _why_empty(problem, point, name, hourly, laid_mw, spare_mw)
+            mwh |= _why_empty(problem, point, name, ratings[name], hourly, laid_mw, spare_mw)
         # Plant elsewhere could have helped if no link stood in its way.
         reached = suppliers(zone, settings.tech) if zone else set()
         on_plant |= _lay(
@@ -151,12 +153,17 @@ def _lay(left_mw: Floats, idle_mw: dict[str, Floats]) -> dict[str, Floats]:
 
 
 def _why_empty(
-    problem: Problem, point: Point, name: str, hourly: Hourly, laid_mw: Floats, spare_mw: Floats
+    problem: Problem,
+    point: Point,
+    name: str,
+    rating: Rating,
+    hourly: Hourly,
+    laid_mw: Floats,
+    spare_mw: Floats,
 ) -> dict[tuple[Cause, str], float]:
     """A store had the power and did not give it. `spare_mw` could have charged or spared it."""
     index = point.names.index(name)
     store, operation = problem.technologies[index], problem.settings.operation
-    rating = problem.ratings(point)[name]
     level_mwh, hours = hourly["level_mwh"][index], np.arange(len(laid_mw))
     is_filled = level_mwh >= _FULL * point[name] * store.spec.availability
     last_full = np.maximum.accumulate(np.where(is_filled, hours, -1))

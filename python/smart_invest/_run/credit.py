@@ -1,5 +1,6 @@
 """Capacity credit: what one more MW does for unserved energy, beside a perfectly firm MW."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from smart_invest import _core
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._scenario import PlantSpec, StorageSpec, dotted
-from smart_invest._scenario.arrays import Member, Point, Problem, Technology
+from smart_invest._scenario.arrays import Member, Point, Problem, Rating, Technology
 from smart_invest._types import Floats
 
 _FIRM = "perfectly firm plant"
@@ -15,6 +16,13 @@ _FIRM = "perfectly firm plant"
 _TINY = 1e-5
 # A firm MW that saves less than this many MWh in all the members has nothing to save.
 _ROUNDING_MWH = 1e-3
+# A run keeps totals for each technology and derivative. This many take about 700 MB over a year.
+_MOST_TOTALS = 40_000
+
+
+def has_room_for_firm_plant(problem: Problem) -> bool:
+    """Credits are measured against one more plant in each zone."""
+    return len(problem.technologies) + len(problem.settings.loads) <= _core.MAX_TECHNOLOGIES
 
 
 def capacity_credit(
@@ -29,17 +37,20 @@ def capacity_credit(
         dotted("tech", f"{_FIRM} {index}"): plant | {"zone": zone}
         for index, zone in enumerate(given.settings.zones or [None])
     }
-    if not shedding or len(credits) + len(firm) > _core.MAX_TECHNOLOGIES:
+    if not (shedding and has_room_for_firm_plant(given)):
         return credits
     problem = given.with_keys(firm)
     at = problem.point.changed(point)
-    directions = np.array([_one_more_mw(problem, at, tech) for tech in problem.technologies])
+    ratings = problem.ratings(at)
+    directions = np.array(
+        [_one_more_mw(problem, at, tech, ratings[tech.name]) for tech in problem.technologies]
+    )
     tiny_mw = _TINY * given.mean_load_mw
     are_missing = [at[tech.name] == 0 for tech in problem.technologies]
     near = at.array + tiny_mw * directions[are_missing].sum(axis=0)
+    batches = np.array_split(directions, math.ceil(len(directions) ** 2 / _MOST_TOTALS))
     with evaluator.for_problem(problem) as other:
-        runs = other.each_totals(near, shedding, directions)
-        saved_mwh = -sum((each["unserved_mwh"][1:] for each in runs), np.zeros(1))
+        saved_mwh = np.concatenate([_saved_mwh(other, near, shedding, each) for each in batches])
     # With zones, the firm MW stands where it does most.
     firm_mwh = saved_mwh[len(credits) :].max()
     if firm_mwh < _ROUNDING_MWH:
@@ -48,6 +59,13 @@ def capacity_credit(
     return {
         n: round(float(mwh / firm_mwh), 6) + 0.0 for n, mwh in zip(credits, saved_mwh, strict=False)
     }
+
+
+def _saved_mwh(
+    evaluator: Evaluator, point: Floats, members: Sequence[Member], directions: Floats
+) -> Floats:
+    runs = evaluator.each_totals(point, members, directions)
+    return -sum((each["unserved_mwh"][1:] for each in runs), np.zeros(1))
 
 
 def _highest_usd_per_mwh(problem: Problem) -> float:
@@ -59,12 +77,12 @@ def _highest_usd_per_mwh(problem: Problem) -> float:
     return max(usd for usd in prices if usd < lost_usd)
 
 
-def _one_more_mw(problem: Problem, point: Point, tech: Technology) -> Floats:
+def _one_more_mw(problem: Problem, point: Point, tech: Technology, rating: Rating) -> Floats:
     """For a store, a MW that it delivers, with as many hours behind it as the rest has."""
     more = {tech.name: 1.0}
     if isinstance(tech.spec, StorageSpec):
         has_own_hours = tech.power and point[tech.name] * point[tech.power.name] > 0
-        power_mw = problem.ratings(point)[tech.name].power_mw
+        power_mw = rating.power_mw
         hours = point[tech.name] / power_mw if has_own_hours else tech.spec.duration_h
         more = {tech.name: hours} | ({tech.power.name: 1.0} if tech.power else {})
         if charger := tech.parts.get("charge_power"):

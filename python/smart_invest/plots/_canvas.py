@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
@@ -29,6 +30,7 @@ _LEGEND_KEY_IN = 0.42
 _LEGEND_ROW_IN = 0.21
 _LONGEST_NAME = 28
 _LONGEST_IN_LEGEND = 48
+_MOST_IN_LEGEND = 60
 
 _UNITS = {
     "MW": {1e-3: "kW", 1: "MW", 1e3: "GW", 1e6: "TW"},
@@ -54,6 +56,9 @@ class Sheet(Figure):
     _legend_rows = 0
 
     def set_entries(self, entries: Legend) -> None:
+        if len(entries) > _MOST_IN_LEGEND:
+            more = f"and {len(entries) - _MOST_IN_LEGEND + 1:,} more"
+            entries = [*entries[: _MOST_IN_LEGEND - 1], (Patch(visible=False), more)]
         self._entries = entries
         self.fit(self.get_figwidth())
 

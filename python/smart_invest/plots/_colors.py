@@ -50,9 +50,12 @@ def colors_of(technologies: Collection[str], sizes: Iterable[str] = ()) -> dict[
     for name in ordered:
         if (first := next(_choices(name))) not in chosen.values():
             chosen[name] = first
+    taken, beyond = set(chosen.values()), _beyond_palette()
     for name in ordered:
         if name not in chosen:
-            chosen[name] = next(color for color in _choices(name) if color not in chosen.values())
+            free = (color for color in _choices(name) if color not in taken)
+            chosen[name] = next(chain(free, beyond))
+            taken.add(chosen[name])
     return {name: chosen[owner] for name, owner in owners.items()}
 
 
@@ -68,11 +71,14 @@ def _natural(name: str) -> list[str]:
 def _choices(name: str) -> Iterator[str]:
     # Not hash(), which changes from one process to the next.
     first = zlib.crc32(name.encode(errors="replace")) % len(_OTHERS)
-    return chain(_natural(name), _OTHERS[first:], _OTHERS[:first], _NATURAL, _beyond_palette())
+    return chain(_natural(name), _OTHERS[first:], _OTHERS[:first], _NATURAL)
 
 
 def _beyond_palette() -> Iterator[str]:
-    """Hues far apart, alternately dark and light, since lightness is what every eye can tell."""
+    """Hues far apart, alternately dark and light, since lightness is what every eye can tell.
+
+    After some hundreds, colours come again.
+    """
     for index in count():
         rgb = colorsys.hls_to_rgb(index * _GOLDEN_RATIO % 1, (0.35, 0.78, 0.55)[index % 3], 0.55)
         yield "#" + "".join(f"{round(255 * part):02X}" for part in rgb)

@@ -19,6 +19,7 @@ from smart_invest._scenario import Traits
 from smart_invest._types import Floats
 from smart_invest.plots._canvas import ALARM, INK, MUTED, canvas, finish, hatched, unit_for
 from smart_invest.plots._colors import colors_of
+from smart_invest.plots._groups import groups
 from smart_invest.plots._hours import as_steps, band, hours_of, start_of, time_axis
 
 # Less than this share of the peak load is a solver's rounding.
@@ -49,9 +50,13 @@ def _draw(
     axes: Axes, edges: Floats, power: pd.DataFrame, result: ResultData
 ) -> Iterator[tuple[Artist, str]]:
     """Supply is stacked upwards from zero, and what is taken besides the load downwards."""
-    palette, layers = colors_of(result.technologies), _from_the_bottom(result)
+    by_label = groups(result)
+    palette, layers = colors_of(by_label), _from_the_bottom(result, by_label)
     negligible = _NEGLIGIBLE * power["load_mw"].max()
     reached = {1: np.zeros(len(power)), -1: np.zeros(len(power))}
+
+    def total(label: str, suffix: str = "mw") -> pd.Series[float]:
+        return power[[f"{name}_{suffix}" for name in by_label[label]]].sum(axis=1)
 
     def stack(
         label: str, values: pd.Series[float], look: Mapping[str, Any], side: int = 1
@@ -68,17 +73,17 @@ def _draw(
     load = power["load_mw"].to_numpy()
     lines = [line("Load", load, color=INK, linewidth=1.2, zorder=3)]
     for name, traits in layers.items():
-        if traits.has_commitments and power[f"{name}_committed_mw"].max() > negligible:
-            ceiling = reached[1] + power[f"{name}_committed_mw"].to_numpy()
+        if traits.has_commitments and total(name, "committed_mw").max() > negligible:
+            ceiling = reached[1] + total(name, "committed_mw").to_numpy()
             look = {"color": palette[name], "dashes": (3, 2), "gapcolor": "white", "linewidth": 1.1}
             lines.append(line(f"{name} committed", ceiling, **look))
-        yield from stack(name, power[f"{name}_mw"], {"facecolor": palette[name]})
+        yield from stack(name, total(name), {"facecolor": palette[name]})
     for name in (name for name, traits in layers.items() if traits.has_level):
         look = {"facecolor": palette[name], "alpha": 0.5}
-        yield from stack(f"{name} charging", -power[f"{name}_mw"], look, side=-1)
+        yield from stack(f"{name} charging", -total(name), look, side=-1)
     for name in (name for name, traits in layers.items() if traits.buys):
-        yield from stack(name, -power[f"{name}_mw"], {"facecolor": palette[name]}, side=-1)
-    links = [f"{name}_mw" for name, traits in layers.items() if traits.joins]
+        yield from stack(name, -total(name), {"facecolor": palette[name]}, side=-1)
+    links = [f"{n}_mw" for name, traits in layers.items() if traits.joins for n in by_label[name]]
     yield from stack("Lost in links", -power[links].sum(axis=1), {"facecolor": MUTED}, side=-1)
     yield from stack("Shed load", power["unserved_mw"], {"facecolor": ALARM, "zorder": 4})
     if (shed := (power["unserved_mw"] > negligible).to_numpy()).any():
@@ -101,13 +106,14 @@ def _draw(
         axes.set_ylim(bottom=0)
 
 
-def _from_the_bottom(result: ResultData) -> dict[str, Traits]:
+def _from_the_bottom(result: ResultData, by_label: dict[str, list[str]]) -> dict[str, Traits]:
     """Slow plant, other plant, variable plant, and then stores."""
 
     def height(item: tuple[str, Traits]) -> tuple[bool, ...]:
         return item[1].has_level, item[1].is_curtailed, not item[1].has_commitments
 
-    return dict(sorted(traits_by_name(result).items(), key=height))
+    traits = traits_by_name(result)
+    return dict(sorted(((label, traits[of[0]]) for label, of in by_label.items()), key=height))
 
 
 def net_load_mw(result: ResultData) -> pd.Series[float]:

@@ -22,16 +22,20 @@ from smart_invest.plots._canvas import (
     unit_for,
 )
 from smart_invest.plots._colors import colors_of
+from smart_invest.plots._groups import groups
 
 _KEPT_ALPHA = 0.4
 
 
 def mix(result: ResultData) -> Figure:
     """Each technology's power: kept, built and retired. A store has its energy beside its bar."""
-    names, units = list(result.technologies), size_units(result)
+    by_label, units = groups(result), size_units(result)
+    names = list(by_label)
     if not names:
         raise InputError("This result has no technology. Add one.")
-    parts_mw = np.array([_parts_mw(result, name, units[name]) for name in names])
+    parts_mw = np.array(
+        [sum(_parts_mw(result, name, units[name]) for name in each) for each in by_label.values()]
+    )
     unit = unit_for("MW", parts_mw.sum(axis=1))
     kept, built, retired = parts_mw.T / unit.size
     figure, [axes] = canvas([0.7 + 0.33 * len(names)])
@@ -42,7 +46,7 @@ def mix(result: ResultData) -> Figure:
     ends = kept + built + retired
     for row, name, end, standing in zip(rows, names, ends, kept + built, strict=True):
         label = f"{_rounded(standing)} {unit.name}" + " left" * bool(end > standing)
-        if units[name] == "MWh" and (energy_mwh := result.capacity[name]):
+        if energy_mwh := sum(result.capacity[n] for n in by_label[name] if units[n] == "MWh"):
             energy = unit_for("MWh", energy_mwh)
             label += f", {_rounded(energy_mwh / energy.size)} {energy.name}"
         label_bar(axes, label, end, row)

@@ -32,6 +32,7 @@ from smart_invest.plots._canvas import (
 )
 from smart_invest.plots._colors import colors_of
 from smart_invest.plots._dispatch import net_load_mw
+from smart_invest.plots._groups import groups
 from smart_invest.plots._hours import as_steps, hours_of, member_suffix
 
 # More bands than this are finer than any screen, and would only swell a vector file.
@@ -59,10 +60,13 @@ def supply_stack(result: ResultData) -> Figure:
     unit = unit_for("MW", widths_mw.sum())
     edges = np.r_[0, widths_mw.cumsum()] / unit.size
     figure, [axes] = canvas([3.0])
-    palette = colors_of(result.technologies)
+    by_label, positions = groups(result), {name: index for index, name in enumerate(stacks)}
+    palette = colors_of(by_label)
     legend: list[tuple[Artist, str]] = []
-    for owner, name in enumerate(stacks):
-        outlines = _outlines(edges, usd_per_mwh, owners == owner)
+    for name, names in by_label.items():
+        if not (own := [positions[each] for each in names if each in stacks]):
+            continue
+        outlines = _outlines(edges, usd_per_mwh, np.isin(owners, own))
         area = PolyCollection(outlines, facecolor=palette[name], linewidth=0, label=name)
         area.set_rasterized(len(bands) > _MOST_VECTOR_BANDS)
         legend.append((axes.add_collection(area), name))
@@ -104,10 +108,11 @@ def _outlines(edges: Floats, heights: Floats, mine: Flags) -> list[Floats]:
 
 def costs(result: ResultData) -> Figure:
     """Each technology's capital and fixed O&M, its operation, and shed load: the total cost."""
-    techs = result.technologies
+    techs = {label: [result.technologies[n] for n in of] for label, of in groups(result).items()}
     names, palette = list(techs), list(colors_of(techs).values())
     rows_usd = [
-        [tech["investment_cost_usd"], tech["operating_cost_usd"]] for tech in techs.values()
+        [sum(t["investment_cost_usd"] for t in each), sum(t["operating_cost_usd"] for t in each)]
+        for each in techs.values()
     ]
     shed_usd = result.operating_cost_usd - sum(operating_usd for _, operating_usd in rows_usd)
     if shed_usd > 1e-9 * abs(result.total_cost_usd) or not techs:

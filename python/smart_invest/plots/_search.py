@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from smart_invest._errors import InputError
-from smart_invest._result.result_data import ResultData, size_units
+from smart_invest._result.result_data import ResultData, owner_of, size_units
 from smart_invest._types import Floats
 from smart_invest.plots._canvas import (
     ACCENT,
@@ -31,6 +31,7 @@ from smart_invest.plots._canvas import (
     unit_for,
 )
 from smart_invest.plots._colors import colors_of
+from smart_invest.plots._groups import groups
 from smart_invest.plots._tables import MARKERS, numbers, size_unit
 
 _PATH_COLORS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -47,13 +48,16 @@ def search(result: ResultData) -> Figure:
     figure, panels = canvas([2.0, *[1.6] * (bool(sizes) + tuned)])
     legend = list(_draw_costs(panels[0], history, result))
     if sizes:
-        unit = size_unit(path[sizes], size_units(result))
-        palette = colors_of(result.technologies, sizes)
-        for name in sizes:
-            style = "-" if name in result.technologies else "--"
-            [line] = panels[1].plot(path[name] / unit.size, style, color=palette[name], label=name)
+        by_label, units = groups(result), size_units(result)
+        lines = _lines(result, by_label, sizes)
+        sums = pd.DataFrame({name: path[each].sum(axis=1) for name, each in lines.items()})
+        unit = size_unit(sums, {name: units[each[0]] for name, each in lines.items()})
+        palette = colors_of(by_label, lines)
+        for name, each in lines.items():
+            style = "-" if name in by_label else "--"
+            [line] = panels[1].plot(sums[name] / unit.size, style, color=palette[name], label=name)
             legend.append((line, name))
-            answer = result.capacity[name] / unit.size
+            answer = sum(result.capacity[size] for size in each) / unit.size
             panels[1].plot(len(history), answer, "o", color=palette[name], clip_on=False)
         panels[1].set(ylabel=f"Size\n({unit.name})", ylim=(0, None))
     if tuned:
@@ -62,6 +66,18 @@ def search(result: ResultData) -> Figure:
     panels[-1].set_xlabel("Evaluation")
     panels[-1].xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return finish(figure, "Search", legend, synthetic=result.synthetic)
+
+
+def _lines(
+    result: ResultData, by_label: dict[str, list[str]], sizes: list[str]
+) -> dict[str, list[str]]:
+    """The capacities that each line adds up. The power of storage has a line of its own."""
+    labels = {name: label for label, names in by_label.items() for name in names}
+    lines: dict[str, list[str]] = {}
+    for size in sizes:
+        owner = owner_of(size, result.technologies)
+        lines.setdefault(labels[owner] + size.removeprefix(owner), []).append(size)
+    return lines
 
 
 def _draw_costs(axes: Axes, history: pd.DataFrame, result: ResultData) -> Legend:

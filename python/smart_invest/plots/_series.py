@@ -25,7 +25,7 @@ from smart_invest.plots._canvas import (
     panel_title,
     unit_for,
 )
-from smart_invest.plots._colors import colors_of
+from smart_invest.plots._groups import group_colors
 from smart_invest.plots._hours import band, hours_of, time_axis
 
 _MOST_PANELS = 6
@@ -48,7 +48,7 @@ def storage(result: ResultData) -> Figure:
     by_day = len(hourly) > _MOST_HOURS
     figure, panels = canvas(_heights_in(stores))
     ends = time_axis(panels[-1], result, np.arange(len(hourly) + 1))
-    palette = colors_of(result.technologies)
+    palette = group_colors(result)
     for axes, name in zip(panels, stores, strict=False):
         unit = unit_for("MWh", result.capacity[name])
         levels = hourly[f"{name}_level_mwh"] / unit.size
@@ -113,7 +113,7 @@ def forecasts(result: ResultData) -> Figure:
 
 def _series_colors(result: ResultData) -> dict[str, str]:
     """A series takes the colour of the first technology that uses it."""
-    palette, keys = colors_of(result.technologies), {}
+    palette, keys = group_colors(result), {}
     with suppress(InputError):  # the scenario of a stored result may be lost
         keys = result.scenario.to_dict()["tech"]
     return {

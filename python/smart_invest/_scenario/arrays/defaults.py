@@ -49,10 +49,12 @@ def priced_defaults(problem: Priced) -> dict[str, Any]:
         keys["operation.spill_usd_per_mwh"] = min(
             round(earned_usd + _SPILL_MARGIN_USD, 6), lost_usd
         )
-    for name, spec in settings.tech.items():
-        if isinstance(spec, StorageSpec) and settings.needs_a_value(spec) and not spec.has_value:
-            keys |= storage_values(problem, name)
-    return keys
+    unvalued = [
+        name
+        for name, spec in settings.tech.items()
+        if isinstance(spec, StorageSpec) and settings.needs_a_value(spec) and not spec.has_value
+    ]
+    return keys | storage_values(problem, *unvalued) if unvalued else keys
 
 
 def earnings_usd_per_mwh(problem: Priced) -> dict[str, float]:
@@ -63,18 +65,20 @@ def earnings_usd_per_mwh(problem: Priced) -> dict[str, float]:
     }
 
 
-def storage_values(problem: Priced, name: str) -> dict[str, float]:
-    """The two keys that value a store's energy, at a guess that suits most systems."""
-    spec, lost_usd = problem.settings.tech[name], problem.settings.operation.unserved_usd_per_mwh
-    assert isinstance(spec, StorageSpec)
+def storage_values(problem: Priced, *names: str) -> dict[str, float]:
+    """The two keys that value each store's energy, at a guess that suits most systems."""
+    lost_usd = problem.settings.operation.unserved_usd_per_mwh
     peak_usd = _peak_price_usd_per_mwh(problem) or _PEAK_PRICE_OF_LOST_LOAD * lost_usd
-    most_usd = _MOST_OF_LOST_LOAD * lost_usd * spec.discharge_efficiency
-    # Rounded, so that the last bits of generated data do not show in it.
-    value_usd = float(f"{min(_EMPTY_PER_PEAK_PRICE * peak_usd, most_usd):.3g}")
-    return {
-        dotted("tech", name, "value_usd_per_mwh"): value_usd,
-        dotted("tech", name, "value_when_full_usd_per_mwh"): 0.0,
-    }
+    keys = {}
+    for name in names:
+        spec = problem.settings.tech[name]
+        assert isinstance(spec, StorageSpec)
+        most_usd = _MOST_OF_LOST_LOAD * lost_usd * spec.discharge_efficiency
+        # Rounded, so that the last bits of generated data do not show in it.
+        value_usd = float(f"{min(_EMPTY_PER_PEAK_PRICE * peak_usd, most_usd):.3g}")
+        keys[dotted("tech", name, "value_usd_per_mwh")] = value_usd
+        keys[dotted("tech", name, "value_when_full_usd_per_mwh")] = 0.0
+    return keys
 
 
 def _peak_price_usd_per_mwh(problem: Priced) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -27,9 +28,11 @@ class Point(Mapping[str, float]):
         return cls(names, sum(are_sizes), system.point, followers)
 
     def __getitem__(self, name: str) -> float:
-        if name not in self.names:
-            raise KeyError(name)
-        return float(self.array[self.names.index(name)])
+        return float(self.array[self._positions[name]])
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.names)}
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.names)
@@ -67,8 +70,8 @@ class Point(Mapping[str, float]):
 
     def _filled(self, array: Floats, given: Mapping[str, ArrayLike]) -> Floats:
         for name, values in given.items():
-            array[..., self.names.index(name)] = values
+            array[..., self._positions[name]] = values
         for name, (leader, divisor) in self.followers.items():
             if leader in given and name not in given:
-                array[..., self.names.index(name)] = array[..., self.names.index(leader)] / divisor
+                array[..., self._positions[name]] = array[..., self._positions[leader]] / divisor
         return array

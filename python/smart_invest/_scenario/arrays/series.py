@@ -86,7 +86,7 @@ def for_core(
 ) -> dict[str, _core.Series]:
     """`memo` shares the tables that have to be drawn."""
     horizon_h, correlation = settings.operation.horizon_h, settings.forecast_correlation
-    ranges = settings.series_ranges
+    ranges, units = settings.series_ranges, settings.series_units
     made = {
         n: each.given_to_core() for n, each in series.items() if each.forecast.method != "sampled"
     }
@@ -96,7 +96,7 @@ def for_core(
             (s.name, s.forecast, s.seed, hashlib.sha256(s.actual.tobytes()).digest()) for s in group
         ]
         size_bytes = sum(each.forecast.size_bytes(len(each.actual), horizon_h) for each in group)
-        unit, most = settings.series_units[names[0]], [ranges[name].high for name in names]
+        unit, most = units[names[0]], [ranges[name].high for name in names]
         draw = partial(_drawn, group, horizon_h, correlation or 0, unit, most)
         made |= memo.get((*drawn, horizon_h, correlation, *most), draw, size_bytes)
     return {name: made[name] for name in series}
@@ -104,11 +104,11 @@ def for_core(
 
 def sampled_together(by_name: Mapping[str, Forecast], settings: Settings) -> list[list[str]]:
     """The sampled series, in groups whose errors are correlated: loads, winds, and solars."""
-    groups = defaultdict(list)
+    groups, units = defaultdict(list), settings.series_units
     for name, how in by_name.items():
         if how.method == "sampled":
             is_joint = settings.forecast_correlation is not None and settings.is_smooth(name)
-            kind = how.kind, settings.series_units[name]
+            kind = how.kind, units[name]
             groups[kind if is_joint and how.rmse else name].append(name)
     return list(groups.values())
 

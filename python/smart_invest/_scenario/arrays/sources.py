@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from smart_invest._data import reading, synthetic
+from smart_invest._data.units import SeriesUnit
 from smart_invest._errors import InputError
 from smart_invest._scenario import READING_KEYS, Data, Settings, StackSpec, dotted
 from smart_invest._scenario.arrays.cache import Cache
@@ -26,15 +27,17 @@ class Sources:
         """Frees the parsed files. What was taken from them stays."""
         self._tables = reading.ParsedFiles()
 
-    def series(self, name: str, settings: Settings, year: int) -> reading.Reading:
+    def series(self, name: str, unit: SeriesUnit, settings: Settings, year: int) -> reading.Reading:
         spec = settings.series[name]
         column = None if spec.forecast_files else spec.forecast_column
-        keys = _reading_keys(name, settings) | {"forecast_column": column}
+        keys = _reading_keys(name, unit, settings) | {"forecast_column": column}
         return self._series(dotted("series", name), spec.origin(year), keys)
 
-    def forecast_column(self, name: str, settings: Settings, year: int) -> reading.Reading:
+    def forecast_column(
+        self, name: str, unit: SeriesUnit, settings: Settings, year: int
+    ) -> reading.Reading:
         """A day-ahead forecast in a table of its own, which is read as the series' is."""
-        spec, keys = settings.series[name], _reading_keys(name, settings)
+        spec, keys = settings.series[name], _reading_keys(name, unit, settings)
         origin = spec.forecast_origin(year)
         keys |= {"column": spec.forecast_column, "is_borrowed": True}
         keys["sheet"] = spec.sheet if origin == spec.origin(year) else None
@@ -94,7 +97,7 @@ class Sources:
             raise InputError(f"{place}: {error}") from None
 
 
-def _reading_keys(name: str, settings: Settings) -> dict[str, Any]:
+def _reading_keys(name: str, unit: SeriesUnit, settings: Settings) -> dict[str, Any]:
     keys = {key: getattr(settings.series[name], key) for key in (*READING_KEYS, "scale", "add")}
-    keys |= {"unit": settings.series_units[name], "is_smooth": settings.is_smooth(name)}
+    keys |= {"unit": unit, "is_smooth": settings.is_smooth(name)}
     return {key: value for key, value in keys.items() if value is not None}

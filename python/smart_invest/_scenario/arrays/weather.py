@@ -58,7 +58,7 @@ def read_year(settings: Settings, year: int, sources: Sources) -> Year:
     readings = {
         name: _synthetic_reading(name, spec, units[name], settings.seed)
         if name in generated
-        else sources.series(name, settings, year)
+        else sources.series(name, units[name], settings, year)
         for name, spec in specs.items()
     }
     # A forecast in a table of its own is aligned as one more series.
@@ -67,7 +67,10 @@ def read_year(settings: Settings, year: int, sources: Sources) -> Year:
         for name, spec in specs.items()
         if spec.forecast_column and spec.forecast_files
     }
-    readings |= {key: sources.forecast_column(name, settings, year) for key, name in apart.items()}
+    readings |= {
+        key: sources.forecast_column(name, units[name], settings, year)
+        for key, name in apart.items()
+    }
     load = settings.first_load
     by_calendar = _by_calendar(specs | {key: specs[name] for key, name in apart.items()}, load)
     aligned = align(readings, by_calendar, load)
@@ -77,13 +80,12 @@ def read_year(settings: Settings, year: int, sources: Sources) -> Year:
         forecasts={name: aligned.forecasts[name] for name in specs}
         | {name: aligned.values[key] for key, name in apart.items()},
     )
-    tables = {}
+    tables, ranges = {}, settings.series_ranges
     for name, spec in specs.items():
         if (origin := spec.forecast_origin(year)) is not None and not spec.forecast_column:
             table = spec.scaled(sources.forecast_table(name, origin))
             horizon_h = settings.operation.horizon_h
-            allowed = settings.series_ranges[name]
-            _check_table(name, allowed, table, len(readings[name].values), horizon_h)
+            _check_table(name, ranges[name], table, len(readings[name].values), horizon_h)
             tables[name] = table[aligned.rows[name], :horizon_h]
     return Year(readings, aligned, tables, generated, load)
 
