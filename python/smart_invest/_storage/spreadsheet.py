@@ -18,13 +18,23 @@ _NEEDS_APOSTROPHE = re.compile(r"\s*[=+\-@]|['\t\r]")
 
 def to_csv(table: pd.DataFrame) -> str:
     """The table without its index, with numbers in full and times in ISO 8601 (UTC)."""
-    from pandas.api.types import is_object_dtype, is_string_dtype
+    from pandas.api.types import is_datetime64_any_dtype, is_object_dtype, is_string_dtype
 
     safe = table.rename(columns=_as_text)
     for name, dtype in safe.dtypes.items():
         if is_object_dtype(dtype) or is_string_dtype(dtype):
             safe[name] = safe[name].map(_as_text)
-    return safe.to_csv(index=False, lineterminator="\n", date_format=TIME_FORMAT)
+        elif is_datetime64_any_dtype(dtype):
+            safe[name] = _time_texts(safe[name])
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def _time_texts(column: pd.Series[Any]) -> Any:
+    """In TIME_FORMAT. pandas takes as long over these as over all the numbers of a year."""
+    import numpy as np
+
+    texts = np.datetime_as_string(column.to_numpy("datetime64[s]"), timezone="UTC")
+    return np.where(column.isna(), "", texts)
 
 
 def from_csv(content: bytes, dtypes: Sequence[str]) -> pd.DataFrame:
