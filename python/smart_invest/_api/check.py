@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 
 from smart_invest._api.check_text import check_text
+from smart_invest._api.estimates import estimates
+from smart_invest._api.estimates_text import estimate_warnings
+from smart_invest._data.units import SeriesUnit
 from smart_invest._scenario import PlantSpec, ScenarioSource
-from smart_invest._scenario.arrays import Problem, Rating, Size, Technology, build
+from smart_invest._scenario.arrays import Problem, Rating, Technology, build
 from smart_invest._storage.formats import Record
 from smart_invest._storage.pickles import Pickled
 from smart_invest._types import Floats
@@ -42,9 +45,10 @@ class Check(Pickled, stored_as="Check"):
 
 
 def check(scenario: ScenarioSource = "pjm") -> Check:
-    """Read a scenario and all its data, without running it, and say what was found.
+    """Read a scenario and all its data, say what was found, and estimate a run and a search.
 
-    Whatever would stop a run raises InputError. Warnings are part of the answer.
+    Whatever would stop a run raises InputError. Warnings are part of the answer. A few hours of a
+    large system are timed, so its estimates differ from one call to the next.
     """
     problem = build(scenario, warn=False)
     # Sampling can refuse an RMSE that a year's series cannot have.
@@ -53,14 +57,16 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
         problem.data(member)
     years = [_year(problem, year) for year in range(1, len(problem.years) + 1)]
     supply, ratings = problem.supply(problem.point), problem.ratings(problem.point)
+    sizes = _sizes(problem)
     technologies = {
-        each.name: _technology(problem, each, prices, ratings[each.name])
+        each.name: _technology(sizes, each, prices, ratings[each.name])
         for each, (_, prices) in zip(problem.technologies, supply, strict=True)
     }
     zones = {
         name: {"load": zone.load} | _adequacy(problem, name)
         for name, zone in problem.settings.zones.items()
     }
+    estimated = estimates(problem)
     return Check(
         {
             "scenario": problem.name,
@@ -72,7 +78,8 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
             **_adequacy(problem, None),
             **({"zones": zones} if zones else {}),
             "notes": [*problem.notes, *_defaults_taken(problem)],
-            "warnings": list(problem.warnings),
+            "warnings": [*problem.warnings, *estimate_warnings(problem, estimated)],
+            "estimates": estimated,
         }
     )
 
@@ -109,7 +116,8 @@ def _adequacy(problem: Problem, zone: str | None) -> dict[str, Any]:
 
 def _year(problem: Problem, year: int) -> dict[str, Any]:
     aligned = problem.years[year - 1].aligned
-    series = {name: _series(problem, name, year) for name in problem.forecasts}
+    units = problem.settings.series_units
+    series = {name: _series(problem, name, unit, year) for name, unit in units.items()}
     return {**_span(aligned.start, aligned.hours), "series": series}
 
 
@@ -121,7 +129,7 @@ def _span(start: datetime | None, hours: int) -> dict[str, Any]:
     return {"hours": hours, "first_hour_utc": first, "last_hour_utc": last}
 
 
-def _series(problem: Problem, name: str, year: int) -> dict[str, Any]:
+def _series(problem: Problem, name: str, unit: SeriesUnit, year: int) -> dict[str, Any]:
     """The series as it was read, before it was cut to the hours that all have."""
     reading = problem.years[year - 1].readings[name]
     origin = problem.settings.series[name].origin(year)
@@ -134,7 +142,7 @@ def _series(problem: Problem, name: str, year: int) -> dict[str, Any]:
         "time_label": reading.time_label,
         **_span(reading.start, len(reading.values)),
         "filled_h": int(reading.filled_h),
-        "unit": problem.settings.series_units[name].value,
+        "unit": unit.value,
         "min": float(reading.values.min()),
         "mean": float(reading.values.mean()),
         "peak": float(reading.values.max()),
@@ -143,11 +151,11 @@ def _series(problem: Problem, name: str, year: int) -> dict[str, Any]:
 
 
 def _technology(
-    problem: Problem, each: Technology, prices: Floats, rating: Rating
+    sizes: dict[str, dict[str, Any]], each: Technology, prices: Floats, rating: Rating
 ) -> dict[str, Any]:
     found = {
         "kind": each.spec.kind,
-        **_size(problem, each.size),
+        **sizes[each.size.name],
         "availability": each.spec.availability,
     }
     if each.spec.places:
@@ -157,7 +165,7 @@ def _technology(
     }:
         found["rules"] = rules
     if each.traits.has_level:
-        parts = {key: _size(problem, size) for key, size in each.parts.items()}
+        parts = {key: sizes[size.name] for key, size in each.parts.items()}
         at_grid = {"delivered_mw": rating.delivered_mw, "drawn_mw": rating.drawn_mw}
         return found | {"power_mw": rating.power_mw, **at_grid, "power": None, **parts}
     prices = -prices if each.traits.buys else prices
@@ -168,14 +176,20 @@ def _technology(
     }
 
 
-def _size(problem: Problem, size: Size) -> dict[str, Any]:
-    system, entry = problem.system, problem.sizes.index(size)
+def _sizes(problem: Problem) -> dict[str, dict[str, Any]]:
+    new_usd, kept_usd = (
+        problem.system.yearly_usd_per_unit,
+        problem.system.yearly_usd_per_existing_unit,
+    )
     return {
-        "capacity": size.start,
-        "unit": size.unit,
-        "existing": size.existing,
-        "optimize": size.optimize,
-        "yearly_usd_per_unit": float(system.yearly_usd_per_unit[entry]),
-        "existing_usd_per_unit": float(system.yearly_usd_per_existing_unit[entry]),
-        "follows_energy": size.follows is not None,
+        size.name: {
+            "capacity": size.start,
+            "unit": size.unit,
+            "existing": size.existing,
+            "optimize": size.optimize,
+            "yearly_usd_per_unit": float(new_usd[entry]),
+            "existing_usd_per_unit": float(kept_usd[entry]),
+            "follows_energy": size.follows is not None,
+        }
+        for entry, size in enumerate(problem.sizes)
     }

@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from smart_invest._api.estimates_text import estimate_lines
+
 
 def check_text(found: dict[str, Any]) -> str:
     return "\n".join(_lines(found))
@@ -33,6 +35,8 @@ def _lines(found: dict[str, Any]) -> Iterator[str]:
     if found["members"] > 1:
         yield f"An ensemble of {found['members']} members."
     yield _firm_text(found["firm_capacity_mw"], found["peak_load_mw"])
+    if "estimates" in found:  # not in a pickle of 0.2.0
+        yield from estimate_lines(found["estimates"])
     yield from (f"Note: {note}" for note in found["notes"])
     yield from (f"Warning: {warning}" for warning in found["warnings"])
 

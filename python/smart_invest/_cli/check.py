@@ -8,5 +8,5 @@ from smart_invest._cli.output import show
 def check(
     source: options.Source = "pjm", changes: options.Changes = None, as_json: options.Json = False
 ) -> None:
-    """Say how a scenario and its files were read."""
+    """Say how a scenario and its files were read, and estimate the time and memory needed."""
     show(si.check(options.load_scenario(source, changes)), as_json=as_json)
