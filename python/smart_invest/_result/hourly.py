@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from datetime import datetime, timedelta
 from functools import partial
 from typing import TYPE_CHECKING
@@ -24,7 +25,7 @@ def hourly_table(problem: Problem, member: Member, hourly: Hourly) -> Callable[[
     columns, settings = _columns(problem, member, hourly), problem.settings
     columns = new_columns_last("hourly", columns, settings.tech, settings.zones)
     # A row of the core's arrays would keep all the others alive.
-    columns = {name: values.copy() for name, values in columns.items()}
+    columns = {name: copy(values) for name, values in columns.items()}
     return partial(_table, _start(problem, member), problem.hours(member), columns)
 
 
