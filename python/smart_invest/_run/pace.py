@@ -16,8 +16,8 @@ _ROWS_OF_ONLINE_PLANT = 3
 
 _PLACES, _HOURS_AT_A_PLACE = 4, 24
 _TRIAL_S = 0.8
-# A stepped hour cannot be stopped, and the first one of a larger LP takes over a second.
-_MOST_ROWS_TIMED = 50_000
+# A stepped hour cannot be stopped, and the first one of a larger LP can take seconds.
+_MOST_ROWS_TIMED = 30_000
 
 
 def lp_rows(problem: Problem, point: Point) -> int:
