@@ -1,12 +1,21 @@
 #include "smart_invest/system.hpp"
 
 #include "bindings.hpp"
+#include "model/hourly_model.hpp"
 #include "model/kinds.hpp"
 #include "model/renewable.hpp"
 #include "smart_invest/simulation.hpp"
 
 namespace smart_invest::bindings {
 namespace {
+
+double yearly_usd(const System& system) {
+    double usd = 0;
+    for (std::size_t i = 0; i < system.technologies().size(); ++i) {
+        usd += system.yearly_cost_usd(i);
+    }
+    return usd;
+}
 
 using namespace py::literals;
 
@@ -103,6 +112,10 @@ void bind_system(py::module_& module) {
         .def_property_readonly(
             "yearly_usd_per_existing_unit",
             [](const System& self) { return to_array(self.yearly_usd_per_existing_unit()); })
+        .def_property_readonly("yearly_usd", &yearly_usd)
+        .def_property_readonly(
+            "lp_rows",
+            [](const System& self) { return detail::HourlyModel(self, true).lp().rows(); })
         .def_property_readonly("followed_series", &followed_series)
         .def_property_readonly("supply", &supply)
         .def_property_readonly("ratings", &ratings)

@@ -164,6 +164,12 @@ class System:
     def yearly_usd_per_existing_unit(self) -> _Floats:
         """The yearly cost of keeping a unit of each size that exists."""
     @property
+    def yearly_usd(self) -> float:
+        """What all its capacities cost a year."""
+    @property
+    def lp_rows(self) -> int:
+        """Of the hourly LP, as the default solver states it."""
+    @property
     def followed_series(self) -> list[tuple[int, str]]:
         """For each of `Inputs.variable`: its technology or zone, and the key that names it."""
     @property

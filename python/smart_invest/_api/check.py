@@ -10,6 +10,7 @@ from smart_invest._api.check_text import check_text
 from smart_invest._api.estimates import estimates
 from smart_invest._api.estimates_text import estimate_warnings
 from smart_invest._data.units import SeriesUnit
+from smart_invest._run.margin import without_firm_share
 from smart_invest._scenario import PlantSpec, ScenarioSource
 from smart_invest._scenario.arrays import Problem, Rating, Technology, build
 from smart_invest._storage.formats import Record
@@ -77,7 +78,7 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
             "technologies": technologies,
             **_adequacy(problem, None),
             **({"zones": zones} if zones else {}),
-            "notes": [*problem.notes, *_defaults_taken(problem)],
+            "notes": [*problem.notes, *_defaults_taken(problem), *without_firm_share(problem)],
             "warnings": [*problem.warnings, *estimate_warnings(problem, estimated)],
             "estimates": estimated,
         }

@@ -64,7 +64,7 @@ class _Comparison:
         search.run()
         search.report("foresight LP")
         ours = mean_totals(self._evaluator.each_totals(search.best.array))
-        values = limited_values(problem, ours, problem.members)
+        values = limited_values(problem, search.best, ours, problem.members)
         # The LP is not held to a limit that we missed, or its cost would be no bound on ours.
         self._limits = {
             key: limit if is_met(key, limit, values[key]) else values[key]
@@ -79,8 +79,9 @@ class _Comparison:
 
     def describe(self, ours: Result) -> Result:
         self._checked_totals(self._evaluator, self.search.best)
-        theirs = self._checked_totals(self._evaluator, self.search.best.changed(self._lp.capacity))
-        values = limited_values(self._problem, theirs, self._problem.members)
+        their_point = self.search.best.changed(self._lp.capacity)
+        theirs = self._checked_totals(self._evaluator, their_point)
+        values = limited_values(self._problem, their_point, theirs, self._problem.members)
         limits: dict[str, LimitFigures] = {
             key: {**each, "foresight_mix_value": values[key]}
             for key, each in (ours.limits or {}).items()
@@ -118,7 +119,7 @@ class _Comparison:
     def _checked_totals(self, evaluator: Evaluator, point: Point) -> "Totals":
         """The mean totals at a point. If its warm-up let it beat the bound, that is lowered."""
         totals = mean_totals(evaluator.each_totals(point.array))
-        values = limited_values(self._problem, totals, self._problem.members)
+        values = limited_values(self._problem, point, totals, self._problem.members)
         is_allowed = all(is_met(key, limit, values[key]) for key, limit in self._limits.items())
         below_usd = self._lp.lower_bound_usd - totals["total_cost_usd"].item()
         if is_allowed and below_usd > _ROUNDING * self._reference_usd:

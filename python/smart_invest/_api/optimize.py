@@ -7,6 +7,7 @@ from smart_invest._api.result import Result
 from smart_invest._api.runs import prepare
 from smart_invest._api.searching import result_of
 from smart_invest._run.evaluator import Evaluator, Solver
+from smart_invest._run.margin import require_reachable_margin
 from smart_invest._scenario import ScenarioSource
 from smart_invest._search.search import Progress, Search
 from smart_invest._search.variables import require_variables
@@ -31,6 +32,7 @@ def optimize(
     """
     problem = prepare(scenario, samples)
     require_variables(problem, "use simulate to run the given capacities")
+    require_reachable_margin(problem)
     with (
         checkpoint_in(checkpoint) as stored,
         Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator,

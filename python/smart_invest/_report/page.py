@@ -121,7 +121,7 @@ def _investments(result: ResultData) -> TextTable:
             f"{size['capital_cost']:,.10g} $/{unit}",
             f"{size['fixed_cost']:,.10g} $/{unit}",
             f"{life_years:g} years" if life_years else "-",
-            f"{size['existing']:,.10g} {unit}",
+            "all" if size["existing"] == "all" else f"{size['existing']:,.10g} {unit}",
         ]
 
     rows = []

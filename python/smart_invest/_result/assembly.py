@@ -28,6 +28,7 @@ from smart_invest._result.result_data import ResultData
 from smart_invest._result.shortfall import Shortfall, shortfall
 from smart_invest._result.zones import LinkUse, link_use, mean_zones, revenue_usd, zone_figures
 from smart_invest._run import metrics
+from smart_invest._run.margin import reserve_margin
 from smart_invest._scenario import SHADOW_PRICES, SlowSpec, in_service
 from smart_invest._types import Floats
 
@@ -134,6 +135,10 @@ def assemble(
             for index, tech in enumerate(problem.technologies)
         },
         limits=_limits(problem, point, totals, members) or None,
+        peak_load_mw=problem.peak_load_mw,
+        reserve_margin=reserve_margin(problem, point.array).item()
+        if problem.peak_load_mw
+        else None,
         synthetic=list(problem.synthetic),
         forecasts={name: how.description for name, how in problem.forecasts.items()}
         | {
@@ -246,7 +251,7 @@ def _technology(
 def _limits(
     problem: Problem, point: Point, totals: Totals, members: Sequence[Member]
 ) -> dict[str, LimitFigures]:
-    values, limits = metrics.limited_values(problem, totals, members), {}
+    values, limits = metrics.limited_values(problem, point, totals, members), {}
     for key, limit in metrics.stated_limits(problem).items():
         met = metrics.is_met(key, limit, values[key])
         limits[key] = LimitFigures(limit=limit, value=values[key], met=met)

@@ -96,6 +96,7 @@ _FIGURES = (
     Figure("renewable_share", "Renewable share", "", "share", TOTALS | TILES | SWEEP | MEMBERS,
            "of the load"),
     Figure("load_mwh", "Load", "MWh", "number", TOTALS | ZONES),
+    Figure("reserve_margin", "Reserve margin", "", "share", TOTALS, "of the peak load"),
     Figure("generation_mwh", "Net output", "MWh", "number", OUTPUT | ZONES),
     Figure("renewable_mwh", "Renewable", "MWh", "number", ZONES),
     Figure("capacity_factor", "Capacity factor", "", "share", OUTPUT),

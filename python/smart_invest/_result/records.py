@@ -168,6 +168,7 @@ class UnseenFigures(TypedDict):
     renewable_share: NotRequired[float]
     co2_t_per_year: NotRequired[float]
     unserved_share: NotRequired[float]
+    reserve_margin: NotRequired[float]
     lost_load_days_per_year: NotRequired[float]
     reliability: NotRequired[Reliability]
 

@@ -94,6 +94,9 @@ class ResultData:
     foresight_capacity: dict[str, float] | None = None
 
     advice: list[Advice] | None = None  # the changes that the warnings propose
+    peak_load_mw: float | None = None
+    reserve_margin: float | None = None
+    yearly_cost_usd: float | None = None  # of a pathway's period, with the annuities of its past
 
     scenario: Scenario
     hourly: pd.DataFrame | None = cast(Any, DeferredTable())  # noqa: RUF009 (a descriptor)

@@ -10,6 +10,7 @@ from smart_invest._result.figures import Figure, Place, figures_in, label_of
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.tables import TextTable
 from smart_invest._result.words import Money, against_limit, number, percent, usd
+from smart_invest._run.margin import MARGIN
 from smart_invest._scenario import SHADOW_BLENDS, SHADOW_PRICES, in_service
 
 _MEMBERS_SHOWN = 12
@@ -162,7 +163,9 @@ def _limits(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
         if (cost_usd := limit.get("cost_usd")) is not None:
             text += f"; meeting it alone costs {usd(cost_usd, money)}"
         yield "Limit", text
-        if price := limit.get("shadow_price"):
+        if (price := limit.get("shadow_price")) and key == MARGIN:
+            yield "  shadow price", f"{number(price)} $ a year for each firm MW"
+        elif price:
             unit = "$/t" if key == "max_co2_t" else "$ a non-renewable MWh"
             yield "  shadow price", f"{price:,.4g} {unit} steers the plan, and is not a cost"
     if result.unconstrained_cost_usd is not None:

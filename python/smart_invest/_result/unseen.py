@@ -37,7 +37,7 @@ def on_unseen_members(evaluator: Evaluator, point: Point) -> UnseenFigures:
         stderr_usd = standard_error(independent)
         half_usd = float(stdtrit(len(independent) - 1, (1 + CONFIDENCE) / 2)) * stderr_usd
         interval_usd = [mean_usd - half_usd, mean_usd + half_usd]
-    values = limited_values(problem, mean_totals(totals), members)
+    values = limited_values(problem, point, mean_totals(totals), members)
     figures: UnseenFigures = {
         "members": len(members),
         "total_cost_usd": mean_usd,

@@ -35,7 +35,7 @@ def percent(share: float) -> str:
 
 def against_limit(key: str, value: float, limit: float) -> str:
     bound = "at least" if key.startswith("min_") else "at most"
-    if key.endswith("_share"):
+    if key.endswith(("_share", "_margin")):
         return f"{100 * value:.6g}% against {bound} {100 * limit:.6g}%"
     if key.endswith("_days"):
         return f"{value:.3g} days a year against {bound} {limit:.3g}"

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from smart_invest import _core
+from smart_invest._run.margin import MARGIN, reserve_margin
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
     from smart_invest._core import Totals
-    from smart_invest._scenario.arrays import Member, Problem
+    from smart_invest._scenario.arrays import Member, Point, Problem
 
 
 GASES = ("co2_t", "so2_t", "nox_t")
@@ -26,6 +27,7 @@ LIMITED = {
     "max_co2_t": "co2_t_per_year",
     "max_unserved_share": "unserved_share",
     "max_lost_load_days": "lost_load_days_per_year",
+    MARGIN: "reserve_margin",
 }
 
 
@@ -77,7 +79,9 @@ def unserved_share(totals: Totals) -> Floats:
     return totals["unserved_mwh"] / np.where(totals["load_mwh"] > 0, totals["load_mwh"], 1)
 
 
-def limited_arrays(problem: Problem, mean: Totals, members: Sequence[Member]) -> dict[str, Floats]:
+def limited_arrays(
+    problem: Problem, points: Floats, mean: Totals, members: Sequence[Member]
+) -> dict[str, Floats]:
     """What each stated limit bounds at each point, given the mean totals of some members."""
     if not (limits := stated_limits(problem)):
         return {}
@@ -89,12 +93,19 @@ def limited_arrays(problem: Problem, mean: Totals, members: Sequence[Member]) ->
         values["max_lost_load_days"] = mean["lost_load_days"] / mean_years(problem, members)
     if "min_renewable_share" in limits:
         values["min_renewable_share"] = renewable_share(problem, mean)
+    if MARGIN in limits:
+        values[MARGIN] = reserve_margin(problem, points)
     return {key: values[key] for key in limits}
 
 
-def limited_values(problem: Problem, mean: Totals, members: Sequence[Member]) -> dict[str, float]:
+def limited_values(
+    problem: Problem, point: Point, mean: Totals, members: Sequence[Member]
+) -> dict[str, float]:
     """The same at one point."""
-    return {key: each.item() for key, each in limited_arrays(problem, mean, members).items()}
+    return {
+        key: each.item()
+        for key, each in limited_arrays(problem, point.array, mean, members).items()
+    }
 
 
 def is_met(key: str, limit: float, value: float) -> bool:

@@ -6,13 +6,11 @@ from contextlib import suppress
 
 from smart_invest import _core
 from smart_invest._errors import SolveError
-from smart_invest._scenario import PlantSpec, SlowSpec
-from smart_invest._scenario.arrays import Point, Problem, Technology
+from smart_invest._scenario.arrays import Point, Problem
 
 # Fitted to meshes of 3 to 128 zones on one x86-64 core. A real network took 4.5 times as long.
 _S_PER_ROW, _GROWTH_WITH_ROWS, _S_PER_TECHNOLOGY = 1e-7, 1.2, 1e-7
 _GREEDY_S_PER_HOUR = 1e-8
-_ROWS_OF_ONLINE_PLANT = 3
 
 _PLACES, _HOURS_AT_A_PLACE = 4, 24
 _TRIAL_S = 0.8
@@ -21,19 +19,7 @@ _MOST_ROWS_TIMED = 30_000
 
 
 def lp_rows(problem: Problem, point: Point) -> int:
-    """About how many rows the hourly LP has. Technologies of no capacity are left out of it."""
-    ties = sum(_rows_an_hour(tech) for tech in problem.technologies if point[tech.name] > 0)
-    # If nothing ties one hour to the next, the hours ahead are left out too.
-    hours = problem.settings.operation.horizon_h if ties else 1
-    return (len(problem.settings.loads) + ties) * hours
-
-
-def _rows_an_hour(tech: Technology) -> int:
-    spec = tech.spec
-    if isinstance(spec, SlowSpec) and spec.is_online:
-        return _ROWS_OF_ONLINE_PLANT
-    has_ramps = isinstance(spec, PlantSpec) and min(spec.ramp_up, spec.ramp_down) < 1
-    return int(has_ramps or tech.traits.has_level)
+    return problem.system.at(point.array).lp_rows
 
 
 def typical_s_per_hour(problem: Problem, point: Point) -> float:

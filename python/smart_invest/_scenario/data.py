@@ -81,6 +81,7 @@ def _is_pandas(value: object) -> bool:
 
 def _is_written_array(items: Any, key: tuple[str | int, ...]) -> bool:
     """Whether a list spells out one array, rather than holding one for each weather year."""
+    key = key[2:] if key[:1] == ("year",) else key
     if key[:1] != ("series",):
         return False
     if key[2:3] == ("values",):

@@ -27,11 +27,13 @@ def to_toml(scenario: Scenario, renamed: Mapping[str, str] | None = None) -> str
     def named(data: Data) -> str:
         return (renamed or {}).get(_file_name(data), _file_name(data))
 
-    for name, series in table["series"].items():
-        table["series"][name] = {
-            "file" if key == "values" else key: with_data_as(value, named)
-            for key, value in series.items()
-        }
+    for layer in (table, *table.get("year", {}).values()):
+        for name, series in layer.get("series", {}).items():
+            if isinstance(series, dict):
+                layer["series"][name] = {
+                    "file" if key == "values" else key: with_data_as(value, named)
+                    for key, value in series.items()
+                }
     return tomli_w.dumps({key: value for key, value in table.items() if value != {}})
 
 

@@ -65,7 +65,7 @@ def _bare(value: object) -> str:
     return ", without quotes or units" if isinstance(value, str) else ""
 
 
-def _checked_number(value: Any, wanted: str, accepts: Callable[[float], bool]) -> float:
+def checked_number(value: Any, wanted: str, accepts: Callable[[float], bool]) -> float:
     if not is_number(value):
         raise Refusal(f"is {shown(value)}. Give {wanted}{_bare(value)}.")
     if not abs(value) <= _LARGEST:
@@ -76,7 +76,7 @@ def _checked_number(value: Any, wanted: str, accepts: Callable[[float], bool]) -
 
 
 def number(wanted: str, accepts: Callable[[float], bool]) -> PlainValidator:
-    return PlainValidator(lambda value: _checked_number(value, wanted, accepts))
+    return PlainValidator(lambda value: checked_number(value, wanted, accepts))
 
 
 def within(allowed: _core.Range) -> PlainValidator:
@@ -85,7 +85,7 @@ def within(allowed: _core.Range) -> PlainValidator:
 
 def _within_range_of_key(value: Any, info: ValidationInfo) -> float:
     allowed = _core.RANGES[str(info.field_name)]
-    return _checked_number(value, allowed.wanted, allowed.holds)
+    return checked_number(value, allowed.wanted, allowed.holds)
 
 
 def whole(low: int, high: int, *, or_else: str | None = None) -> PlainValidator:

@@ -126,6 +126,10 @@ def _paths(value: object) -> Iterator[Path]:
 
 
 def _file_holders(table: dict[str, Any]) -> Iterator[object]:
+    years = table.get("year")
+    for layer in years.values() if isinstance(years, dict) else ():
+        if isinstance(layer, dict):
+            yield from _file_holders(layer)
     for group, inner in (("series", "forecast"), ("tech", "stack")):
         entries = table.get(group)
         for entry in entries.values() if isinstance(entries, dict) else ():

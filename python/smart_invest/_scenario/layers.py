@@ -17,6 +17,8 @@ from smart_invest._scenario.technologies import (
 
 _Key = tuple[str, ...]
 
+# The tables whose entries the user names.
+_NAMED = ("series", "tech", "zone", "reserve", "year")
 # By table: the keys of which only one may stand, and the keys that go when the choice changes.
 _ALTERNATIVES: dict[_Key, tuple[_Key, _Key]] = {
     ("series", "*"): (SOURCES, READING_KEYS),
@@ -91,7 +93,7 @@ def merged(inherited: dict[str, Any], layer: dict[str, Any], key: _Key = ()) -> 
 
 
 def _pattern(key: _Key) -> _Key:
-    return (key[0], "*", *key[2:]) if len(key) > 1 and key[0] in ("series", "tech", "zone") else key
+    return (key[0], "*", *key[2:]) if len(key) > 1 and key[0] in _NAMED else key
 
 
 def _still_standing(inherited: dict[str, Any], layer: dict[str, Any], key: _Key) -> dict[str, Any]:
@@ -123,8 +125,10 @@ def _still_standing(inherited: dict[str, Any], layer: dict[str, Any], key: _Key)
 
 def _is_removal(key: _Key, value: object) -> bool:
     """None removes an entry that the user named. TOML has no None, so there it is false."""
-    if _pattern(key) in (("series", "*"), ("tech", "*"), ("zone", "*")):
+    if len(key) == 2 and key[0] in _NAMED:
         return value is None or value is False
+    if len(key) > 2 and key[0] == "year":
+        return value is None
     return value is None and key[-2:-1] in (("where",), ("columns",), ("fuel_usd_per_mmbtu",))
 
 

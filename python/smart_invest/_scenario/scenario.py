@@ -19,8 +19,8 @@ from smart_invest._scenario.files import (
 )
 from smart_invest._scenario.keys import Key, Refusal, dotted, shown
 from smart_invest._scenario.layers import as_layer, merged
+from smart_invest._scenario.periods import each_period, validated_whole
 from smart_invest._scenario.settings import Settings, as_table
-from smart_invest._scenario.validation import validated
 from smart_invest._storage.formats import SCENARIO
 from smart_invest._storage.pickles import Pickled
 
@@ -57,10 +57,25 @@ class Scenario(Pickled, stored_as="Scenario"):
         try:
             layer = as_layer(changes)
             locate_files(layer, self._locate)
-            settings = validated(merged(stated_table(self._settings), layer))
+            settings = validated_whole(merged(stated_table(self._settings), layer))
         except Refusal as refusal:
             raise refused(f"{self._name}, as changed", refusal) from None
         return from_parts(settings, self._name, self._folder)
+
+    def for_year(self, year: int) -> "Scenario":
+        """One period of a pathway, as a scenario of a single year. Nothing is built before it.
+
+        >>> load("utility").for_year(2035)
+        """
+        periods = periods_of(self)
+        if not periods:
+            raise InputError(f"{self._name} has no [pathway], so it has no year {shown(year)}.")
+        if year not in list(periods):
+            listed = ", ".join(map(str, periods))
+            raise InputError(
+                f"{self._name} has no period that begins in {shown(year)}: {listed} do."
+            )
+        return periods[year]
 
     def to_dict(self) -> dict[str, Any]:
         """A copy of the keys, shaped like the TOML, with defaults filled in and paths absolute."""
@@ -92,7 +107,7 @@ class Scenario(Pickled, stored_as="Scenario"):
         return {"keys": keys, "name": self._name, "folder": str(self._folder)}
 
     def _from_fields(self, fields: dict[str, Any]) -> None:
-        settings = validated(plain(_in_present_format(fields["keys"])))
+        settings = validated_whole(plain(_in_present_format(fields["keys"])))
         self._assign(settings, fields["name"], Path(fields["folder"]))
 
     def _assign(self, settings: Settings, name: str, folder: Path) -> None:
@@ -123,6 +138,15 @@ def refused(name: str, refusal: Refusal) -> InputError:
 
 def settings_of(scenario: Scenario) -> Settings:
     return scenario._settings
+
+
+def periods_of(scenario: Scenario) -> dict[int, Scenario]:
+    """By first year. A scenario that is no pathway has none."""
+    settings, name, folder = parts_of(scenario)
+    return {
+        year: from_parts(period, f"{name} in {year}", folder)
+        for year, period in (each_period(settings) if settings.pathway else ())
+    }
 
 
 def parts_of(scenario: Scenario) -> tuple[Settings, str, Path]:
@@ -190,7 +214,7 @@ def _read(source: object) -> tuple[Settings, str, Path]:
         except Refusal as refusal:
             raise refused(layer.name, refusal) from None
     try:
-        return validated(table), top.name, top.folder
+        return validated_whole(table), top.name, top.folder
     except Refusal as refusal:
         # The file at fault is the last one to state the key.
         origin = next((layer for layer in layers[::-1] if _states(layer.table, refusal.key)), top)

@@ -22,6 +22,8 @@ from smart_invest._scenario.fields import (
     whole,
 )
 from smart_invest._scenario.keys import Refusal, dotted, shown, suggestion
+from smart_invest._scenario.pathway import PathwaySpec
+from smart_invest._scenario.reserves import ReserveSpec, check_reserves
 from smart_invest._scenario.series import SeriesSpec
 from smart_invest._scenario.technologies import (
     PlantSpec,
@@ -137,6 +139,10 @@ class LimitsSpec(TomlTable):
     max_co2_t: NotNegative | None = None
     max_unserved_share: Share | None = None
     max_lost_load_days: NotNegative | None = None
+    min_reserve_margin: (
+        Annotated[float, number("a share of the peak load (15% is 0.15)", lambda x: -1 < x < 2)]
+        | None
+    ) = None
 
 
 class Settings(TomlTable):
@@ -161,10 +167,14 @@ class Settings(TomlTable):
     tech: dict[str, Annotated[TechnologySpec, PlainValidator(technology)]] = Field(
         default_factory=dict
     )
+    reserve: dict[str, ReserveSpec] | None = None
+    pathway: PathwaySpec | None = None
+    year: dict[str, Any] | None = None  # as they were stated; `periods` checks them
 
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
         check_zones(self.zones, self.tech)
+        check_reserves(self.reserves, self.zones, self.tech)
         self._check_series()
         self._check_fuels()
         self._check_years()
@@ -176,6 +186,10 @@ class Settings(TomlTable):
     @property
     def zones(self) -> dict[str, ZoneSpec]:
         return self.zone or {}
+
+    @property
+    def reserves(self) -> dict[str, ReserveSpec]:
+        return self.reserve or {}
 
     @property
     def loads(self) -> list[str | None]:

@@ -18,7 +18,7 @@ from smart_invest._scenario.fields import (
 from smart_invest._scenario.keys import Refusal, shown, suggestion
 
 STACK_SOURCES = ("file", "synthetic")
-STACK_READING_KEYS = ("where", "sheet", "decimal", "columns")
+STACK_READING_KEYS = ("where", "sheet", "decimal", "columns", "year")
 
 
 class ScaledColumn(TomlTable):
@@ -55,6 +55,7 @@ class StackSpec(TomlTable):
     columns: (
         dict[str, Annotated[str | float | ScaledColumn, PlainValidator(_fleet_column)]] | None
     ) = None
+    year: Annotated[int | None, whole(0, 9999)] = None
     bands: Annotated[int | Literal["complete"], whole(1, _core.MAX_BANDS, or_else="complete")] = (
         "complete"
     )

@@ -14,8 +14,10 @@ from smart_invest._scenario.fields import (
     ModelNumber,
     NotNegative,
     Number,
+    Share,
     Text,
     TomlTable,
+    checked_number,
     number,
     whole,
     within,
@@ -62,6 +64,7 @@ class SizeSpec(TomlTable):
     existing: ModelNumber = 0.0
     min_capacity: NotNegative = 0.0
     max_capacity: NotNegative | None = None
+    max_build: NotNegative | None = None
     capital_cost: ModelNumber = 0.0
     fixed_cost: ModelNumber = 0.0
     life_years: ModelNumber | None = None
@@ -86,6 +89,7 @@ class _Technology(SizeSpec):
     renewable: Flag = False
     retire: Flag = False
     zone: Text | None = None
+    firm_share: Share | None = None
 
     @model_validator(mode="after")
     def _has_a_life(self) -> Self:
@@ -245,11 +249,19 @@ def _bands(value: Any) -> list[tuple[float, float]]:
     return _PAIRS.validate_python(value)
 
 
+def _existing(value: Any) -> float | str:
+    allowed = _core.RANGES["existing"]
+    if isinstance(value, str) and value == "all":
+        return value
+    return checked_number(value, allowed.wanted, allowed.holds)
+
+
 class PlantSpec(_Technology):
     """What slow and fast technologies share."""
 
     series_keys: ClassVar[dict[str, SeriesUnit]] = _PROFILE_AND_PRICE
 
+    existing: Annotated[float | Literal["all"], PlainValidator(_existing)] = 0.0  # type: ignore[assignment]
     cost_usd_per_mwh: ModelNumber | None = None
     bands: Annotated[list[tuple[float, float]] | None, PlainValidator(_bands)] = None
     stack: StackSpec | None = None
@@ -291,6 +303,9 @@ class PlantSpec(_Technology):
         if not self._stated("bands", "stack") and self.capacity is None and not self.optimize:
             reason = "is missing. Plant at one price has no stack to total, so give it in MW."
             raise Refusal(reason, "capacity")
+        if self.existing == "all" and not self._stated("bands", "stack"):
+            reason = 'is "all", but plant at one price has no stack to total. Give it in MW.'
+            raise Refusal(reason, "existing")
         if self.stack and (rates := self._stated(*INLINE_KEYS)):
             reason = "cannot go with `stack`, whose units have rates of their own. Remove it."
             raise Refusal(reason, rates[0])

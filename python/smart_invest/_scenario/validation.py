@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from smart_invest._scenario.defaults import with_defaults
 from smart_invest._scenario.fields import TomlTable, UnknownKey
 from smart_invest._scenario.keys import Key, Refusal, shown, suggestion
+from smart_invest._scenario.pathway import PathwaySpec
 from smart_invest._scenario.series import SeriesSpec
 from smart_invest._scenario.settings import (
     EconomicsSpec,
@@ -26,6 +27,7 @@ _HOMES: dict[str, type[TomlTable]] = {
     "in [search]": SearchSpec,
     "in [ensemble]": EnsembleSpec,
     "in [limits]": LimitsSpec,
+    "in [pathway]": PathwaySpec,
     "in [tech.NAME]": KINDS["slow"],
     "in [series.NAME]": SeriesSpec,
 }
@@ -34,6 +36,8 @@ _REQUIRED = {
     "series": "the name of a [series.NAME] table",
     "zones": 'the two zones that the link joins, as in ["north", "south"]',
     "column": "the name of a column",
+    "years": "the first year of each period, as in [2030, 2035, 2040]",
+    "providers": "the names of the technologies that may hold it",
 }
 
 

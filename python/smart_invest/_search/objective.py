@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 
 from smart_invest._run.gradient import Margin, margins, stepped
+from smart_invest._run.margin import MARGIN
 from smart_invest._run.metrics import (
     LIMITED,
     cvar,
@@ -91,7 +92,9 @@ class Objective:
         return self._figures[point.array.tobytes()]
 
     def amount_per_unit(self, key: str) -> float:
-        """The tonnes or MWh over the span that a constraint value of 1 stands for."""
+        """The tonnes, MWh or MW-years over the span that a constraint value of 1 stands for."""
+        if key == MARGIN:
+            return self.problem.peak_load_mw * self._years
         load_mwh = self.problem.mean_load_mw * self.problem.hours(self.problem.members[0])
         return self._unit(key) * (self._years if key == "max_co2_t" else load_mwh)
 
@@ -119,7 +122,9 @@ class Objective:
         if weight := problem.settings.ensemble.cvar_weight:
             tail_usd = cvar(problem, [each["total_cost_usd"] for each in near])
             cost_usd = columns["objective_usd"] = (1 - weight) * cost_usd + weight * tail_usd
-        values = limited_arrays(problem, mean, problem.members)
+        along = self.variables.directions[has_gradient[space.least_step == 0]] * steps[:, None]
+        points = np.r_[[point.array], point.array + along]
+        values = limited_arrays(problem, points, mean, problem.members)
         columns |= {LIMITED[key]: value for key, value in values.items()}
         if DAYS in values:
             values[ENERGY] = unserved_share(mean)
@@ -154,6 +159,8 @@ class Objective:
         """
         if key == ENERGY:
             return _LEAST_SHARE
+        if key == MARGIN:
+            return 1.0
         limit, small = self.limits[key], _SMALL_SHARE
         if key == "min_renewable_share":
             limit = 1 - limit

@@ -12,6 +12,7 @@ from smart_invest import _core
 from smart_invest._errors import InputError
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import Margin, margins
+from smart_invest._run.margin import MARGIN
 from smart_invest._scenario import SHADOW_PRICES
 from smart_invest._scenario.arrays import Point
 from smart_invest._search.effort import descent_for, is_rugged
@@ -175,12 +176,12 @@ class Search:
         return margins(self._problem, members, variables.differentiable)
 
     def shadow_prices(self) -> dict[str, float]:
-        """By limit that is met: what it would save to allow one more tonne, or one more MWh."""
+        """By limit that is met: what one more tonne or MWh, or a firm MW less, would save."""
         multipliers = np.where(self._best().constraints < -_SLACK, 0, self._multipliers)
         return {
             key: float(multiplier / self.objective.amount_per_unit(key))
             for key, multiplier in zip(self.objective.constraint_keys, multipliers, strict=True)
-            if key in SHADOW_PRICES and np.isfinite(multiplier)
+            if key in (*SHADOW_PRICES, MARGIN) and np.isfinite(multiplier)
         }
 
     def _space_with_blends(self) -> Space:

@@ -28,6 +28,9 @@ _VOM = ("vom_usd_per_mwh", "variable_om_usd_per_mwh", "vom")
 _FUEL = ("fuel", "fuel_type")
 _OUTAGE_RATE = ("forced_outage_rate", "efor")
 _REPAIR = ("repair_h", "mttr_h", "mttr")
+_FIRST_YEAR, _LAST_YEAR = ("first_year",), ("last_year",)
+# A stack needs units to price, so those of a fleet that has none in service are kept, but shrunk.
+_OUT_OF_SERVICE = 1e-18
 _PER_TONNE = {"t": 1.0, "kg": 1000.0, "lb": 1000 / 0.45359237}
 _GASES = {"co2": "t", "so2": "kg", "nox": "kg"}  # with the usual unit
 _MAX_HEAT_RATE = 1000  # MMBtu/MWh; a figure in Btu/kWh is at least 3,412
@@ -36,7 +39,7 @@ _OTHER_UNIT = re.compile(r"\b[kg]wh?\b")
 _TOTAL = re.compile(r"(\w+ )?(sub-?)?totals?:?|(sub-?)?total \w+|sum")
 FLEET_COLUMNS = (
     *(names[0] for names in (_CAPACITY, _COST, _HEAT_RATE, _FUEL_PRICE, _VOM, _FUEL)),
-    *(_OUTAGE_RATE[0], _REPAIR[0]),
+    *(_OUTAGE_RATE[0], _REPAIR[0], _FIRST_YEAR[0], _LAST_YEAR[0]),
     *(f"{gas}_{unit}_per_mwh" for gas in _GASES for unit in _PER_TONNE),
 )
 
@@ -67,7 +70,9 @@ def read_fleet(
     decimal: str | None = None,
     outage_columns: Collection[str] = (),
     columns: Mapping[str, FleetColumn] | None = None,
+    year: int | None = None,
 ) -> Fleet:
+    """With a `year`, it has only the units that are in service then."""
     columns = columns or {}
     capacity = columns.get(_CAPACITY[0], FleetColumn(None)).column
     table = tables.get(file, sheet, capacity or _CAPACITY[0])
@@ -80,6 +85,9 @@ def read_fleet(
     if not capacity_mw.any():
         raise InputError(f"The chosen units of {table.origin} have no capacity. Check `where`.")
     _flag_totals(units.table, capacity_mw, remarks)
+    if year is not None:
+        in_service_mw = capacity_mw * _is_in_service(units, year)
+        capacity_mw = in_service_mw if in_service_mw.any() else capacity_mw * _OUT_OF_SERVICE
     units = replace(units, table=units.table.take(capacity_mw > 0))
     fuels = units.fuels()
     overrides = {fold(fuel): price for fuel, price in fuel_usd_per_mmbtu.items()}
@@ -173,6 +181,13 @@ class _Units:
         if (column := self.find(_FUEL)) is None:
             return [""] * len(self.table)
         return [fold(cell) for cell in self.table.cells[:, column]]
+
+
+def _is_in_service(units: _Units, year: int) -> Flags:
+    """An empty cell sets no limit."""
+    first, last = units.numbers(_FIRST_YEAR), units.numbers(_LAST_YEAR)
+    units.refuse(_LAST_YEAR, last < first, "which is before its first_year. Correct one of them")
+    return ~((year < first) | (year > last))
 
 
 def _flag_totals(table: Table, capacity_mw: Floats, remarks: Remarks) -> None:

@@ -72,6 +72,13 @@ class Problem:
     def __init__(self, scenario: Scenario, cache: Cache | None = None) -> None:
         self.name = scenario._name
         settings = scenario._settings
+        if settings.pathway:
+            first = settings.pathway.years[0]
+            raise Refusal(
+                "makes this a plan of several periods. Run `pathway` on it, or choose one period: "
+                f"--year {first}, or in Python scenario.for_year({first}).",
+                "pathway",
+            )
         sources = Sources(cache or Cache())
 
         fleets = read_fleets(settings, sources)
@@ -96,6 +103,9 @@ class Problem:
 
         is_random = settings.is_random
         self.members, self.unseen_members = members(settings, is_random)
+        if settings.limits.min_reserve_margin is not None and not self.peak_load_mw:
+            reason = "is a share of the peak load, but there is no load. Remove it."
+            raise Refusal(reason, "limits", "min_reserve_margin")
         self.warnings = _distinct(
             *(warning for year in self.years for warning in year.warnings),
             *(warning for fleet in fleets.values() for warning in fleet.warnings),
@@ -278,6 +288,14 @@ class Problem:
     def mean_load_mw(self) -> float:
         """In the first member, or 1 if that has none: the scale of the system."""
         return float(self.load_mw(self.actuals(self.members[0])).mean()) or 1.0
+
+    @cached_property
+    def peak_load_mw(self) -> float:
+        """Of all the zones together, as the members' mean."""
+        is_drawn = any(self.settings.series[name].synthetic for name in self.settings.loads if name)
+        weathers = Counter((each.year, each.seed if is_drawn else 0) for each in self.members)
+        peaks_mw = [self.load_mw(self.years[y - 1].actuals(seed)).max() for y, seed in weathers]
+        return float(np.average(peaks_mw, weights=list(weathers.values())))
 
     def _unsupplied_zones(self) -> Iterator[str]:
         there = {t.name: t.spec for t in self.technologies if t.size.start > 0 or t.size.optimize}

@@ -79,6 +79,7 @@ class Sources:
                 decimal=spec.decimal,
                 outage_columns=outage_columns,
                 columns=spec.fleet_columns,
+                year=spec.year,
             )
 
         how = (spec.model_copy(update={"bands": 1}), fuels, outage_columns)

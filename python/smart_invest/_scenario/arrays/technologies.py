@@ -48,7 +48,9 @@ class Size:
     existing: float
     capital_cost: float
     fixed_cost: float
-    life_years: float
+    life_years: float  # inf where none is stated, as there is then no capital cost
+    max_capacity: float  # these two make `upper`
+    max_build: float
     retire: bool
     # Of a power that is only priced: the capacity that it follows, and what that is divided by.
     follows: tuple[str, float] | None = None
@@ -124,12 +126,15 @@ def technology(name: str, settings: Settings, fleet_units: Floats | None) -> Tec
     """`fleet_units` are those that were read for its `stack`."""
     # The core gives the point an entry for each key of the policy that is stated.
     spec = settings.tech[name].model_copy(update=settings.tuned_policy(name))
-    units, default = None, max(spec.min_capacity, spec.existing)
+    units, total_mw = None, None
     if isinstance(spec, PlantSpec):
         units = _stated_units(spec, settings.economics) if fleet_units is None else fleet_units
         if spec.bands or spec.stack:
             # Rounded to the watt, so that a bound typed as the stack's total holds.
-            default = round(math.fsum(units[:, 0]), 6)
+            total_mw = round(math.fsum(units[:, 0]), 6)
+        if spec.existing == "all":
+            spec = spec.model_copy(update={"existing": total_mw})
+    default = max(spec.min_capacity, float(spec.existing)) if total_mw is None else total_mw
     size = _size(name, spec.traits.unit, spec, default, spec.life_years, spec.retire)
     parts = _parts(name, spec, size) if isinstance(spec, StorageSpec) else {}
     return Technology(name, spec, size, parts, units)
@@ -209,7 +214,11 @@ def _drawn_per_rated_mw(store: StorageSpec) -> float:
 
 
 def _upper(spec: SizeSpec) -> float:
-    return math.inf if spec.max_capacity is None else spec.max_capacity
+    """`max_build` yields to `min_capacity`, which a pathway may reach over several periods."""
+    built = (
+        None if spec.max_build is None else max(spec.existing + spec.max_build, spec.min_capacity)
+    )
+    return min(each for each in (spec.max_capacity, built, math.inf) if each is not None)
 
 
 def _size(
@@ -230,8 +239,9 @@ def _size(
         existing=spec.existing,
         capital_cost=spec.capital_cost,
         fixed_cost=spec.fixed_cost,
-        # Only a size with no capital cost can lack a life.
-        life_years=life_years or 1.0,
+        life_years=life_years or math.inf,
+        max_capacity=math.inf if spec.max_capacity is None else spec.max_capacity,
+        max_build=math.inf if spec.max_build is None else spec.max_build,
         retire=retire,
     )
 
@@ -242,6 +252,6 @@ def _core_size(size: Size) -> _core.Size:
         existing=size.existing,
         capital_cost=size.capital_cost,
         fixed_cost=size.fixed_cost,
-        life_years=size.life_years,
+        life_years=size.life_years if size.capital_cost else 1.0,
         retire=size.retire,
     )
