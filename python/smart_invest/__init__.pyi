@@ -8,9 +8,11 @@ from ._api.from_pypsa import from_pypsa as from_pypsa
 from ._api.hours import Dispatch as Dispatch
 from ._api.hours import Plan as Plan
 from ._api.hours import State as State
+from ._api.loading import load_result as load_result
 from ._api.optimize import optimize as optimize
+from ._api.pathway import PathwayResult as PathwayResult
+from ._api.pathway import pathway as pathway
 from ._api.result import Result as Result
-from ._api.result import load_result as load_result
 from ._api.simulate import evaluate as evaluate
 from ._api.simulate import simulate as simulate
 from ._api.stepper import Stepper as Stepper

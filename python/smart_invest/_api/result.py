@@ -1,27 +1,21 @@
-"""`Result`: a run's figures with all that a user can do with them, and `load_result`."""
+"""`Result`: a run's figures, with all that a user can do with them."""
 
 import os
 from dataclasses import MISSING, dataclass, fields
 from functools import partial
-from pathlib import Path
 from typing import Any, Self
 
-from smart_invest._errors import InputError
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.summary import summary
 from smart_invest._scenario import (
-    Scenario,
     array_files,
     input_files,
-    load,
-    load_text,
     to_toml,
-    unreadable,
 )
 from smart_invest._storage.formats import FIGURES, PLOT_DATA, Record
 from smart_invest._storage.lock import locked
 from smart_invest._storage.pickles import Pickled
-from smart_invest._storage.result_folder import SUMMARY, ResultFolder, StoredResult, read_result
+from smart_invest._storage.result_folder import ResultFolder
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -40,6 +34,10 @@ class Result(ResultData, Pickled, stored_as="Result"):
         ours then gets another name, and a warning says which. A folder that another run is using is
         refused.
         """
+        self._save(folder)
+
+    def _save(self, folder: str | os.PathLike[str]) -> str:
+        """Gives the name that the report got."""
         stored, scenario = self._to_fields(), self.scenario
         with locked(folder, reentrant=True) as path:
             destination = ResultFolder(path, input_files(scenario))
@@ -53,7 +51,7 @@ class Result(ResultData, Pickled, stored_as="Result"):
             # The report comes last, so that a failure in drawing cannot lose the figures.
             from smart_invest._report import page_html
 
-            destination.write_report(page_html(self))
+            return destination.write_report(page_html(self))
 
     def __repr__(self) -> str:
         return summary(self)
@@ -84,23 +82,3 @@ class Result(ResultData, Pickled, stored_as="Result"):
         for field in fields(self):
             is_required = field.default is MISSING
             vars(self)[field.name] = given[field.name] if is_required else given.get(field.name)
-
-
-def load_result(folder: str | os.PathLike[str]) -> Result:
-    """The result that `Result.save` or `--out` wrote. It needs none of the scenario's files."""
-    stored = read_result(folder)
-    result = object.__new__(Result)
-    try:
-        result._from_fields(stored._asdict() | {"scenario": _scenario(stored)})
-    except (KeyError, TypeError):
-        raise InputError(f"{Path(folder, SUMMARY)} lacks figures. Save the result again.") from None
-    return result
-
-
-def _scenario(stored: StoredResult) -> Scenario:
-    if stored.scenario_text is not None:
-        return load_text(stored.scenario_text, stored.scenario_path)
-    try:
-        return load(stored.scenario_path)
-    except InputError as error:
-        return unreadable(f"{error} Fix that file, and load the result again.")

@@ -17,13 +17,24 @@ from typing import Annotated
 import typer
 
 import smart_invest as si
-from smart_invest._cli import check, export, importing, init, search, simulate, study, sweep
+from smart_invest._cli import (
+    check,
+    export,
+    importing,
+    init,
+    pathway,
+    search,
+    simulate,
+    study,
+    sweep,
+)
 from smart_invest._cli.output import give_up_output, say, write
 
 _COMMANDS = (
     simulate.simulate,
     search.optimize,
     search.compare,
+    pathway.pathway,
     sweep.sweep,
     study.study,
     init.init,

@@ -16,9 +16,10 @@ def export(
     member: Annotated[
         int, typer.Option(metavar="N", help="Which weather year or sample, counted from 1.")
     ] = 1,
+    year: options.Year = None,
 ) -> None:
     """Write a scenario, with its forecasts and outages, for the C++ library to run."""
     from smart_invest._api.export import write_export
 
-    description = write_export(options.load_scenario(source, changes), out, member)
+    description = write_export(options.load_scenario(source, changes, year), out, member)
     write(f"Wrote {out}: {description}\n")

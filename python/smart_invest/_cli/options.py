@@ -12,7 +12,8 @@ import smart_invest as si
 Source: TypeAlias = Annotated[
     str,
     typer.Argument(
-        metavar="SCENARIO", help="A TOML file, or a built-in name: modern, pjm or backstop."
+        metavar="SCENARIO",
+        help="A TOML file, or a built-in name: modern, pjm, backstop or utility.",
     ),
 ]
 Changes: TypeAlias = Annotated[
@@ -22,6 +23,9 @@ Changes: TypeAlias = Annotated[
         metavar="KEY=VALUE",
         help="Change a key of the scenario, as in economics.co2_usd_per_t=100. Repeatable.",
     ),
+]
+Year: TypeAlias = Annotated[
+    int | None, typer.Option(metavar="N", help="Of a pathway, take the period that begins then.")
 ]
 Threads: TypeAlias = Annotated[
     int | None, typer.Option(metavar="N", help="Threads to use. By default, every usable core.")
@@ -57,14 +61,21 @@ CapacityCredit: TypeAlias = Annotated[
 _ASSIGNMENT = re.compile(r"""((?:"[^"]*"|'[^']*'|[^=])+?)=(.*)""", re.DOTALL)
 
 
-def load_scenario(source: str, changes: list[str] | None) -> "si.Scenario":
-    """The scenario, with each `--set` applied. Of two for one key, the later stands."""
+def load_scenario(source: str, changes: list[str] | None, year: int | None = None) -> "si.Scenario":
+    """The scenario, with each `--set` applied. Of two for one key, the later stands.
+
+    With a `year`, a `--set` outside [pathway] and [year.N] holds in that period, whatever they say.
+    """
     values: dict[str, Any] = {}
     for change in changes or ():
         key, text = split_assignment("--set", change)
         values.pop(key, None)
         values[key] = toml_value(f"--set {key}", text)
     scenario = si.load(source)
+    if year is not None:
+        whole = [key for key in values if key.startswith(("pathway.", "year."))]
+        scenario = scenario.set({key: values.pop(key) for key in whole}) if whole else scenario
+        scenario = scenario.for_year(year)
     return scenario.set(values) if values else scenario
 
 

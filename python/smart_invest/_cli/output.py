@@ -54,7 +54,7 @@ def result_folder(out: Path | None) -> Iterator[Checkpoint | None]:
         yield checkpoint
 
 
-def deliver(result: "si.Result", out: Path | None, *, as_json: bool) -> None:
+def deliver(result: "si.Result | si.PathwayResult", out: Path | None, *, as_json: bool) -> None:
     """Print and save a result. If either fails, the other still keeps it."""
     try:
         show(result, as_json=as_json)
@@ -63,8 +63,11 @@ def deliver(result: "si.Result", out: Path | None, *, as_json: bool) -> None:
             result.save(out)
     if as_json:
         from smart_invest._result.cautions import cautions
+        from smart_invest._result.pathway_data import PathwayData
+        from smart_invest._result.pathway_text import pathway_cautions
 
-        for caution in cautions(result):
+        found = pathway_cautions(result) if isinstance(result, PathwayData) else cautions(result)
+        for caution in found:
             say(f"warning: {caution}")
     if out is not None:
         say(f"Saved in {out}")

@@ -23,8 +23,9 @@ def _command(name: str, summary: str) -> Callable[..., None]:
         scheduler: options.Scheduler = None,
         out: options.Out = None,
         as_json: options.Json = False,
+        year: options.Year = None,
     ) -> None:
-        scenario = options.load_scenario(source, changes)
+        scenario = options.load_scenario(source, changes, year)
         # The checkpoint stays until the result is saved.
         with result_folder(out) as checkpoint:
             with connect(scheduler) as executor, progress_line() as show_progress:

@@ -17,9 +17,10 @@ def simulate(
     as_json: options.Json = False,
     gradient: options.Gradient = False,
     capacity_credit: options.CapacityCredit = False,
+    year: options.Year = None,
 ) -> None:
     """Run the given capacities, hour by hour."""
-    scenario = options.load_scenario(source, changes)
+    scenario = options.load_scenario(source, changes, year)
     with result_folder(out):
         with connect(scheduler) as executor:
             result = si.simulate(

@@ -33,12 +33,13 @@ def study(
         typer.Option(metavar="DIR", help="Save the table, figures and findings here, not in NAME."),
     ] = None,
     as_json: options.Json = False,
+    year: options.Year = None,
 ) -> None:
     """Rerun one of the paper's experiments."""
     from smart_invest._studies import experiment
 
     default = experiment(name).default_scenario
-    scenario = options.load_scenario(default if source is None else source, changes)
+    scenario = options.load_scenario(default if source is None else source, changes, year)
     folder = Path(name) if out is None else out
     with progress_line() as show_progress:
         found = si.study(

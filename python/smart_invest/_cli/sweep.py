@@ -40,8 +40,9 @@ def sweep(
     scheduler: options.Scheduler = None,
     out: options.Out = None,
     as_json: options.Json = False,
+    year: options.Year = None,
 ) -> None:
-    """Optimise at each point of a grid of values.
+    """Optimise, or plan a pathway, at each point of a grid of values.
 
     A point that fails loses no others. With --out, each is stored as it finishes, and the same
     command then does only what is missing.
@@ -49,7 +50,7 @@ def sweep(
     from smart_invest._api.sweep import INTERRUPTED, Runner, Sweep, summary_text
 
     values = varied_values(vary)
-    scenario = options.load_scenario(source, changes)
+    scenario = options.load_scenario(source, changes, year)
     asked = Sweep(scenario, values, simulate=simulate, solver=solver, samples=samples)
     results: dict[int, dict[str, Any]] = {}
     listener = results.__setitem__ if as_json else None

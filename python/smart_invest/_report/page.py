@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MEMBERS_SHOWN = 100
-_TEMPLATES = jinja2.Environment(
+TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("smart_invest._report"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
@@ -32,7 +32,7 @@ _TEMPLATES = jinja2.Environment(
 
 
 def page_html(result: ResultData) -> str:
-    return _TEMPLATES.get_template("page.html").render(
+    return TEMPLATES.get_template("page.html").render(
         _answer(result),
         words=sections(result, _MEMBERS_SHOWN, rounded),
         # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
@@ -46,7 +46,7 @@ def page_html(result: ResultData) -> str:
 
 
 def notebook_html(result: ResultData) -> str:
-    return _TEMPLATES.get_template("notebook.html").render(
+    return TEMPLATES.get_template("notebook.html").render(
         _answer(result), words=sections(result, money=rounded)
     )
 
@@ -55,7 +55,7 @@ def sweep_html(
     table: pd.DataFrame, plot: Plot, shown: TextTable, cautions: list[str], scenario: Scenario
 ) -> str:
     named = table["synthetic"].dropna() if "synthetic" in table else ()
-    return _TEMPLATES.get_template("sweep.html").render(
+    return TEMPLATES.get_template("sweep.html").render(
         title=f"A sweep of {len(table):,} points",
         cautions=cautions,
         synthetic=["some of its series or fleets"] if any(named) else [],

@@ -46,10 +46,17 @@ _CAPTIONS = {
     "sweep": "Each marker is one point of the sweep. Only the capacities that change are drawn.",
     "members": "What the same mix costs in each weather year and forecast sample.",
 }
+_PATHWAY_CAPTIONS = {
+    "builds": "Capacity is built at the start of a period.",
+    "capacity": "All that stands in each period. Storage is drawn by the power that it delivers.",
+    "energy": "The losses of storage and links, and what flexible demand buys, are below 0.",
+    "yearly_costs": "Annuities include those of earlier builds that still stand.",
+    "emissions": "By the technology that emits them.",
+}
 # At this width the text is legible on a phone, and two plots stand side by side on a desk.
 _NARROW_IN = 4.5
 # The plots that gain from the page's whole width. They are drawn a second time for phones.
-_FULL_WIDTH = ("mix", "dispatch", "sweep")
+_FULL_WIDTH = ("mix", "dispatch", "sweep", "builds")
 _FULL_WIDTH_IN = 9.6
 
 # A user's own settings must not change the page. Text stays text, which is smaller and sharper.
@@ -69,7 +76,7 @@ class Picture(NamedTuple):
 def pictures(result: ResultData) -> dict[str, Picture]:
     """Each plot that applies to the result, by name."""
     names = [name for name in _CAPTIONS if name != "sweep"]
-    return dict(_drawn({name: partial(getattr(plots, name), result) for name in names}))
+    return dict(drawn({name: partial(getattr(plots, name), result) for name in names}))
 
 
 def sweep_plot(table: pd.DataFrame) -> Plot:
@@ -78,14 +85,14 @@ def sweep_plot(table: pd.DataFrame) -> Plot:
 
 
 def sweep_pictures(plot: Plot) -> dict[str, Picture]:
-    return dict(_drawn({"sweep": plot}))
+    return dict(drawn({"sweep": plot}))
 
 
-def _drawn(by_name: dict[str, Plot]) -> Iterator[tuple[str, Picture]]:
+def drawn(by_name: dict[str, Plot]) -> Iterator[tuple[str, Picture]]:
     for name, plot in by_name.items():
         try:
             with _own_style():
-                picture = Picture(_CAPTIONS[name], *_addresses(name, plot()))
+                picture = Picture((_CAPTIONS | _PATHWAY_CAPTIONS)[name], *_addresses(name, plot()))
         except InputError:
             continue
         except Exception as error:

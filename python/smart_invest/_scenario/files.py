@@ -15,7 +15,7 @@ from smart_invest._scenario.keys import Refusal, nearest, shown
 # The scenario files that ship with the package.
 BUILT_IN = {
     name: Path(__file__).parent / "builtin" / f"{name}.toml"
-    for name in ("modern", "pjm", "backstop")
+    for name in ("modern", "pjm", "backstop", "utility")
 }
 
 _MAX_BYTES = 50_000_000

@@ -21,6 +21,7 @@ from smart_invest._run.metrics import (
     stated_limits,
     unserved_share,
 )
+from smart_invest._scenario import SHADOW_PRICES
 from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._search.methods import Evaluation, Parameters, Score
 from smart_invest._search.variables import DAYS, ENERGY, Variables, constraint_keys
@@ -37,6 +38,8 @@ Simulate: TypeAlias = Callable[[Floats, Floats | None], list[list["Totals"]]]
 _WIDER, _SMALL_SHARE = 1.2, 1e-5
 # Unserved energy is in units of this share of the load.
 _LEAST_SHARE = 1e-8
+# A limit that has this much room, as a constraint value, has no price.
+_SLACK = 0.02
 # Figures this near their limit are on it.
 _ROUNDING = 1e-12
 # To differentiate a figure, the totals are extrapolated along their exact derivatives by this share
@@ -98,8 +101,17 @@ class Objective:
         load_mwh = self.problem.mean_load_mw * self.problem.hours(self.problem.members[0])
         return self._unit(key) * (self._years if key == "max_co2_t" else load_mwh)
 
-    def share_of_days_allowed(self, evaluation: Evaluation) -> float:
-        """The LOLE limit over the LOLE of a point that violates it.
+    def shadow_prices(self, constraints: Floats, multipliers: Floats) -> dict[str, float]:
+        """By limit that is met: what one more tonne or MWh, or a firm MW less, would save."""
+        multipliers = np.where(constraints < -_SLACK, 0, multipliers)
+        return {
+            key: float(multiplier / self.amount_per_unit(key))
+            for key, multiplier in zip(self.constraint_keys, multipliers, strict=True)
+            if key in (*SHADOW_PRICES, MARGIN) and np.isfinite(multiplier)
+        }
+
+    def share_of_days_allowed(self, evaluation: Evaluation, most: float = 1.0) -> float:
+        """The LOLE limit over the LOLE of a point, up to `most`.
 
         It is 0 if a single day of lost load in the whole ensemble would violate the limit.
         """
@@ -107,7 +119,7 @@ class Objective:
         if limit * self._years * len(self.problem.members) < 1:
             return 0.0
         days_over = evaluation.constraints[self.constraint_keys.index(DAYS)] * self._unit(DAYS)
-        return float(limit / (limit + days_over))
+        return float(limit / max(limit + days_over, limit / most))
 
     def _score(self, point: Point, members: list[Totals], wanted: Flags | None) -> Score:
         problem, space = self.problem, self.variables.space

@@ -1,6 +1,7 @@
 """One search of a problem, from its first evaluation to its best point."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 from functools import partial
@@ -12,7 +13,6 @@ from smart_invest import _core
 from smart_invest._errors import InputError
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import Margin, margins
-from smart_invest._run.margin import MARGIN
 from smart_invest._scenario import SHADOW_PRICES
 from smart_invest._scenario.arrays import Point
 from smart_invest._search.effort import descent_for, is_rugged
@@ -28,12 +28,13 @@ from smart_invest._search.methods import (
     Space,
     Steering,
     Steps,
+    meet,
     minimize,
 )
 from smart_invest._search.objective import Objective
 from smart_invest._search.pilot import has_pilot, piloted
 from smart_invest._search.replay import Replay
-from smart_invest._search.variables import has_variables, most_shadow_price
+from smart_invest._search.variables import DAYS, has_variables, most_shadow_price
 from smart_invest._storage.checkpoint import Checkpoint
 from smart_invest._types import Floats
 
@@ -47,8 +48,6 @@ _TINY_UNSERVED_SHARE = 1e-6
 _DIGITS = 7
 # A gradient that was taken within this share of each scale of the answer counts as the answer's.
 _NEAR = 1e-4
-# A limit that has this much room, as a constraint value, has no price.
-_SLACK = 0.02
 
 
 class Search:
@@ -70,7 +69,7 @@ class Search:
             self._problem.settings.search.max_evaluations,
             lambda latest: self.report("limits" if self._is_meeting_limits else latest.method),
         )
-        self._descent = descent_for(self._cache, self.objective)
+        self.descent = descent_for(self._cache, self.objective)
         self._multipliers = np.zeros_like(self.objective.thresholds)
         self._problem.keep_members()
         self._thresholds = self.objective.thresholds
@@ -94,13 +93,70 @@ class Search:
             self._answer, self._multipliers = min(
                 ends, key=lambda end: end.evaluation.rank(self._thresholds)
             )
-            self._snap_to_bounds()
-            self._keep_existing_capacity()
-            self._round_up_capacities()
+            self._tidy()
             self._meet_each_limit_alone()
             self.status = "converged"
         except OutOfEvaluations:
             pass
+
+    def run_after(self, earlier: "Search | None") -> None:
+        """Search from what a like problem's search has learnt, and for nothing but the answer."""
+        problem = self._problem
+        start = (
+            self.learn_from(earlier) if earlier else self.variables.point(self._cache.space.start)
+        )
+        is_plain = problem.settings.search.method == "auto" and not is_rugged(problem)
+        if not (is_plain and self.variables.space.is_differentiable.any()) or (
+            DAYS in self.objective.limits
+        ):
+            self.run(start)
+            return
+        with suppress(OutOfEvaluations):
+            first = self.evaluate(start)
+            if self.objective.limits:
+                estimates = self.multipliers_of(earlier.shadow_prices() if earlier else {})
+                self._answer, self._multipliers = meet(
+                    self.descent, self.steering(start), first, self._thresholds, estimates
+                )
+            else:
+                self._answer = minimize(self.descent, "auto", self._steps(), [first.x])
+            self._refuse_unbounded(self._answer)
+            self._tidy()
+            self.status = "converged"
+
+    def learn_from(self, other: "Search") -> Point:
+        """Takes up its curvature, and gives its answer as nearly as the variables here allow."""
+        figures = (["cost", *each.objective.constraint_keys] for each in (self, other))
+        self.descent.curvature = other.descent.curvature.for_another(
+            np.equal.outer(self.variables.names, other.variables.names).astype(float),
+            np.equal.outer(*figures).astype(float),
+        )
+        own = self.variables.point(self.variables.space.start)
+        names = {*self.variables.names, *SHADOW_PRICES.values()}.intersection(own, other.best)
+        return own.changed({name: other.best[name] for name in names})
+
+    def evaluate(self, point: Point) -> Evaluation:
+        """With gradients, so just inside the bounds. It begins a phase at the point's prices."""
+        space = self._cache.space
+        self._cache.begin_phase(self.variables.shadow_prices_of(point))
+        x = space.inside(self.variables.of(point).clip(space.lower, space.upper))
+        return self._cache.evaluate([x], "bundle", by=space.is_differentiable)[0]
+
+    def multipliers_of(self, shadow_prices: Mapping[str, float]) -> Floats:
+        keys, amount = self.objective.constraint_keys, self.objective.amount_per_unit
+        return np.array([shadow_prices.get(key, 0) * amount(key) for key in keys])
+
+    def steering(self, point: Point) -> Steering:
+        problem, keys = self._problem, self.objective.constraint_keys
+        # Greedy dispatch has no choice for a price to change.
+        system = problem.system.at(point.array)
+        responds = not _core.is_greedy(system, problem.data(problem.members[0]).inputs)
+        return Steering(
+            amounts=np.array([self.objective.amount_per_unit(key) for key in keys]),
+            most=np.array([most_shadow_price(problem, key) * responds for key in keys]),
+            markup=_core.BLEND_MARKUP,
+            blends=self.variables.blends,
+        )
 
     def go_on_from(self, point: Point) -> None:
         """Search again from a point that was found by other means, if it beats the answer."""
@@ -134,6 +190,10 @@ class Search:
     @property
     def evaluations(self) -> int:
         return len(self._cache)
+
+    @property
+    def answer(self) -> Evaluation:
+        return self._best()
 
     @property
     def best(self) -> Point:
@@ -176,13 +236,7 @@ class Search:
         return margins(self._problem, members, variables.differentiable)
 
     def shadow_prices(self) -> dict[str, float]:
-        """By limit that is met: what one more tonne or MWh, or a firm MW less, would save."""
-        multipliers = np.where(self._best().constraints < -_SLACK, 0, self._multipliers)
-        return {
-            key: float(multiplier / self.objective.amount_per_unit(key))
-            for key, multiplier in zip(self.objective.constraint_keys, multipliers, strict=True)
-            if key in (*SHADOW_PRICES, MARGIN) and np.isfinite(multiplier)
-        }
+        return self.objective.shadow_prices(self._best().constraints, self._multipliers)
 
     def _space_with_blends(self) -> Space:
         upper = self.variables.space.upper.copy()
@@ -226,16 +280,15 @@ class Search:
     def _search_from(self, starts: list[Floats]) -> Solution:
         """Find the optimum without limits, and from there the optimum that meets them."""
         search, self._is_meeting_limits = self._problem.settings.search, False
-        steps = Steps(search.max_step, search.min_step, search.patience)
         self._cache.space = self.variables.space
-        self._descent = descent_for(self._cache, self.objective)
+        self.descent = descent_for(self._cache, self.objective)
         self._cache.begin_phase(self.variables.no_shadow_prices)
         starts = [x.clip(self._cache.space.lower, self._cache.space.upper) for x in starts]
-        pilot = partial(piloted, self.evaluator, self._descent, partial(self.report, "pilot"))
+        pilot = partial(piloted, self.evaluator, self.descent, partial(self.report, "pilot"))
         unconstrained = minimize(
-            self._descent,
+            self.descent,
             search.method,
-            steps,
+            self._steps(),
             starts,
             is_rugged=is_rugged(self._problem),
             pilot=pilot if has_pilot(self._problem) else None,
@@ -244,22 +297,17 @@ class Search:
         self._is_meeting_limits, self._unconstrained = True, unconstrained
         return self._meet(self._thresholds)
 
+    def _steps(self) -> Steps:
+        search = self._problem.settings.search
+        return Steps(search.max_step, search.min_step, search.patience)
+
     def _meet(self, thresholds: Floats) -> Solution:
         """With nothing to choose, the given system is run as it is."""
-        problem, keys = self._problem, self.objective.constraint_keys
-        if not has_variables(problem):
+        if not has_variables(self._problem):
             return Solution(self._unconstrained, np.zeros_like(thresholds))
-        # Greedy dispatch has no choice for a price to change.
-        system = problem.system.at(self._point(self._unconstrained).array)
-        responds = not _core.is_greedy(system, problem.data(problem.members[0]).inputs)
-        steering = Steering(
-            amounts=np.array([self.objective.amount_per_unit(key) for key in keys]),
-            most=np.array([most_shadow_price(problem, key) * responds for key in keys]),
-            markup=_core.BLEND_MARKUP,
-            blends=self.variables.blends,
-        )
+        steering = self.steering(self._point(self._unconstrained))
         return meet_all_limits(
-            self._descent, steering, self.objective, self._unconstrained, thresholds
+            self.descent, steering, self.objective, self._unconstrained, thresholds
         )
 
     def _meet_each_limit_alone(self) -> None:
@@ -272,6 +320,11 @@ class Search:
             best = min(self._cache.history, key=partial(Evaluation.rank, thresholds=alone))
             if best.violation(alone) == 0:
                 self._alone[key] = best if count > 1 else self._best()
+
+    def _tidy(self) -> None:
+        self._snap_to_bounds()
+        self._keep_existing_capacity()
+        self._round_up_capacities()
 
     def _snap_to_bounds(self) -> None:
         """A point at which gradients were taken is just inside them."""

@@ -36,14 +36,22 @@ class Line(NamedTuple):
 class Checkpoint:
     """Get one from `checkpoint_in`. Set `is_finished` once the search has nothing more to do."""
 
-    def __init__(self, folder: Path) -> None:
-        self.path = folder / _FILE
+    def __init__(self, folder: Path, name: str = _FILE) -> None:
+        self.path = folder / name
+        self.parts: list[Checkpoint] = []
         self.is_finished = False
         self.heading: Record | None = None  # that of the work that an earlier run stored
         self._whole_bytes = 0
 
     def __fspath__(self) -> str:
         return str(self.path.parent)
+
+    def part(self, name: str) -> "Checkpoint":
+        """For one of several searches. It is in the same folder, and is finished with this one."""
+        self.parts.append(
+            Checkpoint(self.path.parent, f"{self.path.stem}-{name}{self.path.suffix}")
+        )
+        return self.parts[-1]
 
     def read(self) -> tuple[Record | None, list[bytes]]:
         """The heading, if anything is stored, and each point's line for `parse`."""
@@ -92,7 +100,7 @@ class Checkpoint:
             raise cannot_write(self.path, error) from None
 
     def set_aside(self) -> Path:
-        aside = unused_path(self.path.with_stem("search-set-aside"))
+        aside = unused_path(self.path.with_stem(f"{self.path.stem}-set-aside"))
         try:
             move({self.path: aside})
         except OSError as error:
@@ -118,6 +126,6 @@ def checkpoint_in(folder: str | os.PathLike[str] | None) -> Iterator[Checkpoint 
     with locked(folder) as path:
         checkpoint = Checkpoint(path)
         yield checkpoint
-        if checkpoint.is_finished:
+        for each in (checkpoint, *checkpoint.parts) if checkpoint.is_finished else ():
             with suppress(OSError):
-                checkpoint.path.unlink()
+                each.path.unlink()

@@ -87,6 +87,7 @@ SCENARIO = Format()
 FIGURES = Format()  # summary.json, --json, and the result in a sweep's point
 DETAILS = Format((_name_each_file,))
 PLOT_DATA = Format((_give_series_units,))
+PATHWAY = Format()  # the same for a pathway's result, which holds one of those for each period
 STATE = Format()
 CHECKPOINT = Format((_set_old_fingerprint_apart,))
 SWEEP_POINT = Format((_set_old_fingerprint_apart,))
@@ -95,5 +96,15 @@ CHECKSUMS = Format()
 # The fields of each class in a pickle. A part that has a format above carries that one's version.
 PICKLES = {
     name: Format()
-    for name in ("Scenario", "Result", "Stepper", "State", "Dispatch", "Plan", "Check", "Study")
+    for name in (
+        "Scenario",
+        "Result",
+        "Stepper",
+        "State",
+        "Dispatch",
+        "Plan",
+        "Check",
+        "Study",
+        "PathwayResult",
+    )
 }

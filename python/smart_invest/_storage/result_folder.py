@@ -89,12 +89,14 @@ class ResultFolder:
         if self._has_legacy_report:
             legacy.keep_report(manifest.folder / _REPORT)
 
-    def write_report(self, html: str) -> None:
+    def write_report(self, html: str) -> str:
+        """Gives the name that it got."""
         manifest = self._manifest
         name = manifest.name_for(_REPORT)
         details = manifest.record | {"files": manifest.record["files"] | {_REPORT: name}}
         manifest.write({name: html.encode(errors="replace")}, details)
         manifest.tell_of_other_names()
+        return name
 
 
 def read_result(folder: str | os.PathLike[str]) -> StoredResult:

@@ -18,7 +18,7 @@ from smart_invest._storage.files import (
     writable_folder,
     write_together,
 )
-from smart_invest._storage.formats import FIGURES, SWEEP_POINT, Record
+from smart_invest._storage.formats import FIGURES, PATHWAY, SWEEP_POINT, Record
 from smart_invest._storage.legacy import files as legacy
 from smart_invest._storage.manifest import Manifest
 
@@ -97,8 +97,10 @@ class SweepFolder:
         try:
             required = [*self._heading, "release", "fingerprint", "varied", "result"]
             record = read_record(path, SWEEP_POINT, required)
-            record["result"] = FIGURES.stamped(FIGURES.upgraded(record["result"], path))
-            if "total_cost_usd" not in record["result"]:
+            is_pathway = record["mode"] == "pathway"
+            stored_in, cost = (PATHWAY, "npv_usd") if is_pathway else (FIGURES, "total_cost_usd")
+            record["result"] = stored_in.stamped(stored_in.upgraded(record["result"], path))
+            if cost not in record["result"]:
                 raise DamagedError
         except (OSError, DamagedError, AttributeError):
             raise InputError(

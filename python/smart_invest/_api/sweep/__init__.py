@@ -36,6 +36,8 @@ def sweep(
 ) -> pd.DataFrame:
     """Optimise, or only simulate, at every combination of the values of `vary`'s dotted keys.
 
+    A scenario with a [pathway] is planned as by `pathway`.
+
     A row is a point, and the last key changes fastest. `error` is missing where all went well. It
     holds the cause where a point failed, and "interrupted" where Ctrl-C came first.
 

@@ -5,13 +5,23 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
+from smart_invest._api.pathway import planned
 from smart_invest._api.runs import result_at, with_samples
 from smart_invest._api.searching import result_of
 from smart_invest._api.sweep.grid import Grid
 from smart_invest._errors import InputError, SmartInvestError
 from smart_invest._run.evaluator import Evaluator, Solver
-from smart_invest._scenario import ScenarioSource
-from smart_invest._scenario.arrays import Cache, Problem, build
+from smart_invest._scenario import Scenario, ScenarioSource, settings_of
+from smart_invest._scenario.arrays import (
+    Cache,
+    Pathway,
+    Problem,
+    build,
+    build_pathway,
+    fingerprint,
+    pathway_fingerprint,
+)
+from smart_invest._search.pathway import Means
 from smart_invest._search.search import Progress, Search
 from smart_invest._search.variables import require_variables
 from smart_invest._storage.checkpoint import Checkpoint
@@ -30,7 +40,16 @@ class Job(NamedTuple):
     position: int
     problem: Problem
     cache: Cache
+    pathway: Pathway | None = None  # `problem` is then that of its first period
     fingerprint: str = ""  # worked out only for a point that is to be stored
+
+    @property
+    def scenario(self) -> Scenario:
+        return (self.pathway or self.problem).scenario
+
+    def fingerprinted(self) -> "Job":
+        found = pathway_fingerprint(self.pathway) if self.pathway else fingerprint(self.problem)
+        return self._replace(fingerprint=found)
 
 
 class Sweep:
@@ -48,6 +67,7 @@ class Sweep:
         self.scenario = with_samples(scenario, samples)
         self.grid = Grid(vary)
         self.simulate = simulate
+        self.is_pathway = settings_of(self.scenario).pathway is not None and not simulate
         self.solver = solver
         self._cache = Cache()
         self._most_readings = math.inf
@@ -59,7 +79,11 @@ class Sweep:
         if len(self._cache.read.values) > self._most_readings:
             full, self._cache = self._cache, Cache()
             self._cache.warned, self._cache.sampled = full.warned, full.sampled
-        problem = build(self.scenario.set(self.grid.changes(position)), self._cache)
+        scenario = self.scenario.set(self.grid.changes(position))
+        if self.is_pathway:
+            pathway = build_pathway(scenario, self._cache)
+            return Job(position, pathway.periods[0].problem, self._cache, pathway)
+        problem = build(scenario, self._cache)
         if not self.simulate:
             require_variables(problem, "add --simulate (in Python, simulate=True)")
         return Job(position, problem, self._cache)
@@ -98,6 +122,13 @@ def solve(
     if result.search_status == "interrupted":
         raise KeyboardInterrupt
     return result.to_dict()
+
+
+def solve_pathway(pathway: Pathway, means: Means) -> PointResult:
+    try:
+        return planned(pathway, means).to_dict()
+    except Exception as error:
+        return failure(error)
 
 
 def failure(error: BaseException) -> PointResult:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 
+from smart_invest import _core
 from smart_invest._api.runs import result_at
 from smart_invest._api.searching import with_unseen
 from smart_invest._api.sweep.points import PointResult, Sweep
@@ -21,7 +22,8 @@ def reusable_points(
     """Each stored point that holds, with its position.
 
     A point of an earlier release is simulated again, and is stored with today's figures. Of the
-    other points, one of each release is simulated again, and speaks for the rest.
+    other points, one of each release is simulated again, and speaks for the rest. A pathway holds
+    only in the release that planned it.
     """
 
     def evaluator_of(problem: Problem) -> Evaluator:
@@ -33,9 +35,12 @@ def reusable_points(
         name = sweep.grid.name(position)
         if (stored := folder.get(name)) is None:
             continue
-        problem, release = sweep.job(position).problem, stored["release"]
-        origin, result = origin_of(problem, stored), None
-        if origin is Origin.SAME:
+        job, release, result = sweep.job(position), stored["release"], None
+        problem = job.problem
+        if job.pathway:
+            ours = job.fingerprinted().fingerprint, _core.__version__
+            result = stored["result"] if (stored["fingerprint"], release) == ours else None
+        elif (origin := origin_of(problem, stored)) is Origin.SAME:
             if release not in release_holds:
                 with evaluator_of(problem) as evaluator:
                     release_holds[release] = _rerun(evaluator, stored, origin) is not None

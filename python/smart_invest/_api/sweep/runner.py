@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from smart_invest._api.sweep.points import Job, PointResult, Sweep, failure, solve
+from smart_invest._api.sweep.points import Job, PointResult, Sweep, failure, solve, solve_pathway
 from smart_invest._api.sweep.reuse import reusable_points
 from smart_invest._api.sweep.summary import cautions_of, shown_table
 from smart_invest._api.sweep.table import SweepTable
@@ -17,9 +17,9 @@ from smart_invest._api.sweep.tasks import run_on_executor, simulate_on_threads
 from smart_invest._errors import InputError
 from smart_invest._result.words import rounded
 from smart_invest._run.evaluator import Evaluator
-from smart_invest._scenario.arrays import fingerprint
+from smart_invest._search.pathway import Means
 from smart_invest._search.search import Progress
-from smart_invest._storage.checkpoint import checkpoint_in
+from smart_invest._storage.checkpoint import Checkpoint, checkpoint_in
 from smart_invest._storage.lock import locked
 from smart_invest._storage.spreadsheet import to_csv
 from smart_invest._storage.sweep_folder import SweepFolder
@@ -49,7 +49,9 @@ class Runner:
         with ExitStack() as held:
             if self._out is not None:
                 path = held.enter_context(locked(self._out))
-                mode = "simulate" if sweep.simulate else "optimize"
+                mode = (
+                    "simulate" if sweep.simulate else "pathway" if sweep.is_pathway else "optimize"
+                )
                 self._folder = SweepFolder(path, mode, sweep.solver)
             self._run(self._reuse_stored(threads), threads, executor)
             table = self._table.frame()
@@ -105,23 +107,26 @@ class Runner:
                 self._record(position, failure(error))
                 self._report(position)
             else:
-                yield job._replace(fingerprint=fingerprint(job.problem)) if self._folder else job
+                yield job.fingerprinted() if self._folder else job
 
     def _search_in_turn(self, jobs: Iterator[Job], threads: int) -> None:
         """Each search has all the threads, since only one trust-region search can run at a time."""
         folder = self._folder
-        for position, problem, _, its_fingerprint in jobs:
-            name = self._sweep.grid.name(position)
-            with (
-                checkpoint_in(folder.checkpoint(name) if folder else None) as checkpoint,
-                Evaluator(problem, threads=threads, solver=self._sweep.solver) as evaluator,
-            ):
-                progress = partial(self._report, position)
-                result = solve(evaluator, simulate=False, progress=progress, checkpoint=checkpoint)
-                self._keep(position, its_fingerprint, result)
+        for job in jobs:
+            name = self._sweep.grid.name(job.position)
+            with checkpoint_in(folder.checkpoint(name) if folder else None) as checkpoint:
+                result = self._search(job, threads, checkpoint)
+                self._keep(job.position, job.fingerprint, result)
             if folder and "error" not in result:
                 folder.drop_checkpoint(name)
-            self._report(position)
+            self._report(job.position)
+
+    def _search(self, job: Job, threads: int, checkpoint: Checkpoint | None) -> PointResult:
+        solver, progress = self._sweep.solver, partial(self._report, job.position)
+        if job.pathway:
+            return solve_pathway(job.pathway, Means(threads, solver, None, progress, checkpoint))
+        with Evaluator(job.problem, threads=threads, solver=solver) as evaluator:
+            return solve(evaluator, simulate=False, progress=progress, checkpoint=checkpoint)
 
     def _keep(self, position: int, fingerprint: str, result: PointResult) -> None:
         """The table gets the point first, so that after Ctrl-C it has all that the folder has."""

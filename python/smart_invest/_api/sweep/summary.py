@@ -12,7 +12,8 @@ from smart_invest._result.cautions import part_year
 from smart_invest._result.figures import Place, figures_in
 from smart_invest._result.result_data import sweep_size_units
 from smart_invest._result.tables import TextTable
-from smart_invest._result.words import ABSENT, Money
+from smart_invest._result.words import ABSENT, Money, number
+from smart_invest._scenario import periods_of
 
 _FAILURES_SHOWN = 5
 
@@ -55,6 +56,9 @@ def _columns(
     table: pd.DataFrame, sweep: Sweep, money: Money
 ) -> Iterator[tuple[str, str, Callable[[float], str]]]:
     """Each column's name, its heading, and the function that writes its cells."""
+    if sweep.is_pathway:
+        yield from _pathway_columns(table, sweep, money)
+        return
     for figure in figures_in(Place.SWEEP):
         yield figure.key, figure.heading, partial(figure.cell, money=money)
     if sweep.simulate:
@@ -79,15 +83,27 @@ def _columns(
             yield f"policy.{name}", name, "{:.4g}".format
 
 
+def _pathway_columns(
+    table: pd.DataFrame, sweep: Sweep, money: Money
+) -> Iterator[tuple[str, str, Callable[[float], str]]]:
+    """The cost of the whole, and the last period's emissions and capacities."""
+    yield "npv_usd", "Net present value $", money
+    last = max(periods_of(sweep.scenario))
+    yield f"years.{last}.co2_t", f"CO2 t in {last}", number
+    for size in sweep.sound_problem.sizes:
+        if size.optimize:
+            yield f"years.{last}.capacity.{size.name}", f"{size.name} {size.unit}", number
+
+
 def _remarks(table: pd.DataFrame) -> pd.Series[str]:
     """What a reader must not miss. The load counts as shed by the threshold of `reliability`."""
-    found = table.reindex(columns=["reliability.lost_load_hours_per_year", "search_status"])
-    lost_hours, status = (column for _, column in found.items())
+    lost_hours = table.filter(regex=r"^(years\.\d+\.)?reliability\.lost_load_hours_per_year$")
+    status = table.reindex(columns=["search_status"])["search_status"]
     flags = pd.DataFrame(
         {
             "FAILED": table["error"].notna(),
-            "load shed": lost_hours > 0,
-            "limit missed": ~table.filter(regex=r"^limits\.\w+\.met$").all(axis=1),
+            "load shed": (lost_hours > 0).any(axis=1),
+            "limit missed": ~table.filter(regex=r"^(years\.\d+\.)?limits\.\w+\.met$").all(axis=1),
             "not converged": status == "max_evaluations",
         }
     )

@@ -1,6 +1,7 @@
 """The tidy table of a sweep."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -39,7 +40,8 @@ class SweepTable:
         keys = {key: [_cell(row[key]) for row in varied] for key in self._grid.keys}
         names = sorted(self._cells, key=self._first_seen.__getitem__)
         figures = {name: _column(self._cells[name]) for name in names}
-        figures.setdefault("total_cost_usd", float("nan"))
+        if "npv_usd" not in figures:
+            figures.setdefault("total_cost_usd", float("nan"))
         figures["error"] = pd.Series(self._errors, dtype=object)
         figures = new_columns_last("sweep", figures, self._technologies, self._zones)
         return pd.DataFrame(keys | figures)
@@ -50,14 +52,17 @@ def _figures(result: PointResult) -> Iterator[tuple[str, Any]]:
     for key, value in result.items():
         if key == "synthetic":
             yield key, bool(value)
-        elif key not in ("error", "format_version", "forecasts"):
+        elif key != "error":
             yield from _scalars(key, value)
 
 
 def _scalars(path: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if path == "unseen.interval_usd":
+    within = re.sub(r"^years\.\d+\.", "", path)  # a pathway's periods are results too
+    if within in ("format_version", "forecasts"):
+        return
+    if within == "unseen.interval_usd":
         value = dict(zip(("low", "high"), value or (None, None), strict=True))
-    if path == "unseen.member_costs_usd" or (path == "reliability.worst_event" and not value):
+    if within == "unseen.member_costs_usd" or (within == "reliability.worst_event" and not value):
         return
     if isinstance(value, Mapping):
         for key, item in value.items():

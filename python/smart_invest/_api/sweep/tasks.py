@@ -10,13 +10,14 @@ from itertools import groupby, islice
 from operator import attrgetter
 from typing import Any, TypeAlias
 
-from smart_invest._api.sweep.points import Job, PointResult, Sweep, failure, solve
+from smart_invest._api.sweep.points import Job, PointResult, Sweep, failure, solve, solve_pathway
 from smart_invest._errors import SmartInvestError
 from smart_invest._run.evaluator import Evaluator, Solver
 from smart_invest._run.executors import Shared, as_executor
 from smart_invest._run.scheduler import answer_of, as_finished, remote_window
-from smart_invest._scenario import Data, Scenario, from_parts, parts_of
-from smart_invest._scenario.arrays import Cache, build
+from smart_invest._scenario import Data, Scenario, from_parts, parts_of, settings_of
+from smart_invest._scenario.arrays import Cache, build, build_pathway
+from smart_invest._search.pathway import Means
 
 # Called on the calling thread with a point's position, its problem's fingerprint and its result.
 Finish: TypeAlias = Callable[[int, str, PointResult], None]
@@ -34,7 +35,7 @@ def simulate_on_threads(
     evaluators: dict[int, Evaluator] = {}
 
     def tasks() -> Iterator[tuple[_Task, int, str]]:
-        for started, (position, problem, _, fingerprint) in enumerate(jobs):
+        for started, (position, problem, *_, fingerprint) in enumerate(jobs):
             if not started:
                 # It may have to compile, which only on this thread can be stopped. If it fails,
                 # it fails again in `solve`, which reports it.
@@ -94,8 +95,7 @@ def _remote_tasks(
     """The cache goes ahead of the points, and again only if later ones have added to it."""
     for cache, sharing in groupby(jobs, attrgetter("cache")):
         packed_points = (
-            (job.position, job.fingerprint, pack(job.problem.scenario, job.cache))
-            for job in sharing
+            (job.position, job.fingerprint, pack(job.scenario, job.cache)) for job in sharing
         )
         readings_sent = None
         while points := list(islice(packed_points, _LOOK_AHEAD)):
@@ -113,7 +113,11 @@ def _remote_tasks(
 
 
 def _solve_there(cache: Cache, packed: bytes, solver: Solver, simulate: bool) -> PointResult:
-    problem = build(_unpack(packed, cache), cache, warn=False)
+    scenario = _unpack(packed, cache)
+    if settings_of(scenario).pathway:
+        pathway = build_pathway(scenario, cache, warn=False)
+        return solve_pathway(pathway, Means(1, solver, None, None, None))
+    problem = build(scenario, cache, warn=False)
     with Evaluator(problem, threads=1, solver=solver) as evaluator:
         return solve(evaluator, simulate=simulate)
 

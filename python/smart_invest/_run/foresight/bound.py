@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress, product
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -14,6 +14,7 @@ from scipy.linalg import block_diag
 from smart_invest import _core
 from smart_invest._run.foresight.investment import Choices, Weather, solve
 from smart_invest._run.foresight.span_lp import SpanLp
+from smart_invest._run.margin import MARGIN, firm_mw_per_unit
 from smart_invest._run.metrics import mean_years
 from smart_invest._scenario.arrays import Member, Point, Problem
 from smart_invest._types import Floats
@@ -55,17 +56,36 @@ def foresight(
     The LP's storage may gain or lose as much between its ends as it did in any run of `jumps`.
     The bound's precision is a share of `reference_usd`.
     """
+    stated = each_lp(problem, start, bounds, limits, jumps)
+    found = [solve(*each, reference_usd, threads, on_round) for each in stated]
+    bound_usd, best = min(found, key=lambda each: each[0])
+    return Foresight(bound_usd, dict(zip(start.capacity, best.tolist(), strict=False)))
+
+
+def each_lp(
+    problem: Problem,
+    start: Point,
+    bounds: tuple[Point, Point],
+    limits: dict[str, float],
+    jumps: Sequence[tuple[Member, LevelJumps]],
+) -> Iterator[tuple[Choices, list[Weather]]]:
+    """One for each of `_ranges`. The sizes are its first choices."""
     # A share is clipped at 0, so a limit of 0 holds even where a store's losses make it negative.
     limits = {key: limit for key, limit in limits.items() if limit or key != "min_renewable_share"}
     # An LP cannot count days. Without that limit it is still a bound.
     limits.pop("max_lost_load_days", None)
+    margin = limits.pop(MARGIN, None)
     sizes, distinct = start.size_count, _distinct_weathers(problem)
     weights = list(distinct.values())
     loads_mw = {member: problem.load_mw(problem.actuals(member)) for member in distinct}
     load_mwh = sum(weight * float(loads_mw[member].sum()) for member, weight in distinct.items())
     limited = [_BUDGETS[key] for key in limits]
-    found = []
     for retiring, lower, upper in _ranges(problem, *(point.array[:sizes] for point in bounds)):
+        firm_mw = firm_mw_per_unit(problem)[:sizes]
+        if margin is not None and firm_mw @ upper < (1 + margin) * problem.peak_load_mw * (
+            1 - 1e-9
+        ):
+            continue
         weathers = []
         for index, (member, weight) in enumerate(distinct.items()):
             budgets = range(sizes + index * len(limits), sizes + (index + 1) * len(limits))
@@ -81,9 +101,18 @@ def foresight(
             weathers.append(Weather(lp, weight, [*range(sizes), *budgets]))
         first = np.clip(start.array[:sizes], lower, upper)
         choices = _choices(problem, first, (lower, upper), limits, weights, load_mwh)
-        found.append(solve(choices, weathers, reference_usd, threads, on_round))
-    bound_usd, best = min(found, key=lambda each: each[0])
-    return Foresight(bound_usd, dict(zip(start.capacity, best.tolist(), strict=False)))
+        if margin is not None:
+            choices = _with_margin(choices, firm_mw / problem.peak_load_mw, 1 + margin)
+        yield choices, weathers
+
+
+def _with_margin(choices: Choices, per_size: Floats, least: float) -> Choices:
+    """The start must meet it too, so it is moved towards the upper bounds if need be."""
+    row = np.pad(per_size, (0, len(choices.start) - len(per_size)))
+    room = (choices.upper - choices.start) * (row > 0)
+    share = np.clip((least - row @ choices.start) / (row @ room or 1), 0, 1)
+    start = choices.start + share * room
+    return replace(choices, start=start, rows=-row[None], limits=np.array([-least]))
 
 
 def _ranges(
@@ -170,6 +199,8 @@ def _choices(
         usd_per_new_unit=np.r_[years * (problem.system.yearly_usd_per_unit - kept_usd), free],
         sums=block_diag(followers, np.kron([weights], np.diag(1 / scale))),
         totals=np.r_[np.zeros(len(followers)), totals / scale],
+        rows=np.zeros((0, len(start) + len(budgets))),
+        limits=np.zeros(0),
     )
 
 

@@ -29,7 +29,7 @@ MASTER_COST = 1e4
 
 @dataclass(frozen=True)
 class Choices:
-    """What the master LP chooses. Each array but `sums` and `totals` has an entry per choice."""
+    """What the master LP chooses. Each array of the first seven has an entry per choice."""
 
     start: Floats
     lower: Floats
@@ -40,6 +40,8 @@ class Choices:
     usd_per_new_unit: Floats  # in addition, above `existing`
     sums: Floats  # sums @ choices = totals
     totals: Floats
+    rows: Floats  # rows @ choices <= limits
+    limits: Floats
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,10 @@ class _Master:
         count = len(choices.start)
         self._rows = list(np.c_[np.eye(count), -np.eye(count), np.zeros((count, len(weathers)))])
         self._limits = list(choices.existing / choices.scale)
+        self._rows += list(
+            np.pad(choices.rows * choices.scale, ((0, 0), (0, count + len(weathers))))
+        )
+        self._limits += list(choices.limits)
 
     def try_out(self, trial: Floats, tolerance_usd: float) -> float:
         """The cost of some choices. Each weather's plane there becomes a row."""

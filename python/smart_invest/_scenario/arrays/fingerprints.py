@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from smart_invest._scenario.arrays.pathway import Pathway
 from smart_invest._scenario.arrays.problem import Problem
 from smart_invest._scenario.arrays.weather import Year
 from smart_invest._scenario.series import READING_KEYS, SeriesSpec
@@ -32,6 +33,11 @@ def fingerprint(problem: Problem, *, of_search: bool = True) -> str:
         )
         arrays += [*read, *year.aligned.forecasts.values(), *year.forecast_tables.values()]
     return hash_of(json.dumps([table, list(settings.tech), how, starts], sort_keys=True), arrays)
+
+
+def pathway_fingerprint(pathway: Pathway) -> str:
+    periods = [[each.year, each.weight, fingerprint(each.problem)] for each in pathway.periods]
+    return hash_of(json.dumps([periods, pathway.is_myopic]), ())
 
 
 def _time_of(year: Year) -> list[Any]:

@@ -219,6 +219,15 @@ class Problem:
             return dotted("operation", key)
         return dotted("tech", owner, key, *(["capacity"] if key in STORAGE_PARTS else []))
 
+    def with_size_keys(self, by_size: Mapping[str, Mapping[str, Any]]) -> "Problem":
+        """With other keys for some capacities. The planning defaults stay as they are."""
+        keys = {
+            self.key_of(name).removesuffix("capacity") + key: value
+            for name, own in by_size.items()
+            for key, value in own.items()
+        }
+        return self.with_keys(self.priced_defaults | keys)
+
     def with_keys(self, changes: Mapping[str, Any]) -> "Problem":
         """The same data under other keys. They must not change what is read, or how."""
         changed = self.with_members(self.members)

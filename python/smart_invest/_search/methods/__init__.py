@@ -25,7 +25,7 @@ from smart_invest._search.methods.constrained import meet
 from smart_invest._search.methods.descent import Descent
 from smart_invest._search.methods.finish import finish
 from smart_invest._search.methods.merit import Merit, Solution
-from smart_invest._search.methods.prices import Steering
+from smart_invest._search.methods.prices import PriceSearch, Steering
 from smart_invest._search.methods.space import BOUND_OFFSET, Space
 from smart_invest._search.methods.stepsize import Steps
 from smart_invest._types import Floats
@@ -40,6 +40,7 @@ __all__ = [
     "Merit",
     "OutOfEvaluations",
     "Parameters",
+    "PriceSearch",
     "Score",
     "Solution",
     "Space",

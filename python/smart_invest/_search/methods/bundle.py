@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smart_invest._search.methods.cache import Evaluation, EvaluationCache
-from smart_invest._search.methods.master import best_step
+from smart_invest._search.methods.master import Cuts, best_step
 from smart_invest._search.methods.merit import Merit, Solution
 from smart_invest._search.methods.space import Space
 from smart_invest._types import Flags, Floats
@@ -22,11 +22,11 @@ METHOD = "bundle"
 
 # Steps are in shares of each variable's scale, and costs in shares of the whole cost.
 _FIRST_CURVATURE = 0.1
-_MOST_RADIUS, _LEAST_RADIUS = 1.0, 1e-5
+MOST_RADIUS, LEAST_RADIUS = 1.0, 1e-5
 # Before it stops, the method looks this much further.
-_WIDER = 4
+WIDER = 4
 # A step is taken if it saves this share of what the model promised, and is good above the second.
-_ACCEPTED, _GOOD = 0.01, 0.6
+ACCEPTED, GOOD = 0.01, 0.6
 # Curvature from where the cost was over this many times the present one no longer holds.
 _STALE = 1.5
 # BFGS lowers the curvature along a step by at most this factor (Powell's damping).
@@ -64,6 +64,20 @@ class Curvature:
 
     secants: deque[_Secant] = field(default_factory=lambda: deque(maxlen=60))
     refusals: int = 0
+
+    def learn(self, space: Space, centre: Evaluation, trial: Evaluation) -> None:
+        change = np.subtract(*_smooth_gradients(space, [trial, centre]))
+        self.secants.append(_Secant(trial.x - centre.x, change, max(trial.cost, centre.cost)))
+
+    def for_another(self, variables: Floats, figures: Floats) -> "Curvature":
+        """For a like problem. Each matrix has a 1 where one of its own is one of ours.
+
+        The figures are the cost and the constraints.
+        """
+        other = Curvature()
+        for step, change, cost in self.secants:
+            other.secants.append(_Secant(variables @ step, figures @ change @ variables.T, cost))
+        return other
 
     def hessian(self, centre: Evaluation, multipliers: Floats, scale: Floats) -> Floats:
         """Of the Lagrangian, by the variables whose `scale` is not 0."""
@@ -106,32 +120,31 @@ def descend(
     free = space.is_differentiable
     [centre] = cache.evaluate([space.inside(start)], method, by=free)
     centre.on_path = True
-    multipliers, radius, merits = (merit.low + merit.high) / 2, _MOST_RADIUS, [merit(centre)]
+    multipliers, radius, merits = (merit.low + merit.high) / 2, MOST_RADIUS, [merit(centre)]
     for _ in range(_STEPS_PER_VARIABLE * (free.sum() + 1) if free.any() else 0):
         model = Model(cache, centre, merit, curvature, multipliers)
         proposal = model.minimum(radius)
         multipliers = proposal.multipliers
         if proposal.saving < effort.tolerance:
-            proposal = model.minimum(min(_WIDER * radius, _MOST_RADIUS), effort.doubt)
+            proposal = model.minimum(min(WIDER * radius, MOST_RADIUS), effort.doubt)
         least = effort.tolerance * centre.magnitude
         has_stalled = (
             len(merits) > effort.patience and merits[-effort.patience - 1] - merits[-1] < least
         )
-        if proposal.saving < effort.tolerance or has_stalled or radius < _LEAST_RADIUS:
+        if proposal.saving < effort.tolerance or has_stalled or radius < LEAST_RADIUS:
             break
         [trial] = cache.evaluate([space.on_grid(proposal.x, centre.x)], method, by=free)
-        change = np.subtract(*_smooth_gradients(space, [trial, centre]))
-        curvature.secants.append(_Secant(trial.x - centre.x, change, max(trial.cost, centre.cost)))
+        curvature.learn(space, centre, trial)
 
         length = model.distance(trial.x)
         achieved = (merit(centre) - merit(trial)) / centre.magnitude / proposal.saving
-        if achieved > _GOOD:
-            radius = min(max(radius, 2 * length), _MOST_RADIUS)
+        if achieved > GOOD:
+            radius = min(max(radius, 2 * length), MOST_RADIUS)
         elif achieved < -1 or not Model(cache, centre, merit, curvature, multipliers).excludes(
             trial, proposal
         ):
             radius = length / 2
-        if achieved > _ACCEPTED:
+        if achieved > ACCEPTED:
             centre, trial.on_path = trial, True
         else:
             curvature.refusals += 1
@@ -158,7 +171,7 @@ class Model:
     ) -> None:
         self._space = space = cache.space
         self._centre, self._free = centre, space.is_differentiable
-        self._scale = space.scale_near(centre.x) * self._free
+        self.scale = space.scale_near(centre.x) * self._free
         self._curvature, self._multipliers = curvature, multipliers
 
         known = self._nearest(cache)
@@ -172,15 +185,15 @@ class Model:
         above = values + np.einsum("ecv,ev->ec", gradients, centre.x - xs) - values[0]
         # Where the cost is not convex a cut may pass above the centre. It is put as far below.
         # A distant cut may be too high only further on, and bar the way. So it is lowered anyway.
-        away = np.square((xs - centre.x)[:, self._free] / self._scale[self._free]).sum(axis=1)
+        away = np.square((xs - centre.x)[:, self._free] / self.scale[self._free]).sum(axis=1)
         least = _CONCAVITY * centre.magnitude * away[:, None]
         heights = values[0] - values[0].max() - np.maximum(np.abs(above), least)
-        self._heights = heights.ravel() / centre.magnitude
-        self._gradients = gradients.reshape(-1, len(centre.x)) * self._scale / centre.magnitude
-        self._prices = np.tile(corners, (len(known), 1))
+        self.heights = heights.ravel() / centre.magnitude
+        self.gradients = gradients.reshape(-1, len(centre.x)) * self.scale / centre.magnitude
+        self.prices = np.tile(corners, (len(known), 1))
 
     def distance(self, x: Floats) -> float:
-        return float(np.abs((x - self._centre.x)[self._free] / self._scale[self._free]).max())
+        return float(np.abs((x - self._centre.x)[self._free] / self.scale[self._free]).max())
 
     def minimum(self, radius: float, doubt: float = 1, *, on_bounds: bool = False) -> Proposal:
         """Unless it may be `on_bounds`, it stays just inside them, where gradients can be taken."""
@@ -200,7 +213,7 @@ class Model:
 
     def excludes(self, trial: Evaluation, proposal: Proposal) -> bool:
         """Whether the cuts now promise much less at a trial than they did when it was proposed."""
-        return self._saving(trial.x) < proposal.saving * (1 + _GOOD) / 2 or trial is self._centre
+        return self._saving(trial.x) < proposal.saving * (1 + GOOD) / 2 or trial is self._centre
 
     def _minimum_on_sides(
         self,
@@ -210,33 +223,33 @@ class Model:
         radius: float,
         doubt: float,
     ) -> Proposal:
-        space, x, free, scale = self._space, self._centre.x, self._free, self._scale
+        space, x, free, scale = self._space, self._centre.x, self._free, self.scale
         lower = np.where(is_kinked & is_above, space.kink, bounds[0])
         upper = np.where(is_kinked & ~is_above, space.kink, bounds[1])
         pays = np.where(is_kinked, is_above, bounds[0] >= space.kink)
+        gradients = self.gradients + pays * space.jump * scale / self._centre.magnitude
         step = best_step(
-            self._heights,
-            (self._gradients + pays * space.jump * scale / self._centre.magnitude)[:, free],
-            self._hessian / doubt,
+            [Cuts(self.heights, gradients[:, free])],
+            self.hessian / doubt,
             *(np.clip((edge - x)[free] / scale[free], -radius, radius) for edge in (lower, upper)),
         )
         moved = x.copy()
         moved[free] += step.change * scale[free]
         for edge in (lower, upper):
             moved = np.where(free & (np.abs(moved - edge) <= 1e-9 * scale), edge, moved)
-        return Proposal(moved, self._saving(moved), step.weights @ self._prices)
+        return Proposal(moved, self._saving(moved), step.weights[0] @ self.prices)
 
     def _saving(self, x: Floats) -> float:
         free, centre = self._free, self._centre
-        change = (x - centre.x)[free] / self._scale[free]
+        change = (x - centre.x)[free] / self.scale[free]
         built = self._space.cost_above_kinks(x) - self._space.cost_above_kinks(centre.x)
         return -float(
-            (self._heights + self._gradients[:, free] @ change).max() + built / centre.magnitude
+            (self.heights + self.gradients[:, free] @ change).max() + built / centre.magnitude
         )
 
     @cached_property
-    def _hessian(self) -> Floats:
-        return self._curvature.hessian(self._centre, self._multipliers, self._scale)
+    def hessian(self) -> Floats:
+        return self._curvature.hessian(self._centre, self._multipliers, self.scale)
 
     def _nearest(self, cache: EvaluationCache) -> list[Evaluation]:
         """The centre, and the evaluations whose cuts hold for it."""
@@ -245,7 +258,7 @@ class Model:
         away = np.abs(np.array([each.x for each in known]) - centre.x)
         lacking = free & ~np.array([each.differentiated for each in known])
         holds = ~(away[:, ~free].any(axis=1) | lacking.any(axis=1))
-        order = np.argsort((away[:, free] / self._scale[free]).max(axis=1), kind="stable")
+        order = np.argsort((away[:, free] / self.scale[free]).max(axis=1), kind="stable")
         return [known[i] for i in order[holds[order]][: _CUTS_PER_VARIABLE * (free.sum() + 1)]]
 
 

@@ -14,12 +14,18 @@ from smart_invest._types import Floats
 _ESCAPE_STEPS = (0.5, 4.0, 32.0)
 
 
-def meet(descent: Descent, steering: Steering, start: Evaluation, thresholds: Floats) -> Solution:
+def meet(
+    descent: Descent,
+    steering: Steering,
+    start: Evaluation,
+    thresholds: Floats,
+    estimates: Floats | None = None,
+) -> Solution:
     """The cheapest point near `start` that meets the thresholds, or else the nearest to them.
 
-    A constraint that remains violated gets an infinite multiplier.
+    A constraint that remains violated gets an infinite multiplier. `estimates` are of those.
     """
-    search = PriceSearch(descent, steering, start, thresholds)
+    search = PriceSearch(descent, steering, start, thresholds, estimates)
     end = search.run()
     for step in _ESCAPE_STEPS:
         if not end.evaluation.violation(thresholds):

@@ -52,7 +52,7 @@ class Descent:
         """Near enough to a minimum to tell its multipliers."""
         effort = replace(self.effort, tolerance=_ROUGH_TOLERANCE / (10 if self.thorough else 1))
         end = bundle.descend(self.cache, start, merit, self.curvature, effort)
-        x = self._tuned(end, merit, effort.tolerance)
+        x = self.tuned(end, merit, effort.tolerance)
         return end if x is None else bundle.descend(self.cache, x, merit, self.curvature, effort)
 
     def fully(self, start: Floats, merit: Merit) -> Solution:
@@ -88,7 +88,7 @@ class Descent:
     def _by_finite_step(self, end: Solution, merit: Merit) -> Floats | None:
         """A better point than the gradients could find, if there is one."""
         tolerance = _OF_TOLERANCE * self.effort.tolerance
-        if (x := self._tuned(end, merit, tolerance)) is not None:
+        if (x := self.tuned(end, merit, tolerance)) is not None:
             return x
         here, lagrangian = end.evaluation, merit.at(end.multipliers)
         best = polling.leap(self.cache, here, lagrangian, tolerance * here.magnitude)
@@ -96,7 +96,7 @@ class Descent:
             best = polling.poll(self.cache, here, lagrangian, tolerance * here.magnitude)
         return None if best is here else best.x
 
-    def _tuned(self, end: Solution, merit: Merit, tolerance: float) -> Floats | None:
+    def tuned(self, end: Solution, merit: Merit, tolerance: float) -> Floats | None:
         """The point with better values of storage, if any are worth it."""
         if not self.cache.space.values:
             return None

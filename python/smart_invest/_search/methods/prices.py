@@ -67,9 +67,8 @@ class PriceSearch:
         self._unit = start.magnitude / self._size
         beyond = np.where(self._is_on, start.constraints - thresholds, 0).clip(0)
         guess = self._unit * np.where(beyond > 0, 0.05 + 0.3 * beyond / (1 + beyond), 0.05)
-        self._estimates = (
-            guess if estimates is None else np.minimum(estimates, guess * 100)
-        ) * self._is_on
+        known = guess if estimates is None else np.where(estimates > 0, estimates, guess)
+        self._estimates = np.minimum(known, guess * 100) * self._is_on
         self._dispatch = np.array(start.parameters) * steering.amounts * steering.markup**0.5
         if not self._dispatch.any():
             self._dispatch = np.minimum(self._estimates * (beyond > 0), self._most_dispatch)
@@ -82,11 +81,10 @@ class PriceSearch:
         x, cache, descent = self._start.x, self._cache, self._descent
         for first, later in ((descent.roughly, descent.roughly), (descent.widely, descent.fully)):
             for step in (first, *[later] * (_MOST_ROUNDS - 1)):
-                self._begin_phase(self._dispatch)
-                merit = self._merit()
+                merit = self.begin_round()
                 end = step(x, merit)
                 x = end.evaluation.x
-                if not self._move_prices(end, merit):
+                if not self.move_prices(end, merit):
                     break
             is_missed = merit.excess(end.evaluation.constraints) > _ON_THRESHOLD * self._size
             if (is_missed & (self._estimates >= _MOST_MULTIPLIER * self._unit)).any():
@@ -98,7 +96,9 @@ class PriceSearch:
         other = min([best, *descent.history], key=lambda each: each.rank(self._thresholds))
         return Solution(other if other.beats(best, self._thresholds) else best, end.multipliers)
 
-    def _merit(self) -> Merit:
+    def begin_round(self) -> Merit:
+        """Puts dispatch under the present prices, and gives what to minimise under them."""
+        self._begin_phase(self._dispatch)
         # Without a price in dispatch, nothing shows whether the constraint binds at all.
         is_priced = (self._dispatch > 0) & ~self._is_policy
         low = np.where(is_priced, np.minimum(self._estimates, self._dispatch) / _REACH, 0)
@@ -114,7 +114,7 @@ class PriceSearch:
         cache.space = replace(cache.space, upper=upper)
         cache.begin_phase(tuple(prices), *cache.history)
 
-    def _move_prices(self, end: Solution, merit: Merit) -> bool:
+    def move_prices(self, end: Solution, merit: Merit) -> bool:
         """False if they are right as they are."""
         here = end.evaluation
         excess = merit.excess(here.constraints) / self._size
