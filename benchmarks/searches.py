@@ -1,5 +1,7 @@
 """What a search costs, in plain simulated years of the same system."""
 
+from statistics import fmean
+
 import smart_invest as si
 
 from .rows import Row
@@ -64,6 +66,27 @@ def _search(case, scenario, effort, at_most):
     best, years = _in_years(scenario, effort, lambda: si.optimize(limited, threads=1))
     note = f"{best.evaluations} evaluations; ${best.total_cost_usd:,.0f}"
     return Row(case, "optimize, 1 thread", years, "years", note, at_most=at_most), best
+
+
+def four_periods(data, effort):
+    """Eight variables, with load growth, a rising tax and solar that gets cheaper."""
+    eight = _eight_variables(data).set({"search.max_evaluations": effort.max_evaluations})
+    keys, years = eight.to_dict(), [2030, 2035, 2040, 2045]
+    changes = {"pathway.years": years}
+    for later, year in enumerate(years[1:], 1):
+        solar_usd = keys["tech"]["solar"]["capital_cost"] * 0.88**later
+        changes |= {
+            f"year.{year}.series.load.scale": 1.06**later,
+            f"year.{year}.economics.co2_usd_per_t": keys["economics"]["co2_usd_per_t"] + 25 * later,
+            f"year.{year}.tech.solar.capital_cost": solar_usd,
+        }
+    scenario = eight.set(changes)
+    alone_s = [si.optimize(scenario.for_year(year), threads=1).seconds for year in years[::2]]
+    plan = si.pathway(scenario, threads=1)
+    alone_s += [si.optimize(scenario.for_year(year), threads=1).seconds for year in years[1::2]]
+    note = f"{plan.evaluations} evaluations; {plan.seconds:.0f} s; against the mean of the four"
+    ratio = plan.seconds / fmean(alone_s)
+    yield Row("4 periods", "pathway / one period's search", ratio, "×", note, at_most=6)
 
 
 def hard_searches(data, effort):

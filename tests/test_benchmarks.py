@@ -11,7 +11,7 @@ from manual import CHECKOUT
 QUICK = ["solvers", "more-zones"]
 ON_SYNTHETIC_DATA = [
     *("plant", "pypsa", "threads", "cyclic", "search", "gradients", "hard-searches"),
-    *("ensemble", "map", "process", "growth"),
+    *("pathway", "ensemble", "map", "process", "growth"),
 ]
 ON_REAL_DATA = ["zones", "network", "network-search", "outages"]
 

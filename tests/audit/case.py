@@ -12,7 +12,7 @@ HOURS = (72, 96, 168)
 
 
 class Case:
-    """Invariants reach the product only through `simulate`, `compare` and `check`."""
+    """Invariants reach the product only through `simulate`, `compare`, `pathway` and `check`."""
 
     def __init__(self, seed):
         self.seed, self.hours = seed, HOURS[seed % len(HOURS)]
@@ -29,6 +29,9 @@ class Case:
 
     def compare(self, scenario):
         return _quietly(si.compare, scenario, threads=1)
+
+    def pathway(self, scenario):
+        return _quietly(si.pathway, scenario, threads=1, compare=True)
 
     def check(self, scenario):
         return si.check(scenario)

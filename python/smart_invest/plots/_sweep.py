@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container, Iterator
 from itertools import cycle, takewhile
 from typing import Any, NamedTuple
@@ -49,6 +50,7 @@ def sweep(table: pd.DataFrame, key: str | None = None) -> Figure:
     if key is None and not keys:
         raise InputError("The table has no varied key in its first columns. Name one with `key`.")
     key = keys[0] if key is None else key
+    table, last_year = _of_last_period(table)
     failed = numbers(table, "total_cost_usd").isna()
     if failed.all():
         raise InputError("No point of this sweep has a result. See the table's `error` column.")
@@ -79,8 +81,21 @@ def sweep(table: pd.DataFrame, key: str | None = None) -> Figure:
     ]
     legend += [(Line2D([], [], color=INK, **look), group) for group, look in looks.items() if group]
     title = f"Sweep: {failed.sum()} of {len(table)} points failed" if failed.any() else "Sweep"
+    title += f"; capacity and output in {last_year}" if last_year else ""
     synthetic = table["synthetic"].dropna() if "synthetic" in table else ()
     return finish(figure, title, legend, synthetic=synthetic)
+
+
+def _of_last_period(table: pd.DataFrame) -> tuple[pd.DataFrame, int | None]:
+    """A sweep of pathways, with its last period's figures as if they were the points' own."""
+    years = [int(name.split(".")[1]) for name in map(str, table) if name.startswith("years.")]
+    if not years:
+        return table, None
+    prefix = f"years.{max(years)}."
+    own = table.filter(regex=f"^{re.escape(prefix)}").rename(
+        columns=lambda n: n.removeprefix(prefix)
+    )
+    return table.join(own.drop(columns=table.columns, errors="ignore")), max(years)
 
 
 def _varied_keys(table: pd.DataFrame) -> list[str]:
@@ -111,7 +126,11 @@ def _fill(name: str, technologies: Container[str]) -> dict[str, Any]:
 
 
 def _panels(table: pd.DataFrame, *, several: bool) -> Iterator[_Panel]:
-    yield _Panel("Levelised cost\n($/MWh)", numbers(table, "lcoe_usd_per_mwh").to_frame(""))
+    if "npv_usd" in table:
+        unit = unit_for("$", usd := numbers(table, "npv_usd"))
+        yield _Panel(f"Net present value\n({unit.name})", (usd / unit.size).to_frame(""))
+    else:
+        yield _Panel("Levelised cost\n($/MWh)", numbers(table, "lcoe_usd_per_mwh").to_frame(""))
     capacity, generation = _family(table, "capacity"), _family(table, "generation_mwh")
     changing = [name for name in capacity.columns if capacity[name].nunique() > 1]
     units = sweep_size_units(table)

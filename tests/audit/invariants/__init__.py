@@ -4,7 +4,7 @@ An invariant is a function of a `Case` that yields a line, with figures, for eac
 To add one, list it here, and show in test_audit.py that it can fail.
 """
 
-from audit.invariants import acceptance, advice, balances, money, sameness, uncertainty
+from audit.invariants import acceptance, advice, balances, money, planning, sameness, uncertainty
 
 # With the share of problems that each is checked on.
 INVARIANTS = {
@@ -20,6 +20,8 @@ INVARIANTS = {
     money.revenues_add_up: 1,
     money.bound_of_given_capacities: 0.3,
     money.bound_of_a_search: 0.03,
+    planning.margin_counts_firm_capacity: 0.3,
+    planning.pathway_keeps_its_rules: 0.03,
     advice.advice_helps: 1,
     uncertainty.errors_over_years: 0.03,
     uncertainty.errors_over_samples: 0.015,

@@ -26,7 +26,10 @@ METHOD = "joint"
 # As the built-in `map`, on one sequence.
 Map: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
-_EFFORT = Effort(tolerance=2e-5, doubt=5, patience=12)
+_EFFORT = Effort(tolerance=2e-5, doubt=100, patience=12)
+# A part's own search leaves it on a kink, which it took for curvature. So the curvature is divided
+# by a factor that grows while steps go as promised, up to this.
+_MOST_DOUBT = 1000
 _FIRST_RADIUS = 0.25
 _MOST_ROUNDS, _MOST_STEPS = 25, 200
 # The radius is halved after so many refused steps in a row.
@@ -135,13 +138,15 @@ class CoupledSearch:
 
     def _descend(self) -> None:
         radius, refusals, history = max(self._radius, _FIRST_RADIUS / 4), 0, [0.0]
+        doubt = 1.0
         for _ in range(_MOST_STEPS):
-            proposal = self._propose(radius)
+            proposal = self._propose(radius, doubt)
             for part, multipliers in zip(self.parts, proposal.multipliers, strict=True):
                 part.multipliers = multipliers
             if proposal.saving < _EFFORT.tolerance:
                 wider = min(bundle.WIDER * radius, bundle.MOST_RADIUS)
-                proposal = self._propose(wider, _EFFORT.doubt)
+                doubt = min(_EFFORT.doubt * doubt, _MOST_DOUBT)
+                proposal = self._propose(wider, doubt)
             has_stalled = len(history) > _EFFORT.patience and (
                 sum(history[-_EFFORT.patience :]) < _EFFORT.tolerance
             )
@@ -151,8 +156,10 @@ class CoupledSearch:
             refusals = 0 if saved > bundle.ACCEPTED * proposal.saving else refusals + 1
             if saved > bundle.GOOD * proposal.saving:
                 radius = min(max(radius, 2 * proposal.length), bundle.MOST_RADIUS)
+                doubt = min(2 * doubt, _MOST_DOUBT)
             elif saved < -proposal.saving or refusals >= _MOST_REFUSALS:
                 radius = proposal.length / 2
+            doubt = max(doubt / 4, 1) if refusals else doubt
             history.append(0 if refusals else saved)
             self._after_step()
         self._radius = radius
@@ -189,25 +196,28 @@ class CoupledSearch:
             for part, merit in zip(parts, merits or [part.merit for part in parts], strict=True)
         ]
         here, lower, upper, scale, to_parts = self._stacked(models)
-        count = len(self.shared)
-        cost = np.r_[variables.cost, np.zeros(len(here) - count)] * scale / magnitude
-        functions, hessian = [], _LEAST_CURVATURE * np.eye(len(here))
+        count, is_free = len(self.shared), scale > 0
+        to_all = np.diag(scale)[:, is_free]
+        functions, hessian = [], _LEAST_CURVATURE * np.eye(is_free.sum())
         for part, model, to_part in zip(parts, models, to_parts, strict=True):
             free, weight = model.scale > 0, part.weight * part.centre.magnitude / magnitude
-            moves = to_part[free] * scale / model.scale[free, None]
+            moves = to_part[free] @ to_all / model.scale[free, None]
             functions.append(Cuts(model.heights, model.gradients[:, free] @ moves, weight))
             hessian += weight * moves.T @ model.hessian @ moves / doubt
-        functions.append(Cuts(np.zeros(1), cost[None]))
-        rows = np.pad(variables.rows, ((0, 0), (0, len(here) - count))) * scale
+        functions.append(Cuts(np.zeros(1), variables.cost[None] @ to_all[:count] / magnitude))
+        rows = variables.rows @ to_all[:count]
         room = np.maximum(variables.limits - variables.rows @ self.shared, 0)
         step = best_step(
             functions,
             hessian,
-            np.clip((lower - here) / _or_one(scale), -radius, radius),
-            np.clip((upper - here) / _or_one(scale), -radius, radius),
+            np.clip((lower - here)[is_free] / scale[is_free], -radius, radius),
+            np.clip((upper - here)[is_free] / scale[is_free], -radius, radius),
             rules=(rows[rows.any(axis=1)], room[rows.any(axis=1)]),
         )
-        there = here + step.change * scale
+        saving = -sum(each.at(step.change) for each in functions)
+        if saving < -_EFFORT.tolerance and doubt > 1:  # rounding spoilt a program that is too flat
+            return self._propose(radius, doubt / 10)
+        there = here + to_all @ step.change
         for edge in (lower, upper):
             there = np.where(np.abs(there - edge) <= 1e-9 * scale, edge, there)
         xs = [
@@ -218,7 +228,7 @@ class CoupledSearch:
             there[:count],
             xs,
             [weights @ model.prices for weights, model in zip(step.weights, models, strict=False)],
-            -sum(each.at(step.change) for each in functions),
+            saving,
             float(np.abs(step.change).max()),
         )
 
@@ -238,7 +248,3 @@ class CoupledSearch:
         matrix = np.c_[np.concatenate([part.matrix for part in self.parts]), block_diag(*own)]
         here, lower, upper, scale = np.concatenate(columns).T
         return here, lower, upper, scale, np.split(matrix, np.cumsum(list(map(len, own)))[:-1])
-
-
-def _or_one(scale: Floats) -> Floats:
-    return np.where(scale > 0, scale, 1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from smart_invest._run.builds import Builds
 from smart_invest._run.evaluator import Evaluator, Solver
+from smart_invest._run.margin import MARGIN
 from smart_invest._run.metrics import mean_years
 from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._search.methods import Evaluation, Score
@@ -38,6 +39,7 @@ class Operation(NamedTuple):
     point: Point
     yearly_usd: float  # without the cost of capacity; blended with its CVaR, if that has weight
     violation: float
+    misses_margin: bool
     shadow_prices: dict[str, float]
 
     @classmethod
@@ -48,7 +50,8 @@ class Operation(NamedTuple):
         total_usd = found.cost / mean_years(problem, problem.members)
         beyond = np.maximum(found.constraints - search.objective.thresholds, 0)
         yearly_usd = total_usd - problem.system.at(point.array).yearly_usd
-        return cls(point, yearly_usd, float(beyond.sum()), prices)
+        by_key = dict(zip(search.objective.constraint_keys, beyond.tolist(), strict=True))
+        return cls(point, yearly_usd, float(beyond.sum()), by_key.get(MARGIN, 0) > 0, prices)
 
 
 class Plan(NamedTuple):
@@ -66,6 +69,12 @@ class Plan(NamedTuple):
         )
 
     def rank(self, builds: Builds) -> tuple[float, float]:
-        """Lower is better: any plan that meets the limits beats any that does not."""
+        """Lower is better: any plan that meets the limits beats any that does not.
+
+        The bounds and the margins are known to be within reach, so they come before other limits.
+        """
+        is_allowed = builds.allows(self.schedule) and not any(
+            operation.misses_margin for operation in self.operations
+        )
         violation = sum(operation.violation for operation in self.operations)
-        return violation if builds.allows(self.schedule) else np.inf, self.present_usd(builds)
+        return violation if is_allowed else np.inf, self.present_usd(builds)
