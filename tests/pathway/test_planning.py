@@ -39,7 +39,9 @@ def test_the_shared_case(shared):
     for year, period in expected["years"].items():
         ours = result.years[int(year)]
         assert ours.yearly_cost_usd == pytest.approx(period["yearly_cost_usd"], rel=2e-3)
-        assert ours.capacity == pytest.approx(period["capacity"], abs=30)
+        # The cost is flat in the mix of new plant, so the case fixes only what closes.
+        for name in ("coal", "old_gas"):
+            assert ours.capacity[name] == pytest.approx(period["capacity"][name], abs=1e-6)
     # The case's myopic figure is that of a planner who never closes coal, though in 2035 that pays.
     assert result.npv_usd < result.myopic_npv_usd < 0.99 * expected["myopic_npv_usd"]
     kept = si.pathway(scenario.set({"pathway.myopic": True, "tech.coal.min_capacity": 1200}))
@@ -56,14 +58,18 @@ def test_one_period_is_optimize(keys):
 
 
 def test_with_storage_and_caps_it_is_near_its_bound():
-    result = si.pathway(town(battery=True, **MARGIN).set(CAPS), compare=True)
+    scenario = town(battery=True, **MARGIN).set(CAPS)
+    result = si.pathway(scenario, compare=True)
     assert result.lower_bound_usd <= result.npv_usd <= 1.01 * result.lower_bound_usd
     assert result.npv_usd <= result.myopic_npv_usd
     assert result.years[2045].capacity["battery"] > 100
     caps = [period.limits["max_co2_t"] for period in result.years.values()]
     assert all(cap["met"] for cap in caps)
     assert caps[-1]["value"] == pytest.approx(1e5, rel=2e-3)
-    assert caps[-1]["shadow_price"] > 50
+    # The shadow price is the slope of the bound, per year of its period.
+    tighter = si.pathway(scenario.set({"year.2045.limits.max_co2_t": 9.8e4}), compare=True)
+    slope = (tighter.lower_bound_usd - result.lower_bound_usd) / 2000 / result.weights[2045]
+    assert caps[-1]["shadow_price"] == pytest.approx(slope, rel=0.03)
 
 
 def test_the_table_adds_up_to_the_cost():
