@@ -20,6 +20,7 @@ add_library(smart_invest_core STATIC
   src/model/merit_order.cpp
   src/model/named_series.cpp
   src/model/renewable.cpp
+  src/model/reserves.cpp
   src/model/series.cpp
   src/model/settlement.cpp
   src/model/stack.cpp

@@ -121,6 +121,7 @@ PYBIND11_MODULE(_core, module) {
     module.attr("MAX_HORIZON_H") = si::max_horizon_h;
     module.attr("MAX_TECHNOLOGIES") = si::max_technologies;
     module.attr("MAX_ZONES") = smart_invest::max_zones;
+    module.attr("MAX_RESERVES") = si::max_reserves;
     module.attr("MAX_BANDS") = si::max_bands;
     module.attr("MAX_MAGNITUDE") = si::max_magnitude;
     module.attr("BLEND_MARKUP") = si::blend_markup;

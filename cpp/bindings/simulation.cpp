@@ -69,7 +69,11 @@ py::dict hours_to_dict(Hourly given) {
         "curtailed_mw"_a = table(hourly.curtailed_mw), "flow_mw"_a = table(hourly.flow_mw),
         "zone_load_mw"_a = table(hourly.zone_load_mw),
         "zone_unserved_mw"_a = table(hourly.zone_unserved_mw),
-        "zone_price_usd_per_mwh"_a = table(hourly.zone_price_usd_per_mwh));
+        "zone_price_usd_per_mwh"_a = table(hourly.zone_price_usd_per_mwh),
+        "reserve_required_mw"_a = table(hourly.reserve_required_mw),
+        "reserve_shortfall_mw"_a = table(hourly.reserve_shortfall_mw),
+        "reserve_price_usd_per_mwh"_a = table(hourly.reserve_price_usd_per_mwh),
+        "reserve_revenue_usd"_a = table(hourly.reserve_revenue_usd));
 }
 
 void add_rows(std::vector<Totals>& rows, const Totals& totals,

@@ -51,17 +51,23 @@ py::dict hour_to_dict(const Dispatch& hour) {
         zones.append(py::dict("load_mw"_a = demand, "unserved_mw"_a = unserved,
                               "spilled_mw"_a = spilled, "price_usd_per_mwh"_a = price));
     }
-    return py::dict("load_mw"_a = hour.load_mw, "unserved_mw"_a = hour.unserved_mw,
-                    "spilled_mw"_a = hour.spilled_mw,
-                    "price_usd_per_mwh"_a = hour.price_usd_per_mwh, "cost_usd"_a = hour.cost_usd,
-                    "output_mw"_a = each(&Dispatch::Entry::output_mw),
-                    "level_mwh"_a = each(&Dispatch::Entry::level_mwh),
-                    "committed_mw"_a = each(&Dispatch::Entry::committed_mw),
-                    "commitment_mw"_a = each(&Dispatch::Entry::commitment_mw),
-                    "curtailed_mw"_a = each(&Dispatch::Entry::curtailed_mw),
-                    "inflow_mw"_a = each(&Dispatch::Entry::inflow_mw),
-                    "flow_mw"_a = each(&Dispatch::Entry::flow_mw), "zones"_a = zones,
-                    "emissions_t"_a = py::make_tuple(emissions.co2, emissions.so2, emissions.nox));
+    py::list reserves;
+    for (const auto& [required, shortfall, price] : hour.reserves) {
+        reserves.append(py::dict("required_mw"_a = required, "shortfall_mw"_a = shortfall,
+                                 "price_usd_per_mwh"_a = price));
+    }
+    return py::dict(
+        "load_mw"_a = hour.load_mw, "unserved_mw"_a = hour.unserved_mw,
+        "spilled_mw"_a = hour.spilled_mw, "price_usd_per_mwh"_a = hour.price_usd_per_mwh,
+        "cost_usd"_a = hour.cost_usd, "output_mw"_a = each(&Dispatch::Entry::output_mw),
+        "level_mwh"_a = each(&Dispatch::Entry::level_mwh),
+        "committed_mw"_a = each(&Dispatch::Entry::committed_mw),
+        "commitment_mw"_a = each(&Dispatch::Entry::commitment_mw),
+        "curtailed_mw"_a = each(&Dispatch::Entry::curtailed_mw),
+        "inflow_mw"_a = each(&Dispatch::Entry::inflow_mw),
+        "flow_mw"_a = each(&Dispatch::Entry::flow_mw), "zones"_a = zones, "reserves"_a = reserves,
+        "reserve_revenue_usd"_a = each(&Dispatch::Entry::reserve_revenue_usd),
+        "emissions_t"_a = py::make_tuple(emissions.co2, emissions.so2, emissions.nox));
 }
 
 py::dict step(Locked& self, const py::handle& load_mw, const py::handle& variable) {
@@ -88,7 +94,8 @@ py::dict plan(Locked& self) {
                     "spilled_mw"_a = to_array(plan.spilled_mw),
                     "output_mw"_a = table(plan.output_mw), "charge_mw"_a = table(plan.charge_mw),
                     "level_mwh"_a = table(plan.level_mwh), "inflow_mw"_a = table(plan.inflow_mw),
-                    "online_mw"_a = table(plan.online_mw), "flow_mw"_a = table(plan.flow_mw));
+                    "online_mw"_a = table(plan.online_mw), "flow_mw"_a = table(plan.flow_mw),
+                    "reserve_shortfall_mw"_a = table(plan.reserve_shortfall_mw));
 }
 
 py::dict get_state(Locked& self) {

@@ -26,14 +26,21 @@ System make_system(std::vector<Technology> technologies, const py::handle& horiz
                    std::optional<double> co2_shadow_usd_per_t,
                    std::optional<double> non_renewable_shadow_usd_per_mwh,
                    std::optional<double> co2_shadow_blend,
-                   std::optional<double> non_renewable_shadow_blend,
-                   std::vector<std::string> zones) {
+                   std::optional<double> non_renewable_shadow_blend, std::vector<std::string> zones,
+                   std::vector<Reserve> reserves) {
     return System(std::move(technologies),
                   {to_count(horizon_h, "operation.horizon_h"), theta, unserved_usd_per_mwh,
                    to_count(warmup_h, "operation.warmup_h"), cyclic ? Start::cyclic : Start::empty,
                    spill_usd_per_mwh, co2_shadow_usd_per_t, non_renewable_shadow_usd_per_mwh,
                    co2_shadow_blend, non_renewable_shadow_blend},
-                  {interest_rate, {tax[0], tax[1], tax[2]}}, std::move(zones));
+                  {interest_rate, {tax[0], tax[1], tax[2]}}, std::move(zones), std::move(reserves));
+}
+
+Reserve make_reserve(std::string name, std::vector<std::string> providers, double mw,
+                     double load_share, double variable_share, std::vector<std::string> zones,
+                     double shortfall_usd_per_mwh) {
+    return {std::move(name),  std::move(providers), mw, load_share, variable_share,
+            std::move(zones), shortfall_usd_per_mwh};
 }
 
 py::array stack_table(const System& system, std::size_t technology) {
@@ -94,6 +101,12 @@ std::vector<double> non_renewable(const System& system) {
 }  // namespace
 
 void bind_system(py::module_& module) {
+    const Reserve reserve;
+    py::class_<Reserve>(module, "Reserve")
+        .def(py::init(&make_reserve), "name"_a, "providers"_a, py::kw_only(), "mw"_a = reserve.mw,
+             "load_share"_a = reserve.load_share, "variable_share"_a = reserve.variable_share,
+             "zones"_a = reserve.zones, "shortfall_usd_per_mwh"_a = reserve.shortfall_usd_per_mwh);
+
     const Operation operation;
     py::class_<System>(module, "System")
         .def(py::init(&make_system), "technologies"_a, py::kw_only(),
@@ -103,7 +116,8 @@ void bind_system(py::module_& module) {
              "tax_usd_per_t"_a = to_triple({}), "cyclic"_a = false,
              "spill_usd_per_mwh"_a = py::none(), "co2_shadow_usd_per_t"_a = py::none(),
              "non_renewable_shadow_usd_per_mwh"_a = py::none(), "co2_shadow_blend"_a = py::none(),
-             "non_renewable_shadow_blend"_a = py::none(), "zones"_a = std::vector<std::string>())
+             "non_renewable_shadow_blend"_a = py::none(), "zones"_a = std::vector<std::string>(),
+             "reserves"_a = std::vector<Reserve>())
         .def_property_readonly("point", [](const System& self) { return to_array(self.point()); })
         .def_property_readonly("entries", &entries)
         .def_property_readonly(

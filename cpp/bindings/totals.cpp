@@ -36,7 +36,12 @@ constexpr auto technology_fields = std::to_array<Field<Totals::Entry>>({
     {"inflow_mwh", &Totals::Entry::inflow_mwh},
 });
 
-/// The amounts, without counts and emissions. One that a stored record lacks is 0.
+constexpr auto reserve_fields = std::to_array<Field<Totals::Reserve>>({
+    {"reserve_required_mwh", &Totals::Reserve::required_mwh},
+    {"reserve_shortfall_mwh", &Totals::Reserve::shortfall_mwh},
+});
+
+/// The amounts, without counts, emissions and reserves. One that a stored record lacks is 0.
 std::vector<Totals> from_dict(const py::dict& given, std::size_t technologies) {
     const py::ssize_t points = shaped(given["load_mwh"], {any_length}, "load_mwh").size();
     std::vector batch(static_cast<std::size_t>(points),
@@ -91,13 +96,20 @@ py::dict to_dict(std::span<const Totals> batch, std::size_t technologies) {
     };
     add_by_point(system_fields);
     add_by_point(counts);
-    for (const auto& [key, field] : technology_fields) {
-        Array values({points, count});
-        double* next = values.mutable_data();
-        for (const Totals& totals : batch) {
-            next = std::ranges::transform(totals.technologies, next, field).out;
+    const auto add_tables = [&](const auto& fields, auto entries, std::size_t width) {
+        for (const auto& [key, field] : fields) {
+            Array values({points, static_cast<py::ssize_t>(width)});
+            double* next = values.mutable_data();
+            for (const Totals& totals : batch) {
+                next = std::ranges::transform(totals.*entries, next, field).out;
+            }
+            found[key] = values;
         }
-        found[key] = values;
+    };
+    add_tables(technology_fields, &Totals::technologies, technologies);
+    // Only with reserves, so that the checkpoints of other systems stay as they were.
+    if (!batch.empty() && !batch[0].reserves.empty()) {
+        add_tables(reserve_fields, &Totals::reserves, batch[0].reserves.size());
     }
     Array emissions({points, count, py::ssize_t{3}});
     double* next = emissions.mutable_data();

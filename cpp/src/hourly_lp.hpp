@@ -78,6 +78,7 @@ struct HourlyLp {
     std::vector<std::string> row_labels;
     std::uint32_t unserved_label = 0;  ///< Of each merit order's last segments.
     double price_scale = 1;
+    std::vector<std::size_t> reserve_rows;  ///< The row family of each reserve.
 
     // Patched each hour.
     std::vector<double> demand;       ///< [zone * horizon + lead]
@@ -86,6 +87,12 @@ struct HourlyLp {
     double scale = 1;                 ///< The size of the largest values, for tolerances.
 
     [[nodiscard]] std::size_t rows() const { return logical.size() * horizon; }
+
+    /// The row families that have a price: the zones' balances, then the reserves'.
+    [[nodiscard]] std::size_t prices() const { return zones + reserve_rows.size(); }
+    [[nodiscard]] std::size_t priced_row(std::size_t index) const {
+        return index < zones ? index : reserve_rows[index - zones];
+    }
 
     [[nodiscard]] std::span<double> tier(std::size_t index) {
         return std::span(shift).subspan(index * horizon, horizon);
@@ -150,8 +157,8 @@ public:
     /// The same for the hour that it has just solved, once more families are `closed`.
     [[nodiscard]] virtual bool solve_again(bool with_price) = 0;
 
-    /// See Response.
-    [[nodiscard]] virtual double price(std::size_t zone) const = 0;
+    /// Of HourlyLp::priced_row(index): see Response.
+    [[nodiscard]] virtual double price(std::size_t index) const = 0;
 
     /// Of the last solve.
     [[nodiscard]] virtual std::size_t pivots() const = 0;

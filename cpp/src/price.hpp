@@ -7,7 +7,7 @@ namespace smart_invest::detail {
 /// Amounts below this share of the LP's scale are a solver's rounding.
 inline constexpr double noise_share = 1e-11;
 
-/// How the plan follows a small fall of a zone's demand at lead 0.
+/// How the plan follows a small fall of a zone's demand, or of a reserve's requirement, at lead 0.
 ///
 /// The price is what that MWh saves, so that a unit that is running sets it. What one more would
 /// cost is no guide: commitments equal the plan exactly, so an idle peaker would always serve it.

@@ -98,6 +98,11 @@ inline constexpr auto key_ranges = std::to_array<KeyRange>({
     // Links.
     {"efficiency", efficiency},
     {"link.cost_usd_per_mwh", not_negative},
+    // Operating reserves.
+    {"mw", not_negative},
+    {"load_share", zero_to_one},
+    {"variable_share", zero_to_one},
+    {"shortfall_usd_per_mwh", positive},
     // The actuals and forecasts of a series, by the key that names it.
     {"load", hourly_mw},
     {"inflow", hourly_mw},

@@ -18,6 +18,7 @@ MAX_HOURS: int
 MAX_HORIZON_H: int
 MAX_TECHNOLOGIES: int
 MAX_ZONES: int
+MAX_RESERVES: int
 MAX_BANDS: int
 MAX_MAGNITUDE: float
 BLEND_MARKUP: float
@@ -133,6 +134,21 @@ class Technology:
         zone: str = "",
     ) -> None: ...
 
+class Reserve:
+    """With no `zones`, the load and variable plant of all count."""
+
+    def __init__(
+        self,
+        name: str,
+        providers: list[str],
+        *,
+        mw: float = 0,
+        load_share: float = 0,
+        variable_share: float = 0,
+        zones: list[str] = ...,
+        shortfall_usd_per_mwh: float = 1000,
+    ) -> None: ...
+
 class System:
     def __init__(
         self,
@@ -151,6 +167,7 @@ class System:
         co2_shadow_blend: float | None = None,
         non_renewable_shadow_blend: float | None = None,
         zones: list[str] = ...,
+        reserves: list[Reserve] = ...,
     ) -> None: ...
     @property
     def point(self) -> _Floats: ...
@@ -302,6 +319,9 @@ class Totals(TypedDict):
     start_cost_usd: _Floats  # a part of the running cost
     inflow_mwh: _Floats
     emissions_t: _Floats
+    # Only with reserves, which are their second axis.
+    reserve_required_mwh: NotRequired[_Floats]
+    reserve_shortfall_mwh: NotRequired[_Floats]
     lost_load_days: NotRequired[_Floats]  # by point; the Evaluator adds it where a limit needs it
 
 class Hourly(TypedDict):
@@ -320,6 +340,11 @@ class Hourly(TypedDict):
     zone_load_mw: _Floats
     zone_unserved_mw: _Floats
     zone_price_usd_per_mwh: _Floats
+    # Without reserves these have no rows. Those of the last three are reserves.
+    reserve_revenue_usd: _Floats
+    reserve_required_mw: _Floats
+    reserve_shortfall_mw: _Floats
+    reserve_price_usd_per_mwh: _Floats
     # By each hour that follows a warm-up, the level of each technology just before it.
     restarts: dict[int, _Floats]
 
@@ -368,6 +393,8 @@ class Dispatch(TypedDict):
     inflow_mw: list[float]
     flow_mw: list[float]
     zones: list[dict[str, float]]  # each one's load, unserved load, spill and price
+    reserves: list[dict[str, float]]  # each one's requirement, shortfall and price
+    reserve_revenue_usd: list[float]
     emissions_t: tuple[float, float, float]
 
 class Plan(TypedDict):
@@ -382,6 +409,7 @@ class Plan(TypedDict):
     inflow_mw: _Floats
     online_mw: _Floats
     flow_mw: _Floats
+    reserve_shortfall_mw: _Floats  # (reserve, lead)
 
 class Stepper:
     def __init__(self, system: System, solver: _Solver = "auto") -> None: ...

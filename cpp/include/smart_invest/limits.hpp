@@ -9,6 +9,7 @@ inline constexpr std::size_t max_hours = 1'000'000;
 inline constexpr std::size_t max_horizon_h = 744;
 inline constexpr std::size_t max_technologies = 2000;
 inline constexpr std::size_t max_zones = 128;
+inline constexpr std::size_t max_reserves = 256;
 /// Units or bands in one technology.
 inline constexpr std::size_t max_bands = 100'000;
 /// Bands of all technologies, times the horizon.

@@ -23,6 +23,11 @@ struct Totals {
         double inflow_mwh = 0;
     };
 
+    struct Reserve {
+        double required_mwh = 0;
+        double shortfall_mwh = 0;
+    };
+
     std::vector<Entry> technologies = {};
     double total_cost_usd = 0;
     double investment_cost_usd = 0;
@@ -33,6 +38,7 @@ struct Totals {
     Emissions emissions_t = {};
     std::size_t highs_hours = 0;
     std::size_t pivots = 0;
+    std::vector<Reserve> reserves = {};  ///< The cost of their shortfall is an operating cost.
 };
 
 /// Every counted hour. From output_mw on, the index is technology * hours + hour.
@@ -57,6 +63,13 @@ struct Hourly {
         std::vector<double> level_mwh = {};  ///< By technology, just before that hour.
     };
     std::vector<Restart> restarts = {};
+
+    // These are empty without reserves. The index is reserve * hours + hour, but in the last
+    // technology * hours + hour.
+    std::vector<double> reserve_required_mw = {};
+    std::vector<double> reserve_shortfall_mw = {};
+    std::vector<double> reserve_price_usd_per_mwh = {};
+    std::vector<double> reserve_revenue_usd = {};
 };
 
 struct Result {

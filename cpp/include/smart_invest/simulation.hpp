@@ -60,8 +60,8 @@ struct Gradient {
 /// start and not at the end, and non-renewable output that demand bought.
 [[nodiscard]] double renewable_share(const System& system, const Totals& totals);
 
-/// The cost of each MWh served, to the load or to flexible demand. It leaves out the penalty for
-/// lost load and the value of what demand buys. NaN if nothing was served.
+/// The cost of each MWh served, to the load or to flexible demand. It leaves out the penalties for
+/// lost load and reserve shortfall, and the value of what demand buys. NaN if nothing was served.
 [[nodiscard]] double levelised_usd_per_mwh(const System& system, const Totals& totals);
 
 /// How many hours before a span of `hours` its run begins. Those are not counted.

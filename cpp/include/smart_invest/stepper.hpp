@@ -53,6 +53,8 @@ struct Dispatch {
         double inflow_mw = 0;       ///< That entered a store's level, rather than overflowing.
         double flow_mw =
             0;  ///< What a link takes from its own zone, or minus what it takes from the other.
+        /// What it holds for each reserve, times that reserve's price.
+        double reserve_revenue_usd = 0;
     };
 
     struct Zone {
@@ -60,6 +62,12 @@ struct Dispatch {
         double unserved_mw = 0;
         double spilled_mw = 0;
         double price_usd_per_mwh = 0;
+    };
+
+    struct Reserve {
+        double required_mw = 0;
+        double shortfall_mw = 0;
+        double price_usd_per_mwh = 0;  ///< What one MW less of requirement now would save the plan.
     };
 
     std::vector<Entry> technologies = {};
@@ -74,6 +82,7 @@ struct Dispatch {
     bool solved_by_highs = false;
     /// Empty for one bus. The system's figures are their sums, and its price is weighted by load.
     std::vector<Zone> zones = {};
+    std::vector<Reserve> reserves = {};  ///< The cost of their shortfall is a part of cost_usd.
 };
 
 /// The LP's answer over the horizon, before settling. Matrices are [technology][lead].
@@ -87,6 +96,7 @@ struct Plan {
     std::vector<std::vector<double>> inflow_mw = {};
     std::vector<std::vector<double>> online_mw = {};
     std::vector<std::vector<double>> flow_mw = {};
+    std::vector<std::vector<double>> reserve_shortfall_mw = {};  ///< [reserve][lead]
 };
 
 /// Runs a system one hour at a time, from empty stores and fully committed slow plant.

@@ -42,6 +42,19 @@ struct Economics {
     Emissions tax_usd_per_t = {};
 };
 
+/// An operating reserve: upward capacity that is held in every hour of the plan.
+struct Reserve {
+    std::string name = {};
+    /// Names of online plant, fast plant, storage and demand.
+    std::vector<std::string> providers = {};
+    // The requirement is the sum of these three. Theta and trust do not change it.
+    double mw = 0;
+    double load_share = 0;
+    double variable_share = 0;            ///< Of what variable plant could give.
+    std::vector<std::string> zones = {};  ///< Whose load and variable plant count. Empty for all.
+    double shortfall_usd_per_mwh = 1000;
+};
+
 /// One of the numbers that a search can move.
 struct PointEntry {
     std::string name;  ///< A technology's name, NAME.power, theta, NAME.trust and so on.
@@ -71,7 +84,8 @@ class System {
 public:
     /// Throws InputError, naming the technology and the field.
     explicit System(std::vector<Technology> technologies, Operation operation = {},
-                    Economics economics = {}, std::vector<std::string> zones = {});
+                    Economics economics = {}, std::vector<std::string> zones = {},
+                    std::vector<Reserve> reserves = {});
 
     [[nodiscard]] std::span<const double> point() const { return point_; }
 
@@ -99,6 +113,8 @@ public:
     [[nodiscard]] std::size_t zone_of(std::size_t technology) const;
     /// Throws InputError if no zone has that name.
     [[nodiscard]] std::size_t zone_named(std::string_view name) const;
+
+    [[nodiscard]] std::span<const Reserve> reserves() const;
 
     /// Empty unless the technology is slow or fast. Its order heeds any shadow prices.
     [[nodiscard]] const Stack& stack(std::size_t technology) const;

@@ -77,6 +77,11 @@ void fields(auto& archive, Economics& economics) {
     archive(economics.interest_rate, economics.tax_usd_per_t);
 }
 
+void fields(auto& archive, Reserve& reserve) {
+    archive(reserve.name, reserve.providers, reserve.mw, reserve.load_share, reserve.variable_share,
+            reserve.zones, reserve.shortfall_usd_per_mwh);
+}
+
 /// A series, written once for all the keys that use it.
 struct StoredSeries {
     std::vector<std::string> keys;
@@ -95,6 +100,7 @@ struct Contents {
     Operation operation;
     Economics economics;
     std::vector<std::string> zones;
+    std::vector<Reserve> reserves;
     std::vector<double> point;
     Split split = Split::exact;
     std::vector<StoredSeries> series = {};
@@ -102,7 +108,7 @@ struct Contents {
 
 void fields(auto& archive, Contents& contents) {
     archive(contents.description, contents.technologies, contents.operation, contents.economics,
-            contents.zones, contents.point);
+            contents.zones, contents.reserves, contents.point);
     archive.choice(contents.split, Split::exact);
     archive(contents.series);
 }
@@ -204,6 +210,7 @@ std::string encode_exported(const System& system, const NamedSeries& series, Spl
                     .operation = system.operation(),
                     .economics = system.economics(),
                     .zones = {system.zones().begin(), system.zones().end()},
+                    .reserves = {system.reserves().begin(), system.reserves().end()},
                     .point = {system.point().begin(), system.point().end()},
                     .split = split,
                     .series = stored(series)});
@@ -219,7 +226,7 @@ Exported decode_exported(std::string_view bytes) {
         damaged("it goes on past its end");
     }
     System system = System(std::move(contents.technologies), contents.operation, contents.economics,
-                           std::move(contents.zones))
+                           std::move(contents.zones), std::move(contents.reserves))
                         .at(contents.point);
     NamedSeries named;
     for (auto& [keys, data] : contents.series) {

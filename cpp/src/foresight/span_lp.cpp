@@ -1,6 +1,7 @@
 #include "foresight/span_lp.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <numeric>
 #include <utility>
@@ -59,10 +60,13 @@ public:
             lp_.co2_row = terms.budgets[i] == Budget::co2_t ? row : lp_.co2_row;
         }
         add_shortfalls();
+        for (const Requirement& requirement : formulation_.requirements) {
+            add_requirement(requirement);
+        }
         for (const Flow& flow : formulation_.flows) {
             // A span has no last lead, and a slack that costs nothing is all in its row's range.
             const bool is_free_slack = flow.role == Flow::Role::slack && flow.usd_per_mwh == 0;
-            if (flow.role != Flow::Role::last_level && !is_free_slack) {
+            if (flow.has_technology() && flow.role != Flow::Role::last_level && !is_free_slack) {
                 add_flow(flow);
             }
         }
@@ -111,6 +115,13 @@ private:
             rows_.push_back(add_rows(one_, load_mw(zone), load_mw(zone)));
         }
         for (std::size_t row = rows_.size(); row < formulation_.rows.size(); ++row) {
+            const auto reserve =
+                std::ranges::find(formulation_.requirements, row, &Requirement::row);
+            if (reserve != formulation_.requirements.end()) {
+                const ByHour mw = given_part_mw(*reserve);
+                rows_.push_back(add_rows(one_, mw, mw));
+                continue;
+            }
             const bool cyclic = formulation_.rows[row].cyclic;
             const auto slack = std::ranges::find_if(formulation_.flows, [=](const Flow& flow) {
                 return flow.role == Flow::Role::slack && flow.entries[0].row_family == row;
@@ -121,8 +132,43 @@ private:
             }
             const double per_unit = slack->size.per_unit;
             const double lower = slack->usd_per_mwh == 0 ? -slack->most * per_unit : 0;
-            rows_.push_back(add_rows(slack->size.entry.value_or(one_), constant(lower),
-                                     constant(-slack->least * per_unit), cyclic));
+            rows_.push_back(add_rows(
+                slack->size.entry.value_or(one_),
+                slack->loose_most_mw ? constant(-infinity) : following(slack->series, lower),
+                following(slack->series, -slack->least * per_unit), cyclic));
+        }
+    }
+
+    /// For each unit of its multiplier.
+    [[nodiscard]] ByHour part_mw(const Requirement::Part& part) const {
+        return part.series ? following(part.series, part.size.per_unit)
+                           : scaled(load_mw(0), part.size.per_unit);
+    }
+
+    /// What a reserve requires whatever the sizes: its row's right-hand side.
+    [[nodiscard]] ByHour given_part_mw(const Requirement& requirement) const {
+        ByHour mw = constant(requirement.mw);
+        for (const Requirement::Part& part : requirement.parts) {
+            if (!part.size.entry) {
+                std::ranges::transform(mw, part_mw(part), mw.begin(), std::plus());
+            }
+        }
+        return mw;
+    }
+
+    /// A reserve's shortfall, and what it requires for each variable technology. A row of its own
+    /// fixes that part, which is either asked of the providers or short.
+    void add_requirement(const Requirement& requirement) {
+        const Rows& held = rows_[requirement.row];
+        const std::vector<Band> shortfall = formulation_.flows[requirement.shortfall].bands();
+        add_activity({{held, 1}}, one_, given_part_mw(requirement), shortfall, constant(0));
+        for (const Requirement::Part& part : requirement.parts) {
+            if (const auto size = part.size.entry) {
+                const ByHour mw = part_mw(part);
+                const Rows fixed = add_rows(*size, mw, mw);
+                add_activity({{fixed, 1}, {held, -1}}, *size, mw, {{.share = 1}}, constant(0));
+                add_activity({{fixed, 1}}, *size, mw, shortfall, constant(0));
+            }
         }
     }
 
@@ -149,7 +195,7 @@ private:
             terms.push_back({rows_[entry.row_family], entry.coefficient, entry.next_hour});
         }
         if (flow.role == Flow::Role::level) {
-            free_fresh_starts(flow, terms.back().rows);
+            free_fresh_starts(flow, std::ranges::find_if(terms, &Term::next_hour)->rows);
         }
         if (flow.role == Flow::Role::demand && load_mwh_ == 0) {
             spend(Budget::non_renewable_mwh, -terms_->non_renewable_per_bought_mwh, terms);

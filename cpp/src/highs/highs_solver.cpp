@@ -22,7 +22,7 @@ HighsSolver::HighsSolver(const HourlyLp& lp, const std::atomic<bool>* stop)
       model_(stop),
       basic_(bands_.row_lower.size()),
       rates_(basic_.size()),
-      prices_(lp.zones) {}
+      prices_(lp.prices()) {}
 
 bool HighsSolver::send() {
     unit_mw_ = std::ldexp(1.0, std::ilogb(lp_->scale) - scale_exponent);
@@ -59,22 +59,24 @@ bool HighsSolver::run() {
 
 bool HighsSolver::price_hour() {
     has_moved_ = false;
-    for (std::size_t zone = 0; zone < prices_.size(); ++zone) {
-        const std::size_t row = zone * lp_->horizon;
-        const double demand = bands_.row_lower[row];
-        const std::optional<Response> response = respond(row, demand);
+    for (std::size_t i = 0; i < prices_.size(); ++i) {
+        const std::size_t row = lp_->priced_row(i) * lp_->horizon;
+        const double lower = bands_.row_lower[row];
+        const double upper = bands_.row_upper[row];
+        const std::optional<Response> response = respond(row);
         if (!response) {
             return false;
         }
-        prices_[zone] = response->price();
-        bands_.row_lower[row] = bands_.row_upper[row] = demand;
+        prices_[i] = response->price();
+        bands_.row_lower[row] = lower;
+        bands_.row_upper[row] = upper;
     }
     return true;
 }
 
-/// Follows a little less than `demand` in a balance row. If this basis may not be able to,
+/// Follows a little less demand, or requirement, in a row. If this basis may not be able to,
 /// solves for one that can.
-std::optional<Response> HighsSolver::respond(std::size_t row, double demand) {
+std::optional<Response> HighsSolver::respond(std::size_t row) {
     const auto read_rates = [&] {
         return model_.basis_response(static_cast<int>(row), basic_.data(), rates_.data());
     };
@@ -83,7 +85,8 @@ std::optional<Response> HighsSolver::respond(std::size_t row, double demand) {
     }
     if (has_moved_ || blocked()) {
         has_moved_ = true;
-        bands_.row_lower[row] = bands_.row_upper[row] = demand - less_demand;
+        bands_.row_lower[row] -= less_demand;
+        bands_.row_upper[row] -= less_demand;
         if (!model_.set_row_bounds(bands_.row_lower.data(), bands_.row_upper.data()) || !run() ||
             !read_rates()) {
             return std::nullopt;

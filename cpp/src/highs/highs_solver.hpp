@@ -29,7 +29,7 @@ public:
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
         return bands_.value(family, lead, values_, row_values_) * unit_mw_;
     }
-    [[nodiscard]] double price(std::size_t zone) const override { return prices_[zone]; }
+    [[nodiscard]] double price(std::size_t index) const override { return prices_[index]; }
     [[nodiscard]] std::size_t pivots() const override { return pivots_; }
 
 private:
@@ -38,7 +38,7 @@ private:
     bool find_optimum(bool with_price);
     bool run();
     bool price_hour();
-    std::optional<Response> respond(std::size_t row, double demand);
+    std::optional<Response> respond(std::size_t row);
     [[nodiscard]] bool blocked() const;
 
     const HourlyLp* lp_;

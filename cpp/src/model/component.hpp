@@ -7,6 +7,8 @@
 
 namespace smart_invest::detail {
 
+class Formulation;
+struct Headroom;
 class HourlyModel;
 class Settlement;
 
@@ -31,6 +33,10 @@ public:
     Component& operator=(const Component&) = delete;
     Component& operator=(Component&&) = delete;
     virtual ~Component() = default;
+
+    /// Adds the rows that limit the reserve that it holds. It is called once, and only if a reserve
+    /// names it, which Traits::holds_reserve allows.
+    [[nodiscard]] virtual Headroom add_headroom(Formulation& formulation) const;
 
     /// Gives its flows this hour's bounds, and their values in the hour before. Those with columns
     /// of their own have followed their series already.

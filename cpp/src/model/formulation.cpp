@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "model/kinds.hpp"
+#include "model/reserves.hpp"
 
 namespace smart_invest::detail {
 
@@ -52,6 +53,8 @@ std::vector<Band> Flow::bands_mw() const {
     return all;
 }
 
+Headroom Component::add_headroom(Formulation& /*formulation*/) const { return {}; }
+
 Formulation::Formulation(const System& system) {
     // The paper's equation 3: all that is given, less all that is taken, meets the load.
     for (const std::string& zone : system.zones()) {
@@ -64,6 +67,7 @@ Formulation::Formulation(const System& system) {
         const auto declare_kind = [&](const auto& kind) { return declare(kind, system, i, *this); };
         components.push_back(std::visit(declare_kind, system.technologies()[i].kind));
     }
+    declare_reserves(system, *this);
 }
 
 const Flow& Formulation::main_flow(std::size_t technology) const {

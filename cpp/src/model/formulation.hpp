@@ -58,6 +58,10 @@ struct Flow {
         forward,  ///< What a link takes from its own zone.
         back,
         slack,  ///< Turns an inequality into a row. Any cost is on its positive values.
+        held,   ///< What a provider holds for one reserve.
+        // These two are a reserve's own, and have no technology: see Requirement.
+        requirement,
+        shortfall,
     };
 
     std::string label;
@@ -72,6 +76,9 @@ struct Flow {
     std::optional<std::size_t> series = std::nullopt;  ///< Into Inputs::variable.
     /// Whether its component narrows those bounds hour by hour.
     bool bounds_vary = false;
+    /// For a slack, in place of `most`: a bound beyond what its row allows, which no one size
+    /// gives.
+    std::optional<double> loose_most_mw = std::nullopt;
 
     // It costs its stack's prices, or without a stack `usd_per_mwh`.
     const Stack* stack = nullptr;
@@ -88,6 +95,10 @@ struct Flow {
 
     /// Whether a run can end up spilling it, rather than turning it down.
     bool may_spill = false;
+
+    [[nodiscard]] bool has_technology() const {
+        return role != Role::requirement && role != Role::shortfall;
+    }
 
     /// What it costs the plan, without a stack and with one.
     [[nodiscard]] double slope() const { return usd_per_mwh + steering_usd_per_mwh; }
@@ -108,6 +119,11 @@ struct Flow {
     [[nodiscard]] std::vector<Band> bands_mw() const;
 };
 
+/// Whether a flow is in the hourly LP.
+inline bool is_present(const System& system, const Flow& flow) {
+    return !flow.has_technology() || is_present(system, flow.technology);
+}
+
 /// Two flows that undo each other but for their losses: a link's two ways, or charging and
 /// discharging. The settled hour has only their difference.
 struct Opposed {
@@ -123,6 +139,29 @@ struct Row {
     /// With perfect foresight: whether the span's first hour follows on from its last. If not, a
     /// row that looks back an hour does not bind in the first.
     bool cyclic = true;
+};
+
+/// What limits the reserve that a provider holds.
+struct Headroom {
+    std::vector<Entry> entries = {};  ///< Of each MW held.
+    Amount size = {};                 ///< Those rows allow no more than this.
+};
+
+/// A reserve's row: held + shortfall + slack = 0, where the slack is at most minus the requirement.
+struct Requirement {
+    /// So many MW for each unit of a series.
+    struct Part {
+        Amount size;
+        std::optional<std::size_t> series;  ///< Into Inputs::variable, or else Inputs::load_mw.
+    };
+
+    std::size_t row = 0;
+    double mw = 0;  ///< The parts are added to this.
+    std::vector<Part> parts = {};
+    // Flows.
+    std::size_t slack = 0;
+    std::size_t shortfall = 0;
+    std::vector<std::size_t> held = {};
 };
 
 /// The model of a system, stated once. Both the hourly LP and the perfect-foresight LP are written
@@ -142,6 +181,7 @@ public:
     std::vector<Row> rows;  ///< Each zone's balance comes first.
     std::vector<Flow> flows;
     std::vector<Opposed> opposed;
+    std::vector<Requirement> requirements;               ///< By reserve.
     std::vector<std::unique_ptr<Component>> components;  ///< By technology.
 };
 

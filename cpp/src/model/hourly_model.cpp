@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "model/reserves.hpp"
 #include "model/ties.hpp"
 
 namespace smart_invest::detail {
@@ -41,7 +42,7 @@ bool is_unit_vector(const Family& family, std::size_t row_family) {
 bool hours_stand_alone(const System& system, std::span<const Flow> flows) {
     return std::ranges::none_of(flows, [&](const Flow& flow) {
         const bool ties = flow.bounds_vary || std::ranges::any_of(flow.entries, &Entry::next_hour);
-        return ties && is_present(system, flow.technology);
+        return ties && flow.has_technology() && is_present(system, flow.technology);
     });
 }
 
@@ -72,6 +73,11 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
         }
     }
 
+    for (const Requirement& requirement : requirements()) {
+        lp_.reserve_rows.push_back(row_family_of[requirement.row]);
+        lp_.price_scale = std::max(lp_.price_scale, flow(requirement.shortfall).usd_per_mwh);
+    }
+
     std::size_t tiers = 0;
     for (std::size_t zone = 0; zone < lp_.zones; ++zone) {
         const MeritOrder& merit =
@@ -86,9 +92,11 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
     lp_.shift.resize((tiers + 1) * horizon);
     std::vector<bool> has_columns(system.technologies().size());
     for (std::size_t i = 0; i < flow_count(); ++i) {
-        if (is_present(system, flow(i).technology) && !MeritOrder::takes(system, flow(i))) {
+        if (is_present(system, flow(i)) && !MeritOrder::takes(system, flow(i))) {
             add_family(i, row_family_of);
-            has_columns[flow(i).technology] = true;
+            if (flow(i).has_technology()) {
+                has_columns[flow(i).technology] = true;
+            }
         }
     }
     lp_.closed.reserve(lp_.families.size());
@@ -108,12 +116,12 @@ HourlyModel::HourlyModel(const System& system, bool may_shorten)
 
 void HourlyModel::add_family(std::size_t flow, std::span<const std::size_t> row_family_of) {
     const Flow& given = formulation_.flows[flow];
-    const double upper = given.most * given.size.value;
+    const double upper = given.loose_most_mw.value_or(given.most * given.size.value);
     Family family{.entries = given.entries,
                   .segments = segments_of(given, static_cast<std::uint32_t>(flow)),
                   .discounted = given.discounted,
                   .bounds_vary = given.bounds_vary || given.series.has_value(),
-                  .is_stand_in = given.role == Flow::Role::last_level,
+                  .is_stand_in = given.role == Flow::Role::last_level && given.entries.size() == 1,
                   .lower = std::vector(lp_.horizon, given.least * given.size.value),
                   .upper = std::vector(lp_.horizon, upper)};
     family.added_price.resize(given.price_series ? lp_.horizon : 0);
@@ -143,6 +151,9 @@ void HourlyModel::patch(const Outlook& outlook) {
     follow_series(outlook);
     for_each_part([&](const Part& part) { part.component->patch(outlook, *this); });
     patch_demand(outlook);
+    for (const Requirement& requirement : requirements()) {
+        patch_reserve(requirement, outlook);
+    }
     for (std::size_t zone = 0; zone < lp_.zones; ++zone) {
         patch_merit_order(zone);
     }
@@ -201,6 +212,21 @@ void HourlyModel::patch_demand(const Outlook& outlook) {
     }
     const double largest = std::max(std::ranges::max(lp_.demand), largest_size_);
     lp_.scale = largest > 0 ? largest : 1;
+}
+
+void HourlyModel::patch_reserve(const Requirement& requirement, const Outlook& outlook) {
+    Family& slack = columns(requirement.slack);
+    for (std::size_t lead = 0; lead < lp_.horizon; ++lead) {
+        slack.upper[lead] = -required_mw(requirement, outlook, lead);
+        lp_.scale = std::max(lp_.scale, -slack.upper[lead]);
+    }
+    // These bounds lie beyond what any optimum reaches.
+    double most_mw = 2 * lp_.scale;
+    std::ranges::fill(columns(requirement.shortfall).upper, most_mw);
+    for (const std::size_t held : requirement.held) {
+        most_mw += flow(held).size.value;
+    }
+    std::ranges::fill(slack.lower, -most_mw);
 }
 
 void HourlyModel::patch_merit_order(std::size_t zone) {

@@ -42,6 +42,9 @@ public:
     [[nodiscard]] double objective_offset() const;
     [[nodiscard]] const Flow& flow(std::size_t flow) const { return formulation_.flows[flow]; }
     [[nodiscard]] std::span<const Opposed> opposed() const { return formulation_.opposed; }
+    [[nodiscard]] std::span<const Requirement> requirements() const {
+        return formulation_.requirements;
+    }
     [[nodiscard]] std::size_t flow_count() const { return formulation_.flows.size(); }
 
     /// Those with columns of their own, and those that are wholly in the merit order.
@@ -81,6 +84,7 @@ private:
     void reopen();
     void follow_series(const Outlook& outlook);
     void patch_demand(const Outlook& outlook);
+    void patch_reserve(const Requirement& requirement, const Outlook& outlook);
     void patch_merit_order(std::size_t zone);
 
     Formulation formulation_;
@@ -89,7 +93,7 @@ private:
     std::vector<Part> with_columns_;
     std::vector<Part> in_merit_order_;
     std::vector<std::size_t> family_of_;
-    std::vector<bool> is_only_settled_;  ///< By zone, or empty for none.
+    std::vector<bool> is_only_settled_;   ///< By zone, or empty for none.
     std::vector<std::size_t> following_;  ///< The flows that have columns and follow a series.
     std::vector<double> offer_mw_;
     std::vector<double> open_upper_mw_;  ///< Of each family that is closed.

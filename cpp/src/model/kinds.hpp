@@ -43,6 +43,7 @@ struct Traits {
     /// The MWh that reach the grid from each that it generates or, for a store, that flows in.
     /// Demand and links are no source of energy.
     double delivered_per_source_mwh = 0;
+    bool holds_reserve = false;  ///< Whether it may: its Component then has add_headroom.
 };
 
 void check(const Variable& kind, const Technology& technology, const Operation& operation);

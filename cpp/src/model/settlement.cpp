@@ -36,6 +36,9 @@ void report(const Flow& flow, std::size_t lead, double value, Plan& plan) {
             plan.output_mw[flow.technology][lead] -= (1 - flow.entries[1].coefficient) * value;
             break;
         case Flow::Role::slack:
+        case Flow::Role::held:
+        case Flow::Role::requirement:
+        case Flow::Role::shortfall:
             break;
     }
 }
@@ -77,6 +80,30 @@ void Settlement::settle(const Solution& solution, Dispatch& dispatch, State& sta
     dispatch.cost_usd = system_->operation().unserved_usd_per_mwh * dispatch.unserved_mw;
     for (const Dispatch::Entry& entry : dispatch.technologies) {
         dispatch.cost_usd += entry.cost_usd;
+    }
+    for (std::size_t i = 0; i < dispatch.reserves.size(); ++i) {
+        const Requirement& requirement = model_->requirements()[i];
+        Dispatch::Reserve& reserve = dispatch.reserves[i];
+        reserve.required_mw = -model_->columns(requirement.slack).upper[0];
+        reserve.shortfall_mw = shortfall_mw(requirement, 0);
+        dispatch.cost_usd += model_->flow(requirement.shortfall).usd_per_mwh * reserve.shortfall_mw;
+    }
+}
+
+double Settlement::shortfall_mw(const Requirement& requirement, std::size_t lead) const {
+    const double mw = planned(requirement.shortfall, lead);
+    return mw > noise_mw() ? mw : 0;
+}
+
+void Settlement::pay_providers(Dispatch& dispatch) const {
+    for (Dispatch::Entry& entry : dispatch.technologies) {
+        entry.reserve_revenue_usd = 0;
+    }
+    for (std::size_t i = 0; i < dispatch.reserves.size(); ++i) {
+        for (const std::size_t held : model_->requirements()[i].held) {
+            dispatch.technologies[model_->flow(held).technology].reserve_revenue_usd +=
+                dispatch.reserves[i].price_usd_per_mwh * value(held);
+        }
     }
 }
 
@@ -144,6 +171,12 @@ Plan Settlement::plan() const {
         for (std::size_t flow = 0; flow < merit_mw.size(); ++flow) {
             const bool in_merit = model_->is_in_merit_order(flow);
             report(model_->flow(flow), lead, in_merit ? merit_mw[flow] : planned(flow, lead), plan);
+        }
+    }
+    for (const Requirement& requirement : model_->requirements()) {
+        std::vector<double>& by_lead = plan.reserve_shortfall_mw.emplace_back(lp.horizon);
+        for (std::size_t lead = 0; lead < lp.horizon; ++lead) {
+            by_lead[lead] = shortfall_mw(requirement, lead);
         }
     }
     return plan;

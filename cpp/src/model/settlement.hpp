@@ -24,6 +24,12 @@ public:
     /// Implements lead 0, and moves `state` past it. `solution` must outlive any call of plan().
     void settle(const Solution& solution, Dispatch& dispatch, State& state);
 
+    /// Pays the providers of the hour that was last settled, at the reserves' prices in `dispatch`.
+    ///
+    /// Who holds a reserve is a tie wherever there is headroom to spare. Its price is then 0, so no
+    /// revenue depends on that.
+    void pay_providers(Dispatch& dispatch) const;
+
     /// Of the hour that was last settled.
     [[nodiscard]] Plan plan() const;
 
@@ -58,6 +64,7 @@ public:
 
 private:
     [[nodiscard]] double noise_mw() const;
+    [[nodiscard]] double shortfall_mw(const Requirement& requirement, std::size_t lead) const;
     void split(std::size_t zone, std::size_t lead, MeritOrder::Parts& parts) const;
     void curtail(double surplus_mw);
     void share_out(std::size_t zone, const MeritOrder::Parts& parts, std::size_t lead,

@@ -11,6 +11,7 @@
 #include "checks.hpp"
 #include "model/kinds.hpp"
 #include "model/renewable.hpp"
+#include "model/reserves.hpp"
 #include "model/validation.hpp"
 
 namespace smart_invest {
@@ -46,6 +47,7 @@ struct System::Shared {
     std::vector<FollowedSeries> series;
     std::vector<std::string> zones;
     std::vector<std::size_t> zone_of;  ///< By technology.
+    std::vector<Reserve> reserves;
     /// The keys of `operation` that are entries of the point, beside theta.
     std::vector<std::pair<std::optional<double> Operation::*, std::size_t>> shadow_entries;
     std::size_t theta_entry = 0;
@@ -61,10 +63,12 @@ struct System::Shared {
 };
 
 System::System(std::vector<Technology> technologies, Operation operation, Economics economics,
-               std::vector<std::string> zones) {
+               std::vector<std::string> zones, std::vector<Reserve> reserves) {
     detail::validate(technologies, operation, economics);
     detail::validate(technologies, zones);
+    detail::validate(reserves, technologies, zones);
     auto shared = std::make_shared<Shared>();
+    shared->reserves = std::move(reserves);
     const auto add_entry = [&](const std::string& name, std::optional<std::size_t> technology,
                                const detail::Parameter& parameter) {
         point_.push_back(parameter.value);
@@ -197,6 +201,8 @@ std::size_t System::zone_of(std::size_t technology) const {
 }
 
 std::size_t System::zone_named(std::string_view name) const { return place_of(name, zones()); }
+
+std::span<const Reserve> System::reserves() const { return shared_->reserves; }
 
 const Stack& System::stack(std::size_t technology) const {
     return (steered_stacks_ ? *steered_stacks_ : shared_->stacks).at(technology);

@@ -35,4 +35,10 @@ inline constexpr double shedding_usd_per_slice = 5e-6;
 /// displace wind or solar, and fills from its inflow rather than from theirs.
 inline constexpr double reservoir_usd_per_mwh = 1e-6;
 
+/// On the shortfall of a reserve that has `later` ones listed after it. So of two that are equally
+/// expensive to miss, the first is filled first.
+constexpr double shortfall_usd_per_mwh(std::size_t later) {
+    return 2.5e-4 * static_cast<double>(later);
+}
+
 }  // namespace smart_invest::detail::ties

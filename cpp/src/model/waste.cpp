@@ -24,7 +24,7 @@ Waste::Waste(const System& system, const HourlyModel& model)
     }
     for (std::size_t i = 0; i < model.flow_count() && !system.zones().empty(); ++i) {
         const Flow& flow = model.flow(i);
-        if (!is_present(system, flow.technology)) {
+        if (!is_present(system, flow)) {
             continue;
         }
         if (flow.role == Flow::Role::forward || flow.role == Flow::Role::back) {

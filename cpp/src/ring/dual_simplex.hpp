@@ -35,7 +35,7 @@ public:
           pivot_limit_(limits.pivots.value_or(pivots_per_row * lp.rows())),
           stop_(limits.stop),
           dual_tolerance_(std::max(dual_tolerance * lp.price_scale, least_dual_tolerance)),
-          prices_(lp.zones) {
+          prices_(lp.prices()) {
         mispriced_.reserve(lp.rows());
         moves_.reserve(tableau.matrix.columns());
     }
@@ -89,7 +89,7 @@ public:
         });
     }
 
-    [[nodiscard]] double price(std::size_t zone) const { return prices_[zone]; }
+    [[nodiscard]] double price(std::size_t index) const { return prices_[index]; }
     [[nodiscard]] std::size_t pivots() const { return pivots_; }
 
     Tableau tableau;
@@ -256,19 +256,22 @@ private:
     }
 
     bool price_hour() {
-        for (std::size_t zone = 0; zone < prices_.size(); ++zone) {
-            const std::optional<Response> response = respond(zone);
+        for (std::size_t i = 0; i < prices_.size(); ++i) {
+            const std::optional<Response> response = respond(tableau.lp->priced_row(i));
             if (!response) {
                 return false;
             }
-            prices_[zone] = response->price();
+            prices_[i] = response->price();
         }
         return true;
     }
 
     /// Where the optimum is degenerate, several bases give it, with different prices. This pivots
-    /// on the spot to one that can also follow the load a little way down.
-    std::optional<Response> respond(std::size_t zone) {
+    /// on the spot to one that can also follow the row's right-hand side a little way down.
+    std::optional<Response> respond(std::size_t row_family) {
+        // The logical's column is the row's unit vector.
+        const std::size_t unit =
+            tableau.lp->logical[row_family] * tableau.matrix.slots() + tableau.now;
         const RingColumns& c = tableau.columns;
         const auto blocks = [&](const Nonzero& entry) {
             const std::size_t j = tableau.basis.column_at[entry.position];
@@ -277,8 +280,7 @@ private:
             return room < primal_tolerance_ && std::abs(entry.value) > PivotRow::least_rate;
         };
         for (;;) {
-            // The merit order's column is the balance row's unit vector.
-            const auto rates = inverse.times_column(zone * tableau.matrix.slots() + tableau.now);
+            const auto rates = inverse.times_column(unit);
             const auto blocked = std::ranges::find_if(rates, blocks);
             if (blocked == rates.end()) {
                 Response response;

@@ -44,7 +44,7 @@ public:
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
         return simplex_.tableau.value(family, lead);
     }
-    [[nodiscard]] double price(std::size_t zone) const override { return simplex_.price(zone); }
+    [[nodiscard]] double price(std::size_t index) const override { return simplex_.price(index); }
     [[nodiscard]] std::size_t pivots() const override { return simplex_.pivots(); }
 
 private:

@@ -43,7 +43,7 @@ public:
         return simplex_.tableau.value(family, lead);
     }
     [[nodiscard]] const Tableau& tableau() const override { return simplex_.tableau; }
-    [[nodiscard]] double price(std::size_t zone) const override { return simplex_.price(zone); }
+    [[nodiscard]] double price(std::size_t index) const override { return simplex_.price(index); }
     [[nodiscard]] std::size_t pivots() const override { return simplex_.pivots(); }
     [[nodiscard]] const Solution* follow(const NearbyLp& nearby) override {
         return tangent_.follow(nearby, simplex_.inverse) ? &tangent_ : nullptr;

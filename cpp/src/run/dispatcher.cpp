@@ -1,5 +1,6 @@
 #include "run/dispatcher.hpp"
 
+#include <algorithm>
 #include <limits>
 #include <utility>
 
@@ -44,6 +45,7 @@ Dispatcher::Dispatcher(System given, bool may_shorten)
       theta(system.operation().theta) {
     dispatch.technologies.resize(system.technologies().size());
     dispatch.zones.resize(system.zones().size());
+    dispatch.reserves.resize(system.reserves().size());
 }
 
 bool Solvers::uses_ring(Solver solver, const HourlyLp& lp) {
@@ -91,6 +93,9 @@ void Solvers::step(std::span<const double> load_mw, std::span<const double> vari
     }
     dispatcher_->settle(*solution_);
     set_prices();
+    if (!dispatcher_->dispatch.reserves.empty()) {
+        set_reserve_prices();
+    }
 }
 
 void Solvers::set_prices() const {
@@ -114,6 +119,20 @@ void Solvers::set_prices() const {
                                                    : 1 / static_cast<double>(dispatch.zones.size());
         dispatch.price_usd_per_mwh += weight * zone.price_usd_per_mwh;
     }
+}
+
+/// A MW less of requirement could still be held, and the last MW could have been left short. So
+/// whatever the plan would do with it, it saves from 0 to the price of shortfall.
+void Solvers::set_reserve_prices() const {
+    Dispatch& dispatch = dispatcher_->dispatch;
+    const std::size_t first = dispatcher_->model.lp().zones;
+    for (std::size_t i = 0; i < dispatch.reserves.size(); ++i) {
+        const double most_usd = dispatcher_->system.reserves()[i].shortfall_usd_per_mwh;
+        dispatch.reserves[i].price_usd_per_mwh =
+            prices_ ? std::clamp(solution_->price(first + i), 0.0, most_usd)
+                    : std::numeric_limits<double>::quiet_NaN();
+    }
+    dispatcher_->settlement.pay_providers(dispatch);
 }
 
 void Solvers::solve(bool is_again) {

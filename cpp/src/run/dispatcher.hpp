@@ -85,6 +85,7 @@ public:
 private:
     void solve(bool is_again);
     void set_prices() const;
+    void set_reserve_prices() const;
 
     Dispatcher* dispatcher_;
     Waste waste_;

@@ -52,7 +52,7 @@ Greedy::Greedy(const System& system, const Inputs& inputs)
     : system_(&system), inputs_(&inputs), noise_mw_(noise_share * inputs.load_mw.peak()) {}
 
 std::optional<Greedy> Greedy::of(const System& system, const Inputs& inputs) {
-    if (!system.zones().empty()) {
+    if (!system.zones().empty() || !system.reserves().empty()) {
         return std::nullopt;
     }
     Greedy greedy(system, inputs);

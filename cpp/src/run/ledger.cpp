@@ -40,6 +40,7 @@ Result empty_result(const System& system, std::size_t hours, bool hourly) {
     const std::size_t count = system.technologies().size();
     Result result;
     result.totals.technologies.resize(count);
+    result.totals.reserves.resize(system.reserves().size());
     if (hourly) {
         Hourly& h = result.hourly.emplace();
         for (auto* column : {&h.load_mw, &h.unserved_mw, &h.spilled_mw, &h.price_usd_per_mwh}) {
@@ -52,13 +53,20 @@ Result empty_result(const System& system, std::size_t hours, bool hourly) {
         for (auto* table : {&h.zone_load_mw, &h.zone_unserved_mw, &h.zone_price_usd_per_mwh}) {
             table->resize(system.zones().size() * hours);
         }
+        for (auto* table :
+             {&h.reserve_required_mw, &h.reserve_shortfall_mw, &h.reserve_price_usd_per_mwh}) {
+            table->resize(system.reserves().size() * hours);
+        }
+        h.reserve_revenue_usd.resize(system.reserves().empty() ? 0 : count * hours);
     }
     return result;
 }
 
 void reset(Totals& totals) {
     std::ranges::fill(totals.technologies, Totals::Entry{});
-    totals = {.technologies = std::move(totals.technologies)};
+    std::ranges::fill(totals.reserves, Totals::Reserve{});
+    totals = {.technologies = std::move(totals.technologies),
+              .reserves = std::move(totals.reserves)};
 }
 
 void add(Totals& totals, const Dispatch& hour, const System& system) {
@@ -74,6 +82,10 @@ void add(Totals& totals, const Dispatch& hour, const System& system) {
         sum.start_cost_usd += entry.start_cost_usd;
         sum.inflow_mwh += entry.inflow_mw;
         sum.emissions_t.add(entry.emissions_t);
+    }
+    for (std::size_t i = 0; i < totals.reserves.size(); ++i) {
+        totals.reserves[i].required_mwh += hour.reserves[i].required_mw;
+        totals.reserves[i].shortfall_mwh += hour.reserves[i].shortfall_mw;
     }
     totals.load_mwh += hour.load_mw;
     totals.unserved_mwh += hour.unserved_mw;
@@ -99,6 +111,10 @@ void add(Totals& totals, const Totals& part, double factor) {
         totals.*amount += factor * part.*amount;
     }
     totals.emissions_t.add(part.emissions_t, factor);
+    for (std::size_t i = 0; i < totals.reserves.size(); ++i) {
+        totals.reserves[i].required_mwh += factor * part.reserves[i].required_mwh;
+        totals.reserves[i].shortfall_mwh += factor * part.reserves[i].shortfall_mwh;
+    }
     if (factor == 1) {
         totals.highs_hours += part.highs_hours;
         totals.pivots += part.pivots;
@@ -119,6 +135,9 @@ void record(Hourly& hourly, std::size_t hour, const Dispatch& dispatch) {
         if (!dispatch.zones.empty()) {
             hourly.flow_mw[cell] = entry.flow_mw;
         }
+        if (!dispatch.reserves.empty()) {
+            hourly.reserve_revenue_usd[cell] = entry.reserve_revenue_usd;
+        }
         cell += hourly.load_mw.size();
     }
     cell = hour;
@@ -126,6 +145,13 @@ void record(Hourly& hourly, std::size_t hour, const Dispatch& dispatch) {
         hourly.zone_load_mw[cell] = zone.load_mw;
         hourly.zone_unserved_mw[cell] = zone.unserved_mw;
         hourly.zone_price_usd_per_mwh[cell] = zone.price_usd_per_mwh;
+        cell += hourly.load_mw.size();
+    }
+    cell = hour;
+    for (const Dispatch::Reserve& reserve : dispatch.reserves) {
+        hourly.reserve_required_mw[cell] = reserve.required_mw;
+        hourly.reserve_shortfall_mw[cell] = reserve.shortfall_mw;
+        hourly.reserve_price_usd_per_mwh[cell] = reserve.price_usd_per_mwh;
         cell += hourly.load_mw.size();
     }
 }
@@ -139,6 +165,10 @@ void close_books(Totals& totals, const System& system, std::size_t hours) {
         totals.investment_cost_usd += entry.capacity_cost_usd;
         totals.operating_cost_usd += entry.running_cost_usd;
         totals.emissions_t.add(entry.emissions_t);
+    }
+    for (std::size_t i = 0; i < totals.reserves.size(); ++i) {
+        totals.operating_cost_usd +=
+            system.reserves()[i].shortfall_usd_per_mwh * totals.reserves[i].shortfall_mwh;
     }
     totals.total_cost_usd = totals.investment_cost_usd + totals.operating_cost_usd;
 }

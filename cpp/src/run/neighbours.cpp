@@ -104,7 +104,9 @@ void Neighbours::Member::compare_with(const Dispatcher& centre) {
     }
     const HourlyModel& model = dispatcher.model;
     for (std::size_t flow = 0; flow < model.flow_count(); ++flow) {
-        is_always_moved[model.family_of(flow)] = differs[model.flow(flow).technology];
+        const Flow& given = model.flow(flow);
+        is_always_moved[model.family_of(flow)] =
+            given.has_technology() && differs[given.technology];
     }
     for (std::size_t zone = 0; zone < is_as_centre.size(); ++zone) {
         is_always_moved[zone] = !is_as_centre[zone];
@@ -118,7 +120,8 @@ void Neighbours::Member::find_moved(const HourlyLp& centre) {
     for (std::size_t i = 0; i < centre.families.size(); ++i) {
         const Family& own = dispatcher.model.lp().families[i];
         const Family& other = centre.families[i];
-        // Commitments and ramps follow the state, which differs whatever the direction.
+        // Commitments and ramps follow the state, which differs whatever the direction. A reserve's
+        // requirement follows the capacity of variable plant.
         const bool may_differ = i >= centre.zones && other.bounds_vary;
         if (is_always_moved[i] ||
             (may_differ && (own.upper != other.upper || own.lower != other.lower))) {

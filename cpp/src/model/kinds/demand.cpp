@@ -21,6 +21,22 @@ public:
                                        .price_series = find_series(system, technology, "price"),
                                        .price_sign = -1})) {}
 
+    /// It can stop buying: reserve ≤ what it buys.
+    [[nodiscard]] Headroom add_headroom(Formulation& formulation) const override {
+        const Flow bought = formulation.flows[bought_];
+        const std::string label = bought.label + "_headroom";
+        const std::size_t row = formulation.add(Row{label, bought.technology});
+        formulation.flows[bought_].entries.push_back({row, -1});
+        // Its upper bound lies beyond what the row allows.
+        formulation.add(Flow{.label = label,
+                             .technology = bought.technology,
+                             .role = Flow::Role::slack,
+                             .entries = {{row, 1}},
+                             .size = bought.size,
+                             .most = 2});
+        return {{{row, 1}}, bought.size};
+    }
+
     void settle(Settlement& settlement, Dispatch::Entry& entry) const override {
         const double bought_mw = settlement.value(bought_);
         const double price =
@@ -41,7 +57,9 @@ void check(const Demand& kind, const Technology& technology, const Operation& /*
     refuse_incentive(technology);
 }
 
-Traits traits(const Demand& kind) { return {.series = series_of(kind.follows)}; }
+Traits traits(const Demand& kind) {
+    return {.series = series_of(kind.follows), .holds_reserve = true};
+}
 
 std::unique_ptr<Component> declare(const Demand& kind, const System& system, std::size_t technology,
                                    Formulation& formulation) {

@@ -13,7 +13,8 @@ Traits traits(const Fast& kind) {
     return {.units = kind.units,
             .bands = kind.bands,
             .series = series_of(kind.follows),
-            .delivered_per_source_mwh = 1};
+            .delivered_per_source_mwh = 1,
+            .holds_reserve = true};
 }
 
 std::unique_ptr<Component> declare(const Fast& kind, const System& system, std::size_t technology,

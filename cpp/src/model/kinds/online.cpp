@@ -30,13 +30,18 @@ public:
                                          .series = output.series,
                                          .bounds_vary = true,
                                          .steering_usd_per_mwh = -ties::online_usd_per_mw});
-        add_limit("_headroom", 1, -1, formulation);
+        headroom_ = add_limit("_headroom", 1, -1, formulation);
         if (online.min_output > 0) {
             add_limit("_footroom", -1, online.min_output, formulation);
         }
         if (online.start_usd_per_mw > 0) {
             add_starts(formulation);
         }
+    }
+
+    /// Output + reserve ≤ U.
+    [[nodiscard]] Headroom add_headroom(Formulation& formulation) const override {
+        return {{{headroom_, 1}}, formulation.flows[output_].size};
     }
 
     void patch(const Outlook& outlook, HourlyModel& model) const override {
@@ -81,9 +86,9 @@ public:
     }
 
 private:
-    /// Adds the row `of_output` × output + `of_online` × U ≤ 0.
-    void add_limit(const char* name, double of_output, double of_online,
-                   Formulation& formulation) const {
+    /// Adds the row `of_output` × output + `of_online` × U ≤ 0, and returns it.
+    std::size_t add_limit(const char* name, double of_output, double of_online,
+                          Formulation& formulation) const {
         const std::string label = formulation.flows[output_].label + name;
         const std::size_t row = formulation.add(Row{label, technology_});
         formulation.flows[output_].entries.push_back({row, of_output});
@@ -95,6 +100,7 @@ private:
                              .entries = {{row, 1}},
                              .size = formulation.flows[output_].size,
                              .most = 2});
+        return row;
     }
 
     /// A start is paid in full, but the plan pays half on every rise and half on every fall: one
@@ -119,6 +125,7 @@ private:
     Online online_;
     std::size_t notice_h_;
     std::size_t capacity_ = 0;
+    std::size_t headroom_ = 0;  ///< A row.
 };
 
 }  // namespace

@@ -124,6 +124,23 @@ void Plant::add_ramp(Ramps ramps, Formulation& formulation) {
                                  .bounds_vary = true});
 }
 
+/// Output + reserve ≤ the capacity, times any profile.
+Headroom Plant::add_headroom(Formulation& formulation) const {
+    const Amount size = formulation.flows[output_].size;
+    const std::string label = formulation.flows[output_].label + "_headroom";
+    const std::size_t row = formulation.add(Row{label, technology_});
+    formulation.flows[output_].entries.push_back({row, 1});
+    // Its upper bound lies beyond what the row allows.
+    formulation.add(Flow{.label = label,
+                         .technology = technology_,
+                         .role = Flow::Role::slack,
+                         .entries = {{row, 1}},
+                         .size = size,
+                         .least = -1,
+                         .series = profile_});
+    return {{{row, 1}}, size};
+}
+
 void Plant::patch(const Outlook& outlook, HourlyModel& model) const {
     if (!ramp_) {
         return;

@@ -39,6 +39,8 @@ public:
     /// The paper's equations 6 to 13: ramp = output − the hour before's, within the limits.
     void add_ramp(Ramps ramps, Formulation& formulation);
 
+    [[nodiscard]] Headroom add_headroom(Formulation& formulation) const override;
+
     /// A kind that narrows the output's bounds does so first.
     void patch(const Outlook& outlook, HourlyModel& model) const override;
     void settle(Settlement& settlement, Dispatch::Entry& entry) const override;

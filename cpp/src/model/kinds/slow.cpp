@@ -103,7 +103,9 @@ Traits traits(const Slow& kind) {
             .bands = kind.bands,
             .series = series_of(kind.follows),
             .commitments = kind.notice_h + 1,
-            .delivered_per_source_mwh = 1};
+            .delivered_per_source_mwh = 1,
+            // Committing other slow plant costs nothing, so its reserve would be free.
+            .holds_reserve = kind.online.has_value()};
 }
 
 std::unique_ptr<Component> declare(const Slow& kind, const System& system, std::size_t technology,

@@ -60,6 +60,12 @@ public:
         add_last_level(system, row, formulation);
     }
 
+    [[nodiscard]] Headroom add_headroom(Formulation& formulation) const override {
+        return {{{add_power_limit(formulation), 1},
+                 {add_energy_limit(formulation), 1 / kind_.discharge_efficiency}},
+                formulation.flows[level_].size};
+    }
+
     void patch(const Outlook& outlook, HourlyModel& model) const override {
         const double capacity_mwh = model.flow(level_).size.value;
         Family& level = model.columns(level_);
@@ -152,6 +158,50 @@ private:
         last_level_ = formulation.add(std::move(last));
     }
 
+    /// The row: discharge − charge + reserve ≤ the most that it delivers.
+    std::size_t add_power_limit(Formulation& formulation) const {
+        const Amount delivered = formulation.flows[discharge_].size;
+        const std::string label = formulation.flows[discharge_].label + "_headroom";
+        const std::size_t row = formulation.add(Row{label, technology_});
+        formulation.flows[discharge_].entries.push_back({row, 1});
+        double drawn_mw = 0;
+        if (charge_) {
+            formulation.flows[*charge_].entries.push_back({row, -1});
+            drawn_mw = formulation.flows[*charge_].size.value;
+        }
+        formulation.add(Flow{.label = label,
+                             .technology = technology_,
+                             .role = Flow::Role::slack,
+                             .entries = {{row, 1}},
+                             .size = delivered,
+                             .least = -1,
+                             .loose_most_mw = 2 * drawn_mw + delivered.value});
+        return row;
+    }
+
+    /// The row: an hour of the reserve, before the loss in discharging, ≤ the level.
+    std::size_t add_energy_limit(Formulation& formulation) const {
+        const Flow level = formulation.flows[level_];
+        const std::size_t row = formulation.add(Row{level.label + "_headroom", technology_});
+        formulation.flows[level_].entries.push_back({row, -1});
+        if (last_level_) {
+            formulation.flows[*last_level_].entries.push_back({row, -1});
+        }
+        const auto add_slack = [&](const char* name, std::size_t in_row, double most) {
+            formulation.add(Flow{.label = level.label + name,
+                                 .technology = technology_,
+                                 .role = Flow::Role::slack,
+                                 .entries = {{in_row, 1}},
+                                 .size = level.size,
+                                 .most = most});
+        };
+        // Its upper bound lies beyond what the row allows.
+        add_slack("_headroom", row, 2);
+        // The level was the logical of its own row. A slack that is always 0 takes that place.
+        add_slack("_logical", level.entries[0].row_family, 0);
+        return row;
+    }
+
     Storage kind_;
     std::size_t technology_;
     std::size_t zone_;
@@ -199,7 +249,7 @@ void check(const Storage& kind, const Technology& technology, const Operation& /
 }
 
 Traits traits(const Storage& kind) {
-    Traits found{.delivered_per_source_mwh = kind.discharge_efficiency};
+    Traits found{.delivered_per_source_mwh = kind.discharge_efficiency, .holds_reserve = true};
     if (kind.inflow) {
         found.series.push_back({"inflow", FollowedSeries::Measure::mw});
     }
