@@ -22,6 +22,7 @@ def core_system(system):
     ]
     settings = "horizon_h theta unserved_usd_per_mwh warmup_h interest_rate tax_usd_per_t"
     keys = _fields(system, f"{settings} spill_usd_per_mwh")
+    keys["reserves"] = list(map(_reserve, system.reserves))
     return _core.System(technologies, cyclic=system.start == "cyclic", zones=zones, **keys)
 
 
@@ -41,6 +42,12 @@ def run_core(system, solver="auto", **options):
 
 def _fields(source, names):
     return {name: getattr(source, name) for name in names.split()}
+
+
+def _reserve(reserve):
+    keys = _fields(reserve, "mw load_share variable_share shortfall_usd_per_mwh")
+    zones = list(map(str, reserve.zones or ()))
+    return _core.Reserve(reserve.name, list(reserve.providers), zones=zones, **keys)
 
 
 def _kind(tech):

@@ -11,6 +11,7 @@ from reference.lp import (
     LEVEL_REWARD_USD,
     ONLINE_REWARD_USD,
     RESERVOIR_TIE_USD,
+    SHORTFALL_TIE_USD,
     STACK_TIE_USD,
 )
 from smart_invest import _core
@@ -92,6 +93,8 @@ def check_run(system, expected, solver, **options):
     scale, settled = size_mw(system), expected.hourly
     for name in ("unserved_mw", "spilled_mw", "output_mw", "level_mwh", "curtailed_mw"):
         assert_close(hourly[name], getattr(settled, name), scale, f"{solver}: {name}")
+    short_mw = hourly["reserve_shortfall_mw"]
+    assert_close(short_mw, settled.reserve_shortfall_mw, scale, f"{solver}: reserve shortfall")
     sums = {
         "load_mwh": load_mw_of(system),
         "unserved_mwh": settled.unserved_mw,
@@ -184,6 +187,9 @@ def objective_usd(system, state, others, plan):
             changes = np.abs(np.diff(plan.online_mw[i], prepend=state.online_mw(i)))
             by_lead += (tech.start_usd_per_mw or 0) / 2 * changes
             by_lead -= ONLINE_REWARD_USD * plan.online_mw[i]
+    for later, reserve in enumerate(reversed(system.reserves)):
+        usd = reserve.shortfall_usd_per_mwh + later * SHORTFALL_TIE_USD
+        by_lead += usd * plan.reserve_shortfall_mw[-1 - later]
     reward = 0
     for j, (i, tech) in enumerate(system.of("storage")):
         by_lead += tech.charge_usd_per_mwh * plan.charge_mw[i]

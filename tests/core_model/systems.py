@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from hypothesis import strategies as st
 
-from reference import Series, Size, System, Technology
+from reference import Reserve, Series, Size, System, Technology
 
 
 def series(values):
@@ -187,7 +187,7 @@ class _Random:
 
 
 @st.composite
-def systems(draw, *, ties, zones=False):
+def systems(draw, *, ties, zones=False, reserves=False):
     """Without `ties` there is at most one store, and stack prices are all different and not 0."""
     random = _Random(draw, ties)
     counts = {
@@ -211,7 +211,35 @@ def systems(draw, *, ties, zones=False):
         start=random.pick("empty", "empty", "cyclic"),
         spill_usd_per_mwh=random.pick(None, None, 1.37, 5e4),
     )
-    return _in_zones(system, random) if zones else system
+    system = _in_zones(system, random) if zones else system
+    return _with_reserves(system, random) if reserves else system
+
+
+def _with_reserves(system, random):
+    """Some ask for nothing, some for more than there is, and some cost more than lost load."""
+    added = [random.technology("spare", random.pick("fast", "demand"))]
+    system = replace(system, technologies=(*system.technologies, *added))
+    able = [
+        t.name
+        for t in system.technologies
+        if t.kind in ("fast", "storage", "demand") or t.is_online
+    ]
+    rng, zones = random.rng, len(system.loads)
+    reserves = [
+        Reserve(
+            f"reserve{index}",
+            tuple(name for name in able if rng.random() < 0.7) or (able[0],),
+            mw=random.scale_mw * random.pick(rng.uniform(0, 0.3), 0, 2),
+            load_share=random.pick(rng.uniform(0, 0.3), 0),
+            variable_share=random.pick(rng.uniform(0, 0.5), 0),
+            zones=(rng.integers(zones),) if zones > 1 and random.pick(False, True) else None,
+            shortfall_usd_per_mwh=random.pick(
+                1000, rng.uniform(5, 90), 1.7 * random.unserved_usd_per_mwh
+            ),
+        )
+        for index in range(random.pick(1, 2, 3))
+    ]
+    return replace(system, reserves=tuple(reserves))
 
 
 def _in_zones(system, random):

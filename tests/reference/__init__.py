@@ -7,11 +7,12 @@ from .lp import HourlyLP, Plan, State
 from .run import Run, Stepper, simulate
 from .scenario import read_scenario
 from .settle import Settled, settle
-from .system import Series, Size, System, Technology
+from .system import Reserve, Series, Size, System, Technology
 
 __all__ = [
     "HourlyLP",
     "Plan",
+    "Reserve",
     "Run",
     "Series",
     "Settled",

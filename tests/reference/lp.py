@@ -14,6 +14,7 @@ LEVEL_REWARD_USD = 0.00001
 ONLINE_REWARD_USD = 0.0001
 RESERVOIR_TIE_USD = 0.000001
 LINK_TIE_USD = 0.0001
+SHORTFALL_TIE_USD = 0.00025
 # With zones, the present hour's load is shed in slices of these shares. Each costs a tie more.
 SLICE_SHARES = np.diff([0, 1, 2, 4, 6, 8, 12, 16, 24, 32, 40, 48, 56, 64]) / 64
 SLICE_TIE_USD = 0.000005
@@ -47,6 +48,7 @@ class Plan:
     online_mw: np.ndarray
     flow_mw: np.ndarray
     back_mw: np.ndarray | None = None  # what a link takes the other way, within `flow_mw`
+    reserve_shortfall_mw: np.ndarray | None = None  # by reserve and lead
 
 
 class _Matrix:
@@ -111,6 +113,7 @@ class HourlyLP:
         self.total, self.ramp_rows, self.level_rows = {}, {}, {}
         self.bands, self.inflow, self.online, self.start_rows = {}, {}, {}, {}
         self.open_rows = []  # those that are at most 0
+        self.headroom_rows = {}  # by technology: of its output, or its power, plus its reserves
 
         matrix = _Matrix(system.horizon_h)
         self.balance_rows = [matrix.rows() for _ in system.loads]
@@ -136,6 +139,7 @@ class HourlyLP:
             self.bands[i] = self._supply(
                 matrix, tech.zone, -1, tech.usable, -(tech.value_usd_per_mwh or 0)
             )[None]
+        self._add_reserves(matrix)
         self.own_cost, self.own_tied_cost = map(np.concatenate, (matrix.cost, matrix.tied_cost))
         self.untied_cost = self.own_cost.copy()
         self.own_upper = np.concatenate(matrix.upper)
@@ -193,6 +197,7 @@ class HourlyLP:
             matrix.put(self.open_rows[-1], self.total[i], of_output)
             if of_online:
                 matrix.put(self.open_rows[-1], self.online[i], of_online)
+        self.headroom_rows[i] = self.open_rows[-2]
         start_usd = tech.start_usd_per_mw or 0
         self.start_rows[i] = matrix.difference_rows(self.online[i])
         # The plan pays half on a rise and half on a fall.
@@ -223,6 +228,52 @@ class HourlyLP:
                 matrix.put(last_row, matrix.columns(tech.usable / 8, -usd)[-1:], 1)
                 matrix.upper[-1][:-1] = 0
 
+    def _add_reserves(self, matrix):
+        reserves, self.reserve_rows, self.held = self.system.reserves, [], []
+        self.shortfall = np.zeros((len(reserves), matrix.leads), dtype=np.int32)
+        for k, reserve in enumerate(reserves):
+            tie = SHORTFALL_TIE_USD * (len(reserves) - 1 - k)
+            self.shortfall[k] = matrix.columns(np.inf, reserve.shortfall_usd_per_mwh, tie)
+            self.reserve_rows.append(matrix.rows())
+            matrix.put(self.reserve_rows[k], self.shortfall[k], 1)
+        for i, tech in enumerate(self.system.technologies):
+            served = [k for k, each in enumerate(reserves) if tech.name in each.providers]
+            limits = self._add_headroom(matrix, i, tech) if served else []
+            for k in served:
+                held = matrix.columns(np.inf)
+                self.held.append((i, k, held))
+                for rows, coefficient in [(self.reserve_rows[k], 1), *limits]:
+                    matrix.put(rows, held, coefficient)
+
+    def _add_headroom(self, matrix, i, tech):
+        """The rows that limit what a provider holds, each with the coefficient of that."""
+        if tech.is_online:
+            return [(self.headroom_rows[i], 1)]
+        rows = self.headroom_rows[i] = matrix.rows()
+        if tech.kind == "demand":
+            matrix.put(rows, self.bands[i][0], -1)
+            self.open_rows.append(rows)
+            return [(rows, 1)]
+        for columns in self.output[i]:
+            matrix.put(rows, columns, 1)
+        if tech.kind == "fast":
+            return [(rows, 1)]
+        matrix.put(rows, self.charge[i], -1)
+        self.open_rows.append(matrix.rows())
+        matrix.put(self.open_rows[-1], self.level[i], -1)
+        return [(rows, 1), (self.open_rows[-1], 1 / tech.discharge_efficiency)]
+
+    def _reserve_bounds(self, load_mw, seen):
+        for reserve, rows in zip(self.system.reserves, self.reserve_rows, strict=True):
+            required_mw = reserve.required_mw(self.system, load_mw, seen)
+            yield rows, required_mw, required_mw
+        for i, rows in self.headroom_rows.items():
+            tech, ones = self.system.technologies[i], np.ones(len(rows))
+            if tech.kind == "fast":
+                yield rows, -np.inf * ones, tech.usable * seen.get((i, "profile"), ones)
+            elif tech.kind == "storage":
+                yield rows, -np.inf * ones, tech.flow_limits_mw[1] * ones
+
     def _bounds(self, state, load_mw, seen):
         """This hour's columns and rows, each as (indices, lower, upper)."""
         columns, rows, none = [], [], 0 * load_mw
@@ -252,7 +303,7 @@ class HourlyLP:
                     columns.append((self.online[i], *online_limits(tech, i, state, share)))
                     before = [state.online_mw(i)]
                     rows.append((self.start_rows[i][:1], before, before))
-        return columns, rows
+        return columns, [*rows, *self._reserve_bounds(load_mw, seen)]
 
     @staticmethod
     def _ramp_bounds(tech, i, state, share):
@@ -375,7 +426,7 @@ class HourlyLP:
         unserved = x[self.unserved].sum(axis=0)
         if self.slices is not None:
             unserved[0] += x[self.slices].sum()
-        return Plan(objective, unserved, x[self.spilled].sum(axis=0), *tables)
+        return Plan(objective, unserved, x[self.spilled].sum(axis=0), *tables, x[self.shortfall])
 
     def untied_usd(self):
         """The cost of the last plan without the terms that break ties."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .system import Series, Size, System, Technology
+from .system import Reserve, Series, Size, System, Technology
 
 
 def read_scenario(path):
@@ -23,12 +23,15 @@ def read_scenario(path):
     for keys in scenario["tech"].values():
         places = keys.pop("zones", None) or [keys.get("zone", "")]
         keys |= dict(zip(("zone", "to"), map(list(zones).index, places), strict=False))
+    for keys in scenario.get("reserve", {}).values():
+        keys["zones"] = tuple(map(list(zones).index, keys.get("zones", ())))
     return System(
         load,
         tuple(_technology(*item, series, read_table) for item in scenario["tech"].items()),
         interest_rate=economics.get("interest_rate", 0.02),
         tax_usd_per_t=tuple(economics.get(f"{gas}_usd_per_t", 0) for gas in ("co2", "so2", "nox")),
         other_loads=tuple(other_loads),
+        reserves=tuple(Reserve(name, **keys) for name, keys in scenario.get("reserve", {}).items()),
         **scenario.get("operation", {}),
     )
 

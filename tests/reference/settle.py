@@ -20,13 +20,14 @@ class Settled:
     start_cost_usd: np.ndarray
     cost_usd: np.ndarray
     flow_mw: np.ndarray
+    reserve_shortfall_mw: np.ndarray  # by reserve and hour
 
 
 def settle(system, hours, states, plans):
     """Settle lead 0 of each plan, made from its state. `hours` are positions in the series."""
     unserved, spilled, output, charge, level, inflow, online, flow = (
         np.stack([getattr(plan, name)[..., 0] for plan in plans], axis=-1)
-        for name in list(vars(plans[0]))[1:-1]
+        for name in list(vars(plans[0]))[1:-2]
     )
     cost, curtailed, starts = np.zeros((3, *output.shape))
     actuals = system.actuals(hours)
@@ -67,6 +68,8 @@ def settle(system, hours, states, plans):
     for i, tech in system.of("demand"):
         cost[i] = ((tech.value_usd_per_mwh or 0) + actuals.get((i, "price"), 0)) * output[i]
     hourly_cost = cost.sum(axis=0) + system.unserved_usd_per_mwh * unserved
+    shortfall = np.stack([plan.reserve_shortfall_mw[:, 0] for plan in plans], axis=-1)
+    hourly_cost += [each.shortfall_usd_per_mwh for each in system.reserves] @ shortfall
     spilled += freed.sum(axis=0)
     return Settled(
         unserved,
@@ -80,6 +83,7 @@ def settle(system, hours, states, plans):
         starts,
         hourly_cost,
         flow,
+        shortfall,
     )
 
 

@@ -142,6 +142,25 @@ class Technology:
 
 
 @dataclass(frozen=True)
+class Reserve:
+    name: str
+    providers: tuple[str, ...]
+    mw: float = 0
+    load_share: float = 0
+    variable_share: float = 0
+    zones: tuple[int, ...] | None = None
+    shortfall_usd_per_mwh: float = 1000
+
+    def required_mw(self, system, load_mw, seen):
+        """From the first zone's load and the followed series, as they were forecast."""
+        zones = self.zones or range(len(system.loads))
+        loads_mw = sum(seen.get((zone, "load"), load_mw) for zone in zones)
+        plant = [(i, tech) for i, tech in system.of("variable") if tech.zone in zones]
+        could_mw = sum(tech.usable * seen[i, "series"] for i, tech in plant)
+        return self.mw + self.load_share * loads_mw + self.variable_share * could_mw
+
+
+@dataclass(frozen=True)
 class Stack:
     """Bands, cheapest first. `rates` has a row per band: $/MWh, then t/MWh of each gas."""
 
@@ -189,6 +208,7 @@ class System:
     start: str = "empty"
     spill_usd_per_mwh: float | None = None
     other_loads: tuple[Series, ...] = ()  # of the zones after the first
+    reserves: tuple[Reserve, ...] = ()
 
     @property
     def loads(self):

@@ -72,6 +72,7 @@ def test_the_other_pickles_open():
     stepper, scenario = si.Stepper("scenario.toml"), unpickled("scenario")
     stepper.warm_up()
     stepper.theta = 1.1
+    assert unpickled("dispatch").reserves == {}
     assert unpickled("dispatch").output_mw == pytest.approx(
         stepper.step(stepper.forecasts(0)).output_mw
     )

@@ -52,6 +52,26 @@ def test_matches_the_planning_cases(shared, case, solver):
     assert solver == "highs" or found.highs_hours < 0.001 * found.hours
 
 
+@pytest.mark.parametrize(
+    ("case", "solver"), [("reserves", "auto"), ("reserves", "highs"), ("rts_reserve", "auto")]
+)
+def test_matches_the_cases_with_reserves(shared, case, solver):
+    folder = shared / "release_0.3" / "cases"
+    expected = json.loads((folder / f"{case}.json").read_text())
+    found = si.simulate(folder / f"{case}.toml", solver=solver)
+
+    for key in ("total_cost_usd", "co2_t", "reserve_shortfall_mwh"):
+        assert getattr(found, key) == pytest.approx(expected[key], rel=1e-6), key
+    # The answers do not share curtailment among variable plant of one price, so those are summed.
+    free = {"wind", "solar", "hydro"} if case == "rts_reserve" else set()
+    ours, theirs = (
+        {name: mwh[name] for name in mwh.keys() - free} | {"free": sum(map(mwh.get, free))}
+        for mwh in (found.generation_mwh, expected["generation_mwh"])
+    )
+    assert ours == pytest.approx(theirs, rel=1e-6)
+    assert solver == "highs" or found.highs_hours < 0.001 * found.hours
+
+
 def test_online_plant_on_perfect_forecasts_is_near_its_bound(shared):
     perfect = {"series.wind.forecast": "perfect", "tech.wind.trust": None}
     result = si.compare(si.load(shared / "planning/rts.toml").set(perfect))

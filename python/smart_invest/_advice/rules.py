@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from smart_invest import _core
 from smart_invest._advice.trials import Changes, Trials, rounded_up
 from smart_invest._result.records import Advice, Concern, TechnologyFigures
+from smart_invest._result.result_data import earned_usd
 from smart_invest._run.metrics import renewable_share
 from smart_invest._scenario import SHADOW_PRICES, FastSpec, dotted
 from smart_invest._scenario.arrays import storage_values
@@ -99,7 +100,7 @@ def must_run_plant(trials: Trials, figures: Mapping[str, TechnologyFigures]) -> 
     """Fast plant that `min_output` keeps running at a loss."""
     operating_usd = abs(trials.before(trials.problem.members)["operating_cost_usd"].item())
     for name, spec in trials.problem.settings.tech.items():
-        loss_usd = figures[name]["operating_cost_usd"] - figures[name]["revenue_usd"]
+        loss_usd = figures[name]["operating_cost_usd"] - earned_usd(figures[name])
         if (
             isinstance(spec, FastSpec)
             and spec.min_output

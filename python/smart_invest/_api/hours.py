@@ -70,6 +70,9 @@ class Dispatch(Pickled, stored_as="Dispatch"):
     flow_mw: dict[str, float] = field(default_factory=dict)  # from a link's first zone
     # Each zone's load_mw, unserved_mw, spilled_mw and price_usd_per_mwh.
     zones: dict[str, dict[str, float]] = field(default_factory=dict)
+    # Each reserve's required_mw, shortfall_mw and price_usd_per_mwh.
+    reserves: dict[str, dict[str, float]] = field(default_factory=dict)
+    reserve_revenue_usd: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,3 +88,4 @@ class Plan(Pickled, stored_as="Plan"):
     inflow_mw: dict[str, Floats] = field(default_factory=dict)
     online_mw: dict[str, Floats] = field(default_factory=dict)
     flow_mw: dict[str, Floats] = field(default_factory=dict)
+    reserve_shortfall_mw: dict[str, Floats] = field(default_factory=dict)  # by reserve

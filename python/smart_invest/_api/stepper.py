@@ -18,6 +18,7 @@ from smart_invest._scenario import (
     Scenario,
     ScenarioSource,
     SlowSpec,
+    providers,
     settings_of,
     suggestion,
 )
@@ -83,6 +84,7 @@ class Stepper(Pickled, stored_as="Stepper"):
         specs = settings.tech.items()
         self._online = [name for name, s in specs if isinstance(s, SlowSpec) and s.is_online]
         self._fed = [name for name, spec in specs if "inflow" in spec.followed_series]
+        self._providers = list(providers(settings.reserves))
 
     def _to_fields(self) -> Record:
         return {
@@ -195,6 +197,8 @@ class Stepper(Pickled, stored_as="Stepper"):
             inflow_mw=self._named(hour["inflow_mw"], self._fed),
             flow_mw=self._named(hour["flow_mw"], self._links),
             zones=dict(zip(self._settings.zones, hour["zones"], strict=True)),
+            reserves=dict(zip(self._settings.reserves, hour["reserves"], strict=True)),
+            reserve_revenue_usd=self._named(hour["reserve_revenue_usd"], self._providers),
         )
 
     def plan(self) -> Plan:
@@ -210,6 +214,9 @@ class Stepper(Pickled, stored_as="Stepper"):
             inflow_mw=self._named(list(plan["inflow_mw"]), self._fed),
             online_mw=self._named(list(plan["online_mw"]), self._online),
             flow_mw=self._named(list(plan["flow_mw"]), self._links),
+            reserve_shortfall_mw=dict(
+                zip(self._settings.reserves, plan["reserve_shortfall_mw"], strict=True)
+            ),
         )
 
     def write_mps(self, path: str | os.PathLike[str]) -> None:

@@ -24,17 +24,18 @@ from smart_invest._result.reliability import (
     reliability,
     too_few_members,
 )
+from smart_invest._result.reserves import ReserveHours, reserve_figures, reserve_hours
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.shortfall import Shortfall, shortfall
 from smart_invest._result.zones import LinkUse, link_use, mean_zones, revenue_usd, zone_figures
 from smart_invest._run import metrics
 from smart_invest._run.margin import reserve_margin
-from smart_invest._scenario import SHADOW_PRICES, SlowSpec, in_service
+from smart_invest._scenario import SHADOW_PRICES, SlowSpec, in_service, providers
 from smart_invest._types import Floats
 
 if TYPE_CHECKING:
     from smart_invest._core import Hourly, Totals
-    from smart_invest._scenario.arrays import Member, Point, Problem, Rating, Size, Technology
+    from smart_invest._scenario.arrays import Member, Point, Problem, Rating, Size
 
 _ROUNDING = 1e-9
 _NO_PLOTS: PlotData = {"stacks": {}, "first_hour": 0, "forecasts": {}}
@@ -51,6 +52,8 @@ class FromHours(NamedTuple):
     lost_load_h: Floats  # by month and hour
     links: LinkUse
     zones: dict[str, ZoneFigures]
+    reserves: ReserveHours
+    reserve_revenue_usd: Floats  # empty without reserves
 
 
 class Measured(NamedTuple):
@@ -85,6 +88,8 @@ def measure(
         lost_load_h=by_month_and_hour(problem, member, hourly),
         links=links,
         zones=zone_figures(problem, member, hourly),
+        reserves=reserve_hours(hourly),
+        reserve_revenue_usd=hourly["reserve_revenue_usd"].sum(axis=1),
     )
     sheds = from_hours.reliability["worst_event"] is not None
     why = shortfall(problem, point, member, hourly) if sheds else None
@@ -123,6 +128,8 @@ def assemble(
         capacity=point.capacity,
         sizes={size.name: _size(size, point[size.name]) for size in problem.sizes},
         zones=from_hours.zones or None if from_hours else None,
+        reserves=reserve_figures(problem, totals, from_hours.reserves if from_hours else None)
+        or None,
         warnings=warnings or None,
         theta=point["theta"],
         policy=point.policy,
@@ -131,7 +138,7 @@ def assemble(
         highs_hours=_count(float(totals["highs_hours"][0])),
         seconds=seconds,
         technologies={
-            tech.name: _technology(tech, index, totals, from_hours, ratings[tech.name], hours)
+            tech.name: _technology(problem, index, totals, from_hours, ratings[tech.name], hours)
             for index, tech in enumerate(problem.technologies)
         },
         limits=_limits(problem, point, totals, members) or None,
@@ -187,18 +194,22 @@ def _mean_from_hours(runs: Sequence[Measured]) -> FromHours | None:
     each = {run.member: run.from_hours for run in runs if run.from_hours}
     if len(each) < 2:
         return runs[0].from_hours
-    prices, revenues, deliveries, overflows, reliabilities, hours, links, zones = zip(
-        *each.values(), strict=True
-    )
+    runs_hours = list(each.values())
+
+    def mean(field: str) -> Any:
+        return np.mean([getattr(one, field) for one in runs_hours], 0)
+
     return FromHours(
-        mean_price_usd_per_mwh=fmean(prices),
-        revenue_usd=np.mean(revenues, 0),
-        delivered_mwh=np.mean(deliveries, 0),
-        overflow_mwh=np.mean(overflows, 0),
-        reliability=mean_reliability(dict(zip(each, reliabilities, strict=True))),
-        lost_load_h=np.mean(hours, 0),
-        links=LinkUse(*np.mean(links, 0)),
-        zones=mean_zones(dict(zip(each, zones, strict=True))),
+        mean_price_usd_per_mwh=fmean(one.mean_price_usd_per_mwh for one in runs_hours),
+        revenue_usd=mean("revenue_usd"),
+        delivered_mwh=mean("delivered_mwh"),
+        overflow_mwh=mean("overflow_mwh"),
+        reliability=mean_reliability({member: one.reliability for member, one in each.items()}),
+        lost_load_h=mean("lost_load_h"),
+        links=LinkUse(*mean("links")),
+        zones=mean_zones({member: one.zones for member, one in each.items()}),
+        reserves=ReserveHours(*mean("reserves")),
+        reserve_revenue_usd=mean("reserve_revenue_usd"),
     )
 
 
@@ -211,13 +222,14 @@ def _size(size: Size, capacity: float) -> SizeFigures:
 
 
 def _technology(
-    tech: Technology,
+    problem: Problem,
     index: int,
     totals: Totals,
     from_hours: FromHours | None,
     rating: Rating,
     hours: float,
 ) -> TechnologyFigures:
+    tech = problem.technologies[index]
     investment_usd, operating_usd = totals["capacity_cost_usd"][0], totals["running_cost_usd"][0]
     figures = {
         "generation_mwh": totals["generation_mwh"][0],
@@ -234,6 +246,9 @@ def _technology(
     if from_hours:
         figures["revenue_usd"] = from_hours.revenue_usd
         figures["profit_usd"] = from_hours.revenue_usd - operating_usd - investment_usd
+        if tech.name in providers(problem.settings.reserves):
+            figures["reserve_revenue_usd"] = from_hours.reserve_revenue_usd
+            figures["profit_usd"] += from_hours.reserve_revenue_usd
         full_mwh = rating.power_mw * hours
         figures["capacity_factor"] = from_hours.delivered_mwh / (full_mwh or math.nan)
         if "inflow_mwh" in figures:

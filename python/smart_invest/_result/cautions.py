@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from smart_invest._result.advice_text import CAUSES_OF_SHEDDING, remedy
-from smart_invest._result.result_data import ResultData
+from smart_invest._result.result_data import ResultData, earned_usd
 from smart_invest._result.words import against_limit, number, percent
 from smart_invest._run.metrics import LIMITED, is_met
 from smart_invest._scenario import SlowSpec, dotted
@@ -24,7 +24,13 @@ _OF_ITS_COST = 0.9
 
 def cautions(result: ResultData) -> list[str]:
     found = [_STOPPED_EARLY[key] for key in _STOPPED_EARLY if key == result.search_status]
-    return [*found, *_missed_limits(result), *_shed_load(result), *(result.warnings or ())]
+    return [
+        *found,
+        *_missed_limits(result),
+        *_shed_load(result),
+        *_short_reserves(result),
+        *(result.warnings or ()),
+    ]
 
 
 def part_year(problem: Problem) -> Iterator[str]:
@@ -41,7 +47,7 @@ def free_starts(problem: Problem, result: ResultData) -> Iterator[str]:
     for name, spec in problem.settings.tech.items():
         if isinstance(spec, SlowSpec) and spec.min_output and not spec.start_usd_per_mw:
             figures = result.technologies[name]
-            if figures["revenue_usd"] < _OF_ITS_COST * figures["operating_cost_usd"]:
+            if earned_usd(figures) < _OF_ITS_COST * figures["operating_cost_usd"]:
                 yield (
                     f"Starting {name} is free, so as much of it is kept online as can run at "
                     "min_output. It then cannot turn down, and prices fall to 0. Give it "
@@ -94,3 +100,15 @@ def _shed_load(result: ResultData) -> Iterator[str]:
             f"Load was shed: {number(result.unserved_mwh)} MWh, {percent(share)} of the load, "
             f"which the total cost counts at the value of lost load.{cause}"
         )
+
+
+def _short_reserves(result: ResultData) -> Iterator[str]:
+    for name, reserve in (result.reserves or {}).items():
+        if reserve.get("shortfall_hours", reserve["shortfall_mwh"]) > 0:
+            share = reserve["shortfall_mwh"] / reserve["required_mwh"]
+            yield (
+                f"The reserve {name} fell short by {number(reserve['shortfall_mwh'])} MWh, "
+                f"{percent(share)} of its requirement, which the total cost counts at "
+                f"{dotted('reserve', name, 'shortfall_usd_per_mwh')}. Its providers had no more "
+                "headroom, or holding more would have cost more than that."
+            )

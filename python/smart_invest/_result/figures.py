@@ -30,9 +30,10 @@ class Place(Flag):
     MARGINS = auto()  # capacity
     LINKS = auto()  # link
     ZONES = auto()  # zone
+    RESERVES = auto()  # operating reserve
 
 
-TOTALS, LOST_LOAD, TILES, SWEEP, MEMBERS, OUTPUT, EARNINGS, MARGINS, LINKS, ZONES = Place
+TOTALS, LOST_LOAD, TILES, SWEEP, MEMBERS, OUTPUT, EARNINGS, MARGINS, LINKS, ZONES, RESERVES = Place
 
 
 class Figure(NamedTuple):
@@ -75,7 +76,12 @@ _FIGURES = (
     Figure("back_mwh", "Back", "MWh", "number", LINKS),
     Figure("hours_at_limit", "Hours full", "", "number", LINKS),
 
+    Figure("required_mwh", "Required", "MWh", "number", RESERVES),
+    Figure("shortfall_mwh", "Shortfall", "MWh", "number", RESERVES),
+    Figure("shortfall_hours", "Hours short", "", "number", RESERVES),
+
     Figure("revenue_usd", "Revenue", "$", "money", EARNINGS | LINKS),
+    Figure("reserve_revenue_usd", "Reserve revenue", "$", "money", EARNINGS),
     Figure("total_cost_usd", "Total cost", "$", "money", TOTALS | TILES | SWEEP | MEMBERS),
     Figure("total_cost_stderr_usd", "  standard error", "$", "money", TOTALS | SWEEP),
     Figure("investment_cost_usd", "  capital and O&M", "$", "money", TOTALS | EARNINGS),
@@ -91,7 +97,8 @@ _FIGURES = (
     Figure("marginal_cost_usd_per_year", "Costs", "$ a year", "money", MARGINS),
     Figure("lcoe_usd_per_mwh", "Levelised cost", "$/MWh", "price", TOTALS | TILES | SWEEP,
            "served"),
-    Figure("mean_price_usd_per_mwh", "Mean price", "$/MWh", "price", TOTALS | ZONES),
+    Figure("mean_price_usd_per_mwh", "Mean price", "$/MWh", "price",
+           TOTALS | ZONES | RESERVES),
 
     Figure("renewable_share", "Renewable share", "", "share", TOTALS | TILES | SWEEP | MEMBERS,
            "of the load"),
@@ -104,6 +111,7 @@ _FIGURES = (
     Figure("overflow_mwh", "Overflow", "MWh", "number", OUTPUT),
     Figure("spilled_mwh", "Spilled", "MWh", "number", TOTALS),
     Figure("unserved_mwh", "Unserved", "MWh", "number", MEMBERS | ZONES),
+    Figure("reserve_shortfall_mwh", "Reserve shortfall", "MWh", "number", TOTALS | SWEEP | MEMBERS),
     Figure("co2_t", "CO2", "t", "number", TOTALS | TILES | SWEEP | OUTPUT),
     Figure("so2_t", "SO2", "t", "number", TOTALS),
     Figure("nox_t", "NOx", "t", "number", TOTALS),

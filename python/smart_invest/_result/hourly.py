@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from smart_invest._result.column_order import new_columns_last
-from smart_invest._scenario import ZONE_COLUMNS, in_service
+from smart_invest._scenario import RESERVE_COLUMNS, ZONE_COLUMNS, in_service
 from smart_invest._storage.spreadsheet import TIME_FORMAT
 from smart_invest._types import Floats
 
@@ -58,6 +58,13 @@ def _columns(problem: Problem, member: Member, hourly: Hourly) -> dict[str, Floa
     by_zone = hourly["zone_load_mw"], hourly["zone_unserved_mw"], hourly["zone_price_usd_per_mwh"]
     for zone, *rows in zip(problem.settings.zones, *by_zone, strict=True):
         columns |= {f"{zone}_{name}": row for name, row in zip(ZONE_COLUMNS, rows, strict=True)}
+    by_reserve = (
+        hourly["reserve_required_mw"],
+        hourly["reserve_shortfall_mw"],
+        hourly["reserve_price_usd_per_mwh"],
+    )
+    for reserve, *rows in zip(problem.settings.reserves, *by_reserve, strict=True):
+        columns |= {f"{reserve}_{n}": row for n, row in zip(RESERVE_COLUMNS, rows, strict=True)}
     return columns
 
 

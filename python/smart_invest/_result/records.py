@@ -83,6 +83,7 @@ class TechnologyFigures(TypedDict):
     zones: NotRequired[list[str]]  # of a link
     # These need the hours, which an interrupted search lacks.
     revenue_usd: NotRequired[float]
+    reserve_revenue_usd: NotRequired[float]  # of a provider: beside revenue_usd, in its profit
     profit_usd: NotRequired[float]
     capacity_factor: NotRequired[float | None]
     # Of a link: what it took from its first zone and from its second, and how long it was full.
@@ -121,6 +122,16 @@ class ZoneFigures(TypedDict):
     reliability: Reliability
 
 
+class ReserveFigures(TypedDict):
+    """One operating reserve."""
+
+    required_mwh: float
+    shortfall_mwh: float
+    # These need the hours, which an interrupted search lacks.
+    shortfall_hours: NotRequired[float]
+    mean_price_usd_per_mwh: NotRequired[float]
+
+
 class LimitFigures(TypedDict):
     """A key of [limits]. A search adds `cost_usd`, and `compare` adds `foresight_mix_value`."""
 
@@ -152,6 +163,7 @@ class MemberFigures(TypedDict):
     lcoe_usd_per_mwh: float | None
     renewable_share: float
     upkeep_cost_usd: NotRequired[float]
+    reserve_shortfall_mwh: NotRequired[float]
     generation_mwh: dict[str, float]
     mean_price_usd_per_mwh: NotRequired[float]
     reliability: NotRequired[Reliability]

@@ -15,6 +15,7 @@ from smart_invest._result.records import (
     MemberFigures,
     PlotData,
     Reliability,
+    ReserveFigures,
     SearchStatus,
     ShedCause,
     SizeFigures,
@@ -97,6 +98,8 @@ class ResultData:
     peak_load_mw: float | None = None
     reserve_margin: float | None = None
     yearly_cost_usd: float | None = None  # of a pathway's period, with the annuities of its past
+    reserve_shortfall_mwh: float | None = None
+    reserves: dict[str, ReserveFigures] | None = None
 
     scenario: Scenario
     hourly: pd.DataFrame | None = cast(Any, DeferredTable())  # noqa: RUF009 (a descriptor)
@@ -116,6 +119,11 @@ class ResultData:
 
 def traits_by_name(result: ResultData) -> dict[str, Traits]:
     return {name: traits_of(tech["kind"]) for name, tech in result.technologies.items()}
+
+
+def earned_usd(technology: TechnologyFigures) -> float:
+    """For energy and for reserves."""
+    return technology["revenue_usd"] + technology.get("reserve_revenue_usd", 0)
 
 
 def owner_of(size: str, technologies: Container[str]) -> str:

@@ -30,6 +30,7 @@ class Sections(NamedTuple):
     output: TextTable
     zones: TextTable
     links: TextTable
+    reserves: TextTable
     earnings: TextTable
     members: TextTable
     reliability: list[tuple[str, str]]
@@ -53,6 +54,7 @@ def sections(
         output=tables.output_table(result, money),
         zones=tables.zones_table(result, money),
         links=tables.links_table(result, money),
+        reserves=tables.reserves_table(result, money),
         earnings=tables.earnings_table(result, money),
         members=tables.members_table(result, members_shown, money),
         reliability=[*_reliability(result), *_outages(result)],

@@ -26,6 +26,7 @@ def summary(result: ResultData) -> str:
                 words.output,
                 words.zones,
                 words.links,
+                words.reserves,
                 words.earnings,
                 words.members,
             ),

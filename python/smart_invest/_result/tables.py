@@ -93,6 +93,10 @@ def links_table(result: ResultData, money: Money) -> TextTable:
     return _table(Place.LINKS, "Link", links, money)
 
 
+def reserves_table(result: ResultData, money: Money) -> TextTable:
+    return _table(Place.RESERVES, "Operating reserve", list((result.reserves or {}).items()), money)
+
+
 def earnings_table(result: ResultData, money: Money) -> TextTable:
     technologies = [(name, with_capital(tech)) for name, tech in result.technologies.items()]
     return _table(Place.EARNINGS, "", technologies, money)

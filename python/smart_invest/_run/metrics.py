@@ -51,7 +51,7 @@ def renewable_share(problem: Problem, totals: Totals) -> Floats:
 
 def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
     """The whole system's figures at each point. The levelised cost of serving nothing is NaN."""
-    return {
+    figures = {
         "total_cost_usd": totals["total_cost_usd"],
         "investment_cost_usd": totals["investment_cost_usd"],
         "operating_cost_usd": totals["operating_cost_usd"],
@@ -64,6 +64,9 @@ def system_figures(problem: Problem, totals: Totals) -> dict[str, Floats]:
         "renewable_share": renewable_share(problem, totals),
         "upkeep_cost_usd": totals["upkeep_cost_usd"].sum(axis=1),
     }
+    if "reserve_shortfall_mwh" in totals:
+        figures["reserve_shortfall_mwh"] = totals["reserve_shortfall_mwh"].sum(axis=1)
+    return figures
 
 
 def mean_years(problem: Problem, members: Sequence[Member]) -> float:

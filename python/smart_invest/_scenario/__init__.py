@@ -4,6 +4,7 @@ from smart_invest._scenario.data import Data
 from smart_invest._scenario.export import array_files, input_files, to_toml
 from smart_invest._scenario.files import template
 from smart_invest._scenario.keys import Refusal, dotted, shown, suggestion
+from smart_invest._scenario.reserves import RESERVE_COLUMNS, providers
 from smart_invest._scenario.scenario import (
     Scenario,
     ScenarioSource,
@@ -47,6 +48,7 @@ from smart_invest._scenario.zones import suppliers
 __all__ = [
     "OUTAGE_KEYS",
     "READING_KEYS",
+    "RESERVE_COLUMNS",
     "SHADOW_BLENDS",
     "SHADOW_PRICES",
     "STORAGE_PARTS",
@@ -79,6 +81,7 @@ __all__ = [
     "load_text",
     "parts_of",
     "periods_of",
+    "providers",
     "refused",
     "settings_of",
     "shown",

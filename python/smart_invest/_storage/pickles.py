@@ -4,7 +4,7 @@ A pickle names `load` and no other part of the package, so that function must ne
 else in it is plain data, NumPy's and pandas' objects, and other such pickles.
 """
 
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from importlib import import_module
 from typing import Any, ClassVar
 
@@ -36,7 +36,7 @@ class Pickled:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
 
     def _from_fields(self, fields: Record) -> None:
-        vars(self).update(fields)
+        vars(self).update(_empty_fields(self) | fields)
 
     def __reduce__(self) -> tuple[Any, ...]:
         name, cls = self._stored_as, type(self)
@@ -48,3 +48,9 @@ class Pickled:
         name = self._stored_as
         record = {"format_version": 1, **legacy.as_fields(name, state)}
         self._from_fields(PICKLES[name].upgraded(record, f"the pickle of a {name}"))
+
+
+def _empty_fields(instance: Any) -> Record:
+    """For those that were added after the release that wrote a pickle."""
+    factories = {field.name: field.default_factory for field in fields(instance)}
+    return {name: make() for name, make in factories.items() if make is not MISSING}

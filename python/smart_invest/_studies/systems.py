@@ -180,6 +180,8 @@ def _with_roles(setup: Setup) -> Keys:
     keys["tech"] = {roles.get(name, name): tech for name, tech in keys["tech"].items()}
     if keys.pop("limits", None):
         setup.notes.append("The scenario's [limits] are unlimited: the paper has none.")
+    if keys.pop("reserve", None):
+        setup.notes.append("The scenario's operating reserves are left out: the paper has none.")
     return keys
 
 

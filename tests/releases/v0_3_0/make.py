@@ -42,6 +42,10 @@ SCENARIO = {
         "exports": {"kind": "demand", "capacity": 10, "price": "price", "zone": "coast"},
         "line": {"kind": "link", "zones": ["coast", "city"], "capacity": 55, "efficiency": 0.96},
     },
+    "reserve": {
+        "spinning": {"mw": 4, "load_share": 0.1, "variable_share": 0.05, "zones": ["city"]}
+        | {"providers": ["coal", "tank"], "shortfall_usd_per_mwh": 400},
+    },
 }
 
 
