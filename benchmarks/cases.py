@@ -25,6 +25,7 @@ class Dataset:
     zones: str | None = None
     seasonal: str | None = None
     network: str | None = None
+    reserve: str | None = None
 
     def scenario(self, stack):
         scenario = si.load(self.fleet)
@@ -44,6 +45,7 @@ def datasets(shared):
             "planning/rts_zones.toml",
             "release_0.3/cases/model_energy.toml",
             "release_0.3/cases/morocco.toml",
+            "release_0.3/cases/rts_reserve.toml",
         )
         yield Dataset("real", *(str(Path(shared, file).resolve()) for file in files))
 
@@ -88,15 +90,21 @@ def plain_system(scenario):
         bands = keys.get("stack", {}).get("bands")
         known["bands"] = bands if isinstance(bands, int) else 0
         size = tech.size
+        life_years = size.life_years if size.capital_cost else 1
         known["size"] = reference.Size(
-            size.start, size.existing, size.capital_cost, size.fixed_cost, size.life_years
+            size.start, size.existing, size.capital_cost, size.fixed_cost, life_years
         )
         technologies.append(reference.Technology(tech.name, units=tech.units, **known))
+    reserves = [
+        reference.Reserve(name, **dict(spec) | {"zones": tuple(map(zones.index, spec.zones or ()))})
+        for name, spec in problem.settings.reserves.items()
+    ]
     return reference.System(
         load,
         tuple(technologies),
         interest_rate=economics["interest_rate"],
         tax_usd_per_t=tuple(economics[f"{gas}_usd_per_t"] for gas in ("co2", "so2", "nox")),
         other_loads=tuple(other_loads),
+        reserves=tuple(reserves),
         **operation,
     )

@@ -14,7 +14,14 @@ from .cases import STACKS, plain_system
 from .rows import Row
 from .timing import Timing, best_of, extrapolate, run_python, seconds_of
 
-SPEED_UP_TARGETS = {"aggregated": 35, "complete": 230, "rts": 30, "modern": 25, "rts_zones": 25}
+SPEED_UP_TARGETS = {
+    "aggregated": 35,
+    "complete": 230,
+    "rts": 30,
+    "modern": 25,
+    "rts_zones": 25,
+    "rts_reserve": 30,
+}
 
 
 def simulate_timing(scenario, repeats, **options):
@@ -101,8 +108,12 @@ def compare_solvers(data, effort):
 
 
 def real_plant(data, effort):
-    """Online and must-run plant: the built-in `modern`, or of the real data RTS-GMLC."""
-    return _plant_rows(data.plant, effort)
+    """Online and must-run plant: the built-in `modern`, or of the real data RTS-GMLC.
+
+    The real data has it again with a spinning reserve.
+    """
+    for source in filter(None, (data.plant, data.reserve)):
+        yield from _plant_rows(source, effort)
 
 
 def three_zones(data, effort):
