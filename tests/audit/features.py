@@ -233,3 +233,22 @@ def value_of_lost_load(draft):
 @feature(0.15)
 def warm_up(draft):
     draft.scenario["operation"]["warmup_h"] = draft.one_of([0, 48])
+
+
+@feature(0.3)
+def operating_reserves(draft):
+    """One or two, which may share providers. Each is cheaper to miss than load."""
+    kinds = ("fast", "storage", "demand")
+    able = [n for n, t in draft.tech.items() if t["kind"] in kinds or "start_usd_per_mw" in t]
+    for name in ["spinning", "standing"][: draft.one_of([1, 1, 2])]:
+        providers = [each for each in able if draft.chance(0.6)] or [draft.one_of(able)]
+        reserve = {"providers": providers, "shortfall_usd_per_mwh": draft.between(150, 700)}
+        parts = {
+            "mw": draft.of_load(0.02, 0.1),
+            "load_share": draft.between(0.02, 0.1),
+            "variable_share": draft.between(0.03, 0.15),
+        }
+        reserve |= {key: value for key, value in parts.items() if draft.chance(0.7)}
+        if "zone" in draft.scenario and draft.chance(0.4):
+            reserve["zones"] = [draft.one_of(draft.loads_mw)]
+        draft.scenario.setdefault("reserve", {})[name] = reserve

@@ -41,7 +41,8 @@ def test_a_seed_gives_one_problem_with_a_few_capacities_to_choose():
 def test_each_feature_changes_some_problems_and_not_all(name, monkeypatch):
     def drawn():
         problems = (problem(seed, hours=24, members=1, limits=False) for seed in range(25))
-        return [[each[key] for key in ("tech", "operation", "economics")] for each in problems]
+        keys = ("tech", "operation", "economics", "reserve")
+        return [[each.get(key) for key in keys] for each in problems]
 
     with_it = drawn()
     monkeypatch.delitem(FEATURES, name)
@@ -132,6 +133,30 @@ DOCTORED_HOURS = [
 @pytest.mark.parametrize(("invariant", "added", "words"), DOCTORED_HOURS)
 def test_a_doctored_hour_is_caught(invariant, added, words):
     case = case_with("battery", zones=True)
+    assert not caught(invariant, case)
+    case.result = with_hour(case.result, **added)
+    assert words in caught(invariant, case)
+
+
+@pytest.mark.parametrize(
+    ("invariant", "added", "words"),
+    [
+        (
+            balances.flows_within_ratings,
+            {"spin_reserve_required_mw": 1},
+            "error in the requirement",
+        ),
+        (balances.flows_within_ratings, {"spin_reserve_shortfall_mw": -1}, "reserve held for spin"),
+        (money.revenues_add_up, {"spin_reserve_price_usd_per_mwh": 1}, "reserves cost"),
+        (money.revenues_add_up, {"spin_reserve_price_usd_per_mwh": -1}, "below its penalty"),
+    ],
+)
+def test_a_doctored_reserve_is_caught(invariant, added, words):
+    case = case_with(zones=False)
+    mw = 2 * case.result.capacity["gas"]
+    reserve = {"providers": ["gas"], "mw": mw, "shortfall_usd_per_mwh": 1}
+    keys = {"reserve": {"spin": reserve}, "tech.gas.capacity": 0.9 * mw}
+    case.result = case.simulate(si.load(case.problem()).set(keys))
     assert not caught(invariant, case)
     case.result = with_hour(case.result, **added)
     assert words in caught(invariant, case)

@@ -13,6 +13,7 @@ _NUMBERS = (0, -1, 0.5, 1, 1.02, 36, 100, 1e-6, 1e7, 1e13, math.nan)
 # Keys that a scenario may add, beside those that it states.
 _OF_OPERATION = ("theta", "horizon_h", "unserved_usd_per_mwh", "spill_usd_per_mwh")
 _OF_SIZES = ("availability", "existing", "min_capacity", "max_capacity", "fixed_cost")
+_OF_RESERVES = ("mw", "load_share", "variable_share", "shortfall_usd_per_mwh")
 
 
 def check_agrees_with_a_run(case):
@@ -43,6 +44,7 @@ def _slip_in_a_key(scenario, rng):
     places = [(t, key) for t in tables for key in t if type(t[key]) in (int, float)]
     places += [(scenario["operation"], key) for key in _OF_OPERATION]
     places += [(_pick(rng, tables[:-1]), key) for key in _OF_SIZES]
+    places += [(t, key) for t in scenario.get("reserve", {}).values() for key in _OF_RESERVES]
     table, key = _pick(rng, places)
     table[key] = _pick(rng, _NUMBERS)
     return f"{key} = {table[key]} ({table.get('kind', 'no kind')})"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from audit.invariants import reserves
 from audit.reading import Hours, tables
 
 
@@ -31,6 +32,7 @@ def flows_within_ratings(case):
         for column, (least, most) in _ranges(hours, name, table).items():
             yield from hours.above(column, hours[column], most)
             yield from hours.above(f"the least of {column}", least, hours[column])
+    yield from reserves.held_within_headroom(hours)
 
 
 def _ranges(hours, name, table):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from audit.invariants import reserves
 from audit.reading import ROUNDING, Hours, sizes, tables
 
 _MOST_EVALUATIONS = 25
@@ -47,6 +48,7 @@ def revenues_add_up(case):
     revenues = [each["revenue_usd"] for each in case.result.technologies.values()]
     if not abs(sum(revenues) - paid_usd) <= ROUNDING * sum(map(abs, revenues)):
         yield f"load pays ${paid_usd:.9g}, but revenues add up to ${sum(revenues):.9g}"
+    yield from reserves.payments_add_up(hours)
 
 
 def bound_of_given_capacities(case):

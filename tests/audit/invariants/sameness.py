@@ -25,8 +25,10 @@ def _is_from_the_tie_of_plant(case):
 
 def _reversed(scenario, *but_kinds):
     kept = tables(scenario, *but_kinds)
-    for key in scenario.keys() & {"tech", "zone", "series"}:
+    for key in scenario.keys() & {"tech", "zone", "series", "reserve"}:
         scenario[key] = dict(reversed(scenario[key].items()))
+    for reserve in scenario.get("reserve", {}).values():
+        reserve["providers"].reverse()
     scenario["tech"] = kept | scenario["tech"]
     return scenario
 
@@ -42,6 +44,8 @@ def unit_of_power(case):
             table[key] *= factor
         for band in table.get("bands", ()):
             band[0] *= factor
+    for reserve in scenario.get("reserve", {}).values():
+        reserve["mw"] = factor * reserve.get("mw", 0)
     for name, series in scenario["series"].items():
         if name.startswith(("load", "river")):
             series["scale"] = factor
@@ -80,6 +84,8 @@ def no_capacity(case):
         added.append({"kind": "link", "zones": [zones[0], zones[-1]], "efficiency": 0.9})
     for index, table in enumerate(added):
         scenario["tech"][f"none{index}"] = table | {"capacity": 0, "fixed_cost": 1000}
+    for reserve in scenario.get("reserve", {}).values():
+        reserve["providers"] += ["none1", "none3", "none4", "none5"]
     yield from differences(case.result, case.simulate(scenario))
 
 
@@ -130,6 +136,8 @@ def _figures(result, factor):
     for column in result.hourly.filter(like="price_usd_per_mwh"):
         found[column] = result.hourly[column].to_numpy(), usd_per_mwh
     for name, figures in result.technologies.items():
-        for key in ("operating_cost_usd", "revenue_usd"):
-            found[f"{name}.{key}"] = figures[key] / factor, usd
+        for key in ("operating_cost_usd", "revenue_usd", "reserve_revenue_usd"):
+            found[f"{name}.{key}"] = figures.get(key, 0) / factor, usd
+    for name, figures in (result.reserves or {}).items():
+        found[f"{name}.shortfall_mwh"] = figures["shortfall_mwh"] / factor, mwh
     return found
