@@ -3,6 +3,7 @@ add_executable(smart_invest_tests
   test_data.cpp
   test_exported.cpp
   test_real_plant.cpp
+  test_reserves.cpp
   test_ring.cpp
   test_simulation.cpp
   test_sparse_lu.cpp

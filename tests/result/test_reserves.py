@@ -78,6 +78,14 @@ def test_the_price_of_energy_leaves_out_the_reserve_that_load_requires(solver):
     assert hourly["spin_reserve_price_usd_per_mwh"].tolist() == approx([70, 0])
 
 
+@pytest.mark.parametrize(("usd", "shed_mw"), [(1000, 5), (3000, 25)])
+def test_a_reserve_that_outbids_load_is_pointed_out(usd, shed_mw):
+    scenario = system([105], base=fast(100, 20))
+    result = si.simulate(reserved(scenario, "base", mw=20, shortfall_usd_per_mwh=usd))
+    assert result.unserved_mwh == approx(shed_mw)
+    assert ("load is shed before that reserve" in words(result)) == (usd == 3000)
+
+
 def test_a_system_without_reserves_reports_none():
     result = si.simulate(system([50, 60], base=fast(100, 20)))
     assert not {"reserves", "reserve_shortfall_mwh"} & result.to_dict().keys()

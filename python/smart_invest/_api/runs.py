@@ -9,7 +9,12 @@ from smart_invest import _core
 from smart_invest._advice import advised
 from smart_invest._api.result import Result
 from smart_invest._result.assembly import assemble, measure
-from smart_invest._result.cautions import doubtful_credits, free_starts, part_year
+from smart_invest._result.cautions import (
+    doubtful_credits,
+    free_starts,
+    part_year,
+    reserves_before_load,
+)
 from smart_invest._result.hourly import hourly_table
 from smart_invest._run.credit import capacity_credit, has_room_for_firm_plant
 from smart_invest._run.evaluator import Evaluator
@@ -71,6 +76,7 @@ def result_at(
         replace(result, capacity_credit=credit), evaluator, point, plain, search_status
     )
     warnings = [*(result.warnings or ()), *doubtful_credits(result), *free_starts(problem, result)]
+    warnings += reserves_before_load(problem, result)
     warnings += [_NO_CREDITS] if with_credit and not has_room_for_firm_plant(problem) else []
     warnings += part_year(problem) if search_status else ()
     result = replace(result, warnings=warnings or None)

@@ -55,6 +55,17 @@ def free_starts(problem: Problem, result: ResultData) -> Iterator[str]:
                 )
 
 
+def reserves_before_load(problem: Problem, result: ResultData) -> Iterator[str]:
+    lost_usd = problem.settings.operation.unserved_usd_per_mwh
+    for name, reserve in problem.settings.reserves.items():
+        if result.unserved_mwh > 0 and reserve.shortfall_usd_per_mwh >= lost_usd:
+            yield (
+                f"{dotted('reserve', name, 'shortfall_usd_per_mwh')} is not below the value of "
+                f"lost load, {lost_usd:,.10g} $/MWh, so load is shed before that reserve is given "
+                "up. Lower it, or raise operation.unserved_usd_per_mwh."
+            )
+
+
 def doubtful_credits(result: ResultData) -> Iterator[str]:
     has_credit = any(credit is not None for credit in (result.capacity_credit or {}).values())
     if has_credit and result.shed_cause and result.shed_cause["cause"] in _OF_OPERATION:
