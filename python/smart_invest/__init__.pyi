@@ -27,6 +27,7 @@ from ._result.records import LimitFigures as LimitFigures
 from ._result.records import LostLoadEvent as LostLoadEvent
 from ._result.records import MemberFigures as MemberFigures
 from ._result.records import Reliability as Reliability
+from ._result.records import ReserveFigures as ReserveFigures
 from ._result.records import ShedCause as ShedCause
 from ._result.records import SizeFigures as SizeFigures
 from ._result.records import TechnologyFigures as TechnologyFigures

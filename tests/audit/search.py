@@ -37,6 +37,7 @@ class Gaps(NamedTuple):
 
 def scenario_of(seed, forecasts, hours, without=()):
     """Its limits bind: they allow 50% to 85% of what a short search without them ends with."""
+    without = (*without, "operating_reserves")  # as for the figures in docs/search.md
     choices = {"defaults": "planning", "limits": seed % 2 == 0, "members": 1, "without": without}
     drawn = problem(seed, hours=hours, forecasts=forecasts, **choices)
     scenario = si.load(drawn)

@@ -198,3 +198,17 @@ def test_the_bound_is_pypsas_optimum():
     result = si.pathway(scenario, compare=True)
     assert result.years[2045].capacity["battery"] > 10
     assert result.lower_bound_usd == pytest.approx(network.objective, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_the_built_in_utility_meets_its_limits_in_every_period():
+    result = si.pathway("utility")
+    assert result.search_status == "converged"
+    assert result.npv_usd <= result.myopic_npv_usd
+    assert result.table.loc[(2040, "old_gas"), "retired"] == 400
+    assert result.table.loc[(2040, "battery"), "built"] > 0
+    for period in result.years.values():
+        assert all(limit["met"] for limit in period.limits.values())
+        assert period.limits["max_co2_t"]["shadow_price"] > 0
+        spinning = period.reserves["spinning"]
+        assert spinning["shortfall_mwh"] < 0.002 * spinning["required_mwh"]

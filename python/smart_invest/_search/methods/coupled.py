@@ -26,7 +26,7 @@ METHOD = "joint"
 # As the built-in `map`, on one sequence.
 Map: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
-_EFFORT = Effort(tolerance=2e-5, doubt=100, patience=12)
+_EFFORT = Effort(tolerance=5e-5, doubt=100, patience=12)
 # A part's own search leaves it on a kink, which it took for curvature. So the curvature is divided
 # by a factor that grows while steps go as promised, up to this.
 _MOST_DOUBT = 1000
