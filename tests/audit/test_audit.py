@@ -15,6 +15,7 @@ from audit.invariants import (
     advice,
     balances,
     money,
+    planning,
     sameness,
     ties,
     uncertainty,
@@ -228,4 +229,6 @@ def test_a_check_that_differs_from_a_run_is_caught(check, words):
 
 def test_every_invariant_is_shown_to_fail():
     shown = {*SAMENESS, *BOUNDS, *SHARED_OUTAGES, *(each for each, _, _ in DOCTORED_HOURS)}
+    # These two are shown in test_planning.py.
+    shown |= {planning.margin_counts_firm_capacity, planning.pathway_keeps_its_rules}
     assert shown | {advice.advice_helps, acceptance.check_agrees_with_a_run} == set(INVARIANTS)

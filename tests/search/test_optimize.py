@@ -66,7 +66,7 @@ def test_the_history_holds_every_evaluation_once(simulated):
     assert list(history) == [*point, "total_cost_usd", "method", "iteration", "on_path"]
     assert list(map(tuple, history[point].to_numpy())) == simulated
     assert len(set(simulated)) == best.evaluations == states[-1]["evaluations"]
-    assert history.method.iloc[[0, -1]].tolist() == ["bundle", "probe"]
+    assert history.method.unique()[[0, -1]].tolist() == ["bundle", "probe"]
     assert history.on_path[0]
     assert not history.on_path[history.method == "probe"].any()
     assert best.total_cost_usd == pytest.approx(history.total_cost_usd.min(), rel=1e-12)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smart_invest._search.methods.bundle import Curvature, Model
+from smart_invest._search.methods.bundle import MOST_RADIUS, Curvature, Model
 from smart_invest._search.methods.cache import Evaluation, EvaluationCache
 from smart_invest._search.methods.merit import Merit, Solution
 from smart_invest._search.methods.space import BOUND_OFFSET, Space
@@ -17,6 +17,8 @@ _CORNER_RADIUS, _NO_CURVATURE = 2e-3, 1e4
 # A step back to feasibility is the linearised step times each of these factors in turn.
 _OVERSHOOTS = (1.02, 1.5, 3, 10, 30)
 _LONGEST_STEP_BACK = 0.2
+# The rounding of gradients moves a multiplier by less than this share.
+_ROUNDING_OF_MULTIPLIERS = 0.01
 
 
 def finish(
@@ -43,6 +45,19 @@ def finish(
     best = other if other.beats(best, thresholds) else best
     best.on_path = True
     return best
+
+
+def exact_multipliers(
+    cache: EvaluationCache, end: Solution, merit: Merit, curvature: Curvature
+) -> Floats:
+    """Those of `end`, without the error that comes from rounding the gradients."""
+    if not cache.space.is_differentiable.any():
+        return end.multipliers
+    model = Model(cache, end.evaluation, merit, curvature, end.multipliers, is_exact=True)
+    exact = model.minimum(MOST_RADIUS).multipliers
+    # One that differs by more is that of a longer step than the method trusted.
+    is_same = np.isclose(exact, end.multipliers, rtol=_ROUNDING_OF_MULTIPLIERS, atol=0)
+    return np.where(is_same, exact, end.multipliers)
 
 
 def _snapped(space: Space, x: Floats, within: float) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from smart_invest._search.methods.cache import ROUNDING, Evaluation
 from smart_invest._search.methods.descent import Descent
-from smart_invest._search.methods.finish import finish
+from smart_invest._search.methods.finish import exact_multipliers, finish
 from smart_invest._search.methods.merit import Merit, Solution
 from smart_invest._types import Floats
 
@@ -90,11 +90,12 @@ class PriceSearch:
             if (is_missed & (self._estimates >= _MOST_MULTIPLIER * self._unit)).any():
                 break  # no price meets it from here, so there is nothing to refine
         self._begin_phase(self._dispatch)
+        multipliers = exact_multipliers(cache, end, merit, descent.curvature)
         exact = replace(merit, low=0 * merit.low)
         best = finish(cache, end, exact, descent.curvature, self._thresholds)
         # A point that was passed on the way, under other prices, may be better still.
         other = min([best, *descent.history], key=lambda each: each.rank(self._thresholds))
-        return Solution(other if other.beats(best, self._thresholds) else best, end.multipliers)
+        return Solution(other if other.beats(best, self._thresholds) else best, multipliers)
 
     def begin_round(self) -> Merit:
         """Puts dispatch under the present prices, and gives what to minimise under them."""
