@@ -96,7 +96,7 @@ public:
     Inverse inverse;
 
 private:
-    using Row = typename Inverse::Row;
+    using Row = Inverse::Row;
 
     /// Far more than even a cold start needs; reaching it means cycling.
     static constexpr std::size_t pivots_per_row = 50;
