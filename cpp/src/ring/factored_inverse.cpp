@@ -89,7 +89,7 @@ void FactoredInverse::compute_row(std::size_t position) {
         row_[row] = value;
         weight += value * value;
         row_terms_.push_back({row, value});
-        row_chunks_.insert(row / lanes);
+        row_chunks_.insert(static_cast<Index>(row / lanes));
     });
     weight_[position] = std::max(weight, least_weight);
     row_position_ = position;
