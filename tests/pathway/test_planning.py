@@ -212,3 +212,18 @@ def test_the_built_in_utility_meets_its_limits_in_every_period():
         assert period.limits["max_co2_t"]["shadow_price"] > 0
         spinning = period.reserves["spinning"]
         assert spinning["shortfall_mwh"] < 0.002 * spinning["required_mwh"]
+
+
+def test_the_bound_allows_for_storage_that_is_still_filling_after_a_cyclic_start():
+    paid = {"kind": "variable", "series": "wind", "capacity": 20, "incentive_usd_per_mwh": 10}
+    gas = {"kind": "fast", "optimize": True, "cost_usd_per_mwh": 50, "fixed_cost": 1000}
+    cavern = {"kind": "storage", "capacity": 5000, "duration_h": 500}
+    scenario = {
+        "pathway": {"years": [2030, 2035]},
+        "operation": {"start": "cyclic", "warmup_h": 24},
+        "series": {"load": {"values": [10] * 48}, "wind": {"values": [1] * 48}},
+        "tech": {"paid": paid, "gas": gas, "cavern": cavern},
+    }
+    result = si.pathway(scenario, compare=True)
+    assert result.lower_bound_usd <= result.npv_usd
+    assert result.lower_bound_usd == pytest.approx(result.npv_usd, rel=1e-5)

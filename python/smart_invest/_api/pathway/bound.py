@@ -8,8 +8,24 @@ from smart_invest._run.foresight import each_lp, level_jumps, most_standing, pat
 from smart_invest._search.pathway import Means, Plan, widest_problem
 from smart_invest._search.variables import Variables
 
+# A bound that is above the cost by less than this share of it differs by rounding.
+_ROUNDING = 1e-9
 
-def lower_bound_usd(builds: Builds, plan: Plan, years: Mapping[int, Result], means: Means) -> float:
+
+def lower_bound_usd(
+    builds: Builds, plan: Plan, years: Mapping[int, Result], means: Means, npv_usd: float
+) -> float:
+    """A cyclic start may leave storage some free energy too. That is allowed for if it matters."""
+    rounding_usd = _ROUNDING * abs(npv_usd)
+    usd = _bound_usd(builds, plan, years, means, trusts_cycles=True)
+    if usd > npv_usd + rounding_usd:
+        usd = _bound_usd(builds, plan, years, means, trusts_cycles=False)
+    return npv_usd if npv_usd < usd <= npv_usd + rounding_usd else usd
+
+
+def _bound_usd(
+    builds: Builds, plan: Plan, years: Mapping[int, Result], means: Means, *, trusts_cycles: bool
+) -> float:
     lps, reference_usd = [], 1e-6
     for index, (period, result) in enumerate(zip(builds.periods, years.values(), strict=True)):
         problem, point = widest_problem(period.problem), plan.operations[index].point
@@ -22,7 +38,7 @@ def lower_bound_usd(builds: Builds, plan: Plan, years: Mapping[int, Result], mea
             for key, each in (result.limits or {}).items()
         }
         jumps = []
-        if problem.settings.operation.start != "cyclic":
+        if not (trusts_cycles and problem.settings.operation.start == "cyclic"):
             with means.evaluator(problem) as evaluator:
                 found = evaluator.each_digest(point.array, problem.members, level_jumps)
                 jumps = list(zip(problem.members, found, strict=True))

@@ -16,7 +16,7 @@ from smart_invest._run.foresight import require_one_lp
 from smart_invest._scenario.arrays import Pathway, Size
 from smart_invest._search.pathway import Means, Plan, best_plans
 
-# Differences below this share of a capacity or a cost are rounding.
+# Differences below this share of a capacity are rounding.
 _ROUNDING = 1e-9
 
 
@@ -39,9 +39,6 @@ def planned(pathway: Pathway, means: Means, *, compare: bool = False) -> Pathway
     npv_usd = sum(weights[year] * (result.yearly_cost_usd or 0) for year, result in years.items())
     # With CVaR, the plans were ranked by something other than their mean cost.
     is_mean = not any(p.problem.settings.ensemble.cvar_weight for p in pathway.periods)
-    bound_usd = lower_bound_usd(builds, plan, years, means) if compare else None
-    if bound_usd is not None and 0 < bound_usd - npv_usd <= _ROUNDING * abs(npv_usd):
-        bound_usd = npv_usd
     result = PathwayResult(
         npv_usd=npv_usd,
         end_year=pathway.end_year,
@@ -55,7 +52,7 @@ def planned(pathway: Pathway, means: Means, *, compare: bool = False) -> Pathway
         myopic_npv_usd=npv_usd + myopic.present_usd(builds) - plan.present_usd(builds)
         if myopic and is_mean
         else None,
-        lower_bound_usd=bound_usd,
+        lower_bound_usd=lower_bound_usd(builds, plan, years, means, npv_usd) if compare else None,
         weights=weights,
         years=years,
         scenario=pathway.scenario,
