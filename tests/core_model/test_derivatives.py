@@ -55,9 +55,7 @@ def test_random_systems():
     @given(systems(ties=False))
     def check(system):
         compared.append(check_derivatives(system, solver="sparse"))
-        # The explicit inverse has a known fault there: see "Gradients" in docs/solvers.md.
-        if not any(each.kind == "slow" and each.min_output == 1 for each in system.technologies):
-            check_derivatives(system)
+        check_derivatives(system)
 
     check()
     assert sum(compared) > 400

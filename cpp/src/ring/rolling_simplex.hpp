@@ -36,8 +36,16 @@ public:
         }
     }
 
-    bool solve(bool with_price) override { return solve_natively(with_price, true); }
-    bool solve_again(bool with_price) override { return solve_natively(with_price, false); }
+    /// A shortened plan keeps its slot, whose basis is often optimal for the next hour too. But
+    /// only a new slot reopens closed columns.
+    bool solve(bool with_price) override {
+        const bool must_reopen = std::exchange(has_closed_columns_, false);
+        return solve_natively(with_price, !simplex_.tableau.lp->is_shortened || must_reopen);
+    }
+    bool solve_again(bool with_price) override {
+        has_closed_columns_ = true;
+        return solve_natively(with_price, false);
+    }
 
     [[nodiscard]] double value(std::size_t family, std::size_t lead) const override {
         return simplex_.tableau.value(family, lead);
@@ -56,15 +64,15 @@ private:
     /// An exchange that no ratio test chose must be on an element at least this large.
     static constexpr double least_exchange = 0.01;
 
-    bool solve_natively(bool with_price, bool is_new_hour) {
-        const auto work = [&] { return solve_hour(with_price, is_new_hour); };
+    bool solve_natively(bool with_price, bool moves_horizon) {
+        const auto work = [&] { return solve_hour(with_price, moves_horizon); };
         return portable_ ? work() : with_widest_vectors(work);
     }
 
     /// Tries the last basis, then a fresh one, which also rids the inverse of any drift.
-    bool solve_hour(bool with_price, bool is_new_hour) {
+    bool solve_hour(bool with_price, bool moves_horizon) {
         simplex_.begin_hour();
-        for (bool warm = solved_ && (!is_new_hour || retire_first_slot());; warm = false) {
+        for (bool warm = solved_ && (!moves_horizon || retire_first_slot());; warm = false) {
             if (!warm) {
                 clear();
             }
@@ -274,6 +282,7 @@ private:
     std::vector<std::size_t> fixed_h_;  ///< By family, the first leads that are frozen.
     std::size_t leads_ = 0;             ///< The hours in the basis.
     bool solved_ = false;
+    bool has_closed_columns_ = false;
     bool portable_;
 };
 

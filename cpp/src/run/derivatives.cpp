@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <variant>
 
 #include "checks.hpp"
 #include "run/ledger.hpp"
@@ -16,6 +17,15 @@ constexpr double share_beside_tiny = 1e-8;  // for a size that the first would c
 constexpr double share_apart = 1e-6;
 /// An entry that a neighbour changes by more than this share of itself has kinks in between.
 constexpr double most_change = 0.01;
+
+/// Online plant that cannot turn down is on a kink in every hour, at leads that are not settled.
+/// Only a neighbour that works out all its values sees that.
+bool is_always_on_a_kink(const System& system) {
+    return std::ranges::any_of(system.technologies(), [](const Technology& each) {
+        const auto* slow = std::get_if<Slow>(&each.kind);
+        return slow != nullptr && slow->online && slow->online->min_output == 1;
+    });
+}
 
 }  // namespace
 
@@ -54,6 +64,7 @@ std::optional<Neighbour> Derivatives::beside(const HourlyLp& lp, bool is_large,
     }
     const bool is_alike = Neighbours::are_alike(lp, HourlyModel(near.system).lp());
     if (!is_large) {
+        near.method = is_always_on_a_kink(system_) ? Neighbour::Method::follow : near.method;
         return is_alike && !starts_from_zero(near) ? std::optional(near) : std::nullopt;
     }
     if (!is_alike) {
