@@ -76,11 +76,14 @@ class Descent:
             return self.fully(start, merit)
         self.explorations_left -= 1
         end = self.roughly(start, merit) if self.thorough else self.fully(start, merit)
-        if not (self.thorough or hopping.seems_rugged(cache, end)):
-            return end
         first = end.evaluation
-        most //= 4 if self._is_no_answer(first, merit) else 1
-        best = hopping.explore(cache, first, merit, most, is_wide=self.thorough)
+        should_hop = self.thorough or hopping.seems_rugged(cache, end)
+        best = hopping.without_drift(cache, first, merit)
+        if should_hop:
+            most //= 4 if self._is_no_answer(first, merit) else 1
+            best = hopping.explore(cache, best, merit, most, is_wide=self.thorough)
+        elif best is first:
+            return end
         if best is not first:
             self.curvature, self.values = Curvature(), ValueSearch()
         return self.fully(best.x, merit)

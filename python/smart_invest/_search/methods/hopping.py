@@ -14,6 +14,7 @@ from smart_invest._search.methods.bundle import Curvature, Effort
 from smart_invest._search.methods.cache import Evaluation, EvaluationCache
 from smart_invest._search.methods.merit import Merit, Solution
 from smart_invest._search.methods.space import Space
+from smart_invest._search.methods.storage_values import ValueSearch
 from smart_invest._types import Floats
 
 METHOD = "hop"
@@ -31,6 +32,12 @@ _DOUBT = 30
 # there is no other. Otherwise, hopping stops when two in a row for each variable find none lower.
 _SAME, _FEW = 2e-3, 6
 _EVALUATIONS_PER_VARIABLE = 130
+# While hops still find lower minima, they may take this many times their evaluations.
+_WHILE_GAINING = 2
+# A descent that ends within this share of the best has the values of its storage tuned.
+_WORTH_TUNING = 0.06
+# A policy has drifted if one of its variables is this many times its scale from its start.
+_DRIFTED = 3.5
 # Points within this share of the cost of a minimum are near it.
 _NEAR = 0.02
 _SEVERAL = 3
@@ -55,12 +62,28 @@ def seems_rugged(cache: EvaluationCache, end: Solution) -> bool:
     return bool(too_high.sum() >= _SEVERAL)
 
 
+def without_drift(cache: EvaluationCache, best: Evaluation, merit: Merit) -> Evaluation:
+    """`best`, or a lower minimum that its capacities lead to under the first policy.
+
+    While capacity is short, the gradient drives θ up and trust down until everything is committed.
+    The cost is flat there, so they stay after the shortage has been built away.
+    """
+    space = cache.space
+    is_policy = space.is_differentiable & ~space.is_capacity
+    if not (np.abs(best.x - space.start) > _DRIFTED * space.scale)[is_policy].any():
+        return best
+    end = _descended(cache, np.where(is_policy, space.start, best.x), merit, best)
+    cache.begin_phase(cache.parameters, *cache.history)
+    return min(best, end, key=merit)
+
+
 def explore(
     cache: EvaluationCache, best: Evaluation, merit: Merit, most_evaluations: int, *, is_wide: bool
 ) -> Evaluation:
     """A point near the lowest minimum that is found. Unless it `is_wide`, all hops are short."""
     variables = int(cache.space.is_differentiable.sum())
-    last = len(cache) + min(most_evaluations, _EVALUATIONS_PER_VARIABLE * variables)
+    allowed = min(most_evaluations, _EVALUATIONS_PER_VARIABLE * variables)
+    last, very_last = len(cache) + allowed, len(cache) + _WHILE_GAINING * allowed
     last_gain, is_rugged = 0, False
     for hop in count():
         if len(cache) >= last or hop >= last_gain + min(
@@ -71,9 +94,11 @@ def explore(
         if not is_wide or (is_rugged and hop % 2):
             start = best.x + _SHORT * (start - best.x)
         end = _descended(cache, start, merit, best)
-        above = (merit(end) - merit(best)) / best.magnitude
+        above = _above(end, best, merit)
         is_rugged |= abs(above) > _SAME
         last_gain = hop if above < -_SAME / 2 else last_gain
+        if is_wide and above < -_SAME:
+            last = min(max(last, len(cache) + allowed // 2), very_last)
         best = min(best, end, key=merit)
     cache.begin_phase(cache.parameters, *cache.history)
     return best
@@ -83,13 +108,25 @@ def _descended(cache: EvaluationCache, x: Floats, merit: Merit, rival: Evaluatio
     """The cuts and curvature of other basins would mislead, so it starts with none."""
     cache.begin_phase(cache.parameters)
     curvature, patience = Curvature(), int(cache.space.is_differentiable.sum()) + 2
+    values = ValueSearch()
     for tolerance, most_above in _STAGES:
         effort = Effort(tolerance, _DOUBT, patience)
-        end = bundle.descend(cache, x, merit, curvature, effort, METHOD).evaluation
-        if merit(end) - merit(rival) > most_above * rival.magnitude:
+        end, multipliers = bundle.descend(cache, x, merit, curvature, effort, METHOD)
+        if cache.space.values and most_above and _above(end, rival, merit) < _WORTH_TUNING:
+            tuned = values.improve(cache, end, merit.at(multipliers), 2 * tolerance)
+            if (
+                merit.at(multipliers)(end) - merit.at(multipliers)(tuned)
+                > tolerance * end.magnitude
+            ):
+                end = bundle.descend(cache, tuned.x, merit, curvature, effort, METHOD).evaluation
+        if _above(end, rival, merit) > most_above:
             break
         x = end.x
     return end
+
+
+def _above(end: Evaluation, rival: Evaluation, merit: Merit) -> float:
+    return (merit(end) - merit(rival)) / rival.magnitude
 
 
 def _scattered(space: Space, best: Floats, seed: int) -> Floats:
