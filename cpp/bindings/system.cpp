@@ -27,13 +27,14 @@ System make_system(std::vector<Technology> technologies, const py::handle& horiz
                    std::optional<double> non_renewable_shadow_usd_per_mwh,
                    std::optional<double> co2_shadow_blend,
                    std::optional<double> non_renewable_shadow_blend, std::vector<std::string> zones,
-                   std::vector<Reserve> reserves) {
+                   std::vector<Reserve> reserves, std::vector<std::string> non_electric_zones) {
     return System(std::move(technologies),
                   {to_count(horizon_h, "operation.horizon_h"), theta, unserved_usd_per_mwh,
                    to_count(warmup_h, "operation.warmup_h"), cyclic ? Start::cyclic : Start::empty,
                    spill_usd_per_mwh, co2_shadow_usd_per_t, non_renewable_shadow_usd_per_mwh,
                    co2_shadow_blend, non_renewable_shadow_blend},
-                  {interest_rate, {tax[0], tax[1], tax[2]}}, std::move(zones), std::move(reserves));
+                  {interest_rate, {tax[0], tax[1], tax[2]}}, std::move(zones), std::move(reserves),
+                  std::move(non_electric_zones));
 }
 
 Reserve make_reserve(std::string name, std::vector<std::string> providers, double mw,
@@ -92,8 +93,9 @@ py::list ratings(const System& system) {
 
 std::vector<double> non_renewable(const System& system) {
     std::vector<double> per_mwh;
-    for (const Technology& technology : system.technologies()) {
-        per_mwh.push_back(detail::non_renewable_per_mwh(technology));
+    per_mwh.reserve(system.technologies().size());
+    for (std::size_t i = 0; i < system.technologies().size(); ++i) {
+        per_mwh.push_back(detail::non_renewable_per_mwh(system, i));
     }
     return per_mwh;
 }
@@ -117,7 +119,8 @@ void bind_system(py::module_& module) {
              "spill_usd_per_mwh"_a = py::none(), "co2_shadow_usd_per_t"_a = py::none(),
              "non_renewable_shadow_usd_per_mwh"_a = py::none(), "co2_shadow_blend"_a = py::none(),
              "non_renewable_shadow_blend"_a = py::none(), "zones"_a = std::vector<std::string>(),
-             "reserves"_a = std::vector<Reserve>())
+             "reserves"_a = std::vector<Reserve>(),
+             "non_electric_zones"_a = std::vector<std::string>())
         .def_property_readonly("point", [](const System& self) { return to_array(self.point()); })
         .def_property_readonly("entries", &entries)
         .def_property_readonly(

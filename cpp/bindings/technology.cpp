@@ -112,9 +112,9 @@ void bind_technology(py::module_& module) {
 
     const Link link;
     py::class_<Link>(module, "Link")
-        .def(py::init<std::string, double, double, bool>(), "to"_a, py::kw_only(),
+        .def(py::init<std::string, double, double, bool, bool>(), "to"_a, py::kw_only(),
              "efficiency"_a = link.efficiency, "cost_usd_per_mwh"_a = link.cost_usd_per_mwh,
-             "one_way"_a = link.one_way);
+             "one_way"_a = link.one_way, "profile"_a = link.profile);
 
     const Technology technology;
     py::class_<Technology>(module, "Technology")

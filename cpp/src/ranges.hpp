@@ -97,6 +97,12 @@ inline constexpr auto key_ranges = std::to_array<KeyRange>({
     {"value_when_full_usd_per_mwh", any_number},
     // Links.
     {"efficiency", efficiency},
+    // Of a one-way link into a zone that is not electric, such as a heat pump.
+    {"link.efficiency",
+     {.low = 0,
+      .high = 20,
+      .above_low = true,
+      .wanted = "an efficiency above 0 and at most 1 (90% is 0.9), or for a heat pump at most 20"}},
     {"link.cost_usd_per_mwh", not_negative},
     // Operating reserves.
     {"mw", not_negative},

@@ -116,7 +116,13 @@ class Demand:
 
 class Link:
     def __init__(
-        self, to: str, *, efficiency: float = 1, cost_usd_per_mwh: float = 0, one_way: bool = False
+        self,
+        to: str,
+        *,
+        efficiency: float = 1,
+        cost_usd_per_mwh: float = 0,
+        one_way: bool = False,
+        profile: bool = False,
     ) -> None: ...
 
 Kind: TypeAlias = Variable | Storage | Fast | Slow | Demand | Link
@@ -168,6 +174,7 @@ class System:
         non_renewable_shadow_blend: float | None = None,
         zones: list[str] = ...,
         reserves: list[Reserve] = ...,
+        non_electric_zones: list[str] = ...,
     ) -> None: ...
     @property
     def point(self) -> _Floats: ...

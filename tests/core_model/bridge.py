@@ -60,7 +60,11 @@ def _kind(tech):
     if tech.kind == "slow":
         return _core.Slow(**plant, **_fields(tech, "notice_h ramp_basis start_usd_per_mw"))
     if tech.kind == "link":
-        return _core.Link(str(tech.to), **_fields(tech, "efficiency cost_usd_per_mwh one_way"))
+        return _core.Link(
+            str(tech.to),
+            **_fields(tech, "efficiency cost_usd_per_mwh one_way"),
+            profile=follows["profile"],
+        )
     if tech.kind == "demand":
         return _core.Demand(value_usd_per_mwh=tech.value_usd_per_mwh or 0, **follows)
     return _core.Storage(

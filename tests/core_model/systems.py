@@ -179,6 +179,7 @@ class _Random:
             "efficiency": self.pick(1, self.rng.uniform(0.7, 0.99)),
             "cost_usd_per_mwh": self.pick(self.rng.uniform(0.1, 9), *[0] * self.ties),
             "one_way": self.pick(False, False, True),
+            **self.beyond_paper(profile=lambda: self.series(1)),
         }
 
     def technology(self, name, kind):

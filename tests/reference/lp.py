@@ -288,7 +288,10 @@ class HourlyLP:
                 rows.append((self.level_rows[i][:1], kept, kept))
             if tech.inflow and tech.is_active_store:
                 columns.append((self.inflow[i], none, seen[i, "inflow"]))
-            if tech.profile:
+            if tech.profile and tech.kind == "link":
+                ways = [way[i] for way in (self.forward, self.back) if i in way]
+                columns += [(way, none, tech.usable * seen[i, "profile"]) for way in ways]
+            elif tech.profile:
                 widths = (
                     self.system.stacks[i].width_mw if i in self.system.stacks else [tech.usable]
                 )

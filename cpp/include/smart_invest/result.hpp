@@ -20,7 +20,7 @@ struct Totals {
         double spilled_mwh = 0;      ///< Each hour's spill is shared among all that gave power.
         double level_rise_mwh = 0;   ///< A store's last level, less its first.
         double start_cost_usd = 0;   ///< A part of running_cost_usd.
-        double inflow_mwh = 0;
+        double inflow_mwh = 0;       ///< For a link, what it takes to turn into electricity.
     };
 
     struct Reserve {

@@ -81,6 +81,7 @@ struct Dispatch {
     std::size_t pivots = 0;
     bool solved_by_highs = false;
     /// Empty for one bus. The system's figures are their sums, and its price is weighted by load.
+    /// Its load and its price are those of the electric zones alone.
     std::vector<Zone> zones = {};
     std::vector<Reserve> reserves = {};  ///< The cost of their shortfall is a part of cost_usd.
 };

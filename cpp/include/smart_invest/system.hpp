@@ -83,9 +83,12 @@ struct FollowedSeries {
 class System {
 public:
     /// Throws InputError, naming the technology and the field.
+    ///
+    /// `non_electric_zones` are those of `zones` that hold fuel, hydrogen or heat.
     explicit System(std::vector<Technology> technologies, Operation operation = {},
                     Economics economics = {}, std::vector<std::string> zones = {},
-                    std::vector<Reserve> reserves = {});
+                    std::vector<Reserve> reserves = {},
+                    std::vector<std::string> non_electric_zones = {});
 
     [[nodiscard]] std::span<const double> point() const { return point_; }
 
@@ -113,6 +116,10 @@ public:
     [[nodiscard]] std::size_t zone_of(std::size_t technology) const;
     /// Throws InputError if no zone has that name.
     [[nodiscard]] std::size_t zone_named(std::string_view name) const;
+
+    /// Whether a zone's load and output count as the system's. The one bus is electric.
+    [[nodiscard]] bool is_electric(std::size_t zone) const;
+    [[nodiscard]] std::span<const std::string> non_electric_zones() const;
 
     [[nodiscard]] std::span<const Reserve> reserves() const;
 

@@ -125,9 +125,11 @@ struct Demand {
 /// A line from its technology's zone to another. Its output is minus its losses.
 struct Link {
     std::string to = {};
+    /// Above 1 only into a zone that is not electric, as for a heat pump.
     double efficiency = 1;
     double cost_usd_per_mwh = 0;  ///< On what it takes.
     bool one_way = false;
+    bool profile = false;  ///< Whether it follows a series of shares that multiply its capacity.
 };
 
 struct Technology {
@@ -136,7 +138,8 @@ struct Technology {
     Size size = {};
     double availability = 1;
     double incentive_usd_per_mwh = 0;
-    /// Spares its output, or a store's inflow, a shadow price. By default only variable plant is.
+    /// Spares its output, a store's inflow, or what a link turns into electricity, a shadow price.
+    /// By default only variable plant is.
     std::optional<bool> renewable = std::nullopt;
     std::string zone = {};  ///< One of its system's zones, if that has any.
 };

@@ -39,6 +39,9 @@ public:
         write(value);
     }
 
+    /// Whether the file has the fields that a format version added. It writes the latest.
+    static bool has(std::uint64_t /*version*/) { return true; }
+
     std::string bytes;
 
 private:
@@ -84,7 +87,8 @@ private:
 /// No input makes it read past the end, or take memory out of proportion to its bytes.
 class Reader {
 public:
-    explicit Reader(std::string_view bytes) : left_(bytes) {}
+    explicit Reader(std::string_view bytes, std::uint64_t version = 1)
+        : left_(bytes), version_(version) {}
 
     template <typename... Values>
     void operator()(Values&... values) {
@@ -96,6 +100,7 @@ public:
         value = static_cast<Enum>(read_word(static_cast<std::uint64_t>(last)));
     }
 
+    [[nodiscard]] bool has(std::uint64_t version) const { return version <= version_; }
     [[nodiscard]] bool is_at_end() const { return left_.empty(); }
 
 private:
@@ -138,6 +143,7 @@ private:
     }
 
     std::string_view left_;
+    std::uint64_t version_;
 };
 
 }  // namespace smart_invest::detail

@@ -58,6 +58,9 @@ void fields(auto& archive, Demand& kind) { archive(kind.value_usd_per_mwh, kind.
 
 void fields(auto& archive, Link& kind) {
     archive(kind.to, kind.efficiency, kind.cost_usd_per_mwh, kind.one_way);
+    if (archive.has(2)) {
+        archive(kind.profile);
+    }
 }
 
 void fields(auto& archive, Technology& technology) {
@@ -101,6 +104,7 @@ struct Contents {
     Economics economics;
     std::vector<std::string> zones;
     std::vector<Reserve> reserves;
+    std::vector<std::string> non_electric_zones;
     std::vector<double> point;
     Split split = Split::exact;
     std::vector<StoredSeries> series = {};
@@ -111,6 +115,9 @@ void fields(auto& archive, Contents& contents) {
             contents.zones, contents.reserves, contents.point);
     archive.choice(contents.split, Split::exact);
     archive(contents.series);
+    if (archive.has(2)) {
+        archive(contents.non_electric_zones);
+    }
 }
 
 // NOLINTEND(misc-use-internal-linkage)
@@ -160,8 +167,8 @@ void require_signature(std::string_view bytes) {
     }
 }
 
-/// The bytes between the version and the checksum, once both are seen to be right.
-std::string_view checked_contents(std::string_view bytes) {
+/// Of the bytes between the version and the checksum, once both are seen to be right.
+Reader checked_contents(std::string_view bytes) {
     require_signature(bytes);
     const std::size_t heading = exported_signature.size() + word_bytes;
     if (bytes.size() < heading + word_bytes) {
@@ -180,7 +187,7 @@ std::string_view checked_contents(std::string_view bytes) {
                               ", and this release reads up to ", exported_version,
                               "; upgrade smart-invest"));
     }
-    return bytes.substr(heading, end - heading);
+    return Reader(bytes.substr(heading, end - heading), version);
 }
 
 std::string read_file(const std::string& path) {
@@ -211,6 +218,8 @@ std::string encode_exported(const System& system, const NamedSeries& series, Spl
                     .economics = system.economics(),
                     .zones = {system.zones().begin(), system.zones().end()},
                     .reserves = {system.reserves().begin(), system.reserves().end()},
+                    .non_electric_zones = {system.non_electric_zones().begin(),
+                                           system.non_electric_zones().end()},
                     .point = {system.point().begin(), system.point().end()},
                     .split = split,
                     .series = stored(series)});
@@ -219,14 +228,15 @@ std::string encode_exported(const System& system, const NamedSeries& series, Spl
 }
 
 Exported decode_exported(std::string_view bytes) {
-    Reader reader(checked_contents(bytes));
+    Reader reader = checked_contents(bytes);
     Contents contents;
     reader(contents);
     if (!reader.is_at_end()) {
         damaged("it goes on past its end");
     }
     System system = System(std::move(contents.technologies), contents.operation, contents.economics,
-                           std::move(contents.zones), std::move(contents.reserves))
+                           std::move(contents.zones), std::move(contents.reserves),
+                           std::move(contents.non_electric_zones))
                         .at(contents.point);
     NamedSeries named;
     for (auto& [keys, data] : contents.series) {

@@ -10,7 +10,7 @@
 namespace smart_invest::detail {
 
 inline constexpr std::string_view exported_signature = "SMART-Invest run";
-inline constexpr std::uint64_t exported_version = 1;
+inline constexpr std::uint64_t exported_version = 2;
 
 /// The system is written as it was first given, and then its present point.
 std::string encode_exported(const System& system, const NamedSeries& series, Split split,

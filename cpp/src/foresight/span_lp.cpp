@@ -180,7 +180,9 @@ private:
             spend(Budget::unserved_mwh, 1, terms);
             spend(Budget::non_renewable_mwh, 1, terms);
             add_activity(terms, one_, scaled(load_mw(zone), 1), {{1, lost_usd}}, constant(0));
-            load_mwh_ += std::reduce(load_mw(zone).begin(), load_mw(zone).end());
+            if (system_->is_electric(zone)) {
+                load_mwh_ += std::reduce(load_mw(zone).begin(), load_mw(zone).end());
+            }
         }
         ByHour once = constant(0);
         once[0] = most_overspent * (load_mwh_ > 0 ? load_mwh_ : sizes_mwh());
@@ -213,8 +215,11 @@ private:
 
         const Technology& technology = system_->technologies()[flow.technology];
         const bool is_store = std::holds_alternative<Storage>(technology.kind);
-        const bool is_source = flow.role == (is_store ? Flow::Role::inflow : Flow::Role::output);
-        const double non_renewable = is_source ? non_renewable_per_mwh(technology) : 0;
+        const bool brings_energy =
+            flow.role == Flow::Role::forward ||
+            flow.role == (is_store ? Flow::Role::inflow : Flow::Role::output);
+        const double non_renewable =
+            brings_energy ? non_renewable_per_mwh(*system_, flow.technology) : 0;
         spend(Budget::non_renewable_mwh, non_renewable, terms);
 
         const double cheapest_usd = std::ranges::min(bands, {}, &Band::usd_per_mwh).usd_per_mwh +

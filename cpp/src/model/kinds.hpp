@@ -40,8 +40,8 @@ struct Traits {
     std::size_t commitments = 0;  ///< The hours of them that a State holds.
     std::vector<Parameter> parameters = {};
     std::optional<std::string_view> other_zone = std::nullopt;
-    /// The MWh that reach the grid from each that it generates or, for a store, that flows in.
-    /// Demand and links are no source of energy.
+    /// The MWh that reach the grid from each that it generates, that flows into a store, or that
+    /// a link takes. Demand is no source of energy.
     double delivered_per_source_mwh = 0;
     bool holds_reserve = false;  ///< Whether it may: its Component then has add_headroom.
 };

@@ -49,7 +49,8 @@ void check_providers(std::span<const std::string> providers,
 
 std::vector<Requirement::Part> parts_of(const Reserve& reserve, const System& system) {
     const auto counts = [&](std::size_t zone) {
-        return reserve.zones.empty() || std::ranges::count(reserve.zones, system.zones()[zone]) > 0;
+        return reserve.zones.empty() ? system.is_electric(zone)
+                                     : std::ranges::count(reserve.zones, system.zones()[zone]) > 0;
     };
     std::vector<Requirement::Part> parts;
     for (std::size_t zone = 0; reserve.load_share > 0 && zone < balance_count(system); ++zone) {

@@ -67,7 +67,7 @@ void Settlement::settle(const Solution& solution, Dispatch& dispatch, State& sta
         }
         share_out(zone, parts_, 0, merit_mw_);
         const double load_mw = lp.demand[zone * lp.horizon];
-        dispatch.load_mw += load_mw;
+        dispatch.load_mw += dispatch.zones.empty() || system_->is_electric(zone) ? load_mw : 0;
         dispatch.unserved_mw += parts_.unserved_mw;
         dispatch.spilled_mw += parts_.spilled_mw;
         if (!dispatch.zones.empty()) {

@@ -47,6 +47,8 @@ struct System::Shared {
     std::vector<FollowedSeries> series;
     std::vector<std::string> zones;
     std::vector<std::size_t> zone_of;  ///< By technology.
+    std::vector<std::string> non_electric_zones;
+    std::vector<char> is_electric;  ///< By balance.
     std::vector<Reserve> reserves;
     /// The keys of `operation` that are entries of the point, beside theta.
     std::vector<std::pair<std::optional<double> Operation::*, std::size_t>> shadow_entries;
@@ -63,9 +65,11 @@ struct System::Shared {
 };
 
 System::System(std::vector<Technology> technologies, Operation operation, Economics economics,
-               std::vector<std::string> zones, std::vector<Reserve> reserves) {
+               std::vector<std::string> zones, std::vector<Reserve> reserves,
+               std::vector<std::string> non_electric_zones) {
     detail::validate(technologies, operation, economics);
     detail::validate(technologies, zones);
+    detail::validate_links(technologies, non_electric_zones);
     detail::validate(reserves, technologies, zones);
     auto shared = std::make_shared<Shared>();
     shared->reserves = std::move(reserves);
@@ -111,6 +115,16 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
     for (std::size_t zone = 1; zone < zones.size(); ++zone) {
         shared->series.push_back({"load", FollowedSeries::Measure::mw, zone});
     }
+    shared->is_electric.assign(std::max<std::size_t>(zones.size(), 1), 1);
+    for (const std::string& name : non_electric_zones) {
+        if (std::exchange(shared->is_electric[place_of(name, zones)], 0) == 0) {
+            throw InputError("non_electric_zones names '" + name + "' twice");
+        }
+    }
+    if (std::ranges::count(shared->is_electric, 1) == 0) {
+        throw InputError("no zone is electric; at least one must be");
+    }
+    shared->non_electric_zones = std::move(non_electric_zones);
     shared->zones = std::move(zones);
     detail::require_count(bands * operation.horizon_h, 0, max_lp_columns,
                           "the number of bands times operation.horizon_h");
@@ -201,6 +215,12 @@ std::size_t System::zone_of(std::size_t technology) const {
 }
 
 std::size_t System::zone_named(std::string_view name) const { return place_of(name, zones()); }
+
+bool System::is_electric(std::size_t zone) const { return shared_->is_electric.at(zone) != 0; }
+
+std::span<const std::string> System::non_electric_zones() const {
+    return shared_->non_electric_zones;
+}
 
 std::span<const Reserve> System::reserves() const { return shared_->reserves; }
 

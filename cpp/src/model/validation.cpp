@@ -1,5 +1,6 @@
 #include "model/validation.hpp"
 
+#include <algorithm>
 #include <set>
 #include <string>
 #include <variant>
@@ -67,6 +68,28 @@ void validate(std::span<const Technology> technologies, const Operation& operati
         require_key(technology.availability, key, "availability");
         require_key(technology.incentive_usd_per_mwh, key, "incentive_usd_per_mwh");
         std::visit([&](const auto& kind) { check(kind, technology, operation); }, technology.kind);
+    }
+}
+
+void validate_links(std::span<const Technology> technologies,
+                    std::span<const std::string> non_electric_zones) {
+    const auto is_electric = [&](const std::string& zone) {
+        return std::ranges::count(non_electric_zones, zone) == 0;
+    };
+    for (const Technology& technology : technologies) {
+        const auto* link = std::get_if<Link>(&technology.kind);
+        if (link == nullptr) {
+            continue;
+        }
+        const std::string key = key_of(technology);
+        if (!link->one_way && is_electric(technology.zone) != is_electric(link->to)) {
+            throw InputError(key +
+                             " joins an electric zone to one that is not, so it converts "
+                             "energy; set one_way = true, and add another link for the way back");
+        }
+        const bool may_gain = link->one_way && !is_electric(link->to);
+        require(link->efficiency, range_of(may_gain ? "link.efficiency" : "efficiency").range, key,
+                ".efficiency");
     }
 }
 

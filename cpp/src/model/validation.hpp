@@ -21,6 +21,8 @@ void validate(const Size& size, const std::string& place);
 void validate(std::span<const Technology> technologies, const Operation& operation,
               const Economics& economics);
 void validate(std::span<const Technology> technologies, std::span<const std::string> zones);
+void validate_links(std::span<const Technology> technologies,
+                    std::span<const std::string> non_electric_zones);
 void validate(const System& system, const Inputs& inputs);
 /// Only the lengths and ranges: each Component checks the rest.
 void validate(const System& system, const State& state);

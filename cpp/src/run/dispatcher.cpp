@@ -112,12 +112,16 @@ void Solvers::set_prices() const {
     };
     dispatch.price_usd_per_mwh =
         dispatch.zones.empty() ? price(0, dispatch.load_mw, dispatch.unserved_mw) : 0;
+    const System& system = dispatcher_->system;
     for (std::size_t i = 0; i < dispatch.zones.size(); ++i) {
         Dispatch::Zone& zone = dispatch.zones[i];
         zone.price_usd_per_mwh = price(i, zone.load_mw, zone.unserved_mw);
-        const double weight = dispatch.load_mw > 0 ? zone.load_mw / dispatch.load_mw
-                                                   : 1 / static_cast<double>(dispatch.zones.size());
-        dispatch.price_usd_per_mwh += weight * zone.price_usd_per_mwh;
+        if (system.is_electric(i)) {
+            const std::size_t electric = dispatch.zones.size() - system.non_electric_zones().size();
+            const double weight = dispatch.load_mw > 0 ? zone.load_mw / dispatch.load_mw
+                                                       : 1 / static_cast<double>(electric);
+            dispatch.price_usd_per_mwh += weight * zone.price_usd_per_mwh;
+        }
     }
 }
 

@@ -19,13 +19,14 @@ public:
 private:
     struct Source {
         std::size_t technology;
-        bool is_store;
+        bool has_inflow;
         double non_renewable_per_mwh;
     };
 
     /// By flexible demand. It also checks that the totals are of this system.
     [[nodiscard]] double bought_mwh(const Totals& totals) const;
 
+    bool has_other_loads_;
     std::vector<Source> sources_;
     std::vector<bool> buys_;  ///< By technology.
 };

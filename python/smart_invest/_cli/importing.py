@@ -28,8 +28,9 @@ def pypsa(
         ),
     ] = None,
 ) -> None:
-    """Write the scenario of an hourly PyPSA network."""
+    """Write the scenario of a PyPSA network."""
     from smart_invest._api.from_pypsa import write_scenario
 
-    file = write_scenario(path, out, forecast, load_forecast, slow or ())
-    write(f"Wrote {file}. Run: smart-invest simulate {shlex.quote(str(file))}\n")
+    file, is_pathway = write_scenario(path, out, forecast, load_forecast, slow or ())
+    command = "pathway" if is_pathway else "simulate"
+    write(f"Wrote {file}. Run: smart-invest {command} {shlex.quote(str(file))}\n")

@@ -77,7 +77,7 @@ def measure(
 ) -> Measured:
     price, output_mw = hourly["price_usd_per_mwh"], hourly["output_mw"]
     buys = np.array([tech.traits.buys for tech in problem.technologies], dtype=bool)
-    links = link_use(problem, point, hourly)
+    links = link_use(problem, point, member, hourly)
     given_mwh = np.where(buys, -output_mw.sum(axis=1), output_mw.clip(min=0).sum(axis=1))
     from_hours = FromHours(
         mean_price_usd_per_mwh=float(price.mean()),

@@ -87,7 +87,9 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
         for name, laid_mw in _lay(left_mw, own_expensive).items():
             mwh["lost_load_price", name] += float(laid_mw.sum())
         others = {name: mw for name, mw in plant.items() if name not in own_plant}
-        links = _full_links(problem, point, zone, hourly, spare_mw - sum(own_plant.values()))
+        links = _full_links(
+            problem, point, member, zone, hourly, spare_mw - sum(own_plant.values())
+        )
         for name, laid_mw in _lay(left_mw, links).items():
             mwh["transmission", name] += float(laid_mw.sum())
         for name, laid_mw in _lay(left_mw, own_stores).items():
@@ -105,16 +107,23 @@ def shortfall(problem: Problem, point: Point, member: Member, hourly: Hourly) ->
             left_mw = 0 * left_mw
     peak = hourly["unserved_mw"].argmax()
     peak_mw, load_mw = float(hourly["unserved_mw"][peak]), float(hourly["load_mw"][peak])
-    return Shortfall(member, dict(mwh), peak_mw, peak_mw / load_mw, _worst_events(problem, hourly))
+    return Shortfall(
+        member, dict(mwh), peak_mw, peak_mw / max(load_mw, peak_mw), _worst_events(problem, hourly)
+    )
 
 
 def _full_links(
-    problem: Problem, point: Point, zone: str | None, hourly: Hourly, spare_mw: Floats
+    problem: Problem,
+    point: Point,
+    member: Member,
+    zone: str | None,
+    hourly: Hourly,
+    spare_mw: Floats,
 ) -> dict[str, Floats]:
     """What each link that was full could have brought nearer to a zone. Its own come first."""
     leading = suppliers(zone, problem.settings.tech) if zone else set()
     full = {
-        tech.name: is_full(tech, point, hourly["flow_mw"][index])
+        tech.name: is_full(tech, point, problem.data(member).actuals, hourly["flow_mw"][index])
         for index, tech in enumerate(problem.technologies)
         if tech.traits.joins and leading.issuperset(tech.spec.places)
     }

@@ -80,15 +80,20 @@ def revenue_usd(problem: Problem, hourly: Hourly) -> Floats:
     return usd
 
 
-def is_full(link: Technology, point: Point, flow_mw: Floats) -> Flags:
-    return np.abs(flow_mw) >= _FULL * point[link.name] * link.spec.availability
+def is_full(
+    link: Technology, point: Point, actuals: Mapping[str, Floats], flow_mw: Floats
+) -> Flags:
+    spec = link.spec
+    assert isinstance(spec, LinkSpec)
+    share = actuals[spec.profile] if spec.profile else 1
+    return np.abs(flow_mw) >= _FULL * point[link.name] * spec.availability * share
 
 
-def link_use(problem: Problem, point: Point, hourly: Hourly) -> LinkUse:
+def link_use(problem: Problem, point: Point, member: Member, hourly: Hourly) -> LinkUse:
     use = np.zeros((3, len(problem.technologies)))
     for index, tech in enumerate(problem.technologies):
         if tech.traits.joins and point[tech.name] > 0:
             flow_mw = hourly["flow_mw"][index]
-            hours = is_full(tech, point, flow_mw).sum()
+            hours = is_full(tech, point, problem.data(member).actuals, flow_mw).sum()
             use[:, index] = flow_mw.clip(0).sum(), (-flow_mw).clip(0).sum(), hours
     return LinkUse(*use)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from smart_invest._errors import InputError
-from smart_invest._scenario import PlantSpec, dotted
+from smart_invest._scenario import LinkSpec, PlantSpec, TechnologySpec, dotted
 from smart_invest._scenario.arrays import Problem
 from smart_invest._types import Floats
 
@@ -15,12 +15,20 @@ def firm_mw_per_unit(problem: Problem) -> Floats:
     point, firm_mw = problem.point, {}
     ratings = problem.ratings(point.changed(dict.fromkeys(point.capacity, 1.0)))
     for tech in problem.technologies:
-        share = tech.spec.firm_share
-        if share is None:
-            share = tech.spec.availability if isinstance(tech.spec, PlantSpec) else 0.0
+        share = _firm_share(tech.spec, problem.settings.non_electric_zones)
         mw = ratings[tech.name].delivered_mw if tech.traits.has_level else 1.0
         firm_mw[(tech.power or tech.size).name] = share * mw
     return np.array([firm_mw.get(name, 0.0) for name in point.names])
+
+
+def _firm_share(spec: TechnologySpec, non_electric_zones: list[str]) -> float:
+    """Fuel is firm where a link turns it into electricity, and not where it is bought."""
+    if spec.firm_share is not None:
+        return spec.firm_share
+    are_electric = [zone not in non_electric_zones for zone in spec.places]
+    if isinstance(spec, LinkSpec):
+        return spec.availability * spec.efficiency if are_electric == [False, True] else 0.0
+    return spec.availability if isinstance(spec, PlantSpec) and all(are_electric) else 0.0
 
 
 def reserve_margin(problem: Problem, points: Floats) -> Floats:

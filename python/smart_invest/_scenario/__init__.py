@@ -4,6 +4,8 @@ from smart_invest._scenario.data import Data
 from smart_invest._scenario.export import array_files, input_files, to_toml
 from smart_invest._scenario.files import template
 from smart_invest._scenario.keys import Refusal, dotted, shown, suggestion
+from smart_invest._scenario.layers import as_layer, merged
+from smart_invest._scenario.pathway import PathwaySpec
 from smart_invest._scenario.reserves import RESERVE_COLUMNS, providers
 from smart_invest._scenario.scenario import (
     Scenario,
@@ -23,6 +25,7 @@ from smart_invest._scenario.settings import (
     SHADOW_PRICES,
     ZONE_COLUMNS,
     EconomicsSpec,
+    OperationSpec,
     Settings,
     as_table,
 )
@@ -57,6 +60,8 @@ __all__ = [
     "EconomicsSpec",
     "FastSpec",
     "LinkSpec",
+    "OperationSpec",
+    "PathwaySpec",
     "PlantSpec",
     "Refusal",
     "Scenario",
@@ -72,6 +77,7 @@ __all__ = [
     "Traits",
     "VariableSpec",
     "array_files",
+    "as_layer",
     "as_table",
     "dotted",
     "from_parts",
@@ -79,6 +85,7 @@ __all__ = [
     "input_files",
     "load",
     "load_text",
+    "merged",
     "parts_of",
     "periods_of",
     "providers",

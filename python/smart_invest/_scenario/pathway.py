@@ -39,3 +39,7 @@ class PathwaySpec(TomlTable):
         last_gap = self.years[-1] - self.years[-2] if len(self.years) > 1 else 1
         ends = [*self.years[1:], self.end_year or self.years[-1] + last_gap]
         return list(map(range, self.years, ends))
+
+    def weights(self, rate: float) -> list[float]:
+        """For each period, the present value of a dollar in each of its years."""
+        return [sum((1 + rate) ** (self.years[0] - year) for year in span) for span in self.spans]

@@ -197,6 +197,14 @@ class Settings(TomlTable):
         return [zone.load for zone in self.zones.values()] or ["load"]
 
     @property
+    def non_electric_zones(self) -> list[str]:
+        return [name for name, zone in self.zones.items() if not zone.electric]
+
+    @property
+    def electric_loads(self) -> list[str]:
+        return [z.load for z in self.zones.values() if z.load and z.electric] or ["load"]
+
+    @property
     def first_load(self) -> str:
         """The series whose clock the run keeps."""
         return next(filter(None, self.loads))

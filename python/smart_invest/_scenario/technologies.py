@@ -372,14 +372,15 @@ class DemandSpec(_Technology):
 
 class LinkSpec(_Technology):
     traits: ClassVar[Traits] = Traits(joins=True)
-    series_keys: ClassVar[dict[str, SeriesUnit]] = {}
+    series_keys: ClassVar[dict[str, SeriesUnit]] = {"profile": SeriesUnit.SHARE}
     incentive_usd_per_mwh: ClassVar[float] = 0.0
 
     kind: Literal["link"]
     zones: list[Text]
-    efficiency: ModelNumber = 1.0
+    efficiency: Annotated[float, within(_core.RANGES["link.efficiency"])] = 1.0
     cost_usd_per_mwh: Annotated[float, within(_core.RANGES["link.cost_usd_per_mwh"])] = 0.0
     one_way: Flag = False
+    profile: Text | None = None
 
     @model_validator(mode="after")
     def _joins_two_zones(self) -> Self:
@@ -402,7 +403,8 @@ class LinkSpec(_Technology):
         return [(start, end)] if self.one_way else [(start, end), (end, start)]
 
     def for_core(self, units: Floats | None, parts: Mapping[str, _core.Size]) -> "_core.Kind":
-        return _core.Link(self.zones[1], **self._keys("efficiency cost_usd_per_mwh one_way"))
+        keys = self._keys("efficiency cost_usd_per_mwh one_way")
+        return _core.Link(self.zones[1], **keys, **self._follows())
 
 
 TechnologySpec: TypeAlias = VariableSpec | StorageSpec | SlowSpec | FastSpec | DemandSpec | LinkSpec

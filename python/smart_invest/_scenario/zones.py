@@ -3,22 +3,23 @@
 from collections.abc import Mapping
 
 from smart_invest import _core
-from smart_invest._scenario.fields import Text, TomlTable
+from smart_invest._scenario.fields import Flag, Text, TomlTable
 from smart_invest._scenario.keys import Refusal, shown, suggestion
 from smart_invest._scenario.technologies import LinkSpec, TechnologySpec
 
 
 class ZoneSpec(TomlTable):
     load: Text | None = None
+    electric: Flag = True
 
 
 def check_zones(zones: Mapping[str, ZoneSpec], tech: Mapping[str, TechnologySpec]) -> None:
     if len(zones) > _core.MAX_ZONES:
         raise Refusal(f"has {len(zones)} zones. Merge them into at most {_core.MAX_ZONES}.", "zone")
-    if zones and not any(zone.load for zone in zones.values()):
-        raise Refusal(
-            "is missing. Give at least one zone a load.", "zone", next(iter(zones)), "load"
-        )
+    if zones and not any(zone.load and zone.electric for zone in zones.values()):
+        first = next((name for name, zone in zones.items() if zone.electric), next(iter(zones)))
+        which = "zone" if all(zone.electric for zone in zones.values()) else "electric zone"
+        raise Refusal(f"is missing. Give at least one {which} a load.", "zone", first, "load")
     for name in zones:
         if not name.strip() or not name.isprintable():
             raise Refusal("has a blank or unprintable name. Rename it.", "zone", name)

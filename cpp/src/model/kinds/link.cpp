@@ -5,6 +5,7 @@
 
 #include "model/hourly_model.hpp"
 #include "model/kinds.hpp"
+#include "model/renewable.hpp"
 #include "model/settlement.hpp"
 #include "model/ties.hpp"
 #include "model/validation.hpp"
@@ -18,7 +19,8 @@ public:
         : lost_share_(1 - kind.efficiency),
           usd_per_mwh_(kind.cost_usd_per_mwh),
           from_(system.zone_of(technology)),
-          to_(system.zone_named(kind.to)) {
+          to_(system.zone_named(kind.to)),
+          generates_(is_source(system, technology)) {
         const auto add = [&](const char* way, Flow::Role role, std::size_t from, std::size_t to) {
             // As with a store, a plan may burn energy both ways, and the hour pays for the net
             // flow.
@@ -28,8 +30,10 @@ public:
                      .role = role,
                      .entries = {{from, -1}, {to, kind.efficiency}},
                      .size = available(system, technology),
+                     .series = find_series(system, technology, "profile"),
                      .usd_per_mwh = usd_per_mwh_,
-                     .steering_usd_per_mwh = ties::link_usd_per_mwh,
+                     .steering_usd_per_mwh =
+                         ties::link_usd_per_mwh + shadow_usd_per_mwh(system, technology),
                      .may_spill = !kind.one_way && lost_share_ * usd_per_mwh_ > 0});
         };
         forward_ = add("_forward", Flow::Role::forward, from_, to_);
@@ -45,6 +49,7 @@ public:
         const double back_mw = back_ ? settlement.value(*back_) : 0;
         entry.flow_mw = forward_mw - back_mw;
         entry.output_mw = 0 - lost_share_ * std::abs(entry.flow_mw);
+        entry.inflow_mw = generates_ ? forward_mw : 0;
         entry.cost_usd = usd_per_mwh_ * std::abs(entry.flow_mw);
         for (const std::size_t zone : {from_, to_}) {
             settlement.add_surplus(zone, lost_share_ * std::min(forward_mw, back_mw));
@@ -56,6 +61,7 @@ private:
     double usd_per_mwh_;
     std::size_t from_;
     std::size_t to_;
+    bool generates_;  ///< Whether it turns another carrier into electricity.
     std::size_t forward_ = 0;
     std::optional<std::size_t> back_;
 };
@@ -64,7 +70,6 @@ private:
 
 void check(const Link& kind, const Technology& technology, const Operation& /*operation*/) {
     const std::string key = key_of(technology);
-    require_key(kind.efficiency, key, "efficiency");
     require_key(kind.cost_usd_per_mwh, key, "link.cost_usd_per_mwh");
     if (kind.to == technology.zone) {
         throw InputError(key + " joins the zone '" + kind.to + "' to itself; name two zones");
@@ -72,7 +77,11 @@ void check(const Link& kind, const Technology& technology, const Operation& /*op
     refuse_incentive(technology);
 }
 
-Traits traits(const Link& kind) { return {.other_zone = kind.to}; }
+Traits traits(const Link& kind) {
+    return {.series = series_of({.profile = kind.profile}),
+            .other_zone = kind.to,
+            .delivered_per_source_mwh = kind.efficiency};
+}
 
 std::unique_ptr<Component> declare(const Link& kind, const System& system, std::size_t technology,
                                    Formulation& formulation) {

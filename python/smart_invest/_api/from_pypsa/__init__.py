@@ -2,19 +2,48 @@
 
 import os
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
-from smart_invest._api.from_pypsa.network import Imported, translate
+from smart_invest._api.from_pypsa.constraints import co2_usd_per_t, yearly_cap_t
+from smart_invest._api.from_pypsa.drafts import Keys
+from smart_invest._api.from_pypsa.findings import Findings
+from smart_invest._api.from_pypsa.network import Translated, translate
+from smart_invest._api.from_pypsa.periods import pathway_table, year_tables
+from smart_invest._api.from_pypsa.policy import policy_keys
+from smart_invest._api.from_pypsa.tables import Forecasts, Names, Period, period
 from smart_invest._errors import DataWarning, InputError
-from smart_invest._scenario import Scenario, load
+from smart_invest._scenario import Scenario, as_layer, load, merged
 from smart_invest._storage.files import writable_folder, write_together
 
-_SCENARIO, _HOURS = "scenario.toml", "series.parquet"
+_SCENARIO = "scenario.toml"
+
+
+class _Imported(NamedTuple):
+    periods: list[Period]
+    pathway: Keys | None
+    remarks: list[str]
+
+    def tables(self, source: Callable[[Period, str], Keys]) -> Keys:
+        """`source` gives the keys that say where a series' values are."""
+        by_year = {
+            each.year or 0: each.tables
+            | {"series": {n: source(each, n) | keys for n, keys in each.tables["series"].items()}}
+            for each in self.periods
+        }
+        first = next(iter(by_year.values()))
+        return (
+            first | {"pathway": self.pathway, "year": year_tables(by_year)}
+            if self.pathway
+            else first
+        )
+
+    def scenario(self) -> Scenario:
+        return load(self.tables(lambda each, name: {"values": each.hours[name]}))
 
 
 def from_pypsa(
@@ -24,14 +53,27 @@ def from_pypsa(
     load_forecast: str | Mapping[str, Any] = "perfect",
     slow: Collection[str] = (),
 ) -> Scenario:
-    """The scenario of an hourly network, or of the file or folder that holds one.
+    """The scenario of a PyPSA network, with planning defaults.
 
-    `forecast` is that of variable generators, and `slow` names the carriers that are committed a
-    day ahead. A solved network gives its solved sizes. What is approximated is warned of, and what
-    cannot be carried is refused by name.
+    A solved network gives its solved capacities, and one with several investment periods gives a
+    pathway. Each approximation is a `DataWarning`.
+
+    Args:
+        network: A `pypsa.Network`, or the file or folder that PyPSA exported it to.
+        forecast: The forecast of wind, solar and other weather, as a series' `forecast`.
+        load_forecast: The same for the loads.
+        slow: The carriers of the generators that are committed a day ahead.
+
+    Raises:
+        InputError: It names every part of the network that a scenario cannot carry.
+
+    Example:
+        ```python
+        scenario = si.from_pypsa("plan.nc", forecast="persistence", slow=["coal"])
+        ```
     """
-    imported = _imported(network, forecast, load_forecast, slow)
-    scenario = _scenario(imported)
+    imported = _imported(network, Forecasts(forecast, load_forecast), slow)
+    scenario = imported.scenario()
     for remark in imported.remarks:
         warnings.warn(remark, DataWarning, stacklevel=2)
     return scenario
@@ -39,34 +81,84 @@ def from_pypsa(
 
 def write_scenario(
     path: Path, out: Path, forecast: str, load_forecast: str, slow: Collection[str]
-) -> Path:
-    """The same as files that can be edited. What was approximated is in comments at the top."""
+) -> tuple[Path, bool]:
+    """The same as files that can be edited, and whether it is a pathway.
+
+    What was approximated is in comments at the top.
+    """
     folder = writable_folder(out)
-    for name in (_SCENARIO, _HOURS):
-        if os.path.lexists(folder / name):
-            raise InputError(f"{folder / name} exists already. Choose another folder.")
-    imported = _imported(path, forecast, load_forecast, slow)
-    _scenario(imported)
-    tables, hours, remarks = imported
-    series = {n: {"file": _HOURS, "column": n, **keys} for n, keys in tables["series"].items()}
-    comments = "".join(f"# {line}\n" for remark in remarks for line in remark.splitlines())
-    text = f"{comments}\n{tomli_w.dumps(tables | {'series': series})}"
-    write_together({folder / _SCENARIO: text.encode(), folder / _HOURS: hours.to_parquet()})
-    for remark in remarks:
+    _require_free(folder / _SCENARIO)
+    imported = _imported(path, Forecasts(forecast, load_forecast), slow)
+    imported.scenario()
+
+    def file_of(each: Period) -> str:
+        return f"series-{each.year}.parquet" if imported.pathway else "series.parquet"
+
+    tables = imported.tables(lambda each, name: {"file": file_of(each), "column": name})
+    comments = "".join(f"# {line}\n" for remark in imported.remarks for line in remark.splitlines())
+    files = {folder / file_of(each): each.hours.to_parquet() for each in imported.periods}
+    _require_free(*files)
+    write_together(files | {folder / _SCENARIO: f"{comments}\n{tomli_w.dumps(tables)}".encode()})
+    for remark in imported.remarks:
         warnings.warn(remark, DataWarning, stacklevel=2)
-    return folder / _SCENARIO
+    return folder / _SCENARIO, bool(imported.pathway)
 
 
-def _imported(network: Any, forecast: Any, load_forecast: Any, slow: Collection[str]) -> Imported:
+def _require_free(*paths: Path) -> None:
+    for path in filter(os.path.lexists, paths):
+        raise InputError(f"{path} exists already. Choose another folder.")
+
+
+def _imported(given: Any, forecasts: Forecasts, slow: Collection[str]) -> _Imported:
+    network, findings = _network(given), Findings()
+    translated = translate(network, [slow] if isinstance(slow, str) else slow, findings)
+    names, timelines = Names(translated), translated.context.timelines
+    weights = network.investment_period_weightings
+    periods = [
+        period(
+            translated,
+            names,
+            each,
+            forecasts,
+            yearly_cap_t(translated.co2_caps, each, dict(weights["years"])),
+        )
+        for each in timelines
+    ]
+    if len(periods) > 1:
+        return _Imported(periods, pathway_table(network, timelines, findings), findings.remarks)
+    if (weight := timelines[0].weight * weights["objective"].prod()) != 1:
+        findings.approximate(f"Each hour counts once here, so costs are PyPSA's over {weight:g}.")
+    keys = _policy(_Imported(periods, None, []).scenario(), translated, names, findings)
+    periods = [periods[0]._replace(tables=merged(periods[0].tables, as_layer(keys)))]
+    return _Imported(periods, None, findings.remarks)
+
+
+def _policy(scenario: Scenario, network: Translated, names: Names, findings: Findings) -> Keys:
+    context = network.context
+    water_usd = {
+        names.tech[each]: each.water_usd_per_mwh
+        for each in network.drafts
+        if each.water_usd_per_mwh is not None
+    }
+    co2_usd = co2_usd_per_t(network.co2_caps, context.timelines[0]) if context.is_solved else 0
+    is_sized = context.is_solved or not any(each.is_extendable for each in network.drafts)
+    return policy_keys(scenario, water_usd, co2_usd, is_sized=is_sized, findings=findings)
+
+
+def _network(given: Any) -> Any:
     try:
         pypsa = import_module("pypsa")
     except ImportError:
         raise InputError("This needs PyPSA: install it with `pip install pypsa`.") from None
-    if isinstance(network, str | os.PathLike):
-        network = _opened(pypsa, Path(network))
+    if pypsa.__version__.startswith("0."):
+        raise InputError(
+            f"This needs PyPSA 1.0 or later, but {pypsa.__version__} is installed. Run "
+            "`pip install --upgrade pypsa`; it still reads the files of earlier releases."
+        )
+    network = _opened(pypsa, Path(given)) if isinstance(given, str | os.PathLike) else given
     if not isinstance(network, pypsa.Network):
         raise InputError(f"network is a {type(network).__name__}. Give a pypsa.Network or a path.")
-    return translate(network, forecast, load_forecast, [slow] if isinstance(slow, str) else slow)
+    return network
 
 
 def _opened(pypsa: Any, path: Path) -> Any:
@@ -82,9 +174,3 @@ def _opened(pypsa: Any, path: Path) -> Any:
             return pypsa.Network(path)
     except Exception as error:  # each of its formats fails in its own way
         raise InputError(f"PyPSA cannot read {path}: {error}") from None
-
-
-def _scenario(imported: Imported) -> Scenario:
-    tables, hours, _ = imported
-    series = {name: {"values": hours[name], **keys} for name, keys in tables["series"].items()}
-    return load(tables | {"series": series})

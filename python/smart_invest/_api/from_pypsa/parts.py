@@ -1,83 +1,144 @@
 """A network's components, read so that no attribute can be passed over."""
 
-from collections.abc import Iterator
-from typing import Any, NoReturn
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from smart_invest._errors import InputError
+from smart_invest._api.from_pypsa.attributes import FATES, NO_EFFECT, OF_COMMITTABLE, REFUSED
+from smart_invest._api.from_pypsa.findings import Findings
 from smart_invest._types import Floats
 
-# These describe a component, or matter only to a power flow or to several investment periods.
-_NO_MATTER = frozenset(
-    {
-        *("name", "type", "carrier", "active", "control", "q_set", "weight", "length"),
-        *("terrain_factor", "build_year", "lifetime", "x", "r", "g", "b", "num_parallel"),
-        *("v_ang_min", "v_ang_max", "tap_ratio", "tap_side", "tap_position", "model"),
-        *("phase_shift", "phase_shift_min", "phase_shift_max"),
-        *("cyclic_state_of_charge_per_period", "state_of_charge_initial_per_period"),
-    }
-)
+# The attributes of a link's further ends. Those ends are refused by their buses.
+_FURTHER_END = re.compile(r"(bus|efficiency|delay|cyclic_delay)([2-9]|\d\d+)")
+_CURVE_THAT_IS_CARRIED = ("Generator", "marginal_cost")
 
 
+@dataclass(eq=False)
 class Part:
-    """One component. Whatever is set on it and never read is refused by `check_all_read`."""
+    """One component. `row` is our own copy of its static attributes."""
 
-    def __init__(self, table: Any, name: str) -> None:
-        self.name, self._table = name, table
-        self._row = table.static.loc[name]
-        self._read = set(_NO_MATTER)
+    component: str
+    name: str
+    row: dict[str, Any]
+    table: Any
+    findings: Findings
 
     def __str__(self) -> str:
-        return f"{self._table.name} {self.name!r}"
+        return f"{self.component} {self.name!r}"
 
     def __getitem__(self, attribute: str) -> Any:
-        """An attribute that must be the same in every hour."""
-        if isinstance(value := self.hourly(attribute), np.ndarray):
-            self.refuse(attribute, "changes with the hour")
+        """One value for all the snapshots."""
+        if isinstance(value := self.by_snapshot(attribute), np.ndarray):
+            self.approximate("its mean over the snapshots is used", attribute)
+            return float(np.nanmean(value))
         return value
 
-    def hourly(self, attribute: str) -> Floats | Any:
-        """An array, if it changes with the hour."""
-        self._read.add(attribute)
-        series = self._table.dynamic.get(attribute)
+    def by_snapshot(self, attribute: str) -> Floats | Any:
+        """An array, if it changes. NaN, if this release of PyPSA has no such attribute."""
+        series = self.table.dynamic.get(attribute)
         if series is None or self.name not in series:
-            return self._row[attribute]
+            return self.row.get(attribute, math.nan)
         values = series[self.name].to_numpy(dtype=float)
-        return values[0] if np.array_equal(values[1:], values[:-1], equal_nan=True) else values
+        values = np.where(np.isnan(values), self.row.get(attribute, math.nan), values)
+        is_steady = np.array_equal(values[1:], values[:-1], equal_nan=True)
+        return float(values[0]) if is_steady else values
 
-    def ignore(self, *attributes: str) -> None:
-        """For those that PyPSA itself does not heed on this component."""
-        self._read.update(attributes)
+    def curve(self, attribute: str) -> Floats | None:
+        """The rows of a piecewise attribute: each is a breakpoint and its value."""
+        curves = _curves(self.table).get(attribute)
+        if curves is None or self.name not in curves:
+            return None
+        own = curves[self.name].dropna()
+        points: Floats = np.c_[own.drop(columns=attribute), own[attribute]]
+        return points
 
-    def capital_cost(self) -> float:
-        """Of a unit of its size, over the snapshots."""
-        self.ignore("overnight_cost", "discount_rate", "fom_cost")
-        stated = self["capital_cost"]
-        if not hasattr(type(self._table), "periodized_cost"):  # before PyPSA 1.1
-            return float(stated)
-        return float(self._table.periodized_cost.to_series()[self.name])
+    def approximate(self, how: str, attribute: str = "") -> None:
+        self.findings.approximate(how, self, attribute)
 
-    def refuse(self, attribute: str, fault: str) -> NoReturn:
-        raise InputError(
-            f"{attribute} of {self} {fault}, which a scenario cannot carry. Change it in the "
-            "network, or remove the component."
-        )
-
-    def check_all_read(self) -> None:
-        defaults = self._table.defaults
-        inputs = defaults[defaults["status"].str.startswith("Input")]
-        for attribute, default in inputs["default"].items():
-            if attribute not in self._read:
-                value = self.hourly(attribute)
-                if not np.all((value == default) | (pd.isna(value) & pd.isna(default))):
-                    self.refuse(attribute, "is set")
+    def refuse(self, why: str, attribute: str = "") -> None:
+        self.findings.refuse(why, self, attribute)
 
 
-def parts(table: Any) -> Iterator[Part]:
-    """Those that are active, each checked once the caller has done with it."""
-    for name in table.static.index[table.static["active"]]:
-        part = Part(table, name)
-        yield part
-        part.check_all_read()
+def read_parts(network: Any, findings: Findings) -> dict[str, list[Part]]:
+    """The active components, by kind. What is not carried of them is in `findings`."""
+    parts: dict[str, list[Part]] = {name: [] for name in FATES}
+    for table in network.components.values():
+        if table.name in NO_EFFECT or not len(static := table.static):
+            continue
+        rows = (static[static["active"]] if "active" in static else static).to_dict("index")
+        own = [Part(table.name, name, row, table, findings) for name, row in rows.items()]
+        if table.name not in FATES:
+            for part in own:
+                part.refuse(REFUSED.get(table.name, "this kind of component is unknown here"))
+            continue
+        parts[table.name] = own
+        _review(table, own)
+        if "capital_cost" in static:
+            _add_whole_capital_costs(table, own)
+    buses = {bus.name for bus in parts["Bus"]}
+    for component in FATES.keys() - {"GlobalConstraint"}:
+        parts[component] = [part for part in parts[component] if _is_connected(part, buses)]
+    return parts
+
+
+def input_defaults(table: Any) -> dict[str, Any]:
+    defaults = table.defaults
+    return dict(defaults.loc[defaults["status"].str.startswith("Input"), "default"])
+
+
+def _review(table: Any, parts: list[Part]) -> None:
+    fates = FATES[table.name]
+    for attribute, default in input_defaults(table).items():
+        if attribute in fates.carried | fates.no_effect or _FURTHER_END.fullmatch(attribute):
+            continue
+        for part in parts:
+            is_heeded = attribute not in OF_COMMITTABLE or part.row["committable"]
+            if not (is_heeded and _is_set(part.by_snapshot(attribute), default)):
+                continue
+            if attribute in fates.approximated:
+                part.approximate(fates.approximated[attribute], attribute)
+            else:
+                part.refuse(fates.refused.get(attribute, "it is unknown here"), attribute)
+    ends = [name for name in table.static if name.startswith("bus") and _FURTHER_END.match(name)]
+    curves = [name for name in _curves(table) if (table.name, name) != _CURVE_THAT_IS_CARRIED]
+    for part in parts:
+        for end in ends:
+            if _is_set(part.row[end], "") and not pd.isna(part.row[end]):
+                part.refuse("only two ends can be carried", end)
+        for attribute in curves:
+            if part.curve(attribute) is not None:
+                part.refuse("it is piecewise, and only one value can be carried", attribute)
+
+
+def _is_set(value: Any, default: Any) -> bool:
+    return not np.all((value == default) | (pd.isna(value) & pd.isna(default)))
+
+
+def _curves(table: Any) -> dict[str, pd.DataFrame]:
+    return dict(getattr(table, "piecewise", {}))  # since PyPSA 1.4
+
+
+def _add_whole_capital_costs(table: Any, parts: list[Part]) -> None:
+    """With any overnight cost and fixed O&M, as PyPSA's objective has them since 1.1."""
+    if not hasattr(type(table), "periodized_cost"):
+        return
+    try:
+        usd = table.periodized_cost.to_series()
+    except ValueError as error:
+        parts[0].findings.refuse(f"PyPSA cannot annualise a {table.name}'s cost: {error}")
+        return
+    for part in parts:
+        part.row["capital_cost"] = float(usd[part.name])
+
+
+def _is_connected(part: Part, buses: set[str]) -> bool:
+    missing = [
+        key for key in ("bus", "bus0", "bus1") if key in part.row and part.row[key] not in buses
+    ]
+    for key in missing:
+        part.refuse("it names no bus of the network", key)
+    return not missing

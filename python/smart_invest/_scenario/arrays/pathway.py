@@ -36,8 +36,5 @@ def build_pathway(scenario: Scenario, cache: Cache | None = None, *, warn: bool 
     rate = spec.discount_rate
     if rate is None:
         rate = problems[0].settings.economics.interest_rate
-    periods = tuple(
-        Period(span[0], sum((1 + rate) ** (spec.years[0] - year) for year in span), problem)
-        for span, problem in zip(spec.spans, problems, strict=True)
-    )
+    periods = tuple(map(Period, spec.years, spec.weights(rate), problems))
     return Pathway(scenario, periods, spec.spans[-1].stop, rate, spec.myopic)

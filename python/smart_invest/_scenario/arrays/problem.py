@@ -289,8 +289,8 @@ class Problem:
         return MemberData(inputs, aligned.start, aligned.hours, actuals, series)
 
     def load_mw(self, actuals: Mapping[str, Floats]) -> Floats:
-        """Of all the zones."""
-        total_mw: Floats = np.sum([actuals[name] for name in self.settings.loads if name], axis=0)
+        """Of all the electric zones."""
+        total_mw: Floats = np.sum([actuals[name] for name in self.settings.electric_loads], axis=0)
         return total_mw
 
     @cached_property
@@ -300,7 +300,7 @@ class Problem:
 
     @cached_property
     def peak_load_mw(self) -> float:
-        """Of all the zones together, as the members' mean."""
+        """Of the electric zones together, as the members' mean."""
         is_drawn = any(self.settings.series[name].synthetic for name in self.settings.loads if name)
         weathers = Counter((each.year, each.seed if is_drawn else 0) for each in self.members)
         peaks_mw = [self.load_mw(self.years[y - 1].actuals(seed)).max() for y, seed in weathers]

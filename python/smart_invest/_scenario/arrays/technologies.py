@@ -178,6 +178,7 @@ def core_system(settings: Settings, technologies: tuple[Technology, ...]) -> _co
         interest_rate=economics.interest_rate,
         tax_usd_per_t=(economics.co2_usd_per_t, economics.so2_usd_per_t, economics.nox_usd_per_t),
         zones=list(settings.zones),
+        non_electric_zones=settings.non_electric_zones,
         reserves=[spec.for_core(name) for name, spec in settings.reserves.items()],
         **settings.shadow_prices,
     )
