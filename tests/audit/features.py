@@ -252,3 +252,25 @@ def operating_reserves(draft):
         if "zone" in draft.scenario and draft.chance(0.4):
             reserve["zones"] = [draft.one_of(draft.loads_mw)]
         draft.scenario.setdefault("reserve", {})[name] = reserve
+
+
+@feature(0.3)
+def line_ratings(draft):
+    if links := [table for table in draft.tech.values() if table["kind"] == "link"]:
+        draft.one_of(links)["profile"] = draft.add_series("rating", weather.maintenance)
+
+
+@feature(0.3)
+def fuel_zone(draft):
+    """Gas is bought in a zone that is not electric, which may have a load, and burnt in a link."""
+    if "zone" not in draft.scenario:
+        return
+    mw, efficiency = draft.of_load(0.1, 0.3), draft.between(0.35, 0.55)
+    zone = draft.scenario["zone"]["pipeline"] = {"electric": False}
+    if draft.chance(0.5):
+        zone["load"] = draft.add_series("boilers", weather.load, mw)
+    supply = draft.add("supply", "fast", zone="pipeline", capacity=5 * mw, co2_t_per_mwh=0.2)
+    supply["cost_usd_per_mwh"] = draft.between(15, 35)
+    ends = ["pipeline", draft.one_of(draft.loads_mw)]
+    turbine = draft.add("turbine", "link", zones=ends, one_way=True, candidate=True)
+    turbine |= {"capacity": mw / efficiency, "efficiency": efficiency, **draft.capital(250, 450)}

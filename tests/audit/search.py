@@ -23,6 +23,8 @@ IMPERFECT = ("persistence", "sampled", "column")
 TARGETS = {"above_best_known": (0.005, 0.02), "above_bound": (0.01, np.inf), "moved": (0.002,) * 2}
 # No plan foresees an outage. And the bound's LP may burn subsidised energy, which a run may not.
 _LOOSEN_THE_BOUND = ("outages", "incentives")
+# The problems behind the figures in docs/search.md have none of these.
+_NOT_MEASURED = ("operating_reserves", "line_ratings", "fuel_zone")
 _BISECTIONS = 4
 _SLACK = {"max_co2_t": 1e15, "min_renewable_share": 0.0, "max_unserved_share": 1.0}
 
@@ -37,7 +39,7 @@ class Gaps(NamedTuple):
 
 def scenario_of(seed, forecasts, hours, without=()):
     """Its limits bind: they allow 50% to 85% of what a short search without them ends with."""
-    without = (*without, "operating_reserves")  # as for the figures in docs/search.md
+    without = (*without, *_NOT_MEASURED)
     choices = {"defaults": "planning", "limits": seed % 2 == 0, "members": 1, "without": without}
     drawn = problem(seed, hours=hours, forecasts=forecasts, **choices)
     scenario = si.load(drawn)

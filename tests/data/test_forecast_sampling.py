@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from smart_invest._data.forecasts import DEFAULT_RMSE, guess_kind, sample
+import smart_invest as si
+from smart_invest._data.forecasts import DEFAULT_RMSE, default_rmse, guess_kind, sample
 from smart_invest._data.synthetic import weather
 from smart_invest._errors import InputError
 
@@ -224,3 +225,30 @@ def test_solar_is_told_from_wind(year):
     assert guess_kind(np.maximum(year["wind"] - 0.3, 0)) == "wind"
     assert guess_kind(year["solar"]) == "solar"
     assert guess_kind(year["solar"][7:60] + 0.001) == "solar"
+
+
+def calm(forecast):
+    wind = 0.3 + 0.02 * np.sin(np.arange(240) / 5)
+    series = {"load": {"values": np.ones(240)}, "wind": {"values": wind, "forecast": forecast}}
+    tech = {"wind": {"kind": "variable", "series": "wind", "capacity": 1}}
+    return {"series": series, "tech": tech}
+
+
+def test_a_default_error_that_is_out_of_reach_is_scaled_down_and_a_stated_one_refused():
+    with pytest.warns(si.DataWarning, match=r"scaled down: series.wind to 0.007 from 0.067"):
+        assert "RMSE 0.7%" in si.simulate(calm("sampled")).forecasts["wind"]
+    with pytest.raises(si.InputError, match="cannot be reached"):
+        si.simulate(calm({"rmse": 0.067}))
+
+
+@pytest.mark.parametrize("kind", ["wind", "solar", "load"])
+def test_the_default_error_can_be_reached_on_any_series(kind):
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        hour = np.arange(rng.choice([1, 5, 24, 48, 72, 400]))
+        wave = np.sin(2 * np.pi * hour / rng.choice([2, 24, 48, 170]))
+        swing, noise = rng.choice([0, 0.03, 0.07, 0.12, 0.5], 2)
+        actual = rng.choice([0, 0.05, 0.5]) + swing * wave + noise * rng.random(len(hour))
+        rmse = default_rmse(actual := actual.clip(0, 1), kind)
+        table = sample(actual, kind=kind, rmse=rmse, horizon_h=25, seed=0, name="x")
+        assert np.isfinite(table).all()

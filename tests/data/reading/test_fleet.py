@@ -111,3 +111,40 @@ def test_a_total_among_the_units_is_flagged(tmp_path, mw, flagged):
 def test_a_huge_number_is_refused_with_its_place(tmp_path):
     file = write(tmp_path, "mw,cost\n100,20\n9.97e36,30\n")
     assert 'line 3, column "mw"' in refusal(read_fleet, file, {}, {}, ParsedFiles())
+
+
+def test_an_efficiency_stands_for_a_heat_rate(tmp_path):
+    table = "capacity_mw,heat_rate,efficiency,fuel_price\n100,,0.5,4\n50,10,0.9,4\n"
+    assert fleet(tmp_path, table).units[:, 1] == pytest.approx([4 * 3.412142 / 0.5, 40])
+    message = refusal(fleet, tmp_path, table.replace("0.5", "50"))
+    assert 'line 2, column "efficiency" has "50"' in message
+    assert "scale = 0.01" in message
+
+
+def test_an_efficiency_that_no_cost_needs_is_not_read(tmp_path):
+    assert fleet(tmp_path, "capacity_mw,cost,efficiency\n100,30,high\n").units[0, 1] == 30
+
+
+CLOSING = "capacity_mw,cost,closes\n1,10,2025\n2,10,2030\n4,10,2031\n8,10,\n"
+
+
+@pytest.mark.parametrize(
+    ("test", "mw", "warns"),
+    [
+        ("> 2030", 4, True),
+        (">=2030", 6, True),
+        ("> 2025 and <= 2030", 2, True),
+        (["< 2026", 2031], 5, True),
+        (["> 2030", ""], 12, False),
+    ],
+)
+def test_where_compares_numbers_and_says_that_it_leaves_out_empty_cells(tmp_path, test, mw, warns):
+    found = fleet(tmp_path, CLOSING, {"closes": test})
+    assert found.units[:, 0].sum() == mw
+    assert ["line 5" in each for each in found.warnings] == [True] * warns
+
+
+def test_a_label_that_looks_like_a_comparison_means_itself(tmp_path):
+    table = "capacity_mw,cost,size\n1,10,<5\n9,10,large\n"
+    assert fleet(tmp_path, table, {"size": "<5"}).units[:, 0].sum() == 1
+    assert "which is not a number" in refusal(fleet, tmp_path, table, {"size": "< 7"})

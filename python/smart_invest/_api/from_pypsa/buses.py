@@ -106,7 +106,7 @@ def zone_of_each(
         )
     elif joined.n_subsets < len(buses):
         findings.approximate(
-            f"The {len(buses):,} buses are joined into {joined.n_subsets} zones along the strongest "
-            "lines, which then have no limit and no cost. To choose the zones, cluster it first."
+            f"The {len(buses):,} buses are joined into {joined.n_subsets} zones. The strongest "
+            "lines then have no limit and no cost. To choose the zones, cluster the network first."
         )
     return {bus: joined[bus] for bus in buses}

@@ -23,6 +23,7 @@ def narrow_capacities(parts: Mapping[str, Sequence[Part]], context: Context) -> 
     extendable = [
         part for name, size in _SIZES.items() for part in parts[name] if part[f"{size}_extendable"]
     ]
+    sense: str | None
     for bus in parts["Bus"]:
         for column, amount in bus.row.items():
             if (found := _AT_A_BUS.fullmatch(str(column))) and math.isfinite(amount):

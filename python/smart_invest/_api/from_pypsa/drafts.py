@@ -56,7 +56,8 @@ class Context:
             return {"capacity": given if math.isfinite(given) else unlimited}
         if not math.isnan(fixed := part[f"{size}_set"]):
             least = most = fixed * per_unit
-        if given > least and part["capital_cost"]:
+        is_kept = given <= least or math.isclose(given, least)
+        if not is_kept and part["capital_cost"]:
             part.approximate(
                 f"all of its capacity is paid for, where PyPSA's objective leaves out {size}"
             )
@@ -65,7 +66,7 @@ class Context:
         return {
             "capacity": max(part[f"{size}_opt"] * per_unit if self.is_solved else given, least),
             "optimize": True,
-            "existing": given if given <= least else 0,
+            "existing": min(given, least) if is_kept else 0,
             "min_capacity": least,
             "max_capacity": most if math.isfinite(most) else None,
             "fixed_cost": part["capital_cost"] / per_unit,

@@ -13,7 +13,8 @@ from smart_invest._api.from_pypsa.parts import Part
 _WEATHER = re.compile(r"wind|solar|pv|csp|hydro(?!gen)|(?<![a-z])ror(?![a-z])|river|wave|tidal")
 _STEADY_RENEWABLE = re.compile(r"geotherm|bio|landfill|digestion")
 _THERMAL = re.compile(
-    r"nuclear|uranium|coal|lignite|peat|gas|[co]cgt|oil|diesel|chp|steam|waste|import|hydrogen"
+    r"nuclear|uranium|coal|lignite|peat|gas|[co]cgt|oil|diesel|chp|steam|waste|hydrogen"
+    r"|import|interconnect|market"
 )
 # A profile that stays above this share of its peak is taken for outages, and not for weather.
 _LEAST_OF_THERMAL = 0.5
@@ -99,10 +100,8 @@ def _plant(name: str, part: Part, size: Keys, least: Any, most: Any, context: Co
     keys = size | {"co2_t_per_mwh": co2} | _running(part, least, most, context)
     prices = _prices(part, most)
     renewable = is_renewable(part)
-    if renewable is None and np.ndim(most) and not co2:
-        renewable = bool(np.min(most) < _LEAST_OF_THERMAL * np.max(most))
-        taken = "renewable plant that follows the weather" if renewable else "thermal plant"
-        part.approximate(f"it is unknown, so from its p_max_pu this is taken as {taken}", "carrier")
+    if renewable is None and not co2:
+        renewable = _seems_renewable(part)
     is_steady = _STEADY_RENEWABLE.search(f"{part['carrier']} {part.name}".lower())
     follows_weather = renewable and np.ndim(most) and not is_steady
     is_plain = not any(map(keys.get, ("co2_t_per_mwh", "min_output", "ramp_up", "ramp_down")))
@@ -118,6 +117,15 @@ def _plant(name: str, part: Part, size: Keys, least: Any, most: Any, context: Co
         )
     keys |= {"renewable": bool(renewable)} | prices
     return Draft(name, part, life, keys, "profile" if follows_weather else None)
+
+
+def _seems_renewable(part: Part) -> bool:
+    if not np.ndim(most := part.by_snapshot("p_max_pu")):
+        return False
+    is_weather = bool(np.min(most) < _LEAST_OF_THERMAL * np.max(most))
+    taken = "renewable plant that follows the weather" if is_weather else "thermal plant"
+    part.approximate(f"it is unknown, so from its p_max_pu this is taken as {taken}", "carrier")
+    return is_weather
 
 
 def _share_of(least: Any, most: Any) -> float | None:

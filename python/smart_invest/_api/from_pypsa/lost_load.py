@@ -25,17 +25,19 @@ def shedding(
 ) -> tuple[list[Part], float | None]:
     """The generators that stand for lost load, and its value.
 
-    Only the most expensive at each bus does. Cheaper ones are demand response, and stay as plant.
+    Only the most expensive at each bus does, and only if no plant costs more. Cheaper ones are
+    demand response, and stay as plant.
     """
-    candidates = sorted(filter(_sheds, generators), key=_usd_per_mwh)
-    by_bus = {part["bus"]: part for part in candidates}
+    named = sorted(filter(_sheds, generators), key=_usd_per_mwh)
+    plant_usd = max((_usd_per_mwh(part) for part in generators if part not in named), default=0)
+    by_bus = {part["bus"]: part for part in named if _usd_per_mwh(part) >= plant_usd}
     if not by_bus:
         return [], None
     usd = float(np.median([_usd_per_mwh(part) for part in by_bus.values()]))
     for bus, part in by_bus.items():
         part.approximate(f"it is taken as lost load, at {usd:,.6g} $/MWh")
-        if not np.isclose(_usd_per_mwh(part), usd, rtol=1e-4):
-            part.approximate("one value of lost load serves all buses", "marginal_cost")
+        if not np.allclose(part.by_snapshot("marginal_cost") / part["sign"], usd, rtol=1e-4):
+            part.approximate("one value of lost load serves all buses and hours", "marginal_cost")
         mw = part["p_nom_max" if part["p_nom_extendable"] else "p_nom"] * part["sign"]
         if np.any(mw * np.asarray(part.by_snapshot("p_max_pu")) < 0.999 * loads_mw.get(bus, 0)):
             part.approximate("all of its bus's load may be shed", "p_nom")
@@ -75,7 +77,7 @@ def _sheds(part: Part) -> bool:
 
 
 def _usd_per_mwh(part: Part) -> float:
-    return float(part["marginal_cost"] / part["sign"])
+    return float(np.mean(part.by_snapshot("marginal_cost")) / (part["sign"] or 1))
 
 
 def _usd_per_mw(draft: Draft) -> float:

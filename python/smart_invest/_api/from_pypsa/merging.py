@@ -40,7 +40,8 @@ def _likeness(draft: Draft) -> Hashable:
     if keys["kind"] in ("slow", "fast") and keys.keys().isdisjoint(_OF_EACH_UNIT):
         keys.pop("cost_usd_per_mwh", None)
         if "price" in keys:
-            keys["price"] = (keys["price"] - keys["price"][0]).round(9)
+            # Adding 0 makes a negative zero the same bytes as a positive one.
+            keys["price"] = (keys["price"] - keys["price"][0]).round(7) + 0.0
     described = (draft.carrier, draft.life, draft.weather_key)
     return (*described, *((key, _hashable(value)) for key, value in keys.items()))
 

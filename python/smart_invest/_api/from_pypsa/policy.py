@@ -31,7 +31,8 @@ def policy_keys(
     findings: Findings,
 ) -> dict[str, float]:
     """By dotted key. Unless the network `is_sized`, the search is left to find them."""
-    settings, keys = settings_of(scenario), {}
+    settings = settings_of(scenario)
+    keys: dict[str, float] = {}
     long = [
         name
         for name, spec in settings.tech.items()
@@ -86,7 +87,7 @@ def _tuned_values(problem: Problem, names: list[str], runs: int) -> dict[str, fl
     with Evaluator(problem.with_keys(taxed | free)) as evaluator:
         search = Search(evaluator)
         search.run()
-    keys = {}
+    keys: dict[str, float] = {}
     for name in names:
         keys |= _keys_of(name, *(search.best[f"{name}.{key}"] for key in _VALUES))
     return keys

@@ -31,7 +31,7 @@ def banks(parts: Mapping[str, Sequence[Part]], context: Context) -> dict[str, Ba
         for part in parts[component]:
             for end in part.row.keys() & {"bus", "bus0", "bus1"}:
                 at_bus[part[end]].append(part)
-    found = {}
+    found: dict[str, Bank] = {}
     for store in parts["Store"]:
         bus, life = store["bus"], context.life_of(store)
         links = [part for part in at_bus[bus] if part is not store]
@@ -124,7 +124,7 @@ def _is_plain_link(part: Part) -> bool:
     attributes = ("p_min_pu", "p_max_pu", "efficiency", "marginal_cost")
     least, most, efficiency, usd = values = list(map(part.by_snapshot, attributes))
     is_steady = not any(map(np.ndim, values))
-    return is_steady and least == 0 < most and 0 < efficiency <= 1 and usd >= 0
+    return bool(is_steady and least == 0 < most and 0 < efficiency <= 1 and usd >= 0)
 
 
 def _store(part: Part, context: Context) -> Draft:

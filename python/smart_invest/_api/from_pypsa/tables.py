@@ -46,7 +46,7 @@ class Names:
         self._columns: set[str] = set()
 
     def series(self, owner: Draft | str, key: str) -> str:
-        """A file's columns are found whatever their case and spaces, so more must tell them apart."""
+        """Columns are found whatever their case and spaces, so more must tell them apart."""
         if (owner, key) not in self._series:
             name = self.tech[owner] if isinstance(owner, Draft) else self.zones[owner]
             name = " ".join(f"{name} {key}".split())

@@ -10,7 +10,7 @@ from smart_invest._data.forecasts.fitted import SKILL, Kind
 from smart_invest._errors import InputError
 from smart_invest._types import Floats
 
-__all__ = ["DEFAULT_RMSE", "Kind", "correlate", "guess_kind", "sample"]
+__all__ = ["DEFAULT_RMSE", "Kind", "correlate", "default_rmse", "guess_kind", "sample"]
 
 DEFAULT_RMSE: dict[str, float] = {kind: skill.rmse for kind, skill in SKILL.items()}
 
@@ -19,6 +19,10 @@ _DARK_SHARE = 0.05
 _SHORTEST_NIGHT_H = 4
 # An error below this is rounding.
 _NEGLIGIBLE_RMSE = 1e-6
+# A default that is out of reach becomes this share of the largest possible error.
+_OF_LARGEST = 0.5
+# The default is surely within reach of a series that changes this many times as much in a day.
+_AMPLE = 2.0
 
 
 def guess_kind(actual: Floats) -> Kind:
@@ -26,6 +30,23 @@ def guess_kind(actual: Floats) -> Kind:
     by_hour = np.array([actual[hour::24].mean() for hour in range(min(24, len(actual)))])
     dark_h = np.count_nonzero(by_hour <= _DARK_SHARE * actual.mean())
     return "solar" if dark_h >= _SHORTEST_NIGHT_H else "wind"
+
+
+def default_rmse(actual: Floats, kind: Kind) -> float:
+    """That of its kind, or less if the series varies too little to be forecast so badly."""
+    usual = DEFAULT_RMSE[kind]
+    if not actual.any():
+        return 0.0
+    change = (actual - np.roll(actual, 24))[actual > 0 if kind == "solar" else slice(None)]
+    if np.sqrt(np.mean(change**2)) > _AMPLE * usual * (actual.mean() if kind == "load" else 1):
+        return usual
+
+    from smart_invest._data.forecasts.forecaster import Forecaster
+
+    largest = Forecaster(actual, kind).largest_rmse
+    if usual <= largest:
+        return usual
+    return float(f"{_OF_LARGEST * largest:.2g}") if largest >= 2 * _NEGLIGIBLE_RMSE else 0.0
 
 
 def sample(

@@ -73,6 +73,12 @@ def _rows_at(name: str, lead: str, readings: Mapping[str, Reading], by_calendar:
     own, other = readings[name], readings[lead]
     count, hours = len(own.values), len(other.values)
     if own.start is None or other.start is None:
+        longer = own if count > hours else other
+        if abs(count - hours) == 1 and longer.spare_row:
+            raise InputError(
+                f"series.{name} has {count:,} rows, but series.{lead} has {hours:,}. "
+                f"{longer.spare_row}"
+            )
         return _rows_by_position(name, count, lead, hours, by_calendar)
     if by_calendar:
         return _rows_by_calendar(_start(own, other), count, _start(other, own), hours)

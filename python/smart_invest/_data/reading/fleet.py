@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smart_invest._data.reading.cells import fold, listing, phrase, show
+from smart_invest._data.reading.filters import chosen_rows
 from smart_invest._data.reading.numbers import read_numbers
 from smart_invest._data.reading.parsed_files import ParsedFiles
 from smart_invest._data.reading.source import Remarks
@@ -23,6 +24,7 @@ _COST = (
     "cost_per_mwh", "marginal_cost", "cost",
 )  # fmt: skip
 _HEAT_RATE = ("heat_rate_mmbtu_per_mwh", "heat_rate")
+_EFFICIENCY = ("efficiency", "thermal_efficiency", "electrical_efficiency")
 _FUEL_PRICE = ("fuel_usd_per_mmbtu", "fuel_price_usd_per_mmbtu", "fuel_price")
 _VOM = ("vom_usd_per_mwh", "variable_om_usd_per_mwh", "vom")
 _FUEL = ("fuel", "fuel_type")
@@ -34,12 +36,13 @@ _OUT_OF_SERVICE = 1e-18
 _PER_TONNE = {"t": 1.0, "kg": 1000.0, "lb": 1000 / 0.45359237}
 _GASES = {"co2": "t", "so2": "kg", "nox": "kg"}  # with the usual unit
 _MAX_HEAT_RATE = 1000  # MMBtu/MWh; a figure in Btu/kWh is at least 3,412
+_MMBTU_PER_MWH = 3.412141633
 _LEAST_CO2_T_PER_MWH = -5  # biomass with capture removes about 1
 _OTHER_UNIT = re.compile(r"\b[kg]wh?\b")
 _TOTAL = re.compile(r"(\w+ )?(sub-?)?totals?:?|(sub-?)?total \w+|sum")
 FLEET_COLUMNS = (
     *(names[0] for names in (_CAPACITY, _COST, _HEAT_RATE, _FUEL_PRICE, _VOM, _FUEL)),
-    *(_OUTAGE_RATE[0], _REPAIR[0], _FIRST_YEAR[0], _LAST_YEAR[0]),
+    *(_OUTAGE_RATE[0], _REPAIR[0], _FIRST_YEAR[0], _LAST_YEAR[0], _EFFICIENCY[0]),
     *(f"{gas}_{unit}_per_mwh" for gas in _GASES for unit in _PER_TONNE),
 )
 
@@ -79,7 +82,8 @@ def read_fleet(
     if table.blank.all():
         raise InputError(f"{table.origin} has no rows of data. Give a row for each unit.")
     remarks = Remarks(notes=list(table.notes))
-    units = _Units(table.without_blank_rows().where(where), columns, decimal, remarks)
+    chosen = chosen_rows(table.without_blank_rows(), where, decimal, remarks)
+    units = _Units(chosen, columns, decimal, remarks)
     capacity_mw = units.required(_CAPACITY)
     units.refuse(_CAPACITY, capacity_mw < 0, "but a capacity cannot be negative. Correct it")
     if not capacity_mw.any():
@@ -151,7 +155,8 @@ class _Units:
         raise InputError(
             f"{self.table.origin} has no column {show(names[0])}, only "
             f"{listing(self.table.names)}. A fleet needs {_CAPACITY[0]}, and either {_COST[0]} or "
-            f"both {_HEAT_RATE[0]} and {_FUEL_PRICE[0]}. Say which is which in stack.columns, as "
+            f"both {_HEAT_RATE[0]} and {_FUEL_PRICE[0]}; efficiency serves as a heat rate. Say "
+            "which is which in stack.columns, as "
             f'in columns = {{ {names[0]} = "NAME" }}; a number or {{ column, scale }} serves too.'
         )
 
@@ -207,18 +212,22 @@ def _flag_totals(table: Table, capacity_mw: Floats, remarks: Remarks) -> None:
 def _cost(units: _Units, override: Floats) -> Floats:
     """The plain cost, or else heat rate × fuel price; then variable O&M on top of either."""
     plain, heat_rate = units.numbers(_COST), units.numbers(_HEAT_RATE)
-    if _COST[0] not in units.mapped and _HEAT_RATE[0] in units.mapped:
+    if _COST[0] not in units.mapped and units.mapped.keys() & {_HEAT_RATE[0], _EFFICIENCY[0]}:
         plain = np.full_like(plain, np.nan)
     overridden = ~np.isnan(override)
+    if _EFFICIENCY[0] in units.mapped and _HEAT_RATE[0] not in units.mapped:
+        heat_rate = np.full_like(heat_rate, np.nan)
+    heat_rate = _with_efficiency(units, heat_rate, np.isnan(plain) | overridden)
     fuel_price = np.where(overridden, override, units.numbers(_FUEL_PRICE))
     if (lacking := overridden & np.isnan(heat_rate)).any():
         raise InputError(
-            f"{units.table.place(int(lacking.argmax()))} has no {_HEAT_RATE[0]}, so the scenario's "
-            "price of its fuel cannot apply. Add it, or remove the fuel from fuel_usd_per_mmbtu."
+            f"{units.table.place(int(lacking.argmax()))} has no {_HEAT_RATE[0]} or efficiency, so "
+            "the scenario's price of its fuel cannot apply. Add one, or remove the fuel from "
+            "fuel_usd_per_mmbtu."
         )
     by_fuel = np.isnan(plain) | overridden
     needed = "but a number is needed for the unit's cost. Fill it in or remove the row"
-    priced_by = _HEAT_RATE if units.has(_HEAT_RATE) else _COST
+    priced_by = next(filter(units.has, (_HEAT_RATE, _EFFICIENCY)), _COST)
     units.refuse(priced_by, by_fuel & np.isnan(heat_rate), needed)
     units.refuse(_FUEL_PRICE, by_fuel & np.isnan(fuel_price) & (heat_rate != 0), needed)
     units.refuse(_HEAT_RATE, heat_rate < 0, "but a heat rate cannot be negative. Correct it")
@@ -234,6 +243,20 @@ def _cost(units: _Units, override: Floats) -> Floats:
         )
     vom = units.optional(_VOM, r"vom|o ?& ?m|var.*om")
     return np.where(by_fuel, heat_rate * np.nan_to_num(fuel_price), plain) + vom
+
+
+def _with_efficiency(units: _Units, heat_rate: Floats, burns_fuel: Flags) -> Floats:
+    """The heat rates, with each that is needed but missing taken from the unit's efficiency."""
+    if not (is_lacking := burns_fuel & np.isnan(heat_rate)).any():
+        return heat_rate
+    efficiency = np.where(is_lacking, units.numbers(_EFFICIENCY), 1)
+    units.refuse(
+        _EFFICIENCY,
+        (efficiency <= 0) | (efficiency > 1),
+        "but a share above 0 and at most 1 is needed. For percent, set scale = 0.01 in "
+        "stack.columns",
+    )
+    return np.where(is_lacking, _MMBTU_PER_MWH / efficiency, heat_rate)
 
 
 def _outage_column(units: _Units, name: str) -> Floats:

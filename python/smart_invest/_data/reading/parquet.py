@@ -69,8 +69,9 @@ def _unpacked_bytes(data: bytes, file: Any, index: int, limit: int) -> int:
     if stored > limit or column.physical_type != "BYTE_ARRAY":
         return max(stored, int(metadata.num_rows * column.length))
     # Text can be stored as references to earlier text, and so be far longer than it looks.
+    # Arrow reads neither of the delta encodings as a dictionary.
     size = 0
-    if any("DELTA_BYTE_ARRAY" in chunk.encodings for chunk in chunks):
+    if any(name.startswith("DELTA") for chunk in chunks for name in chunk.encodings):
         for batch in file.iter_batches(1 + _BATCH_BYTES // stored, columns=[column.path]):
             if (size := size + batch.nbytes) > limit:
                 break

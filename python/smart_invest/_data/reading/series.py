@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from smart_invest._data.reading.cells import fold, is_missing, show
+from smart_invest._data.reading.filters import chosen_rows
 from smart_invest._data.reading.gaps import fill_gaps, find_spikes
 from smart_invest._data.reading.hours import to_hours
 from smart_invest._data.reading.numbers import check_computed
@@ -21,9 +22,15 @@ from smart_invest._data.reading.undated import (
     check_counters,
     check_has_no_times,
     check_hour_numbers,
+    spare_row,
     undated_rows,
 )
-from smart_invest._data.reading.values import divisor_to_mw, find_value_columns, read_values
+from smart_invest._data.reading.values import (
+    divisor_to_mw,
+    find_value_columns,
+    read_values,
+    with_units_of_rows,
+)
 from smart_invest._data.units import SeriesUnit
 from smart_invest._errors import InputError
 from smart_invest._types import Floats
@@ -61,7 +68,7 @@ def _for_table(source: SeriesSource, table: Table) -> SeriesSource:
 def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
     if table.blank.all():
         raise InputError(f"{table.origin} has no rows of data. Supply a value for each hour.")
-    table = table.where(source.where)
+    table = chosen_rows(table, source.where, source.decimal, remarks)
     filled = table.without_blank_rows()
     kinds = time_kinds(filled)
     # The columns that are summed for the actuals, and then the forecast's if there is one.
@@ -69,6 +76,8 @@ def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
     if source.forecast_column is not None:
         columns.append([table.column(source.forecast_column, "the forecast's `column`")])
     used = list(chain(*columns))
+    table = with_units_of_rows(table, used)
+    filled = replace(filled, units=table.units)
     kinds = {i: kind for i, kind in kinds.items() if i not in used}
     if time_columns := find_time_columns(filled, kinds, source):
         return _read_timed(filled, columns, time_columns, kinds, source, remarks)
@@ -83,9 +92,10 @@ def _read(table: Table, source: SeriesSource, remarks: Remarks) -> Reading:
     for column in (i for i in kinds if kinds[i] == "hour"):
         check_hour_numbers(table, column)
     values = np.column_stack([read_values(table, i, source, remarks) for i in columns])
-    return _without_gaps(
+    reading = _without_gaps(
         table, columns, values, source, lambda i: f"{table.row_word} {table.lines[i]}", remarks
     )
+    return replace(reading, spare_row=spare_row(table, used))
 
 
 def _read_timed(
@@ -99,6 +109,7 @@ def _read_timed(
     for column in time_columns.used:
         check_computed(table, column)
     table = _without_footer(table, time_columns.date[0], remarks)
+    table = _without_day_headings(table, time_columns, remarks)
     rows = np.column_stack([read_values(table, i, source, remarks) for i in columns])
     times = read_times(table, time_columns, kinds, source, ~np.isnan(rows[:, 0]), remarks)
     start, values, step_s = to_hours(table, times, rows, list(chain(kinds, *columns)), remarks)
@@ -136,6 +147,20 @@ def _without_footer(table: Table, column: int, remarks: Remarks) -> Table:
     if not all(map(is_missing, table.cells[end:].ravel())):
         remarks.warnings.append(f"From {table.place(end)} on, rows have no time and are left out.")
     return table.take(slice(end))
+
+
+def _without_day_headings(table: Table, columns: TimeColumns, remarks: Remarks) -> Table:
+    """A row with a date and nothing else, among rows that have a time of day, only opens a day."""
+    date = columns.date[0]
+    if columns.hour is None and not all(":" in str(cell) for cell in table.cells[1:3, date]):
+        return table
+    is_heading = (np.delete(table.cells, date, axis=1) == "").all(axis=1)
+    if columns.hour is None:
+        is_heading[is_heading] = [":" not in str(cell) for cell in table.cells[is_heading, date]]
+    if not is_heading.any() or is_heading.all():
+        return table
+    remarks.notes.append(f"{is_heading.sum()} rows that hold only a date are taken as headings.")
+    return table.take(~is_heading)
 
 
 def _without_empty_ends(

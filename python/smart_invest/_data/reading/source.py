@@ -81,6 +81,7 @@ class Reading:
     clock: Clock = field(default_factory=Clock)
     time_label: Label | None = None
     filled_h: int = 0
+    spare_row: str | None = None  # about a first row that may be no hour, should the length be off
     notes: tuple[str, ...] = ()  # how it was read, for `check`
     warnings: tuple[str, ...] = ()  # what was filled or looks wrong; each names the series
 

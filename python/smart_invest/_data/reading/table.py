@@ -1,13 +1,12 @@
 """A table of cells that remembers where each row came from."""
 
 import difflib
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 
 import numpy as np
 
-from smart_invest._data.reading.cells import Cell, Cells, fold, listing, show, to_cell, words
+from smart_invest._data.reading.cells import Cell, Cells, fold, listing, show, words
 from smart_invest._errors import InputError
 from smart_invest._types import Flags, Ints
 
@@ -85,29 +84,10 @@ class Table:
             f"{listing(self.names)}. {' '.join(self.notes)}".strip()
         )
 
-    def where_example(self, column: int) -> str:
+    def where_example(self, column: int, value: str | None = None) -> str:
         name = self.names[column]
         key = name if name.isidentifier() and name.isascii() else show(name)
-        return f"where = {{ {key} = {show(self.cells[0, column])} }}"
-
-    def where(self, conditions: Mapping[str, object]) -> "Table":
-        """The rows in which each named column has the given value, or one of a list."""
-        table = self
-        for name, wanted in conditions.items():
-            column = table.column(name, "the key in `where`")
-            choices = wanted if isinstance(wanted, list | tuple) else [wanted]
-            accepted = [to_cell(each) for each in choices]
-            cells = table.cells[:, column].tolist()
-            matching = {cell for cell in set(cells) if any(_same(cell, one) for one in accepted)}
-            if not matching:
-                present = listing(cell for cell in cells if cell != "") or "(the column is empty)"
-                raise InputError(
-                    f"{table.origin} has no row where {name} is {listing(accepted)}. Set `where` "
-                    f"to one of {present}. "
-                    f"{' '.join(self.notes)}".strip()
-                )
-            table = table.take(np.array([cell in matching for cell in cells]))
-        return table
+        return f"where = {{ {key} = {show(value or self.cells[0, column])} }}"
 
 
 def _resembling(name: str, names: list[str]) -> list[str]:
@@ -131,12 +111,3 @@ def _letters(name: str) -> str:
 def _without_area(name: str) -> str:
     """ENTSO-E ends each header with the area: "Actual Total Load [MW] - BZN|BE"."""
     return _letters(name.partition(" - ")[0])
-
-
-def _same(cell: Cell, wanted: Cell) -> bool:
-    if isinstance(wanted, float):
-        try:
-            return float(cell) == wanted
-        except ValueError:
-            return False
-    return fold(cell) == fold(wanted)

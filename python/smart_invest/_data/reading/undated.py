@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from smart_invest._data.reading.cells import fold, phrase
+from smart_invest._data.reading.cells import as_count, fold, phrase
 from smart_invest._data.reading.limits import check_hours
 from smart_invest._data.reading.numbers import check_computed
 from smart_invest._data.reading.periods import period_numbers, periods_per_hour
@@ -62,6 +62,8 @@ def check_counters(table: Table, kinds: dict[int, str], used: list[int]) -> None
             continue
         steps, name = np.diff(numbers), phrase(table.names[column])
         counts_hours = kinds.get(column) == "hour" or _COUNTER.fullmatch(name) is not None
+        if numbers.max() == 1 and not counts_hours:  # a constant counts nothing
+            continue
         keys = [i for i in others if i != column and kinds.get(i) is None]
         wraps = set(steps.tolist()) == {1, 1 - numbers.max()}
         if wraps and kinds.get(column) == "period" and (periods_per_hour(table, column) or 1) > 1:
@@ -82,6 +84,18 @@ def check_counters(table: Table, kinds: dict[int, str], used: list[int]) -> None
             changes = {i: table.cells[1:, i] != table.cells[:-1, i] for i in keys}
             if keys := [i for i in keys if (changes[i] == restarts).all()]:
                 raise _several_series(table, column, int(restarts.argmax()) + 1, keys)
+
+
+def spare_row(table: Table, used: list[int]) -> str | None:
+    """A count from 0 has a row more than one from 1. GenX keeps a fuel's CO2 content there."""
+    for column in sorted(set(range(len(table.names))) - set(used)):
+        counts = [as_count(cell) for cell in table.cells[[0, -1], column]]
+        if counts == ["0", str(len(table) - 1)] and len(table) > 1:
+            return (
+                f"{table.quote(0, column)}, and that row 0 may not be an hour. To leave it out, "
+                f"set {table.where_example(column, '> 0')}."
+            )
+    return None
 
 
 def _cycles(table: Table, column: int, length: int) -> bool:

@@ -1,11 +1,20 @@
 """A series' values row by row: which column, in what unit, and within what range."""
 
 import re
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
-from smart_invest._data.reading.cells import fold, is_missing, is_numeric, listing, show, words
+from smart_invest._data.reading.cells import (
+    fold,
+    is_missing,
+    is_numeric,
+    listing,
+    phrase,
+    show,
+    words,
+)
 from smart_invest._data.reading.numbers import read_numbers
 from smart_invest._data.reading.source import Remarks, SeriesSource
 from smart_invest._data.reading.table import Table
@@ -15,6 +24,8 @@ from smart_invest._types import Floats
 
 # Meters read a little below zero at night, and output may pass the nameplate by a little.
 _SHARE_TOLERANCE = 0.05
+_UNITS = re.compile(r"(\w+ )?(units?|uom)( of measure(ment)?)?|einheit")
+_PER_MW = {"k": 1000, "g": 0.001, "m": 1, "": 1_000_000}
 
 
 def find_value_columns(table: Table, source: SeriesSource, time_columns: list[int]) -> list[int]:
@@ -63,9 +74,33 @@ def read_values(table: Table, columns: list[int], source: SeriesSource, remarks:
 
 
 def divisor_to_mw(table: Table, column: int) -> float:
-    """1, unless the header says kW or GW."""
-    found = re.search(r"(?<![a-z])([kg])wh?(?![a-z])", fold(table.heading(column)))
-    return {"k": 1000, "g": 0.001}[found[1]] if found else 1
+    """1, unless the header says W, kW or GW."""
+    return _divisor_in(table.heading(column)) or 1
+
+
+def with_units_of_rows(table: Table, columns: list[int]) -> Table:
+    """A meter's file names the unit in a column. It goes to those of `columns` that have none."""
+    named = [i for i, name in enumerate(table.names) if _UNITS.fullmatch(phrase(name))]
+    bare = [i for i in columns if _divisor_in(table.heading(i)) is None]
+    if len(named) != 1 or not bare:
+        return table
+    cells = table.cells[:, named[0]].tolist()
+    by_cell = {cell: _divisor_in(f"({cell})") for cell in dict.fromkeys(cells)}
+    first, *others = [cell for cell, divisor in by_cell.items() if divisor] or [None]
+    if other := next((cell for cell in others if by_cell[cell] != by_cell[first]), None):
+        raise InputError(
+            f"{table.quote(cells.index(other), named[0])}, unlike earlier rows. Convert them to "
+            f"one unit, or choose rows, as in {table.where_example(named[0])}."
+        )
+    units = table.units or ("",) * len(table.names)
+    stated = (f"({first})" if first and i in bare else unit for i, unit in enumerate(units))
+    return replace(table, units=tuple(stated)) if first else table
+
+
+def _divisor_in(heading: str) -> float | None:
+    """None if it names no unit of power or energy. A lone W may be the west, unless in brackets."""
+    found = re.findall(r"(?<![a-z])(?:([kmg])wh?|wh|(?<=[(\[])w(?=[)\]]))(?![a-z])", fold(heading))
+    return next((divisor for prefix, divisor in _PER_MW.items() if prefix in found), None)
 
 
 def _summed(table: Table, columns: list[int], source: SeriesSource, remarks: Remarks) -> Floats:

@@ -56,7 +56,12 @@ _NOT_ZONES = re.compile(
     r"(?i)date[ _]et[ _]heure|west zone|\b[a-z]+ (region|area|hub)\b"
     r"|australian? (eastern|central)|(eastern|central) (austral|afric)"
 )
-_JOINED_UTC = re.compile(r"(?<=time|date|hour)(utc|gmt)\b|\b(utc|gmt)(?=time|date|hour)")
+_JOINED_UTC = re.compile(
+    r"(?:(?<=time|date|hour)|(?<=stamp|start)|(?<=end)|(?<=ending))(utc|gmt)\b"
+    r"|\b(utc|gmt)(?=time|date|hour|interval|period|start|begin|end)"
+)
+# As in SPP's "GMTIntervalEnd".
+_ACRONYM_BEFORE_WORD = re.compile(r"\b([A-Z]{3,4})(?=[A-Z][a-z])")
 
 
 def parse_zone(name: str) -> tzinfo | None:
@@ -138,7 +143,7 @@ def _zone_in(text: str) -> str | None:
     for spelling, name in _SPELLED_OUT.items():
         if spelling in folded:
             return name
-    text = _NOT_ZONES.sub(" ", text)
+    text = _ACRONYM_BEFORE_WORD.sub(r"\1 ", _NOT_ZONES.sub(" ", text))
     if standard := re.search(r"\b([ecmp])(?:astern|entral|ountain|acific) ([sd])[ta]", fold(text)):
         return f"{standard[1]}{standard[2]}t"
     tokens = [word for word in words(text) if word != "per"]

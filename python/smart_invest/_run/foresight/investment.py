@@ -20,6 +20,8 @@ from smart_invest._types import Floats
 # The bound ends within this share of the LP's optimum.
 GAP = 2e-6
 FIRST_GAP = 1e-2
+# The master LP resolves no finer than GAP times this share of the reference cost.
+LEAST_OF_REFERENCE = 1e-3
 MAX_ROUNDS = 2000
 # Each round moves at most this share of the scale, so that the last basis stays a good start.
 FIRST_RADIUS = 0.05
@@ -74,7 +76,6 @@ def solve(
 def _close_gap(
     master: "_Master", choices: Choices, reference_usd: float, on_round: Callable[[], None]
 ) -> tuple[float, Floats]:
-    tolerance_usd = GAP * reference_usd
     best, best_usd, radius = choices.start, np.inf, FIRST_RADIUS
     trial, hoped_usd, gap_usd = best, 0.0, FIRST_GAP * reference_usd
     for _ in range(MAX_ROUNDS):
@@ -90,13 +91,20 @@ def _close_gap(
             radius /= 2
         bound_usd, _ = master.minimum(best, np.inf)
         gap_usd = min(gap_usd, best_usd - bound_usd)
-        if gap_usd <= tolerance_usd:
+        # The reference may be the cost of a mix that sheds much load, which would be too coarse.
+        size_usd = max(abs(best_usd), _investment_usd(choices, best))
+        if gap_usd <= GAP * np.clip(size_usd, LEAST_OF_REFERENCE * reference_usd, reference_usd):
             return bound_usd, best
         hoped_usd, trial = master.minimum(best, radius)
         while best_usd - hoped_usd <= gap_usd / 2:
             radius *= 2
             hoped_usd, trial = master.minimum(best, radius)
     raise SolveError(f"The perfect-foresight LP did not converge in {MAX_ROUNDS:,} rounds.")
+
+
+def _investment_usd(choices: Choices, amounts: Floats) -> float:
+    built = np.maximum(amounts - choices.existing, 0)
+    return float(choices.usd_per_unit @ amounts + choices.usd_per_new_unit @ built)
 
 
 class _Master:
@@ -118,8 +126,7 @@ class _Master:
     def try_out(self, trial: Floats, tolerance_usd: float) -> float:
         """The cost of some choices. Each weather's plane there becomes a row."""
         choices = self._choices
-        built = np.maximum(trial - choices.existing, 0)
-        cost_usd = float(choices.usd_per_unit @ trial + choices.usd_per_new_unit @ built)
+        cost_usd = _investment_usd(choices, trial)
         tasks = (
             self._pool.submit(each.lp.solve, np.r_[trial[each.multipliers], 1], tolerance_usd)
             for each in self._weathers

@@ -35,6 +35,7 @@ from smart_invest._scenario.arrays.series import (
     for_core,
     forecast,
     sampled_together,
+    scaled_down,
 )
 from smart_invest._scenario.arrays.sources import Sources
 from smart_invest._scenario.arrays.technologies import (
@@ -89,7 +90,9 @@ class Problem:
         }
         self.years = _read_years(settings, sources)
         self.forecasts = {
-            name: forecast(settings.series[name], unit, self.years[0].aligned.values[name])
+            name: forecast(
+                settings.series[name], unit, [y.aligned.values[name] for y in self.years]
+            )
             for name, unit in settings.series_units.items()
         }
         for names in sampled_together(self.forecasts, settings):
@@ -110,6 +113,7 @@ class Problem:
             *(warning for year in self.years for warning in year.warnings),
             *(warning for fleet in fleets.values() for warning in fleet.warnings),
             *stale_existing(self.technologies),
+            *scaled_down(self.forecasts),
             *self._unsupplied_zones(),
             *self._paid_to_spill(),
             *_unequal_spans(self.years),

@@ -13,11 +13,12 @@ from smart_invest import _core
 from smart_invest._data import forecasts
 from smart_invest._data.units import SeriesUnit
 from smart_invest._scenario.arrays.cache import Memo
-from smart_invest._scenario.keys import shown
+from smart_invest._scenario.keys import dotted, shown
 from smart_invest._scenario.series import ForecastSpec, SeriesSpec
 from smart_invest._scenario.settings import Settings
 from smart_invest._types import Floats
 
+_LISTED = 3
 _RMSE_BASIS = {"load": "mean load", "wind": "capacity", "solar": "capacity in daylight"}
 
 
@@ -30,6 +31,7 @@ class Forecast:
     kind: forecasts.Kind = "wind"
     rmse: float = 0.0
     fading: tuple[float, float, float] | None = None  # of a column: fade_h, and the series' range
+    is_default: bool = False  # whether `rmse` was left unstated
 
     def size_bytes(self, hours: int, horizon_h: int) -> int:
         """About what the core's Series and the actuals take."""
@@ -67,8 +69,9 @@ class Series:
 
     def sampled(self, horizon_h: int) -> Floats:
         kind, rmse = self.forecast.kind, self.forecast.rmse
-        # Prices that go below 0 are sampled as their height above the lowest.
-        floor = min(float(self.actual.min()), 0)
+        floor = _floor(self.actual)
+        if self.forecast.is_default:  # synthetic weather differs from one sample to the next
+            rmse = min(rmse, forecasts.default_rmse(self.actual - floor, kind))
         table = forecasts.sample(
             self.actual - floor,
             kind=kind,
@@ -79,6 +82,11 @@ class Series:
         )
         table += floor
         return table
+
+
+def _floor(actual: Floats) -> float:
+    """Prices that go below 0 are sampled as their height above the lowest."""
+    return min(float(actual.min()), 0)
 
 
 def for_core(
@@ -135,7 +143,8 @@ def by_key(series: Mapping[str, _core.Series], settings: Settings) -> dict[str, 
     return {key: series[name] for key, name in settings.series_by_key.items()}
 
 
-def forecast(spec: SeriesSpec, unit: SeriesUnit, actual: Floats) -> Forecast:
+def forecast(spec: SeriesSpec, unit: SeriesUnit, actuals: Sequence[Floats]) -> Forecast:
+    """`actuals` are those of each weather year."""
     given = spec.forecast
     if given == "perfect":
         return Forecast("perfect", "perfect")
@@ -152,10 +161,26 @@ def forecast(spec: SeriesSpec, unit: SeriesUnit, actual: Floats) -> Forecast:
     kind, rmse = (None, None) if isinstance(given, str) else (given.kind, given.rmse)
     if kind is None and spec.synthetic != "inflow":
         kind = spec.synthetic
-    kind = kind or (forecasts.guess_kind(actual) if unit is SeriesUnit.SHARE else "load")
-    rmse = forecasts.DEFAULT_RMSE[kind] if rmse is None else rmse
+    kind = kind or (forecasts.guess_kind(actuals[0]) if unit is SeriesUnit.SHARE else "load")
+    is_default = rmse is None
+    if rmse is None:
+        rmse = min(forecasts.default_rmse(each - _floor(each), kind) for each in actuals)
     description = f"sampled as {kind}, RMSE {rmse:.1%} of {_RMSE_BASIS[kind]} at 24 h"
-    return Forecast("sampled", description, kind, rmse)
+    return Forecast("sampled", description, kind, rmse, is_default=is_default)
+
+
+def scaled_down(by_name: Mapping[str, Forecast]) -> list[str]:
+    """A warning about the series whose default error was out of reach, if there are any."""
+    listed = [
+        f"{dotted('series', name)} to {how.rmse:.2g} from {forecasts.DEFAULT_RMSE[how.kind]:g}"
+        for name, how in by_name.items()
+        if how.is_default and how.rmse < forecasts.DEFAULT_RMSE[how.kind]
+    ]
+    more = f", and {len(listed) - _LISTED} more" * (len(listed) > _LISTED)
+    return [
+        "The default forecast error is more than some series vary, so their rmse is scaled down: "
+        f"{', '.join(listed[:_LISTED])}{more}. To choose it, set forecast = {{ rmse = … }}."
+    ] * bool(listed)
 
 
 def out_of_range(values: Floats, allowed: _core.Range) -> str | None:

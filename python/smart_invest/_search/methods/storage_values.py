@@ -79,7 +79,7 @@ def _poll(
     """The best of a step either way in each move, and of all the good ones together.
 
     The second answer is the most that shorter steps might save. Where the merit is flat to one
-    side, that is taken to be nothing.
+    side, that is taken to be nothing, unless the values are all that there is to search.
     """
     if not moves:
         return centre, 0.0
@@ -92,6 +92,7 @@ def _poll(
     best = min([centre, *polled, *cache.evaluate([together], METHOD)], key=merit)
     best.on_path = True
     is_flat = np.abs(changes).min(axis=1) <= ROUNDING * centre.magnitude
+    is_flat &= cache.space.is_differentiable.any()
     gain = merit(centre) - merit(best)
     return best, float(np.abs(changes[~is_flat]).max(initial=gain))
 

@@ -1,6 +1,5 @@
-"""PyPSA's networks as scenarios."""
+"""Networks that have many kinds of component, from Python and from the command line."""
 
-import logging
 import runpy
 from pathlib import Path
 
@@ -9,20 +8,9 @@ import pandas as pd
 import pytest
 
 import smart_invest as si
-from smart_invest._api.from_pypsa.network import translate
 from smart_invest._cli import main
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::smart_invest.DataWarning"),
-]
 HOURS = 30
-
-
-@pytest.fixture
-def pypsa():
-    logging.disable(logging.WARNING)
-    yield pytest.importorskip("pypsa")
-    logging.disable(logging.NOTSET)
 
 
 def network_of(pypsa, seed, *, cyclic=True):
@@ -90,6 +78,7 @@ def test_the_bound_is_pypsas_optimum(pypsa, seed, cyclic, cap_t):
     solved = si.from_pypsa(network)
     # The bound does not depend on how far our own search goes.
     brief = {"search.max_evaluations": None if cap_t else 5, "operation.horizon_h": 12}
+    brief["search.tune_policy"] = False
     scenario = (unsolved if seed else solved).set(brief)
     bound_usd = si.compare(scenario).lower_bound_usd
     assert bound_usd == pytest.approx(network.objective, rel=1e-5)
@@ -97,33 +86,6 @@ def test_the_bound_is_pypsas_optimum(pypsa, seed, cyclic, cap_t):
     sizes = si.simulate(solved).capacity
     assert sizes["gas"] == pytest.approx(network.generators.p_nom_opt["gas"])
     assert sizes["battery"] == pytest.approx(4 * network.storage_units.p_nom_opt["battery"])
-
-
-def test_what_cannot_be_carried_is_refused_by_name(pypsa):
-    for kind, keys, words in [
-        ("Store", {"bus": "north"}, "Store 'odd'"),
-        (
-            "Generator",
-            {"bus": "north", "marginal_cost_quadratic": 1},
-            "quadratic of Generator 'odd'",
-        ),
-        ("Generator", {"bus": "north", "committable": True, "min_up_time": 3}, "min_up_time"),
-        ("StorageUnit", {"bus": "north", "state_of_charge_initial": 3}, "state_of_charge_initial"),
-        ("Link", {"bus0": "north", "bus1": "south", "bus2": "middle"}, "'odd' has a bus2"),
-        ("Link", {"bus0": "north", "bus1": "south", "p_max_pu": np.arange(HOURS) / 99}, "the hour"),
-        ("GlobalConstraint", {"type": "operational_limit"}, "GlobalConstraint 'odd'"),
-    ]:
-        network = pypsa.Network()
-        network.set_snapshots(range(HOURS))
-        network.add("Bus", ["north", "middle", "south"])
-        network.add("Load", "town", bus="north", p_set=1)
-        network.add(kind, "odd", **keys)
-        with pytest.raises(si.InputError, match=words):
-            si.from_pypsa(network)
-    network.remove("GlobalConstraint", "odd")
-    network.set_snapshots(pd.date_range("2030-03-01", periods=4, freq="3h"))
-    with pytest.raises(si.InputError, match="hourly"):
-        si.from_pypsa(network)
 
 
 def test_the_command_writes_the_same_scenario_and_says_what_it_approximated(
@@ -151,8 +113,3 @@ def test_the_command_writes_the_same_scenario_and_says_what_it_approximated(
 def test_the_example(pypsa):
     found = runpy.run_path(str(Path(__file__).parents[2] / "examples/pypsa_plan.py"))
     assert found["result"].total_cost_usd > 1.01 * found["network"].objective
-
-
-def test_a_variable_generators_keys_are_written_in_the_same_order_as_others(pypsa):
-    tech = translate(network_of(pypsa, 0), "perfect", "perfect", ()).tables["tech"]
-    assert list(tech["north wind"])[:6] == list(tech["gas"])[:6]
