@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+from smart_invest import _core
 from smart_invest._advice.trials import MEMBERS_TRIED, Changes, Trials, rounded_up
 from smart_invest._result.records import Advice, Cause
 from smart_invest._result.result_data import ResultData
@@ -135,7 +136,8 @@ class _Shedding:
         elif cause in ("capacity", "transmission"):
             yield from (_Remedy(cause, each, self._enlarged(each)) for each in names)
         elif cause == "lost_load_price":
-            yield _Remedy(cause, name, {"operation.unserved_usd_per_mwh": self._above_price(name)})
+            usd = min(self._above_price(name), _core.MAX_MAGNITUDE)
+            yield _Remedy(cause, name, {"operation.unserved_usd_per_mwh": usd})
         elif cause == "empty_start":
             yield _Remedy(cause, name, {"operation.start": "cyclic"})
         elif cause == "store_policy":

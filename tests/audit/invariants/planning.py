@@ -14,7 +14,9 @@ def margin_counts_firm_capacity(case):
         table["firm_share"] = rng.uniform(0, 1)
     result, firm_mw = case.simulate(scenario), 0
     for name, table in result.scenario.to_dict()["tech"].items():
-        share = table.get("firm_share", table["availability"] * (table["kind"] in ("slow", "fast")))
+        is_firm = table["kind"] in ("slow", "fast") and table.get("zone") != "pipeline"
+        share = table["efficiency"] if name == "turbine" else table["availability"] * is_firm
+        share = table.get("firm_share", share)
         firm_mw += share * result.technologies[name].get("delivered_mw", result.capacity[name])
     expected = firm_mw / result.hourly["load_mw"].max() - 1
     if abs(result.reserve_margin - expected) > ROUNDING:

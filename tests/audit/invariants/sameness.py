@@ -47,7 +47,7 @@ def unit_of_power(case):
     for reserve in scenario.get("reserve", {}).values():
         reserve["mw"] = factor * reserve.get("mw", 0)
     for name, series in scenario["series"].items():
-        if name.startswith(("load", "river")):
+        if name.startswith(("load", "river", "boilers")):
             series["scale"] = factor
     yield from differences(case.result, case.simulate(scenario), factor)
 
@@ -80,7 +80,7 @@ def no_capacity(case):
         {"kind": "demand", "value_usd_per_mwh": 500},
     ]
     added = [table | _place(scenario) for table in added]
-    if zones := list(scenario.get("zone", ())):
+    if zones := [name for name in scenario.get("zone", ()) if name != "pipeline"]:
         added.append({"kind": "link", "zones": [zones[0], zones[-1]], "efficiency": 0.9})
     for index, table in enumerate(added):
         scenario["tech"][f"none{index}"] = table | {"capacity": 0, "fixed_cost": 1000}
