@@ -23,6 +23,7 @@ from ._errors import InputError as InputError
 from ._errors import SmartInvestError as SmartInvestError
 from ._errors import SolveError as SolveError
 from ._result.records import Advice as Advice
+from ._result.records import BaselineFigures as BaselineFigures
 from ._result.records import LimitFigures as LimitFigures
 from ._result.records import LostLoadEvent as LostLoadEvent
 from ._result.records import MemberFigures as MemberFigures

@@ -1,21 +1,32 @@
 """`Result`: a run's figures, with all that a user can do with them."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import MISSING, dataclass, fields
 from functools import partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.summary import summary
 from smart_invest._scenario import (
+    Scenario,
+    StorageSpec,
     array_files,
     input_files,
+    key_of,
+    settings_of,
     to_toml,
 )
 from smart_invest._storage.formats import FIGURES, PLOT_DATA, Record
 from smart_invest._storage.lock import locked
 from smart_invest._storage.pickles import Pickled
 from smart_invest._storage.result_folder import ResultFolder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from smart_invest._result.frames import Subject
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -35,6 +46,62 @@ class Result(ResultData, Pickled, stored_as="Result"):
         refused.
         """
         self._save(folder)
+
+    def to_scenario(self) -> Scenario:
+        """The scenario at this result's capacities and operating policy.
+
+        After a search, simulating it gives the answer again. Its capacities are still marked
+        `optimize`, so another search starts from there.
+
+        Example:
+            >>> best = si.optimize("backstop")
+            >>> calm = best.to_scenario().set({"series.wind.scale": 0.9})
+            >>> si.simulate(calm).total_cost_usd > best.total_cost_usd
+            True
+        """
+        tech = settings_of(self.scenario).tech
+        keys: dict[str, float] = {}
+        for name, spec in tech.items():
+            parts = spec.parts if isinstance(spec, StorageSpec) else {}
+            sizes = {name: spec} | {f"{name}.{key}": part for key, part in parts.items()}
+            keys |= {n: self.capacity[n] for n, size in sizes.items() if size.optimize}
+        keys |= self.policy or {"theta": self.theta}
+        return self.scenario.set({key_of(name, tech): value for name, value in keys.items()})
+
+    def to_frame(self, subject: Subject = "technologies") -> pd.DataFrame:
+        """One part of the result as an indexed DataFrame, which is a copy.
+
+        Args:
+            subject: `"technologies"`, `"zones"` or `"capacities"`, indexed by name; `"members"`,
+                with a row for each weather year or sample; or `"hours"`, indexed by `time_utc`,
+                or by hour from 0 if the series have no times. Nested figures get dotted names.
+
+        Example:
+            >>> result = si.simulate("backstop")
+            >>> result.to_frame("technologies").loc["wind", "kind"]
+            'variable'
+            >>> len(result.to_frame("hours").loc["2021-07"])
+            744
+        """
+        from smart_invest._result.frames import frame
+
+        return frame(self, subject)
+
+    def to_excel(self, file: str | os.PathLike[str]) -> None:
+        """Write one workbook, with a sheet for the summary, the warnings and each table.
+
+        Args:
+            file: A path that ends in `.xlsx`. An existing file is replaced, unless the scenario
+                reads it.
+
+        Example:
+            >>> week = si.load("backstop").set({"span": ["2021-07-01", "2021-07-07"]})
+            >>> si.simulate(week).to_excel("week.xlsx")
+        """
+        from smart_invest._api.workbook import result_sheets
+        from smart_invest._storage.workbook import write_workbook
+
+        write_workbook(file, result_sheets(self), input_files(self.scenario))
 
     def _save(self, folder: str | os.PathLike[str]) -> str:
         """Gives the name that the report got."""

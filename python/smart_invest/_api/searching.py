@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import cast
 
 import pandas as pd
 
@@ -11,10 +12,11 @@ from smart_invest._api.result import Result
 from smart_invest._api.runs import result_at, with_margins
 from smart_invest._result.assembly import Measured, assemble
 from smart_invest._result.column_order import new_columns_last
-from smart_invest._result.records import LimitFigures, SearchStatus
+from smart_invest._result.records import BaselineFigures, LimitFigures, SearchStatus
 from smart_invest._result.unseen import on_unseen_members
 from smart_invest._run.evaluator import Evaluator
 from smart_invest._run.gradient import past_kinks
+from smart_invest._run.metrics import mean_totals, system_figures
 from smart_invest._run.stored_work import is_of_earlier_release
 from smart_invest._scenario.arrays import Point
 from smart_invest._search.search import Search
@@ -41,7 +43,7 @@ def result_of(
             result = with_advice(result, limit_that_sheds(result, *search.without_limits()))
         if problem.unseen_members:
             search.report("unseen members")
-        result = with_unseen(result, evaluator, point)
+        result = replace(with_unseen(result, evaluator, point), baseline=_baseline(evaluator))
         result = then(result)
     except KeyboardInterrupt:
         best = search.objective.incumbent
@@ -65,6 +67,15 @@ def result_of(
 def with_unseen(result: Result, evaluator: Evaluator, point: Point) -> Result:
     unseen = on_unseen_members(evaluator, point) if evaluator.problem.unseen_members else None
     return replace(result, unseen=unseen)
+
+
+def _baseline(evaluator: Evaluator) -> BaselineFigures:
+    problem = evaluator.problem
+    standing = problem.point.changed({s.name: s.existing for s in problem.sizes if s.optimize})
+    figures = system_figures(problem, mean_totals(evaluator.each_totals(standing.array)))
+    return cast(
+        BaselineFigures, {key: figures[key].item() for key in BaselineFigures.__annotations__}
+    )
 
 
 def _described(result: Result, search: Search, point: Point, status: SearchStatus) -> Result:

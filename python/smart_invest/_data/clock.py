@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from smart_invest._types import Ints
+from smart_invest._types import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,11 @@ class Clock:
 
     def local_hours(self, start: datetime, hours: int) -> Ints:
         """For each hour from `start`, the whole hours since 1970 on the local clock."""
+        first_hours = (start.timestamp() + self.offsets_s(start, hours)) // 3600
+        return first_hours.astype(np.int64) + np.arange(hours)
+
+    def offsets_s(self, start: datetime, hours: int) -> Floats:
+        """For each hour from `start`, local time less UTC."""
 
         def offset_s(hour: int) -> float:
             return self.offset(start + timedelta(hours=hour)).total_seconds()
@@ -42,4 +47,4 @@ class Clock:
         offsets_s = np.repeat(daily[:-1], 24)
         for day in np.flatnonzero(np.diff(daily)).tolist():
             offsets_s[24 * day : 24 * day + 24] = [offset_s(24 * day + hour) for hour in range(24)]
-        return ((start.timestamp() + offsets_s[:hours]) // 3600).astype(np.int64) + np.arange(hours)
+        return offsets_s[:hours]

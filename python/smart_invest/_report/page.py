@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 
 from smart_invest import _core
+from smart_invest._report.answer import changes, tiles, title, verdict
+from smart_invest._report.explanations import profit_against_worth
+from smart_invest._report.explorer import explorer
 from smart_invest._report.pictures import Plot, pictures, sweep_pictures
-from smart_invest._result.figures import Place
 from smart_invest._result.result_data import ResultData, owner_of, size_units
-from smart_invest._result.sections import sections, system_figures_in
+from smart_invest._result.sections import sections
 from smart_invest._result.tables import TextTable, placed
 from smart_invest._result.words import rounded
-from smart_invest._scenario import Scenario, to_toml
-from smart_invest.plots._canvas import unit_for
+from smart_invest._scenario import STORAGE_PARTS, Scenario, title_of, to_toml
 from smart_invest.plots._groups import group_colors
 
 if TYPE_CHECKING:
@@ -33,10 +34,14 @@ TEMPLATES = jinja2.Environment(
 
 def page_html(result: ResultData) -> str:
     return TEMPLATES.get_template("page.html").render(
-        _answer(result),
+        _shared(result),
         words=sections(result, _MEMBERS_SHOWN, rounded),
         # Drawing takes seconds, which nobody wants to wait after Ctrl-C.
         pictures={} if result.search_status == "interrupted" else pictures(result),
+        explorer=explorer(result),
+        changes=changes(result),
+        is_searched=result.search_status is not None,
+        first_member=result.members[0]["label"] if result.members else None,
         settings=list(_settings(result)),
         investments=_investments(result),
         command=_command(result),
@@ -47,7 +52,7 @@ def page_html(result: ResultData) -> str:
 
 def notebook_html(result: ResultData) -> str:
     return TEMPLATES.get_template("notebook.html").render(
-        _answer(result), words=sections(result, money=rounded)
+        _shared(result), words=sections(result, money=rounded)
     )
 
 
@@ -56,7 +61,8 @@ def sweep_html(
 ) -> str:
     named = table["synthetic"].dropna() if "synthetic" in table else ()
     return TEMPLATES.get_template("sweep.html").render(
-        title=f"A sweep of {len(table):,} points",
+        title=title_of(scenario),
+        verdict=f"A sweep of {len(table):,} points",
         cautions=cautions,
         synthetic=["some of its series or fleets"] if any(named) else [],
         pictures=sweep_pictures(plot),
@@ -66,37 +72,19 @@ def sweep_html(
     )
 
 
-def _answer(result: ResultData) -> dict[str, Any]:
+def _shared(result: ResultData) -> dict[str, Any]:
+    """By the page and the notebook's form."""
     own = group_colors(result)
     palette = {name: own[owner_of(name, own)] for name in (*own, *result.capacity)}
     return {
-        "title": _title(result),
-        "tiles": list(_tiles(result)),
+        "title": title(result),
+        "verdict": verdict(result),
+        "tiles": list(tiles(result)),
         "colors": palette
         | {placed(n, tech): palette[n] for n, tech in result.technologies.items()},
         "synthetic": result.synthetic,
+        "explained": list(profit_against_worth(result)),
     }
-
-
-def _title(result: ResultData) -> str:
-    if result.search_status is None:
-        return "The given mix, and what it costs"
-    if result.search_status != "converged":
-        return "The best mix so far"
-    if not result.limits:
-        return "The cheapest mix found"
-    met = all(limit["met"] for limit in result.limits.values())
-    return "The cheapest mix found within the limits" if met else "The mix nearest to the limits"
-
-
-def _tiles(result: ResultData) -> Iterator[tuple[str, str, str]]:
-    """A label, a figure, and its unit or meaning."""
-    for figure, value in system_figures_in(Place.TILES, result):
-        if figure.unit == "t":  # A grid's tonnes have too many digits for a tile.
-            unit = unit_for("t", value)
-            yield figure.title, f"{value / unit.size:z,.1f}", unit.name
-        else:
-            yield figure.title, *figure.amount_and_unit(value, rounded)
 
 
 def _settings(result: ResultData) -> Iterator[tuple[str, str]]:
@@ -106,7 +94,7 @@ def _settings(result: ResultData) -> Iterator[tuple[str, str]]:
     taxes = {gas: economics[f"{gas.lower()}_usd_per_t"] for gas in ("CO2", "SO2", "NOx")}
     taxed = ", ".join(f"{usd:,.10g} $/t {gas}" for gas, usd in taxes.items() if usd)
     yield "Emission taxes", taxed or "none"
-    yield "Value of lost load", f"{operation['unserved_usd_per_mwh']:,.10g} $/MWh"
+    yield "Value of lost load (VOLL)", f"{operation['unserved_usd_per_mwh']:,.10g} $/MWh"
     yield "Planning", f"every hour, over the next {operation['horizon_h']} hours"
 
 
@@ -121,17 +109,14 @@ def _investments(result: ResultData) -> TextTable:
             f"{size['capital_cost']:,.10g} $/{unit}",
             f"{size['fixed_cost']:,.10g} $/{unit}",
             f"{life_years:g} years" if life_years else "-",
-            "all" if size["existing"] == "all" else f"{size['existing']:,.10g} {unit}",
         ]
 
     rows = []
     for name, tech in result.scenario.to_dict()["tech"].items():
         rows.append(row(name, tech))
-        if "power" in tech:
-            rows.append(
-                row(f"{name}.power", {"life_years": tech.get("life_years")} | tech["power"])
-            )
-    header = ["", "Capacity", "Capital cost", "Fixed O&M a year", "Life", "Already built"]
+        for part in filter(tech.__contains__, STORAGE_PARTS):
+            rows.append(row(f"{name}.{part}", {"life_years": tech.get("life_years")} | tech[part]))
+    header = ["", "Capacity", "Capital cost", "Fixed O&M a year", "Life"]
     return TextTable(header, rows)
 
 

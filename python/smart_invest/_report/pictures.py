@@ -16,11 +16,17 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from smart_invest import plots
 from smart_invest._errors import InputError
+from smart_invest._report.explanations import hours_drawn, worst_event_shown
+from smart_invest._result.region import hours_of
 from smart_invest._storage.sweep_folder import PICTURE_DPI
 from smart_invest.plots._canvas import Sheet
+from smart_invest.plots._comparison import comparison
+from smart_invest.plots._flows import flows
+from smart_invest.plots._months import months
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
     from smart_invest._result.result_data import ResultData
 
@@ -28,10 +34,14 @@ if TYPE_CHECKING:
 Plot: TypeAlias = Callable[[], Sheet]
 
 _CAPTIONS = {
+    "comparison": "Planning with perfect foresight promises a cost that no operator can reach. "
+    "Each bar is what a plan costs above that promise when it is run hour by hour.",
     "mix": "The figure by each bar is what stands in the end. Storage is drawn by its power.",
-    "dispatch": "Output adds up to the load, plus any charging. The hours are "
-    "those around the deepest loss of load or, if none was lost, those in which net load varies "
-    "most. A commitment is drawn from the foot of its plant's layer.",
+    "dispatch": "Output adds up to the load, plus any charging. A commitment is drawn from the "
+    "foot of its plant's layer.",
+    "months": "Storage shows its losses below 0, and so do links.",
+    "flows": "The places show how the zones are joined, and are no map. The larger a zone, the "
+    "more load it has.",
     "costs": "The bars add up to the total cost. Operation includes taxes and incentives.",
     "lost_load": "Hours with lost load in a year, by month and hour of the day. For an ensemble it "
     "is the mean of all the weather years and samples.",
@@ -56,8 +66,9 @@ _PATHWAY_CAPTIONS = {
 # At this width the text is legible on a phone, and two plots stand side by side on a desk.
 _NARROW_IN = 4.5
 # The plots that gain from the page's whole width. They are drawn a second time for phones.
-_FULL_WIDTH = ("mix", "dispatch", "sweep", "builds")
+_FULL_WIDTH = ("comparison", "mix", "dispatch", "months", "flows", "sweep", "builds")
 _FULL_WIDTH_IN = 9.6
+_WEEK_H = 168
 
 # A user's own settings must not change the page. Text stays text, which is smaller and sharper.
 _STYLE: list[Any] = ["default", {"svg.fonttype": "none", "svg.hashsalt": "smart-invest"}]
@@ -75,8 +86,27 @@ class Picture(NamedTuple):
 
 def pictures(result: ResultData) -> dict[str, Picture]:
     """Each plot that applies to the result, by name."""
+    own: dict[str, Any] = {
+        "comparison": comparison,
+        "months": months,
+        "flows": flows,
+        "dispatch": _worst_week,
+    }
     names = [name for name in _CAPTIONS if name != "sweep"]
-    return dict(drawn({name: partial(getattr(plots, name), result) for name in names}))
+    found = dict(
+        drawn({name: partial(own.get(name) or getattr(plots, name), result) for name in names})
+    )
+    if (week := found.get("dispatch")) and week.narrow:
+        found["dispatch"] = week._replace(caption=f"{hours_drawn(result)} {week.caption}")
+    return found
+
+
+def _worst_week(result: ResultData) -> Figure:
+    if (event := worst_event_shown(result)) is None:
+        return plots.dispatch(result)
+    hours = max(_WEEK_H, event["hours"] + 48)
+    start = min(event["first_hour"] - (hours - event["hours"]) // 2, len(hours_of(result)) - hours)
+    return plots.dispatch(result, max(start, 0), hours)
 
 
 def sweep_plot(table: pd.DataFrame) -> Plot:

@@ -21,7 +21,6 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
 class Place(Flag):
     TOTALS = auto()  # the first lines of the summary
     LOST_LOAD = auto()  # the lines on reliability
-    TILES = auto()  # the report's large numbers
     # The others are tables, with a row for each:
     SWEEP = auto()  # point of a sweep
     MEMBERS = auto()  # weather year or sample
@@ -33,7 +32,7 @@ class Place(Flag):
     RESERVES = auto()  # operating reserve
 
 
-TOTALS, LOST_LOAD, TILES, SWEEP, MEMBERS, OUTPUT, EARNINGS, MARGINS, LINKS, ZONES, RESERVES = Place
+TOTALS, LOST_LOAD, SWEEP, MEMBERS, OUTPUT, EARNINGS, MARGINS, LINKS, ZONES, RESERVES = Place
 
 
 class Figure(NamedTuple):
@@ -82,25 +81,27 @@ _FIGURES = (
 
     Figure("revenue_usd", "Revenue", "$", "money", EARNINGS | LINKS),
     Figure("reserve_revenue_usd", "Reserve revenue", "$", "money", EARNINGS),
-    Figure("total_cost_usd", "Total cost", "$", "money", TOTALS | TILES | SWEEP | MEMBERS),
+    Figure("total_cost_usd", "Total cost", "$", "money", TOTALS | SWEEP | MEMBERS),
     Figure("total_cost_stderr_usd", "  standard error", "$", "money", TOTALS | SWEEP),
+    Figure("total_cost_difference_usd", "Against the first", "$", "money", SWEEP),
+    Figure("total_cost_difference_stderr_usd", "Paired error", "$", "money", SWEEP),
     Figure("investment_cost_usd", "  capital and O&M", "$", "money", TOTALS | EARNINGS),
     Figure("capital_cost_usd", "  capital", "$", "money", TOTALS | EARNINGS),
     Figure("upkeep_cost_usd", "  fixed O&M", "$", "money", TOTALS | EARNINGS),
     Figure("operating_cost_usd", "  operation", "$", "money", TOTALS | EARNINGS),
-    Figure("start_cost_usd", "    starts", "$", "money", TOTALS),
+    Figure("start_cost_usd", "    of which starts", "$", "money", TOTALS),
     Figure("profit_usd", "Profit", "$", "money", EARNINGS),
-    Figure("net_earnings_usd", "Net earnings", "$", "money", TOTALS | TILES,
+    Figure("net_earnings_usd", "Net earnings", "$", "money", TOTALS,
            "in sales to demand, after all costs"),
     Figure("cvar_usd", "CVaR", "$", "money", TOTALS),
     Figure("marginal_worth_usd_per_year", "Saves", "$ a year", "money", MARGINS),
     Figure("marginal_cost_usd_per_year", "Costs", "$ a year", "money", MARGINS),
-    Figure("lcoe_usd_per_mwh", "Levelised cost", "$/MWh", "price", TOTALS | TILES | SWEEP,
+    Figure("lcoe_usd_per_mwh", "Levelised cost", "$/MWh", "price", TOTALS | SWEEP,
            "served"),
     Figure("mean_price_usd_per_mwh", "Mean price", "$/MWh", "price",
            TOTALS | ZONES | RESERVES),
 
-    Figure("renewable_share", "Renewable share", "", "share", TOTALS | TILES | SWEEP | MEMBERS,
+    Figure("renewable_share", "Renewable share", "", "share", TOTALS | SWEEP | MEMBERS,
            "of the load"),
     Figure("load_mwh", "Load", "MWh", "number", TOTALS | ZONES),
     Figure("reserve_margin", "Reserve margin", "", "share", TOTALS, "of the peak load"),
@@ -112,23 +113,17 @@ _FIGURES = (
     Figure("spilled_mwh", "Spilled", "MWh", "number", TOTALS),
     Figure("unserved_mwh", "Unserved", "MWh", "number", MEMBERS | ZONES),
     Figure("reserve_shortfall_mwh", "Reserve shortfall", "MWh", "number", TOTALS | SWEEP | MEMBERS),
-    Figure("co2_t", "CO2", "t", "number", TOTALS | TILES | SWEEP | OUTPUT),
+    Figure("co2_t", "CO2", "t", "number", TOTALS | SWEEP | OUTPUT),
     Figure("so2_t", "SO2", "t", "number", TOTALS),
     Figure("nox_t", "NOx", "t", "number", TOTALS),
     Figure("capacity_credit", "Capacity credit", "", "share", OUTPUT),
 
-    Figure("lost_load_days_per_year", "  LOLE", "days a year", "number", LOST_LOAD | TILES | ZONES,
+    Figure("lost_load_days_per_year", "  LOLE", "days a year", "number", LOST_LOAD | ZONES,
            "(loss-of-load expectation)"),
     Figure("lost_load_hours_per_year", "  LOLH", "h a year", "number", LOST_LOAD,
            "(loss-of-load hours)"),
     Figure("unserved_mwh_per_year", "  EUE", "MWh a year", "number", LOST_LOAD,
            "(expected unserved energy)"),
-
-    Figure("unconstrained_cost_usd", "Without limits", "$", "money", TILES, "at its own best mix"),
-    Figure("unseen_cost_usd", "On other samples", "$", "money", TILES),
-    Figure("lower_bound_usd", "Perfect foresight", "$", "money", TILES, "as a lower bound"),
-    Figure("foresight_mix_cost_usd", "Mix planned with foresight", "$", "money", TILES,
-           "on forecasts"),
 )
 # fmt: on
 

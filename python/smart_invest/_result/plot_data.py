@@ -3,6 +3,7 @@
 import numpy as np
 
 from smart_invest._result.records import ForecastSample, PlotData, StackBands
+from smart_invest._scenario import title_of
 from smart_invest._scenario.arrays import Member, Point, Problem
 from smart_invest._types import Floats
 
@@ -21,7 +22,15 @@ def plot_data(
         "stacks": _stacks(problem, point),
         "first_hour": first,
         "forecasts": _forecast_samples(problem, member, range(first, first + length)),
+        "title": title_of(problem.scenario),
     }
+    year = problem.years[member.year - 1]
+    if start := year.aligned.start:
+        clock = year.readings[year.first_load].clock
+        offsets_s = clock.offsets_s(start, len(load_mw))
+        changes = np.flatnonzero(np.diff(offsets_s, prepend=np.nan))
+        found["clock"] = "the load's local time" if clock.offsets_from else str(clock.zone)
+        found["utc_offsets"] = np.c_[changes, offsets_s[changes]].astype(int).tolist()
     if lost_load_h is not None and lost_load_h.any():
         found["lost_load_h"] = lost_load_h.tolist()
     return found

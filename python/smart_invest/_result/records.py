@@ -120,6 +120,7 @@ class ZoneFigures(TypedDict):
     unserved_mwh: float
     mean_price_usd_per_mwh: float
     reliability: Reliability
+    electric: NotRequired[bool]  # only where it is false
 
 
 class ReserveFigures(TypedDict):
@@ -185,6 +186,15 @@ class UnseenFigures(TypedDict):
     reliability: NotRequired[Reliability]
 
 
+class BaselineFigures(TypedDict):
+    """The system as it stands: searched capacities at `existing`, under the scenario's policy."""
+
+    total_cost_usd: float
+    co2_t: float
+    unserved_mwh: float
+    renewable_share: float
+
+
 class StackBands(TypedDict):
     """Cheapest first, derated by availability, after taxes and incentive."""
 
@@ -207,3 +217,7 @@ class PlotData(TypedDict):
     first_hour: int
     forecasts: dict[str, ForecastSample]
     lost_load_h: NotRequired[list[list[float]]]  # a year, by month and by local hour
+    # Results before 0.3.0 lack these.
+    title: NotRequired[str]
+    clock: NotRequired[str]  # the name of the load's time zone
+    utc_offsets: NotRequired[list[list[int]]]  # each row from which one holds, and its seconds

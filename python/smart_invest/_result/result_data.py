@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 from smart_invest._result.deferred import DeferredTable
 from smart_invest._result.records import (
     Advice,
+    BaselineFigures,
     LimitFigures,
     MemberFigures,
     PlotData,
@@ -100,6 +101,7 @@ class ResultData:
     yearly_cost_usd: float | None = None  # of a pathway's period, with the annuities of its past
     reserve_shortfall_mwh: float | None = None
     reserves: dict[str, ReserveFigures] | None = None
+    baseline: BaselineFigures | None = None  # of a search
 
     scenario: Scenario
     hourly: pd.DataFrame | None = cast(Any, DeferredTable())  # noqa: RUF009 (a descriptor)

@@ -45,7 +45,11 @@ def sections(
     result: ResultData, members_shown: int = _MEMBERS_SHOWN, money: Money = number
 ) -> Sections:
     return Sections(
-        headline=[*_lines(result, Place.TOTALS, money), *_policy(result)],
+        headline=[
+            *_lines(result, Place.TOTALS, money),
+            *_baseline(result, money),
+            *_policy(result),
+        ],
         cautions=cautions(result),
         sizes=tables.sizes_table(result),
         stores=list(_stores(result)),
@@ -66,7 +70,7 @@ def sections(
     )
 
 
-def system_figures_in(place: Place, result: ResultData) -> Iterator[tuple[Figure, float]]:
+def _system_figures_in(place: Place, result: ResultData) -> Iterator[tuple[Figure, float]]:
     """Each figure of `place` that the whole system has, with its value."""
     values = _system_values(result)
     notes = _notes(result, values)
@@ -84,8 +88,6 @@ def _system_values(result: ResultData) -> dict[str, Any]:
         values["start_cost_usd"] = sum(starts_usd)
     if result.total_cost_usd < 0 and any(tech["kind"] == "demand" for tech in techs):
         values["net_earnings_usd"] = -result.total_cost_usd
-    if result.unseen:
-        values["unseen_cost_usd"] = result.unseen["total_cost_usd"]
     return values
 
 
@@ -104,14 +106,21 @@ def _notes(result: ResultData, values: Mapping[str, Any]) -> dict[str, str]:
         if result.cvar_level is not None:
             tail = f"{100 * (1 - result.cvar_level):.4g}%"
             notes["cvar_usd"] = f"on average in the most expensive {tail} of {noun}"
-    if result.unseen:
-        notes["unseen_cost_usd"] = f"on {result.unseen['members']:,} that the search did not see"
     return notes
 
 
 def _lines(result: ResultData, place: Place, money: Money) -> Iterable[tuple[str, str]]:
-    for figure, value in system_figures_in(place, result):
+    for figure, value in _system_figures_in(place, result):
         yield figure.label, " ".join(figure.amount_and_unit(value, money)).strip()
+
+
+def _baseline(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
+    if baseline := result.baseline:
+        shed = (
+            f", and shed {number(mwh)} MWh" if (mwh := baseline["unserved_mwh"]) > _ROUNDING else ""
+        )
+        cost = usd(baseline["total_cost_usd"], money)
+        yield "As it stands", f"with nothing built or closed, it would cost {cost}{shed}"
 
 
 def _policy(result: ResultData) -> Iterable[tuple[str, str]]:
@@ -171,7 +180,7 @@ def _limits(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
             unit = "$/t" if key == "max_co2_t" else "$ a non-renewable MWh"
             yield "  shadow price", f"{price:,.4g} {unit} steers the plan, and is not a cost"
     if result.unconstrained_cost_usd is not None:
-        yield label_of("unconstrained_cost_usd"), usd(result.unconstrained_cost_usd, money)
+        yield "Without limits", usd(result.unconstrained_cost_usd, money)
 
 
 def _search(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
@@ -189,7 +198,7 @@ def _search(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
         )
         if interval := unseen.get("interval_usd"):
             text += f"; 95% interval {usd(interval[0], money)} to {usd(interval[1], money)}"
-        yield label_of("unseen_cost_usd"), text
+        yield "On other samples", text
         if (lost := unseen.get("reliability")) and lost["worst_event"]:
             error = lost.get("lost_load_days_per_year_stderr")
             text = f"{number(lost['lost_load_days_per_year'])} days a year"
@@ -203,7 +212,7 @@ def _foresight(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
     bound_usd, perfect_usd = result.lower_bound_usd, result.perfect_forecast_cost_usd
     if bound_usd is None:
         return
-    yield label_of("lower_bound_usd"), f"{usd(bound_usd, money)}, a lower bound"
+    yield "Perfect foresight", f"{usd(bound_usd, money)}, a lower bound"
     if perfect_usd is not None:
         costs_usd = bound_usd, perfect_usd, result.total_cost_usd
         rule, error = (usd(after - before, money) for before, after in pairwise(costs_usd))

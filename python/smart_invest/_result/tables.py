@@ -29,7 +29,7 @@ def sizes_table(result: ResultData) -> TextTable:
     ):
         size, capacity = sizes.get(name), result.capacity[name]
         parts = (size["existing"], size["built"], size["retired"]) if size else ()
-        rows.append([name, *map(number, parts), f"{number(capacity)} {units[name]:<3}"])
+        rows.append([name, *(f"{number(each)} {units[name]:<3}" for each in (*parts, capacity))])
         if has_stores:
             rows[-1].append(_power(result.technologies.get(name), capacity))
     parts_header = ["Existing", "Built", "Retired"] if sizes else []

@@ -36,7 +36,7 @@ def zone_figures(problem: Problem, member: Member, hourly: Hourly) -> dict[str, 
         hourly["zone_price_usd_per_mwh"],
         strict=True,
     )
-    return {
+    figures: dict[str, ZoneFigures] = {
         name: {
             "load_mwh": float(load_mw.sum()),
             "unserved_mwh": float(unserved_mw.sum()),
@@ -47,12 +47,15 @@ def zone_figures(problem: Problem, member: Member, hourly: Hourly) -> dict[str, 
         }
         for name, load_mw, unserved_mw, price in rows
     }
+    for name in problem.settings.non_electric_zones:
+        figures[name]["electric"] = False
+    return figures
 
 
 def mean_zones(by_member: Mapping[Member, dict[str, ZoneFigures]]) -> dict[str, ZoneFigures]:
     def mean(name: str) -> ZoneFigures:
         each = {member: zones[name] for member, zones in by_member.items()}
-        return {
+        return next(iter(each.values())) | {
             "load_mwh": fmean(one["load_mwh"] for one in each.values()),
             "unserved_mwh": fmean(one["unserved_mwh"] for one in each.values()),
             "mean_price_usd_per_mwh": fmean(one["mean_price_usd_per_mwh"] for one in each.values()),

@@ -17,6 +17,7 @@ from smart_invest._scenario.scenario import (
     periods_of,
     refused,
     settings_of,
+    title_of,
     unreadable,
 )
 from smart_invest._scenario.series import READING_KEYS, SeriesSpec
@@ -44,6 +45,7 @@ from smart_invest._scenario.technologies import (
     Traits,
     VariableSpec,
     in_service,
+    key_of,
     traits_of,
 )
 from smart_invest._scenario.zones import suppliers
@@ -83,6 +85,7 @@ __all__ = [
     "from_parts",
     "in_service",
     "input_files",
+    "key_of",
     "load",
     "load_text",
     "merged",
@@ -95,6 +98,7 @@ __all__ = [
     "suggestion",
     "suppliers",
     "template",
+    "title_of",
     "to_toml",
     "traits_of",
     "unreadable",

@@ -1,6 +1,7 @@
 """The immutable Scenario, and `load`."""
 
 import os
+import re
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -134,6 +135,12 @@ def load(source: ScenarioSource = "pjm") -> Scenario:
 def refused(name: str, refusal: Refusal) -> InputError:
     """The error for a fault in the scenario called `name`."""
     return InputError(f"{name}: {dotted(*refusal.key)} {refusal.reason}")
+
+
+def title_of(scenario: Scenario) -> str:
+    """Its `name`, or else that of its file without the folder. A period's ends with its year."""
+    source, year = re.fullmatch(r"(.*?)( in \d+)?", scenario._name, re.DOTALL).groups("")  # type: ignore[union-attr]
+    return (scenario._settings.name or Path(source).name.removesuffix(".toml")) + year
 
 
 def settings_of(scenario: Scenario) -> Settings:

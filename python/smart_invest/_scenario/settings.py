@@ -1,6 +1,7 @@
 """The whole of a scenario's keys, and the rules that span its tables."""
 
 from collections.abc import Container
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
@@ -15,6 +16,7 @@ from smart_invest._scenario.fields import (
     Number,
     Positive,
     Share,
+    Text,
     Theta,
     TomlTable,
     checked,
@@ -145,6 +147,20 @@ class LimitsSpec(TomlTable):
     ) = None
 
 
+def _span(value: Any) -> list[str] | None:
+    """TOML's own dates serve too."""
+    if value is None:
+        return None
+    try:
+        first, last = (date.fromisoformat(str(day).removesuffix(" 00:00:00")) for day in value)
+    except (TypeError, ValueError):
+        wanted = 'the first date and the last, as in ["2021-07-01", "2021-07-31"]'
+        raise Refusal(f"is {shown(value)}. Give {wanted}.") from None
+    if last < first:
+        raise Refusal(f"ends on {last}, before it begins on {first}. Swap the two.")
+    return [str(first), str(last)]
+
+
 class Settings(TomlTable):
     """A checked scenario, with its defaults filled in. `tech` is in the scenario's order."""
 
@@ -155,7 +171,9 @@ class Settings(TomlTable):
             lambda x: type(x) is int and x == SCENARIO.version,
         ),
     ] = SCENARIO.version
+    name: Text | None = None
     defaults: Literal["paper", "planning"] | None = None
+    span: Annotated[list[str] | None, PlainValidator(_span)] = None
     seed: Annotated[int, whole(0, 2**63 - 1)] = 0
     series: dict[str, SeriesSpec] = Field(default_factory=dict)
     zone: dict[str, ZoneSpec] | None = None

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 from pydantic import PlainValidator, TypeAdapter, model_validator
@@ -22,7 +22,7 @@ from smart_invest._scenario.fields import (
     whole,
     within,
 )
-from smart_invest._scenario.keys import Refusal, nearest, shown, suggestion
+from smart_invest._scenario.keys import Refusal, dotted, nearest, shown, suggestion
 from smart_invest._scenario.stack import StackSpec
 from smart_invest._types import Floats
 
@@ -422,6 +422,16 @@ KINDS: dict[str, type[TechnologySpec]] = {
 def in_service(technology: str) -> str:
     """The name of the series of its share in service."""
     return f"{technology}.in_service"
+
+
+def key_of(entry: str, technologies: Container[str]) -> str:
+    """The dotted key of a capacity, or of a part of the policy, from its name in a result."""
+    if entry in technologies:
+        return dotted("tech", entry, "capacity")
+    owner, _, key = entry.rpartition(".")
+    if not owner:
+        return dotted("operation", key)
+    return dotted("tech", owner, key, *(["capacity"] if key in STORAGE_PARTS else []))
 
 
 def traits_of(kind: str) -> Traits:

@@ -150,9 +150,9 @@ def short(name: str, longest: int = _LONGEST_NAME) -> str:
     return name if len(name) <= longest else f"{name[: half - 1]}…{name[-half:]}"
 
 
-def hatched(color: str, pattern: str = "/////") -> Mapping[str, Any]:
-    """The look of an area that is no technology's output."""
-    return {"facecolor": "white", "edgecolor": color, "hatch": pattern, "linewidth": 0}
+def hatched(color: str) -> Mapping[str, Any]:
+    """The look of curtailed output, and of nothing else."""
+    return {"facecolor": "white", "edgecolor": color, "hatch": "/////", "linewidth": 0}
 
 
 def _add_legend(figure: Figure, entries: Legend, width_in: float) -> int:

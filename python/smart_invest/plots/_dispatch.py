@@ -14,13 +14,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from smart_invest._errors import InputError
+from smart_invest._result.region import crosses, electric_zones, hours_of, output_mw
 from smart_invest._result.result_data import ResultData, traits_by_name
-from smart_invest._scenario import Traits
 from smart_invest._types import Floats
-from smart_invest.plots._canvas import ALARM, INK, MUTED, canvas, finish, hatched, unit_for
+from smart_invest.plots._canvas import ALARM, FAINT, INK, MUTED, canvas, finish, hatched, unit_for
 from smart_invest.plots._colors import colors_of
-from smart_invest.plots._groups import groups
-from smart_invest.plots._hours import as_steps, band, hours_of, start_of, time_axis
+from smart_invest.plots._groups import groups, stacking_order
+from smart_invest.plots._hours import as_steps, band, start_of, time_axis
 
 # Less than this share of the peak load is a solver's rounding.
 _NEGLIGIBLE = 1e-7
@@ -37,7 +37,7 @@ def dispatch(result: ResultData, start: int | str | date | None = None, hours: i
     if not isinstance(hours, Integral) or hours < 1:
         raise InputError(f"hours is {hours!r}. Give a whole number, 1 or more.")
     first = _default_start(result, hours) if start is None else _row(hourly, start)
-    window = hourly.iloc[first : first + hours].drop(columns="time_utc")
+    window = _electric(result).iloc[first : first + hours]
     unit = unit_for("MW", window["load_mw"] + window["curtailed_mw"] + window["spilled_mw"])
     figure, [axes] = canvas([3.5])
     edges = time_axis(axes, result, first + np.arange(len(window) + 1))
@@ -46,12 +46,24 @@ def dispatch(result: ResultData, start: int | str | date | None = None, hours: i
     return finish(figure, "Dispatch", legend, synthetic=result.synthetic)
 
 
+def _electric(result: ResultData) -> pd.DataFrame:
+    """The hourly table, with each technology's output as the electric zones see it."""
+    table = hours_of(result).drop(columns="time_utc")
+    zones = electric_zones(result)
+    if len(zones) < len(result.zones or ()):
+        given = output_mw(result, zones)
+        table[[f"{name}_mw" for name in result.technologies]] = 0.0
+        table[[f"{name}_mw" for name in given]] = np.transpose(list(given.values()))
+        table["unserved_mw"] = table[[f"{zone}_unserved_mw" for zone in zones]].sum(axis=1)
+    return table
+
+
 def _draw(
     axes: Axes, edges: Floats, power: pd.DataFrame, result: ResultData
 ) -> Iterator[tuple[Artist, str]]:
     """Supply is stacked upwards from zero, and what is taken besides the load downwards."""
     by_label = groups(result)
-    palette, layers = colors_of(by_label), _from_the_bottom(result, by_label)
+    palette, layers = colors_of(by_label), stacking_order(result, by_label)
     negligible = _NEGLIGIBLE * power["load_mw"].max()
     reached = {1: np.zeros(len(power)), -1: np.zeros(len(power))}
 
@@ -81,9 +93,12 @@ def _draw(
     for name in (name for name, traits in layers.items() if traits.has_level):
         look = {"facecolor": palette[name], "alpha": 0.5}
         yield from stack(f"{name} charging", -total(name), look, side=-1)
-    for name in (name for name, traits in layers.items() if traits.buys):
+    zones = electric_zones(result)
+    converters = {label for label, of in by_label.items() if crosses(result, of[0], zones)}
+    for name in (name for name, traits in layers.items() if traits.buys or name in converters):
         yield from stack(name, -total(name), {"facecolor": palette[name]}, side=-1)
-    links = [f"{n}_mw" for name, traits in layers.items() if traits.joins for n in by_label[name]]
+    lossy = (name for name, traits in layers.items() if traits.joins and name not in converters)
+    links = [f"{each}_mw" for name in lossy for each in by_label[name]]
     yield from stack("Lost in links", -power[links].sum(axis=1), {"facecolor": MUTED}, side=-1)
     yield from stack("Shed load", power["unserved_mw"], {"facecolor": ALARM, "zorder": 4})
     if (shed := (power["unserved_mw"] > negligible).to_numpy()).any():
@@ -98,7 +113,7 @@ def _draw(
         label = f"{shed.sum():,} h with load shed"
         lines.append((axes.plot(middles, np.ones(len(middles)), "v", **mark)[0], label))
     yield from stack("Curtailed", power["curtailed_mw"], hatched(MUTED))
-    yield from stack("Spilled", power["spilled_mw"], hatched(INK, "....."), side=-1)
+    yield from stack("Spilled", power["spilled_mw"], {"facecolor": FAINT}, side=-1)
     yield from lines
     if reached[-1].any():
         axes.axhline(0, color=INK, linewidth=0.5)
@@ -106,19 +121,9 @@ def _draw(
         axes.set_ylim(bottom=0)
 
 
-def _from_the_bottom(result: ResultData, by_label: dict[str, list[str]]) -> dict[str, Traits]:
-    """Slow plant, other plant, variable plant, and then stores."""
-
-    def height(item: tuple[str, Traits]) -> tuple[bool, ...]:
-        return item[1].has_level, item[1].is_curtailed, not item[1].has_commitments
-
-    traits = traits_by_name(result)
-    return dict(sorted(((label, traits[of[0]]) for label, of in by_label.items()), key=height))
-
-
 def net_load_mw(result: ResultData) -> pd.Series[float]:
     """The load less all that variable plant could have given."""
-    hourly = hours_of(result)
+    hourly = _electric(result)
     variable = [f"{name}_mw" for name, each in traits_by_name(result).items() if each.is_curtailed]
     return hourly["load_mw"] - hourly[[*variable, "curtailed_mw"]].sum(axis=1)
 

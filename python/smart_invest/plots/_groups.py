@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 
 from smart_invest._result.records import TechnologyFigures
-from smart_invest._result.result_data import ResultData
+from smart_invest._result.result_data import ResultData, traits_by_name
+from smart_invest._scenario import Traits
 from smart_invest.plots._colors import colors_of
 
 _MOST_APART = 24
@@ -33,6 +34,16 @@ def groups(result: ResultData) -> dict[str, list[str]]:
         names[0] if len(names) == 1 else f"{stem} ({len(names):,} {kind})".lstrip(): names
         for (stem, kind), names in alike.items()
     }
+
+
+def stacking_order(result: ResultData, by_label: dict[str, list[str]]) -> dict[str, Traits]:
+    """From the bottom: slow plant, other plant, variable plant, and then storage."""
+
+    def height(item: tuple[str, Traits]) -> tuple[bool, ...]:
+        return item[1].has_level, item[1].is_curtailed, not item[1].has_commitments
+
+    traits = traits_by_name(result)
+    return dict(sorted(((label, traits[of[0]]) for label, of in by_label.items()), key=height))
 
 
 def group_colors(result: ResultData) -> dict[str, str]:

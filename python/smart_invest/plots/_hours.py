@@ -14,18 +14,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import Locator, MaxNLocator, MultipleLocator
 from numpy.typing import ArrayLike
 
-from smart_invest._errors import InputError
 from smart_invest._result.result_data import ResultData
 from smart_invest._types import Floats
-
-
-def hours_of(result: ResultData) -> pd.DataFrame:
-    if result.hourly is None:
-        raise InputError(
-            "This result has no hourly table, because its search was interrupted. Let the search "
-            "finish, or simulate its capacities."
-        )
-    return result.hourly
 
 
 def start_of(hourly: pd.DataFrame | None) -> pd.Timestamp | None:

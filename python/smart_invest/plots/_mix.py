@@ -16,7 +16,6 @@ from smart_invest.plots._canvas import (
     MUTED,
     canvas,
     finish,
-    hatched,
     label_bar,
     name_rows,
     unit_for,
@@ -25,6 +24,7 @@ from smart_invest.plots._colors import colors_of
 from smart_invest.plots._groups import groups
 
 _KEPT_ALPHA = 0.4
+_RETIRED: Mapping[str, Any] = {"facecolor": "white", "edgecolor": MUTED, "linestyle": "--"}
 
 
 def mix(result: ResultData) -> Figure:
@@ -42,7 +42,7 @@ def mix(result: ResultData) -> Figure:
     rows, palette = name_rows(axes, names), list(colors_of(names).values())
     axes.barh(rows, kept, 0.7, color=palette, alpha=_KEPT_ALPHA)
     axes.barh(rows, built, 0.7, kept, color=palette)
-    axes.barh(rows, retired, 0.7, kept + built, **hatched(MUTED))
+    axes.barh(rows, retired, 0.7, kept + built, **_RETIRED)
     ends = kept + built + retired
     for row, name, end, standing in zip(rows, names, ends, kept + built, strict=True):
         label = f"{_rounded(standing)} {unit.name}" + " left" * bool(end > standing)
@@ -55,7 +55,7 @@ def mix(result: ResultData) -> Figure:
     looks: list[tuple[str, Floats, Mapping[str, Any]]] = [
         ("Existing, kept", kept, {"facecolor": MUTED, "alpha": _KEPT_ALPHA}),
         ("Built", built, {"facecolor": MUTED}),
-        ("Retired", retired, hatched(MUTED)),
+        ("Retired", retired, _RETIRED),
     ]
     legend = [(Patch(**look), label) for label, widths, look in looks if widths.any()]
     return finish(figure, "Capacity", legend if result.sizes else (), synthetic=result.synthetic)

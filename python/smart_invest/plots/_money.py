@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
 from smart_invest._errors import InputError
+from smart_invest._result.region import hours_of
 from smart_invest._result.result_data import ResultData
 from smart_invest._types import Flags, Floats
 from smart_invest.plots._canvas import (
@@ -33,11 +33,11 @@ from smart_invest.plots._canvas import (
 from smart_invest.plots._colors import colors_of
 from smart_invest.plots._dispatch import net_load_mw
 from smart_invest.plots._groups import groups
-from smart_invest.plots._hours import as_steps, hours_of, member_suffix
+from smart_invest.plots._hours import as_steps, member_suffix
 
 # More bands than this are finer than any screen, and would only swell a vector file.
 _MOST_VECTOR_BANDS = 3000
-_HATCH: dict[str, Any] = {"hatch": "/////", "edgecolor": "white", "linewidth": 0}
+_OPERATION_ALPHA = 0.45
 
 
 def supply_stack(result: ResultData) -> Figure:
@@ -124,7 +124,14 @@ def costs(result: ResultData) -> Figure:
     rows = name_rows(axes, names)
     axes.barh(rows, investment, 0.7, color=palette)
     # An incentive can make operation a gain, which goes to the left of zero.
-    axes.barh(rows, operation, 0.7, np.where(operation < 0, 0, investment), color=palette, **_HATCH)
+    axes.barh(
+        rows,
+        operation,
+        0.7,
+        np.where(operation < 0, 0, investment),
+        color=palette,
+        alpha=_OPERATION_ALPHA,
+    )
     ends = investment + operation.clip(0)
     for row, end, total in zip(rows, ends, investment + operation, strict=True):
         label = f"{total:z,.{0 if abs(total) >= 100 else 1 if abs(total) >= 10 else 2}f}"
@@ -134,7 +141,7 @@ def costs(result: ResultData) -> Figure:
     axes.set(xlim=(1.1 * low, high + 0.2 * (high - low or 1)), xlabel=f"Cost ({unit.name})")
     legend = [
         (Patch(facecolor=MUTED), "Capital and fixed O&M"),
-        (Patch(facecolor=MUTED, **_HATCH), "Operation"),
+        (Patch(facecolor=MUTED, alpha=_OPERATION_ALPHA), "Operation"),
     ]
     return finish(figure, "Costs", legend, synthetic=result.synthetic)
 

@@ -34,10 +34,12 @@ def members(result: ResultData) -> Figure:
         heights = np.split(name_rows(axes, names), [len(seen)])
     else:
         heights = [100 * (costs.argsort().argsort() + 1) / len(costs) for costs in (seen, unseen)]
-        axes.set_ylabel("Members that cost no more (%)")
+        axes.set_ylabel("Share that cost no more (%)")
     size = 7 if named else 4
     [dots] = axes.plot(seen, heights[0], "o", color=ACCENT, markersize=size)
-    legend: list[tuple[Artist, str]] = [(dots, "Seen by the search" if unseen_usd else "Member")]
+    legend: list[tuple[Artist, str]] = [
+        (dots, "Seen by the search" if unseen_usd else "Weather year or sample")
+    ]
     if unseen_usd:
         [dots] = axes.plot(
             unseen, heights[1], "D", color=_UNSEEN, markersize=size, fillstyle="none"
@@ -52,7 +54,7 @@ def members(result: ResultData) -> Figure:
             line = axes.axvline(cost_usd / unit.size, color=INK, linestyle=style, linewidth=1)
             legend.append((line, label))
     axes.set_xlabel(f"Total cost ({unit.name})")
-    return finish(figure, "Ensemble members", legend, synthetic=result.synthetic)
+    return finish(figure, "Weather years and samples", legend, synthetic=result.synthetic)
 
 
 def lost_load(result: ResultData) -> Figure:

@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 
 from smart_invest._data.units import SeriesUnit
 from smart_invest._errors import InputError
+from smart_invest._result.region import hours_of
 from smart_invest._result.result_data import ResultData, traits_by_name
 from smart_invest._types import Floats
 from smart_invest.plots._canvas import (
@@ -26,7 +27,7 @@ from smart_invest.plots._canvas import (
     unit_for,
 )
 from smart_invest.plots._groups import group_colors
-from smart_invest.plots._hours import band, hours_of, time_axis
+from smart_invest.plots._hours import band, time_axis
 
 _MOST_PANELS = 6
 # Beyond this many, single hours would blur into a block.
@@ -44,7 +45,7 @@ def storage(result: ResultData) -> Figure:
     stores = [name for name, traits in traits_by_name(result).items() if traits.has_level]
     stores = [name for name in stores if result.capacity[name] > 0]
     if not stores:
-        raise InputError("This result has no store with any capacity. Add one, or give it some.")
+        raise InputError("This result has no storage with any capacity. Add some.")
     by_day = len(hourly) > _MOST_HOURS
     figure, panels = canvas(_heights_in(stores))
     ends = time_axis(panels[-1], result, np.arange(len(hourly) + 1))

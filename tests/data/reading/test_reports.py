@@ -13,10 +13,12 @@ from data.reading.helpers import assert_reads, csv_text, load_mw, read, read_tex
 TIMES = pd.date_range("2031-06-17", periods=48, freq="h")
 
 
-@pytest.mark.parametrize("heading", ["GMTIntervalEnd", "UTCHourEnding", "INTERVALENDGMT"])
+@pytest.mark.parametrize(
+    "heading", ["GMTIntervalEnd", "UTCHourEnding", "INTERVALENDGMT", "gmtintervalend"]
+)
 def test_a_zone_that_is_run_together_with_other_words(tmp_path, heading):
     text = csv_text(f"{heading},load", TIMES, load_mw(48))
-    reading = read_text(tmp_path, text, timezone="America/Chicago", time_label="end")
+    reading = read_text(tmp_path, text, timezone="America/Chicago")
     assert_reads(reading, "2031-06-16 23:00", load_mw(48))
 
 

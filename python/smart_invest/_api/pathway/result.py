@@ -39,6 +39,20 @@ class PathwayResult(PathwayData, Pickled, stored_as="PathwayResult"):
             links = {year: f"{year}/{name}" for year, name in reports.items()}
             destination.write_report(pathway_html(self, links))
 
+    def to_excel(self, file: str | os.PathLike[str]) -> None:
+        """Write one workbook of the plan. Each period's own `to_excel` has its hours.
+
+        Args:
+            file: As for `Result.to_excel`.
+
+        Example:
+            >>> si.pathway("utility").to_excel("plan.xlsx")  # doctest: +SKIP
+        """
+        from smart_invest._api.workbook import pathway_sheets
+        from smart_invest._storage.workbook import write_workbook
+
+        write_workbook(file, pathway_sheets(self), input_files(self.scenario))
+
     def __repr__(self) -> str:
         return pathway_summary(self)
 

@@ -60,7 +60,9 @@ def _columns(
         yield from _pathway_columns(table, sweep, money)
         return
     for figure in figures_in(Place.SWEEP):
-        yield figure.key, figure.heading, partial(figure.cell, money=money)
+        # Without an ensemble there is no noise, and the totals say it all.
+        if "difference" not in figure.key or "total_cost_difference_stderr_usd" in table:
+            yield figure.key, figure.heading, partial(figure.cell, money=money)
     if sweep.simulate:
         return
     problem = sweep.sound_problem

@@ -1,6 +1,7 @@
 """The tidy table of a sweep."""
 
 import json
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -10,6 +11,8 @@ import pandas as pd
 from smart_invest._api.sweep.grid import Grid
 from smart_invest._api.sweep.points import INTERRUPTED, PointResult
 from smart_invest._result.column_order import new_columns_last
+from smart_invest._run.metrics import independent_values, standard_error
+from smart_invest._scenario.arrays import Member
 
 
 class SweepTable:
@@ -23,6 +26,7 @@ class SweepTable:
         self._first_seen: dict[str, tuple[int, int]] = {}
         self._technologies: set[str] = set()
         self._zones: set[str] = set()
+        self._member_costs_usd: dict[int, dict[Member, float]] = {}
 
     def add(self, position: int, result: PointResult) -> None:
         for place, (name, value) in enumerate(_figures(result)):
@@ -34,6 +38,10 @@ class SweepTable:
         self._errors[position] = result.get("error")
         self._technologies.update(result.get("technologies", ()))
         self._zones.update(result.get("zones", ()))
+        self._member_costs_usd[position] = {
+            Member("", each["year"], each["seed"]): each["total_cost_usd"]
+            for each in result.get("members", ())
+        }
 
     def frame(self) -> pd.DataFrame:
         varied = [self._grid.varied(position) for position in range(len(self._grid))]
@@ -42,9 +50,22 @@ class SweepTable:
         figures = {name: _column(self._cells[name]) for name in names}
         if "npv_usd" not in figures:
             figures.setdefault("total_cost_usd", float("nan"))
+            total_usd = pd.Series(figures["total_cost_usd"], range(len(varied)), float)
+            figures["total_cost_difference_usd"] = total_usd - total_usd[0]
+            if self._member_costs_usd.get(0):
+                figures["total_cost_difference_stderr_usd"] = list(
+                    map(self._paired_error_usd, total_usd.index)
+                )
         figures["error"] = pd.Series(self._errors, dtype=object)
         figures = new_columns_last("sweep", figures, self._technologies, self._zones)
         return pd.DataFrame(keys | figures)
+
+    def _paired_error_usd(self, position: int) -> float:
+        """Of the difference from the first row. What the weather does to both rows cancels."""
+        first, own = self._member_costs_usd[0], self._member_costs_usd.get(position, {})
+        if own.keys() != first.keys():
+            return math.nan
+        return standard_error(independent_values([own[key] - first[key] for key in first], first))
 
 
 def _figures(result: PointResult) -> Iterator[tuple[str, Any]]:

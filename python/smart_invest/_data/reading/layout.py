@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import eq
 from typing import TypeAlias
 
 import numpy as np
@@ -176,7 +177,10 @@ def _is_remark(row: Row, numeric: list[int], width: int) -> bool:
 
 def _is_aside(row: Row, titles: Row, numeric: list[int]) -> bool:
     """A comment, or the header again where downloads were joined."""
-    return bool(row) and (row == titles or (_is_comment(row) and not _is_record(row, numeric)))
+    if not row or str(row[0])[:1].isdigit():
+        return bool(row) and row == titles
+    is_header = len(row) == len(titles) and all(map(eq, map(fold, row), map(fold, titles)))
+    return is_header or (_is_comment(row) and not _is_record(row, numeric))
 
 
 def _check_one_table(

@@ -26,7 +26,7 @@ from smart_invest._data.reading.zones import UTC_NAMES, zone_in_heading
 from smart_invest._errors import InputError
 
 # A label may be run together with other words, as in CAISO's INTERVALENDTIME_GMT.
-_LABEL = r"\b(interval|period|hour|date|time|utc)*({})(date|time|stamp|hour|utc|gmt)*\b"
+_LABEL = r"\b(interval|period|hour|date|time|utc|gmt)*({})(date|time|stamp|hour|utc|gmt)*\b"
 _END = re.compile(
     _LABEL.format("end|ends|ending|ended|he|until|ende|bis|fin de|de fin") + r"|\bto( utc)?$"
 )

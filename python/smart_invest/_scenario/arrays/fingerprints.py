@@ -21,6 +21,7 @@ def fingerprint(problem: Problem, *, of_search: bool = True) -> str:
     """
     settings = problem.settings
     table = without_sources(problem, as_table(settings, defaults=()))
+    table.pop("name", None)
     if not of_search:
         table = {key: value for key, value in table.items() if key not in ("search", "limits")}
     how = {name: _series_keys(spec) for name, spec in settings.used_series.items()}

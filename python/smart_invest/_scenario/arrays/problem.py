@@ -13,13 +13,13 @@ import numpy as np
 from smart_invest import _core
 from smart_invest._errors import DataWarning, InputError
 from smart_invest._scenario import (
-    STORAGE_PARTS,
     Refusal,
     Scenario,
     ScenarioSource,
     Settings,
     dotted,
     in_service,
+    key_of,
     load,
     refused,
     suppliers,
@@ -216,12 +216,7 @@ class Problem:
 
     def key_of(self, entry: str) -> str:
         """The dotted key of an entry of the point."""
-        if entry in self.settings.tech:
-            return dotted("tech", entry, "capacity")
-        owner, _, key = entry.rpartition(".")
-        if not owner:
-            return dotted("operation", key)
-        return dotted("tech", owner, key, *(["capacity"] if key in STORAGE_PARTS else []))
+        return key_of(entry, self.settings.tech)
 
     def with_size_keys(self, by_size: Mapping[str, Mapping[str, Any]]) -> "Problem":
         """With other keys for some capacities. The planning defaults stay as they are."""

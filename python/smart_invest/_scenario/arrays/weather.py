@@ -10,6 +10,7 @@ from smart_invest._data.units import SeriesUnit
 from smart_invest._scenario import Refusal, SeriesSpec, Settings, dotted
 from smart_invest._scenario.arrays.series import out_of_range
 from smart_invest._scenario.arrays.sources import Sources
+from smart_invest._scenario.arrays.span import within_span
 from smart_invest._types import Floats, Ints
 
 
@@ -80,6 +81,11 @@ def read_year(settings: Settings, year: int, sources: Sources) -> Year:
         forecasts={name: aligned.forecasts[name] for name in specs}
         | {name: aligned.values[key] for key, name in apart.items()},
     )
+    if settings.span:
+        local_hours = Year(readings, aligned, {}, generated, load).local_hours
+        aligned = within_span(
+            aligned, local_hours, settings.span, in_any_year=settings.weather_years > 1
+        )
     tables, ranges = {}, settings.series_ranges
     for name, spec in specs.items():
         if (origin := spec.forecast_origin(year)) is not None and not spec.forecast_column:

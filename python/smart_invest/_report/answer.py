@@ -1,0 +1,74 @@
+"""The top of a report: what the plan costs, what it builds and closes, and how well it serves."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from smart_invest._result.result_data import ResultData, size_units
+from smart_invest._result.tables import TextTable
+from smart_invest._result.words import number, percent, rounded, usd
+from smart_invest._scenario import title_of
+
+# A change of less than this share of a capacity is the search's rounding.
+_NEGLIGIBLE = 1e-6
+# Above this share, lost load is much of what the system as it stands would cost.
+_MUCH_UNSERVED = 1e-4
+
+
+class Tile(NamedTuple):
+    label: str
+    figure: str
+    note: str = ""
+
+
+def title(result: ResultData) -> str:
+    return result._plot_data.get("title") or title_of(result.scenario)
+
+
+def verdict(result: ResultData) -> str:
+    if result.search_status is None:
+        return "The given mix, and what it costs"
+    if result.search_status != "converged":
+        return "The best mix so far"
+    if not result.limits:
+        return "The cheapest mix found"
+    met = all(limit["met"] for limit in result.limits.values())
+    return "The cheapest mix found within the limits" if met else "The mix nearest to the limits"
+
+
+def tiles(result: ResultData) -> Iterator[Tile]:
+    span = "a year" if result.years == 1 else f"over {number(result.hours)} hours"
+    if (error_usd := result.total_cost_stderr_usd) is not None:
+        span += f", standard error {usd(error_usd, rounded)}"
+    yield Tile("Total cost", usd(result.total_cost_usd, rounded), span)
+    if baseline := result.baseline:
+        more_usd = result.total_cost_usd - baseline["total_cost_usd"]
+        figure = f"{usd(abs(more_usd), rounded)} {'more' if more_usd > 0 else 'less'}"
+        note = f"which costs {usd(baseline['total_cost_usd'], rounded)}"
+        if baseline["unserved_mwh"] > _MUCH_UNSERVED * result.load_mwh > 0:
+            share = percent(baseline["unserved_mwh"] / result.load_mwh)
+            note += f", counting the {share} of load that it would shed"
+        yield Tile("Against the system as it stands", figure, note)
+    if result.lcoe_usd_per_mwh is not None:
+        yield Tile("Levelised cost", f"{result.lcoe_usd_per_mwh:z,.2f} $/MWh", "of energy served")
+    before = f"from {rounded(baseline['co2_t'])} t" if baseline else ""
+    yield Tile("CO2", f"{rounded(result.co2_t)} t", before)
+    before = f"from {baseline['renewable_share']:.1%}" if baseline else "of the load"
+    yield Tile("Renewable share", f"{result.renewable_share:.1%}", before)
+    if lost := result.reliability:
+        days = f"{number(lost['lost_load_days_per_year'])} days a year"
+        note = f"expected unserved energy (EUE): {number(lost['unserved_mwh_per_year'])} MWh a year"
+        yield Tile("Loss-of-load expectation (LOLE)", days, note)
+
+
+def changes(result: ResultData) -> TextTable:
+    """The capacities that are built or closed."""
+    units, rows = size_units(result), []
+    for name, size in (result.sizes or {}).items():
+        mw, unit = result.capacity[name], units[name]
+        change = size["built"] - size["retired"]
+        if abs(change) > _NEGLIGIBLE * max(mw, size["existing"]):
+            delivered_mw = result.technologies[name].get("delivered_mw") if unit == "MWh" else 0
+            power = f" ({number(delivered_mw)} MW)" if delivered_mw else ""
+            action = f"{'Build' if change > 0 else 'Close'} {number(abs(change))} {unit}"
+            rows.append([name, action, f"{number(mw)} {unit}{power}"])
+    return TextTable(["", "What to do", "Then standing"], rows)
