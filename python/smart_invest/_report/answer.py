@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from smart_invest._result.result_data import ResultData, size_units
+from smart_invest._result.sections import has_one_draw_of_outages
 from smart_invest._result.tables import TextTable
 from smart_invest._result.words import number, percent, rounded, usd
 from smart_invest._scenario import title_of
@@ -57,6 +58,7 @@ def tiles(result: ResultData) -> Iterator[Tile]:
     if lost := result.reliability:
         days = f"{number(lost['lost_load_days_per_year'])} days a year"
         note = f"expected unserved energy (EUE): {number(lost['unserved_mwh_per_year'])} MWh a year"
+        note += ", in one draw of outages" * has_one_draw_of_outages(result)
         yield Tile("Loss-of-load expectation (LOLE)", days, note)
 
 

@@ -10,7 +10,7 @@ from smart_invest._result.result_data import ResultData
 from smart_invest._result.words import rounded, usd
 
 # A technology breaks even if its figures are within this share of what its capacity costs.
-_EVEN = 0.1
+_EVEN = 0.04
 _NAMED = 3
 
 

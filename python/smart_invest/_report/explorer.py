@@ -18,7 +18,7 @@ from smart_invest._report.explanations import worst_event_shown
 from smart_invest._result import region
 from smart_invest._result.result_data import ResultData, traits_by_name
 from smart_invest._types import Floats
-from smart_invest.plots._canvas import ACCENT, ALARM, INK, MUTED, unit_for
+from smart_invest.plots._canvas import ALARM, INK, MUTED, unit_for
 from smart_invest.plots._colors import colors_of
 from smart_invest.plots._groups import groups, stacking_order
 
@@ -28,7 +28,7 @@ _MOST_VALUES = 4_000_000
 # A float is kept to this many of its 23 bits, about five digits, so that it packs well.
 _BITS = 16
 _NEGLIGIBLE = 1e-7
-_LINKS, _CURTAILED = "#999999", "#DDDDDD"
+_LINKS, _CURTAILED, _PRICE = "#999999", "#DDDDDD", "#882255"
 
 
 class Trace(NamedTuple):
@@ -119,14 +119,14 @@ def _traces(result: ResultData, zone: str | None) -> Iterator[Trace]:
     unserved_mw = _sum([hourly[f"{each}_unserved_mw"] for each in zones] or [hourly["unserved_mw"]])
     spilled_mw = sum(each.values for each in layers) + unserved_mw - load_mw
     layers.append(Trace("Spilled", MUTED, "output", -spilled_mw))
-    layers.append(Trace("Unserved", ALARM, "unserved", unserved_mw))
+    layers.append(Trace("Shed load", ALARM, "unserved", unserved_mw))
     if zone is None:
         layers.append(
             Trace("Curtailed", _CURTAILED, "curtailed", hourly["curtailed_mw"].to_numpy())
         )
     yield from (each for each in (*layers, *levels) if np.abs(each.values).max() > least_mw)
     yield Trace("Load", INK, "load", load_mw)
-    yield Trace("Price", ACCENT, "price", hourly[f"{prefix}price_usd_per_mwh"].to_numpy())
+    yield Trace("Price", _PRICE, "price", hourly[f"{prefix}price_usd_per_mwh"].to_numpy())
 
 
 def _sum(arrays: list[Any]) -> Floats:

@@ -15,6 +15,10 @@ _STOPPED_EARLY = {
     "max_evaluations": "The search reached search.max_evaluations before it converged. This is "
     "the best point so far, not an optimum.",
 }
+_CHEAPER_TO_SHED = (
+    " The search found no capacity worth adding at that value. To meet a standard whatever it "
+    "costs, set limits.max_lost_load_days."
+)
 # Load that is shed for these reasons says little of how much plant there is.
 _OF_OPERATION = ("policy", "store_policy", "ramp_rule", "ramps", "spill")
 # So that a year of 52 weeks, or one that lacks a few days, counts as whole.
@@ -107,6 +111,8 @@ def _shed_load(result: ResultData) -> Iterator[str]:
             advice = [each for each in result.advice or () if each["figure"] == "unserved_mwh"]
             fix = remedy(advice[0]) if advice else f"See {why['key']}."
             cause = f" The main cause is {CAUSES_OF_SHEDDING[why['cause']]}. {fix}"
+            is_chosen = result.search_status == "converged" and why["cause"] == "capacity"
+            cause += _CHEAPER_TO_SHED * (is_chosen and not result.limits)
         yield (
             f"Load was shed: {number(result.unserved_mwh)} MWh, {percent(share)} of the load, "
             f"which the total cost counts at the value of lost load.{cause}"

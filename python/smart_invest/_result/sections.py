@@ -151,9 +151,13 @@ def _reliability(result: ResultData) -> Iterable[tuple[str, str]]:
     yield "  worst event", f"{event['hours']:,} h from {start}{where}: {size}"
 
 
+def has_one_draw_of_outages(result: ResultData) -> bool:
+    has_outages = any(in_service(name) in result.forecasts for name in result.technologies)
+    return has_outages and not result.members
+
+
 def _outages(result: ResultData) -> Iterable[tuple[str, str]]:
-    drawn = [name for name in result.technologies if in_service(name) in result.forecasts]
-    if drawn and not result.members:
+    if has_one_draw_of_outages(result):
         yield "  outages", "one draw, which says little of reliability: raise ensemble.samples"
 
 

@@ -42,7 +42,7 @@ def mix(result: ResultData) -> Figure:
     rows, palette = name_rows(axes, names), list(colors_of(names).values())
     axes.barh(rows, kept, 0.7, color=palette, alpha=_KEPT_ALPHA)
     axes.barh(rows, built, 0.7, kept, color=palette)
-    axes.barh(rows, retired, 0.7, kept + built, **_RETIRED)
+    axes.barh(rows, retired, 0.7, kept + built, linewidth=1.0 * (retired > 0), **_RETIRED)
     ends = kept + built + retired
     for row, name, end, standing in zip(rows, names, ends, kept + built, strict=True):
         label = f"{_rounded(standing)} {unit.name}" + " left" * bool(end > standing)

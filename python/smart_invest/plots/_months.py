@@ -49,7 +49,7 @@ def months(result: ResultData) -> Figure:
     least = _NEGLIGIBLE * layers.abs().sum(axis=1).max() / unit.size
     legend: list[tuple[Artist, str]] = []
     bars = [(label, layers[label], palette[label]) for label in mw]
-    for label, mwh, color in [*bars, ("Unserved", system["unserved_mw"], ALARM)]:
+    for label, mwh, color in [*bars, ("Shed load", system["unserved_mw"], ALARM)]:
         if np.abs(heights := mwh.to_numpy() / unit.size).max() > least:
             drawn = axes.bar(
                 places, heights, 0.75, np.where(heights < 0, below, above), color=color

@@ -59,7 +59,7 @@ def search(result: ResultData) -> Figure:
             legend.append((line, name))
             answer = sum(result.capacity[size] for size in each) / unit.size
             panels[1].plot(len(history), answer, "o", color=palette[name], clip_on=False)
-        panels[1].set(ylabel=f"Size\n({unit.name})", ylim=(0, None))
+        panels[1].set(ylabel=f"Capacity\n({unit.name})", ylim=(0, None))
     if tuned:
         panels[-1].plot(path["theta"], color=INK)
         panels[-1].set_ylabel("Reserve factor θ")
