@@ -34,7 +34,8 @@ def _hearing_ctrl_c():
 @pytest.fixture
 def no_drawing(monkeypatch):
     """The plots have tests of their own, and drawing at every save would take most of the time."""
-    monkeypatch.setattr("smart_invest._report.page.pictures", lambda result: [])
+    monkeypatch.setattr("smart_invest._report.page.pictures", lambda result: {})
+    monkeypatch.setattr("smart_invest._report.page.explorer", lambda result: None)
 
 
 @pytest.fixture
@@ -79,3 +80,4 @@ def _pages_without_plots(request, monkeypatch):
     if request.path.parent.name != "report" and not IS_THOROUGH:
         for name in ("pictures", "sweep_pictures"):
             monkeypatch.setattr(f"smart_invest._report.page.{name}", lambda _: {})
+        monkeypatch.setattr("smart_invest._report.page.explorer", lambda _: None)

@@ -42,7 +42,7 @@ class Page(HTMLParser):
             self.svg[self._figure] = base64.b64decode(attributes["src"].partition(",")[2]).decode()
 
     def handle_data(self, data):
-        if self.tags[-1:] != ["style"]:
+        if self.tags[-1:] not in (["style"], ["script"]):
             self.text += data
 
 
@@ -64,14 +64,15 @@ def page(compared, folder):
 def test_the_answer_comes_first_and_the_scenario_last(page, compared):
     landmarks = [
         "The cheapest mix found within the limits",
-        "what stands in the end",
-        f"{compared.capacity['wind']:,.0f} MW",
-        "Output adds up to the load",
-        f"{compared.lcoe_usd_per_mwh:,.2f}",
-        "CVaR",
-        "Lost load",
-        f"meeting it alone costs ${rounded(compared.limits['min_renewable_share']['cost_usd'])}",
         f"${rounded(compared.lower_bound_usd)}, a lower bound",
+        f"${rounded(compared.total_cost_usd)}",
+        f"which costs ${rounded(compared.baseline['total_cost_usd'])}",
+        "Loss-of-load expectation (LOLE)",
+        f"Build {compared.capacity['wind']:,.0f} MW",
+        "Contents",
+        "Hour by hour",
+        "CVaR",
+        "Output adds up to the load",
         rounded(compared.technologies["wind"]["revenue_usd"]),
         f"${rounded(compared.unseen['total_cost_usd'])} on 1 that it did not see",
         "90,000 $/MW",
@@ -82,7 +83,19 @@ def test_the_answer_comes_first_and_the_scenario_last(page, compared):
     for landmark in landmarks:
         assert landmark in rest
         rest = rest.partition(landmark)[2]
-    assert len(page.pictures) == 9
+    assert next(iter(page.pictures)) == "comparison"
+    assert page.html.index('id="comparison"') < page.html.index("a lower bound")
+
+
+def test_the_contents_lead_to_their_sections(page):
+    anchors = [address[1:] for address in page.addresses if address.startswith("#")]
+    assert len(anchors) == 8
+    assert all(page.html.count(f'id="{anchor}"') == 1 for anchor in anchors)
+
+
+def test_the_title_is_the_scenarios_name(tmp_path):
+    page = saved(si.simulate(gas_only([1, 2]) | {"name": "Plan <B>"}), tmp_path)
+    assert "<h1>Plan &lt;B&gt;</h1>" in page.html
 
 
 @pytest.mark.parametrize(
@@ -114,11 +127,13 @@ def test_a_sweep_has_a_page(tmp_path):
 
 
 def test_the_page_needs_nothing_else(page):
-    assert not {"script", "link", "iframe", "object"} & set(page.tags)
-    assert all(address.startswith("data:image/svg+xml;base64,") for address in page.addresses)
-    for source in (page.html, *page.svg.values()):
+    """test_browser.py shows that its scripts fetch nothing either."""
+    assert not {"link", "iframe", "object"} & set(page.tags)
+    assert all(each.startswith(("data:image/svg+xml;base64,", "#")) for each in page.addresses)
+    markup = re.sub(r"<script>.*?</script>", "", page.html, flags=re.DOTALL)
+    for source in (markup, *page.svg.values()):
         assert not re.search(r'url\((?!#)|@import|href="(?!#|data:)', source)
-    assert len(page.html) < 1_000_000
+    assert len(markup) < 1_000_000
 
 
 def test_the_scenario_on_the_page_is_the_one_that_was_saved(page, folder):
@@ -135,7 +150,7 @@ def test_a_loaded_result_gives_the_same_plots_and_figures(page, folder, tmp_path
 @pytest.mark.filterwarnings("error")
 def test_names_stay_text(oddly_named, tmp_path):
     page, notebook = saved(oddly_named, tmp_path), Page(oddly_named._repr_html_())
-    assert "script" not in page.tags + notebook.tags
+    assert (page.tags.count("script"), notebook.tags.count("script")) == (3, 0)
     assert "x" not in page.addresses + notebook.addresses
     for name in ODD_NAMES.values():
         for text in (page.text, notebook.text, page.pictures["dispatch"], page.pictures["costs"]):
@@ -146,8 +161,8 @@ def test_nine_hours_of_gas_warn_of_shed_load_before_the_plots_that_apply(nine_ho
     page = saved(nine_hours, tmp_path)
     assert list(page.pictures) == [
         "mix",
-        "dispatch",
         "costs",
+        "dispatch",
         "lost_load",
         "prices",
         "supply_stack",

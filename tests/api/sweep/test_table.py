@@ -150,3 +150,16 @@ def test_bad_input_is_refused_before_any_work(vary, options, message):
     with pytest.raises(si.InputError, match=message):
         si.sweep("small.toml", vary, **{"out": "out"} | options)
     assert not Path("out").exists()
+
+
+def test_the_difference_from_the_first_row_has_a_paired_standard_error():
+    """The years differ a lot, but a higher price adds nearly the same to each."""
+    load_mw = np.array([1000.0, 1010, 1030])
+    years = [[mw, 5000.0 * year] for year, mw in enumerate(load_mw)]
+    scenario = gas_only(years, capacity=1e6, price="price")
+    scenario["series"]["price"] = {"values": [1.0, 0.0]}
+    table = si.sweep(scenario, {"series.price.scale": [0, 2]}, simulate=True)
+    assert list(table["total_cost_difference_usd"]) == pytest.approx([0, 2 * load_mw.mean()])
+    paired_usd = 2 * load_mw.std(ddof=1) / np.sqrt(3)
+    assert list(table["total_cost_difference_stderr_usd"]) == pytest.approx([0, paired_usd])
+    assert table["total_cost_stderr_usd"].min() > 1000 * paired_usd
