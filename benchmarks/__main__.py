@@ -60,7 +60,7 @@ def parse_arguments():
 
     shared = os.environ.get("SMART_INVEST_SHARED")
     if shared and not Path(shared, "cases").is_dir():
-        parser.error(f"SMART_INVEST_SHARED is {shared}, which has no cases/: mend or unset it")
+        parser.error(f"SMART_INVEST_SHARED is {shared}, which has no cases/: fix or unset it")
     if arguments.data == "real" and not shared:
         parser.error("--data real needs SMART_INVEST_SHARED set to the folder of the real cases")
     if arguments.json and not arguments.json.parent.is_dir():

@@ -35,7 +35,7 @@ if len(files) < 2:
 best = si.optimize(on(files).set({"ensemble.held_out": [len(files)]}))
 print(best)
 
-# How much dearer is each mix, in the held-out year, than the best one in hindsight?
+# How much more does each mix cost, in the held-out year, than the best one in hindsight?
 mixes = {f"{len(seen)} years together": best.capacity}
 mixes |= {f"{file.stem} alone": si.optimize(on([file])).capacity for file in seen}
 mixes["hindsight"] = si.optimize(on([unseen])).capacity
@@ -43,5 +43,5 @@ points = pd.DataFrame.from_dict(mixes, orient="index")[["wind", "solar", "batter
 cost_usd = si.evaluate(on([unseen]), points)["total_cost_usd"]
 
 table = (points / 1000).round(1).set_axis(["wind, GW", "solar, GW", "battery, GWh"], axis=1)
-table["dearer, %"] = (100 * (cost_usd / cost_usd["hindsight"] - 1)).round(2)
+table["extra cost, %"] = (100 * (cost_usd / cost_usd["hindsight"] - 1)).round(2)
 print(f"\nTested on {unseen.stem}, the mix sized on:\n{table.to_string()}")

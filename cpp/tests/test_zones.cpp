@@ -5,7 +5,7 @@ using namespace systems;
 
 namespace {
 
-/// A town that needs 100 MW, with dear gas of its own and a line from a cheap mine.
+/// A town that needs 100 MW, with costly gas of its own and a line from a cheap mine.
 Case town_and_mine(double line_mw) {
     return {
         System({{.name = "gas", .kind = Fast{.units = {{200, 90}}}, .size = {200}, .zone = "town"},

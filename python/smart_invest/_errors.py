@@ -6,7 +6,7 @@ class SmartInvestError(Exception):
 
 
 class InputError(SmartInvestError, ValueError):
-    """A scenario, file or argument cannot be used. The message names the place and the mend."""
+    """A scenario, file or argument cannot be used. The message names the place and the fix."""
 
 
 class SolveError(SmartInvestError, RuntimeError):

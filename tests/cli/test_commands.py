@@ -110,6 +110,7 @@ def test_init_writes_a_scenario_that_check_reads_and_never_overwrites(run):
     assert run("init")[0] == 0
     code, out, _ = run("check", "scenario.toml", "--json")
     assert (code, json.loads(out)) == (0, si.check("scenario.toml").to_dict())
+    assert si.load("scenario.toml") == si.load("modern").set({"defaults": "planning"})
 
     before = Path("small.toml").read_bytes()
     assert run("init", "small.toml")[0] == 2

@@ -112,7 +112,7 @@ void Settlement::split(std::size_t zone, std::size_t lead, MeritOrder::Parts& pa
                                     parts);
 }
 
-/// Takes the surplus from the variable technologies, dearest first, and spills the rest.
+/// Takes the surplus from the variable technologies, highest price first, and spills the rest.
 void Settlement::curtail(double surplus_mw) {
     for (double& group_mw : std::views::reverse(parts_.group_mw)) {
         const double cut_mw = std::min(group_mw, surplus_mw);

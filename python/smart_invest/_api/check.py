@@ -50,6 +50,13 @@ def check(scenario: ScenarioSource = "pjm") -> Check:
 
     Whatever would stop a run raises InputError. Warnings are part of the answer. A few hours of a
     large system are timed, so its estimates differ from one call to the next.
+
+    Args:
+        scenario: A `Scenario`, or anything that `load` takes.
+
+    Example:
+        >>> si.check("backstop").to_dict()["synthetic"]
+        ['load', 'wind', 'solar']
     """
     problem = build(scenario, warn=False)
     # Sampling can refuse an RMSE that a year's series cannot have.

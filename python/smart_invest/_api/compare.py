@@ -39,6 +39,21 @@ def compare(
     It adds the LP's cost (`lower_bound_usd`), its mix (`foresight_capacity`), what that mix costs
     when it is run on forecasts (`foresight_mix_cost_usd`), and the optimum of our own hourly rule
     on perfect forecasts (`perfect_forecast_cost_usd`). After Ctrl-C they are None.
+
+    Args:
+        scenario: A `Scenario`, or anything that `load` takes.
+        threads: As for `simulate`.
+        solver: As for `simulate`.
+        samples: As for `simulate`.
+        executor: As for `simulate`.
+        progress: As for `optimize`.
+        checkpoint: As for `optimize`.
+
+    Example:
+        >>> week = si.load("backstop").set({"span": ["2021-07-01", "2021-07-07"]})
+        >>> result = si.compare(week)
+        >>> result.lower_bound_usd <= result.total_cost_usd <= result.foresight_mix_cost_usd
+        True
     """
     problem = prepare(scenario, samples)
     with (

@@ -14,6 +14,9 @@ from smart_invest._run.metrics import stated_limits
 from smart_invest._scenario import StorageSpec
 from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._scenario.arrays.cache import FIRST_BYTES, cap_bytes
+from smart_invest._search.effort import has_short_span, most_hop_evaluations
+from smart_invest._search.methods.hopping import EVALUATIONS_PER_VARIABLE
+from smart_invest._search.pilot import has_pilot
 
 # Work within both of these is not timed, so that `check` gives it the same answer every time.
 _SMALL_ROWS, _SMALL_S = 600, 5.0
@@ -24,10 +27,8 @@ _FIGURES_S_PER_TECHNOLOGY_HOUR = 1e-7
 _VARIABLES, _PASSES = (3, 8, 20), (22, 33, 112)
 _PASSES_WITH_SEASONAL_STORAGE = 95
 _WITH_A_LIMIT = 2.7
-_PILOT_MEMBERS, _AFTER_A_PILOT = 12, 19 / 33
+_AFTER_A_PILOT = 19 / 33
 _PASSES_AN_EVALUATION = 2
-# On a short span with imperfect forecasts, a search goes on to look for other minima.
-_SHORT_H, _HOPS_A_VARIABLE, _MOST_HOPS, _MOST_HOP_H = 2200, 130, 1200, 1_200_000
 # A capacity that starts at 0 is timed at this share of a zone's mean load.
 _BUILT_SHARE = 0.1
 
@@ -88,10 +89,6 @@ def _with_all_built(problem: Problem) -> Point:
     return problem.point.changed({size.name: min(some, size.upper) for size in unbuilt})
 
 
-def _hours(problem: Problem) -> int:
-    return sum(map(problem.hours, problem.members))
-
-
 def _parts(problem: Problem, point: Point) -> int:
     """How many threads can share one member's run."""
     system, inputs = problem.system.at(point.array), problem.data(problem.members[0]).inputs
@@ -110,7 +107,7 @@ def _pass_s(problem: Problem, point: Point, threads: int) -> tuple[float, bool]:
     parts = len(problem.members) * _parts(problem, point)
     # A cyclic start runs the span again until the levels meet, which with short storage is soon.
     rounds = 2 if operation.start == "cyclic" and _has_seasonal_storage(problem) else 1
-    hours = rounds * _hours(problem) + parts * operation.warmup_h
+    hours = rounds * problem.total_hours + parts * operation.warmup_h
     typical_s = pace.typical_s_per_hour(problem, point)
     size = pace.lp_rows(problem, point) + len(problem.technologies)
     is_small = size <= _SMALL_ROWS and hours * typical_s <= _SMALL_S
@@ -122,21 +119,21 @@ def _sampling_and_figures_s(problem: Problem) -> float:
     sampled = sum(how.method == "sampled" for how in problem.forecasts.values())
     sampling_s = _SAMPLING_S_PER_FORECAST * sampled * problem.settings.operation.horizon_h
     figures_s = _FIGURES_S_PER_TECHNOLOGY_HOUR * len(problem.technologies)
-    return _hours(problem) * (sampling_s + figures_s)
+    return problem.total_hours * (sampling_s + figures_s)
 
 
 def _passes(problem: Problem, variables: int) -> float:
-    search, hours = problem.settings.search, _hours(problem)
+    search = problem.settings.search
     passes = float(np.interp(variables, _VARIABLES, _PASSES)) * max(variables / _VARIABLES[-1], 1)
     if _has_seasonal_storage(problem):
         passes = max(passes, _PASSES_WITH_SEASONAL_STORAGE)
     if stated_limits(problem):
         passes *= _WITH_A_LIMIT
-    if len(problem.members) >= _PILOT_MEMBERS and search.max_evaluations is None:
+    if has_pilot(problem):
         passes *= _AFTER_A_PILOT
     passes *= search.starts
-    if hours <= _SHORT_H and not problem.has_perfect_forecasts:
-        hops = min(_HOPS_A_VARIABLE * variables, _MOST_HOPS, _MOST_HOP_H // hours)
+    if has_short_span(problem) and not problem.has_perfect_forecasts:
+        hops = min(EVALUATIONS_PER_VARIABLE * variables, most_hop_evaluations(problem))
         passes += _PASSES_AN_EVALUATION * hops
     if search.max_evaluations is not None:
         # The answer is run once more.

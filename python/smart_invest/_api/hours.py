@@ -25,12 +25,28 @@ class State(Pickled, stored_as="State"):
     committed_mw: dict[str, list[float]]  # notice_h + 1 values, from the hour just settled
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write JSON that `State.load` reads back exactly."""
+        """Write JSON that `State.load` reads back exactly.
+
+        Args:
+            path: The file to write.
+
+        Example:
+            >>> si.Stepper("backstop").state.save("state.json")
+        """
         write_together({Path(path): to_json(STATE.stamped(asdict(self))).encode()})
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "State":
-        """Read what `save` wrote. The values are checked when a Stepper takes the state."""
+        """Read what `save` wrote. The values are checked when a Stepper takes the state.
+
+        Args:
+            path: The file to read.
+
+        Example:
+            >>> stepper = si.Stepper("backstop")
+            >>> stepper.state.save("state.json")
+            >>> stepper.state = si.State.load("state.json")
+        """
         path = Path(path)
         try:
             with path.open("rb") as file:

@@ -11,7 +11,16 @@ from smart_invest._storage.result_folder import SUMMARY, StoredResult, read_resu
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result | PathwayResult:
-    """The result that `save` or `--out` wrote. It needs none of the scenario's files."""
+    """The result that `save` or `--out` wrote. It needs none of the scenario's files.
+
+    Args:
+        folder: Where it was saved, by this release or an earlier one.
+
+    Example:
+        >>> si.simulate("backstop").save("run")
+        >>> si.load_result("run").hours
+        8760
+    """
     stored = read_result(folder)
     is_pathway = "npv_usd" in stored.figures
     result = object.__new__(PathwayResult) if is_pathway else object.__new__(Result)

@@ -24,11 +24,24 @@ def optimize(
     progress: Progress | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """The cheapest sizes among those marked `optimize = true`, within the scenario's limits.
+    """The cheapest capacities among those marked `optimize = true`, within the scenario's limits.
 
     Ctrl-C returns the best point so far, with `search_status` "interrupted" and no `hourly`.
-    `progress` is called with a dict after each batch of evaluations. With a `checkpoint` folder,
-    the same call resumes a search that was interrupted or killed. The rest is as for `simulate`.
+
+    Args:
+        scenario: A `Scenario`, or anything that `load` takes.
+        threads: As for `simulate`.
+        solver: As for `simulate`.
+        samples: As for `simulate`.
+        executor: As for `simulate`.
+        progress: Called after each batch of evaluations, with a dict of the `stage`, the
+            `evaluations` so far, and the best point's `total_cost_usd`, `capacity` and policy.
+        checkpoint: A folder. The same call then resumes a search that was interrupted or killed.
+
+    Example:
+        >>> best = si.optimize("backstop")
+        >>> best.search_status, list(best.capacity)
+        ('converged', ['wind', 'solar', 'battery', 'gas'])
     """
     problem = prepare(scenario, samples)
     require_variables(problem, "use simulate to run the given capacities")

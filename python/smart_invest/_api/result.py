@@ -39,11 +39,16 @@ class Result(ResultData, Pickled, stored_as="Result"):
     """
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the result and its report in `folder`, for `load_result` to read.
+        """Write the result and its report, for `load_result` to read.
 
         It takes the place of an earlier result. A file that is yours, or that you changed, stays:
-        ours then gets another name, and a warning says which. A folder that another run is using is
-        refused.
+        ours then gets another name, and a warning says which.
+
+        Args:
+            folder: It is made if need be. One that another run is using is refused.
+
+        Example:
+            >>> si.simulate("backstop").save("run")
         """
         self._save(folder)
 

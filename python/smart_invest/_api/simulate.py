@@ -41,13 +41,23 @@ def simulate(
     gradient: bool = False,
     capacity_credit: bool = False,
 ) -> Result:
-    """Run the scenario's capacities hour by hour, on each member of its ensemble.
+    """Run the scenario's capacities hour by hour, in each of its weather years and samples.
 
-    `threads` defaults to every usable core, and never changes the result. `solver="highs"` gives
-    every hour to HiGHS. `samples` stands in for `ensemble.samples`. With an `executor`, such as a
-    Dask client's, the members run there instead of on threads. `gradient` adds the derivatives of
-    the main figures by each optimised size, by θ and by each trust. `capacity_credit` adds that of
-    each technology.
+    Args:
+        scenario: A `Scenario`, or anything that `load` takes.
+        threads: By default, every usable core. It never changes the result.
+        solver: `"auto"` for the fastest certified solver, or `"highs"` to give every hour to HiGHS.
+        samples: Stands in for `ensemble.samples`.
+        executor: A Dask client or a `concurrent.futures` executor. The weather years and samples
+            then run there, and not on threads.
+        gradient: Add the derivatives of the main figures by each optimised capacity, by θ and by
+            each trust.
+        capacity_credit: Add each technology's capacity credit (marginal ELCC).
+
+    Example:
+        >>> result = si.simulate("backstop")
+        >>> result.hours
+        8760
     """
     problem = prepare(scenario, samples)
     with Evaluator(problem, threads=threads, solver=solver, executor=executor) as evaluator:
@@ -67,11 +77,19 @@ def evaluate(
 ) -> pd.DataFrame:
     """The totals at many points: the columns of `points`, then those of a Result's totals.
 
-    `points` has a column for each size that varies, named as in `Result.capacity`, or for a part
-    of the policy, such as "theta", "wind.trust" or "dam.value_usd_per_mwh". The rest keep the
-    scenario's values. The other arguments are those of `simulate`.
+    Args:
+        scenario: A `Scenario`, or anything that `load` takes.
+        points: A column for each capacity that varies, named as in `Result.capacity`, or for a part
+            of the policy, such as `"theta"` or `"wind.trust"`. The rest keep the scenario's values.
+        threads: As for `simulate`.
+        solver: As for `simulate`.
+        samples: As for `simulate`.
+        executor: As for `simulate`.
 
-    >>> evaluate("backstop", {"wind": [0, 1e5, 2e5], "battery": 5e4})
+    Example:
+        >>> table = si.evaluate("backstop", {"wind": [0, 1e5, 2e5], "battery": 5e4})
+        >>> table["total_cost_usd"].is_monotonic_decreasing
+        True
     """
     import pandas as pd
 
@@ -122,13 +140,13 @@ def _stating_policy(problem: Problem, names: list[str]) -> Problem:
 def _given_columns(points: Any) -> pd.DataFrame:
     import pandas as pd
 
-    mend = 'Give a DataFrame, or columns of numbers of one length: {"wind": [0, 50000]}.'
+    fix = 'Give a DataFrame, or columns of numbers of one length: {"wind": [0, 50000]}.'
     try:
         given = pd.DataFrame(dict(points) if isinstance(points, Mapping) else points).astype(float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"points cannot be read ({error}). {mend}") from None
+        raise InputError(f"points cannot be read ({error}). {fix}") from None
     if given.empty or given.columns.has_duplicates:
-        raise InputError(f"points is empty, or names a column twice. {mend}")
+        raise InputError(f"points is empty, or names a column twice. {fix}")
     return given
 
 

@@ -41,13 +41,18 @@ T = TypeVar("T")
 
 
 class Stepper(Pickled, stored_as="Stepper"):
-    """Runs a scenario's system hour by hour, from empty stores and fully committed slow plant.
-
-    >>> stepper = Stepper("pjm")
-    >>> stepper.warm_up()
-    >>> stepper.step(stepper.forecasts(0)).output_mw["wind"]
+    """Runs a scenario's system hour by hour, from empty storage and fully committed slow plant.
 
     Use one from one thread at a time. A copy or a pickle carries on independently.
+
+    Args:
+        scenario: A `Scenario`, or anything that `load` takes.
+        solver: As for `simulate`.
+
+    Example:
+        >>> stepper = si.Stepper("pjm")
+        >>> stepper.warm_up()
+        >>> costs_usd = [stepper.step(stepper.forecasts(hour)).cost_usd for hour in range(24)]
     """
 
     def __init__(
@@ -155,7 +160,15 @@ class Stepper(Pickled, stored_as="Stepper"):
         }
 
     def forecasts(self, hour: int) -> dict[str, Floats]:
-        """What `simulate` gives to hour `hour`, from 0. Series wrap, so it may be negative."""
+        """The actuals and forecasts that `simulate` gives to an hour, as `step` takes them.
+
+        Args:
+            hour: Counted from 0. Series wrap around, so it may be negative.
+
+        Example:
+            >>> si.Stepper("backstop").forecasts(0)["wind"].shape
+            (36,)
+        """
         if not isinstance(hour, Integral):
             raise InputError(f"hour is {hour!r}. Give a whole number, counted from 0.")
         row, horizon_h = int(hour) % self.hours, self.horizon_h
@@ -172,8 +185,15 @@ class Stepper(Pickled, stored_as="Stepper"):
     def step(self, forecasts: Mapping[str, ArrayLike]) -> Dispatch:
         """Plan, commit and settle an hour. After an error the state is unchanged.
 
-        Give `horizon_h` values for each series, by name: this hour's actual, then the forecasts.
-        Plant with outages has the series NAME.in_service.
+        Args:
+            forecasts: `horizon_h` values for each series, by name: this hour's actual, then the
+                forecasts. Plant with outages has the series `NAME.in_service`.
+
+        Example:
+            >>> stepper = si.Stepper("backstop")
+            >>> calm = stepper.forecasts(0) | {"wind": [0.0] * stepper.horizon_h}
+            >>> stepper.step(calm).output_mw["wind"]
+            0.0
         """
         windows = self._windows(forecasts)
         # Each window is a short series of its own, known in full from its first hour.
@@ -220,7 +240,16 @@ class Stepper(Pickled, stored_as="Stepper"):
         )
 
     def write_mps(self, path: str | os.PathLike[str]) -> None:
-        """Write the LP of the last step as MPS, with a column for each band."""
+        """Write the LP of the last step as MPS, with a column for each band.
+
+        Args:
+            path: The file to write.
+
+        Example:
+            >>> stepper = si.Stepper("backstop")
+            >>> stepper.warm_up()
+            >>> stepper.write_mps("hour.mps")
+        """
         self._core.plan()  # Refuses if there was no step.
         try:
             with tempfile.TemporaryDirectory() as folder:

@@ -30,7 +30,7 @@ Concern: TypeAlias = Literal[
 
 
 class SizeFigures(TypedDict):
-    """A size is `existing` + `built` − `retired`."""
+    """A capacity is `existing` + `built` − `retired`."""
 
     unit: str
     existing: float
@@ -104,6 +104,8 @@ class LostLoadEvent(TypedDict):
 
 
 class Reliability(TypedDict):
+    """Loss-of-load expectation (LOLE), loss-of-load hours, and expected unserved energy (EUE)."""
+
     threshold_share_of_load: float
     lost_load_hours_per_year: float
     lost_load_days_per_year: float
@@ -116,6 +118,8 @@ class Reliability(TypedDict):
 
 
 class ZoneFigures(TypedDict):
+    """One zone's load, price and reliability."""
+
     load_mwh: float
     unserved_mwh: float
     mean_price_usd_per_mwh: float
@@ -145,7 +149,7 @@ class LimitFigures(TypedDict):
 
 
 class MemberFigures(TypedDict):
-    """One member of an ensemble. The figures mean what those of a Result do."""
+    """One weather year or sample. The figures mean what those of a Result do."""
 
     label: str
     year: int
@@ -171,7 +175,7 @@ class MemberFigures(TypedDict):
 
 
 class UnseenFigures(TypedDict):
-    """The chosen mix on members that the search did not see, with each figure that is limited."""
+    """The chosen mix in weather years or samples that the search did not see."""
 
     members: int
     total_cost_usd: float

@@ -118,7 +118,7 @@ def is_met(key: str, limit: float, value: float) -> bool:
 
 
 def cvar(problem: Problem, costs: ArrayLike) -> Any:
-    """The mean cost of the dearest 1 − `cvar_level` of the members, which are the first axis.
+    """The mean cost of the most expensive 1 − `cvar_level` of the members: the first axis.
 
     They are ranked by cost an hour. One that straddles the border counts for its part inside it.
     """

@@ -46,8 +46,8 @@ class Layer(NamedTuple):
 
 
 def template() -> str:
-    """The commented scenario that `smart-invest init` writes."""
-    return BUILT_IN["modern"].read_text(encoding="utf-8")
+    """What `smart-invest init` writes: `modern`, with its comments and planning defaults."""
+    return BUILT_IN["modern"].read_text(encoding="utf-8").replace("# defaults =", "defaults =")
 
 
 def open_layer(source: str | os.PathLike[str], folder: Path, named_by: str = "") -> Layer:

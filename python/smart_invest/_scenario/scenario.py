@@ -46,9 +46,15 @@ class Scenario(Pickled, stored_as="Scenario"):
         self._assign(*(parts_of(source) if isinstance(source, Scenario) else _read(source)))
 
     def set(self, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy with each dotted key set to its value. None removes a key or a technology.
+        """A copy with some keys changed.
 
-        >>> load("pjm").set({"economics.co2_usd_per_t": 100, "tech.battery": None})
+        Args:
+            changes: New values by dotted key. None removes a technology, or restores a default.
+
+        Example:
+            >>> taxed = si.load("pjm").set({"economics.co2_usd_per_t": 100, "tech.battery": None})
+            >>> "battery" in taxed.to_dict()["tech"]
+            False
         """
         if not isinstance(changes, Mapping):
             raise InputError(
@@ -66,7 +72,12 @@ class Scenario(Pickled, stored_as="Scenario"):
     def for_year(self, year: int) -> "Scenario":
         """One period of a pathway, as a scenario of a single year. Nothing is built before it.
 
-        >>> load("utility").for_year(2035)
+        Args:
+            year: The first year of the period, as in `pathway.years`.
+
+        Example:
+            >>> "pathway" in si.load("utility").for_year(2035).to_dict()
+            False
         """
         periods = periods_of(self)
         if not periods:
@@ -125,9 +136,16 @@ ScenarioSource: TypeAlias = Scenario | str | os.PathLike[str] | Mapping[str, Any
 
 
 def load(source: ScenarioSource = "pjm") -> Scenario:
-    """A scenario from a built-in name, the path of a TOML file, or a mapping shaped like one.
+    """A scenario, with its keys checked. Its files are read when it is run or checked.
 
-    The keys are checked now. Series and fleet files are read when the scenario is run or checked.
+    Args:
+        source: A built-in name, the path of a TOML file, or a mapping shaped like one.
+
+    Example:
+        >>> gas = {"kind": "fast", "capacity": 100, "cost_usd_per_mwh": 30}
+        >>> town = si.load({"series": {"load": {"values": [60, 90]}}, "tech": {"gas": gas}})
+        >>> si.simulate(town).total_cost_usd
+        4500.0
     """
     return source if isinstance(source, Scenario) else Scenario(source)
 

@@ -343,7 +343,7 @@ class SlowSpec(PlantSpec):
 
     @property
     def ramps_on_committed(self) -> bool:
-        """Whether the paper's printed ramp rule holds it back."""
+        """Whether the paper's ramp rule holds it back."""
         is_limited = min(self.ramp_up, self.ramp_down) < 1
         return is_limited and self.ramp_basis == "committed" and not self.is_online
 

@@ -15,15 +15,22 @@ _HOP_EVALUATIONS, _HOP_H = 1200, 1_200_000
 
 def descent_for(cache: EvaluationCache, objective: Objective) -> Descent:
     problem = objective.problem
-    hours = sum(map(problem.hours, problem.members))
-    is_short = hours <= _SHORT_H
+    is_short = has_short_span(problem)
     # On a long span under the paper's ramp rule, the multistart of COBYQA does as well, and sooner.
     # Storage that outlasts the horizon is run blind, even on perfect forecasts.
     is_blind = not problem.has_perfect_forecasts or (is_short and bool(cache.space.values))
     hops = is_short if is_rugged(problem) else is_blind
-    most = min(_HOP_EVALUATIONS, _HOP_H // hours) if hops else 0
+    most = most_hop_evaluations(problem) if hops else 0
     is_thorough = is_short and cache.space.is_differentiable.sum() <= _FEW_VARIABLES
     return Descent(cache, bool(is_thorough), most, objective.thresholds)
+
+
+def has_short_span(problem: Problem) -> bool:
+    return problem.total_hours <= _SHORT_H
+
+
+def most_hop_evaluations(problem: Problem) -> int:
+    return min(_HOP_EVALUATIONS, _HOP_H // problem.total_hours)
 
 
 def is_rugged(problem: Problem) -> bool:

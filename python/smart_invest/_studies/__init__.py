@@ -60,11 +60,17 @@ def study(
 ) -> Study:
     """Rerun one of the paper's experiments, by default on the built-in synthetic data.
 
-    `name` is "fossil-cost", "incentives", "capital-cost", "carbon-tax", "reserve", "search" or
-    "parallel". The answer has `table`, `figures`, `findings` and `notes`, and prints as Markdown.
-    With `out`, it is also saved in that folder. `progress` is called with a dict before each step.
+    Args:
+        name: `"fossil-cost"`, `"incentives"`, `"capital-cost"`, `"carbon-tax"`, `"reserve"`,
+            `"search"` or `"parallel"`.
+        scenario: Your own system, in place of the study's built-in one.
+        out: A folder to save the study in.
+        threads: As for `simulate`.
+        solver: As for `simulate`.
+        progress: Called with a dict before each step.
 
-    >>> print(study("fossil-cost", "mine.toml"))
+    Example:
+        >>> print(si.study("fossil-cost", "mine.toml"))  # doctest: +SKIP
     """
     run, default_scenario, title = experiment(name)
     setup = Setup(default_scenario if scenario is None else scenario, threads, solver, progress)

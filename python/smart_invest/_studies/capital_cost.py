@@ -45,7 +45,7 @@ def _findings(table: pd.DataFrame, grids: dict[str, pd.DataFrame]) -> list[Findi
     renewable = table["renewable_share"]
 
     def change(scaled: str, column: str, unit: str = "W") -> str:
-        """From the dearest to the cheapest, with wind's cost as it is."""
+        """From the most expensive to the cheapest, with wind's cost as it is."""
         line = grids[scaled].query("wind_capital_factor == 1")[column]
         return f"{size(line.iloc[-1], unit)} → {size(line.iloc[0], unit)}"
 

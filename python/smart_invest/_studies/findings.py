@@ -73,8 +73,13 @@ class Study(Pickled, stored_as="Study"):
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write NAME.csv, NAME.json, NAME.md and the figures, in place of any earlier ones.
 
-        A file that is yours, or that you changed, stays, and ours gets another name. A folder that
-        another run is using is refused.
+        A file that is yours, or that you changed, stays, and ours gets another name.
+
+        Args:
+            folder: It is made if need be. One that another run is using is refused.
+
+        Example:
+            >>> si.study("fossil-cost").save("fossil-cost")  # doctest: +SKIP
         """
         figures = {stem: _png(figure) for stem, figure in self.figures.items()}
         with locked(folder, reentrant=True) as path:

@@ -81,9 +81,9 @@ def _findings(table: pd.DataFrame) -> list[Finding]:
     for label, rows in table.groupby("fleet", sort=False):
         findings.append(Finding(f"**The fleet {label!s}**", "", ""))
         for _, row in rows.iterrows():
-            dearer = row["cost_at_paper_theta_usd"] / row["total_cost_usd"] - 1
+            extra = row["cost_at_paper_theta_usd"] / row["total_cost_usd"] - 1
             edge = "" if _SCAN[0] <= row["theta"] <= _SCAN[-1] else " or beyond"
-            ours = f"{row['theta']:.3f}{edge} ({dearer:+z.2%})"
+            ours = f"{row['theta']:.3f}{edge} ({extra:+z.2%})"
             findings.append(Finding(_label(row), f"{row['paper_theta']:.3f}", ours))
     return findings
 

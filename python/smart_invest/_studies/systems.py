@@ -106,7 +106,7 @@ def fleets(setup: Setup) -> list[Fleet]:
             tech["ramp_basis"] = basis
         systems.insert(0, Fleet(label, load(keys), given.plant))
     setup.notes.append(
-        f'The fleet "{AS_IT_IS}" has the paper\'s printed ramp rule, ramp_basis = "committed". '
+        f'The fleet "{AS_IT_IS}" has the paper\'s ramp rule, ramp_basis = "committed". '
         f'"{INSTALLED.capitalize()}" has "installed", which we recommend.'
     )
     fast_fossil = [keys["tech"][name] for name in given.plant["fast_fossil"]]

@@ -33,10 +33,14 @@ def colors(names: Iterable[str]) -> dict[str, str]:
     """The colour, as "#RRGGBB", that every plot gives each of a system's technologies.
 
     A colour follows from the name. Only where two names call for the same one does the less usual
-    name get another, so give all the names at once. `NAME.power` has the colour of its store.
+    name get another. `NAME.power` has the colour of its storage.
 
-    >>> colors(result.capacity)["wind"]
-    '#56B4E9'
+    Args:
+        names: All of the system's at once.
+
+    Example:
+        >>> si.plots.colors(["wind", "solar"])["wind"]
+        '#56B4E9'
     """
     return colors_of((), [names] if isinstance(names, str) else names)
 

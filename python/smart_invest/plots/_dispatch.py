@@ -29,9 +29,15 @@ _NEGLIGIBLE = 1e-7
 def dispatch(result: ResultData, start: int | str | date | None = None, hours: int = 168) -> Figure:
     """Each technology's output under the load, with commitments, charging, curtailment and shed.
 
-    `start` is an hour of the run, from 0, or a time such as "2021-07-12" (UTC unless it has a
-    zone). By default the hours are those around the deepest loss of load or, if none was lost,
-    those in which load less variable output varies most.
+    Args:
+        result: Of any run.
+        start: An hour of the run, from 0, or a time such as "2021-07-12" (UTC unless it has a
+            zone). By default the hours are those around the worst loss-of-load event or, if there
+            is none, those in which net load varies most.
+        hours: How many are drawn.
+
+    Example:
+        >>> figure = si.plots.dispatch(si.simulate("backstop"), start="2021-07-12", hours=48)
     """
     hourly = hours_of(result)
     if not isinstance(hours, Integral) or hours < 1:

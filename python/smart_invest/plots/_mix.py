@@ -28,7 +28,14 @@ _RETIRED: Mapping[str, Any] = {"facecolor": "white", "edgecolor": MUTED, "linest
 
 
 def mix(result: ResultData) -> Figure:
-    """Each technology's power: kept, built and retired. A store has its energy beside its bar."""
+    """Each technology's power: kept, built and retired. Storage has its energy beside its bar.
+
+    Args:
+        result: Of any run.
+
+    Example:
+        >>> figure = si.plots.mix(si.simulate("backstop"))
+    """
     by_label, units = groups(result), size_units(result)
     names = list(by_label)
     if not names:

@@ -44,6 +44,12 @@ def supply_stack(result: ResultData) -> Figure:
     """The bands of all slow and fast plant, cheapest first, after taxes and incentives.
 
     They are drawn before any profile and any hourly price.
+
+    Args:
+        result: Of a run with slow or fast plant.
+
+    Example:
+        >>> figure = si.plots.supply_stack(si.simulate("backstop"))
     """
     stacks = {name: s for name, s in result._plot_data["stacks"].items() if sum(s["width_mw"]) > 0}
     if not stacks:
@@ -107,7 +113,14 @@ def _outlines(edges: Floats, heights: Floats, mine: Flags) -> list[Floats]:
 
 
 def costs(result: ResultData) -> Figure:
-    """Each technology's capital and fixed O&M, its operation, and shed load: the total cost."""
+    """Each technology's capital and fixed O&M, its operation, and shed load: the total cost.
+
+    Args:
+        result: Of any run.
+
+    Example:
+        >>> figure = si.plots.costs(si.simulate("backstop"))
+    """
     techs = {label: [result.technologies[n] for n in of] for label, of in groups(result).items()}
     names, palette = list(techs), list(colors_of(techs).values())
     rows_usd = [
@@ -147,7 +160,14 @@ def costs(result: ResultData) -> Figure:
 
 
 def prices(result: ResultData) -> Figure:
-    """The price duration curve: the hourly marginal prices from the highest to the lowest."""
+    """The price duration curve: the hourly marginal prices from the highest to the lowest.
+
+    Args:
+        result: Of any run.
+
+    Example:
+        >>> figure = si.plots.prices(si.simulate("backstop"))
+    """
     usd_per_mwh = np.sort(hours_of(result)["price_usd_per_mwh"])[::-1]
     figure, [axes] = canvas()
     edges = np.linspace(0, 100, len(usd_per_mwh) + 1)

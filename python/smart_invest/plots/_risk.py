@@ -17,7 +17,14 @@ _UNSEEN = "#D55E00"
 
 
 def members(result: ResultData) -> Figure:
-    """Each member's total cost, with the mean and CVaR, and the members a search did not see."""
+    """The total cost of each weather year or sample, with their mean and CVaR.
+
+    Args:
+        result: Of an ensemble. After a search, the years that it did not see are drawn too.
+
+    Example:
+        >>> figure = si.plots.members(si.simulate("backstop", samples=3))
+    """
     if not (result.members or result.unseen):
         raise InputError(
             "This result is of a single run. Give several weather years, or samples above 1."
@@ -58,7 +65,15 @@ def members(result: ResultData) -> Figure:
 
 
 def lost_load(result: ResultData) -> Figure:
-    """Hours of lost load a year, by month and local hour. For an ensemble, the members' mean."""
+    """Loss-of-load hours a year, by month and local hour.
+
+    Args:
+        result: Of a run that shed load. An ensemble gives its mean.
+
+    Example:
+        >>> short = si.load("backstop").set({"tech.gas.capacity": 100_000})
+        >>> figure = si.plots.lost_load(si.simulate(short))
+    """
     hours = np.array(result._plot_data.get("lost_load_h", [0]))
     if not hours.any():
         raise InputError("This result lost no load, or does not know in which hours.")

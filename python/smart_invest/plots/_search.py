@@ -39,7 +39,14 @@ _CONTOURS = 9
 
 
 def search(result: ResultData) -> Figure:
-    """The cost at each evaluation of a search, and the sizes along the path that it took."""
+    """The cost at each evaluation of a search, and the capacities along the path that it took.
+
+    Args:
+        result: Of `optimize` or `compare`.
+
+    Example:
+        >>> figure = si.plots.search(si.optimize("backstop"))
+    """
     history = _history(result).reset_index(drop=True)
     history.index += 1
     path = history[history["on_path"]]
@@ -102,10 +109,17 @@ def _draw_costs(axes: Axes, history: pd.DataFrame, result: ResultData) -> Legend
 def cost_map(
     table: pd.DataFrame, x: str, y: str, paths: Iterable[ResultData] | Mapping[str, ResultData] = ()
 ) -> Figure:
-    """Contours of total cost over the columns `x` and `y` of a table from `evaluate`.
+    """Contours of total cost over two capacities. Where rows share both, the cheapest counts.
 
-    `paths` are results of `optimize`, or a mapping of them by label, whose paths are drawn on top.
-    Where rows share their x and y, the cheapest counts.
+    Args:
+        table: From `evaluate`.
+        x: The column along the horizontal axis.
+        y: The column along the vertical axis.
+        paths: Results of `optimize`, or a mapping of them by label. Their paths are drawn on top.
+
+    Example:
+        >>> grid = {"wind": [0, 0, 3e5, 3e5], "solar": [0, 2e5, 0, 2e5]}
+        >>> figure = si.plots.cost_map(si.evaluate("backstop", grid), "wind", "solar")
     """
     if x == y:
         raise InputError(f"x and y are both {x!r}. Give two different columns.")

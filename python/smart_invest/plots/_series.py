@@ -40,7 +40,14 @@ _SCALES = {
 
 
 def storage(result: ResultData) -> Figure:
-    """Each store's level over the whole run: hour by hour, or past a month by day and week."""
+    """The levels of storage over the whole run: hour by hour, or past a month by day and week.
+
+    Args:
+        result: Of a run with storage.
+
+    Example:
+        >>> figure = si.plots.storage(si.optimize("backstop"))
+    """
     hourly = hours_of(result)
     stores = [name for name, traits in traits_by_name(result).items() if traits.has_level]
     stores = [name for name in stores if result.capacity[name] > 0]
@@ -82,7 +89,11 @@ def _draw_by_day(axes: Axes, ends: Floats, levels: pd.Series[float], color: str)
 def forecasts(result: ResultData) -> Figure:
     """Two weeks around the peak of load: each series, and what had been forecast for it.
 
-    Series that are forecast perfectly are left out.
+    Args:
+        result: Of a run with imperfect forecasts. Series that are forecast perfectly are left out.
+
+    Example:
+        >>> figure = si.plots.forecasts(si.simulate("backstop"))
     """
     samples = {
         name: sample

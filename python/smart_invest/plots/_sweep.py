@@ -41,10 +41,18 @@ class _Panel(NamedTuple):
 
 
 def sweep(table: pd.DataFrame, key: str | None = None) -> Figure:
-    """Levelised cost, the capacities that change, and generation along the column `key`.
+    """Levelised cost, the capacities that change, and generation along one varied key.
 
-    `key` is by default the first key that the sweep varied. Each value of any other gets its own
-    lines, and the renewable share then stands in for generation. Failed points leave gaps.
+    Each value of any other key gets its own lines, and the renewable share then stands in for
+    generation. Failed points leave gaps.
+
+    Args:
+        table: From `sweep`, or read from sweep.csv.
+        key: The column along the axis. By default, the first key that the sweep varied.
+
+    Example:
+        >>> table = si.sweep("backstop", {"tech.wind.capacity": [0, 100_000]}, simulate=True)
+        >>> figure = si.plots.sweep(table)
     """
     keys = _varied_keys(table)
     if key is None and not keys:

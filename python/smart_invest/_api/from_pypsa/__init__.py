@@ -68,9 +68,7 @@ def from_pypsa(
         InputError: It names every part of the network that a scenario cannot carry.
 
     Example:
-        ```python
-        scenario = si.from_pypsa("plan.nc", forecast="persistence", slow=["coal"])
-        ```
+        >>> plan = si.from_pypsa("plan.nc", forecast="persistence", slow=["coal"])  # doctest: +SKIP
     """
     imported = _imported(network, Forecasts(forecast, load_forecast), slow)
     scenario = imported.scenario()

@@ -29,11 +29,19 @@ def pathway(
 ) -> PathwayResult:
     """The plan of least net present value over the periods of a scenario's [pathway].
 
-    `compare` adds the lower bound that perfect foresight gives. `progress` is called with a dict of
-    the `evaluations` so far and the `year` being planned, which is None for all at once. With a
-    `checkpoint` folder, the same call resumes after Ctrl-C or a kill. The rest is as in `simulate`.
+    Args:
+        scenario: A `Scenario`, or anything that `load` takes.
+        compare: Add the lower bound that perfect foresight gives.
+        threads: As for `simulate`.
+        solver: As for `simulate`.
+        samples: As for `simulate`.
+        executor: As for `simulate`.
+        progress: Called with a dict of the `evaluations` so far and the `year` being planned, which
+            is None for all periods at once.
+        checkpoint: As for `optimize`.
 
-    >>> pathway("utility").table
+    Example:
+        >>> si.pathway("utility").table.loc[2035, "built"]  # doctest: +SKIP
     """
     built = build_pathway(with_samples(scenario, samples))
     with checkpoint_in(checkpoint) as stored:

@@ -26,7 +26,14 @@ class PathwayResult(PathwayData, Pickled, stored_as="PathwayResult"):
     years: Mapping[int, Result]
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """As `Result.save`. Each period's result goes in a folder within it, named by its year."""
+        """As `Result.save`.
+
+        Args:
+            folder: Each period's result goes in a folder within it, named by its year.
+
+        Example:
+            >>> si.pathway("utility").save("plan")  # doctest: +SKIP
+        """
         scenario = self.scenario
         with locked(folder, reentrant=True) as path:
             destination = ResultFolder(path, input_files(scenario))

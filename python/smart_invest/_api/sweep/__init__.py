@@ -34,18 +34,29 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Optimise, or only simulate, at every combination of the values of `vary`'s dotted keys.
-
-    A scenario with a [pathway] is planned as by `pathway`.
+    """Optimise, or only simulate, at every combination of the values of some keys.
 
     A row is a point, and the last key changes fastest. `error` is missing where all went well. It
-    holds the cause where a point failed, and "interrupted" where Ctrl-C came first.
+    holds the cause where a point failed, and "interrupted" where Ctrl-C came first. A scenario with
+    a [pathway] is planned as by `pathway`.
 
-    With an `out` folder, each point is stored as it finishes, and the same call does only what is
-    missing. With an `executor` or a Dask client, the points run there. `progress` is called with a
-    dict as the work goes on. The rest is as for `simulate`.
+    Args:
+        scenario: A `Scenario`, or anything that `load` takes.
+        vary: The values of each dotted key.
+        simulate: Run the given capacities, and do not search.
+        threads: As for `simulate`.
+        solver: As for `simulate`.
+        samples: As for `simulate`.
+        executor: A Dask client or a `concurrent.futures` executor, on which the points run.
+        out: A folder. Each point is stored there as it finishes, and the same call then does only
+            what is missing.
+        progress: Called with a dict of the counts `done`, `total`, `failed` and `reused`, the
+            point's `varied`, and `search`, which is None or what `optimize` reports.
 
-    >>> sweep("backstop", {"tech.wind.capacity": range(0, 300_000, 50_000)}, simulate=True)
+    Example:
+        >>> table = si.sweep("backstop", {"tech.wind.capacity": [0, 100_000]}, simulate=True)
+        >>> table["total_cost_difference_usd"].lt(0).tolist()
+        [False, True]
     """
     asked = Sweep(scenario, vary, simulate=simulate, solver=solver, samples=samples)
     table = Runner(asked, out, progress).complete(threads, executor)

@@ -214,6 +214,11 @@ class Problem:
             if value != self.point[name] and name not in point.followers
         }
 
+    @property
+    def total_hours(self) -> int:
+        """Of all the weather years and samples."""
+        return sum(map(self.hours, self.members))
+
     def key_of(self, entry: str) -> str:
         """The dotted key of an entry of the point."""
         return key_of(entry, self.settings.tech)

@@ -31,7 +31,7 @@ _DOUBT = 30
 # Minima within this share of the cost are taken to be one. If the first few hops all end in it,
 # there is no other. Otherwise, hopping stops when two in a row for each variable find none lower.
 _SAME, _FEW = 2e-3, 6
-_EVALUATIONS_PER_VARIABLE = 130
+EVALUATIONS_PER_VARIABLE = 130
 # While hops still find lower minima, they may take this many times their evaluations.
 _WHILE_GAINING = 2
 # A descent that ends within this share of the best has the values of its storage tuned.
@@ -82,7 +82,7 @@ def explore(
 ) -> Evaluation:
     """A point near the lowest minimum that is found. Unless it `is_wide`, all hops are short."""
     variables = int(cache.space.is_differentiable.sum())
-    allowed = min(most_evaluations, _EVALUATIONS_PER_VARIABLE * variables)
+    allowed = min(most_evaluations, EVALUATIONS_PER_VARIABLE * variables)
     last, very_last = len(cache) + allowed, len(cache) + _WHILE_GAINING * allowed
     last_gain, is_rugged = 0, False
     for hop in count():
