@@ -78,7 +78,7 @@ class _Comparison:
         search, problem = self.search, self._problem
         search.run()
         search.report("foresight LP")
-        ours = mean_totals(self._evaluator.each_totals(search.best.array))
+        ours = self._totals(search.best)
         values = limited_values(problem, search.best, ours, problem.members)
         # The LP is not held to a limit that we missed, or its cost would be no bound on ours.
         self._limits = {
@@ -89,7 +89,7 @@ class _Comparison:
         self._reference_usd = max(map(abs, costs_usd))
         if problem.settings.operation.start != "cyclic":
             self._allow_for(self._evaluator, search.best)
-        self._lp = self._solve()
+        self._lp = self._with_existing_kept(self._solve())
         search.go_on_from(search.best.changed(self._lp.capacity))
 
     def describe(self, ours: Result) -> Result:
@@ -124,6 +124,24 @@ class _Comparison:
             threads=self._evaluator.threads,
             on_round=lambda: search.report("foresight LP"),
         )
+
+    def _with_existing_kept(self, lp: Foresight) -> Foresight:
+        """The LP may leave out idle plant that is free to keep, which no planner would close."""
+        theirs = self.search.best.changed(lp.capacity)
+        kept = theirs.changed(
+            {
+                size.name: max(theirs[size.name], min(size.existing, size.upper))
+                for size in self._problem.sizes
+                if size.optimize and not size.retire
+            }
+        )
+        if kept == theirs:
+            return lp
+        best = min(kept, theirs, key=lambda point: self._totals(point)["total_cost_usd"].item())
+        return replace(lp, capacity=best.capacity)
+
+    def _totals(self, point: Point) -> "Totals":
+        return mean_totals(self._evaluator.each_totals(point.array))
 
     def _allow_for(self, evaluator: Evaluator, point: Point) -> None:
         """Gives the LP the free energy, or free room, that storage starts with at this point."""
