@@ -18,7 +18,7 @@ CONFIGURE := $(CMAKE) -S . -G Ninja --log-level=WARNING -DPython_EXECUTABLE="$(a
 # `make WERROR=ON ...` turns compiler warnings into errors.
 WERROR ?= OFF
 
-.PHONY: run test test-core test-python test-slow audit audit-search sanitize lint bench install clean
+.PHONY: run test test-core test-python test-slow audit audit-search sanitize lint docs bench install clean
 
 run: install
 	$(BIN)/smart-invest optimize pjm --out build/run
@@ -59,6 +59,11 @@ lint: install $(VENV)/test-tools $(VENV)/lint-tools
 	find cpp examples -name '*.[ch]pp' | xargs $(BIN)/clang-format --dry-run --Werror
 	$(BIN)/python -c '$(CORE_UNITS)' | xargs -n 1 -P "$$(getconf _NPROCESSORS_ONLN)" \
 		$(BIN)/clang-tidy --quiet --config-file .clang-tidy -p build/package
+
+# Any broken link within the manual is an error.
+docs: install $(VENV)/docs-tools
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs
+	@echo "The manual is $(abspath build/docs/index.html)"
 
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -29,8 +29,8 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_every_example_has_a_test():
-    """tests/api/test_from_pypsa.py has that of PyPSA."""
-    scripts = {script.stem for script in EXAMPLES.glob("*.py")} - {"pypsa_plan"}
+    """test_how_to.py and pypsa_import/test_whole_networks.py run those that need PyPSA."""
+    scripts = {script.stem for script in EXAMPLES.glob("*.py")} - {"hydrogen_network", "pypsa_plan"}
     assert {f"test_{name}" for name in scripts} <= globals().keys()
 
 
