@@ -14,10 +14,10 @@ RUNNABLE = [page for page in PAGES if page.name not in ("data.md", "tutorial.md"
 
 
 def commands(block):
-    """Those for a cluster are left to tests/sweep, and the whole studies to tests/studies."""
+    """Those for a cluster are left to tests/api/sweep."""
     lines = block.splitlines()
     words = (shlex.split(line, comments=True) for line in lines if line.startswith("smart-invest "))
-    return [each[1:] for each in words if "--scheduler" not in each and each[1] != "study"]
+    return [each[1:] for each in words if "--scheduler" not in each]
 
 
 def pages_with(content):

@@ -51,10 +51,10 @@ def test_a_period_of_another_run_is_noticed(result, tmp_path):
 
 def test_the_report_opens_with_the_cost_and_the_builds(folder):
     page = (folder / "report.html").read_text()
-    places = [page.index(text) for text in ("Net present value", ">Built<", "<h2>Capacity")]
+    places = [page.index(text) for text in ("Net present value", ">Built<", 'id="on-capacity"')]
     assert places == sorted(places)
     assert page.count('<img alt="Plot of') == 5
-    links = re.findall(r'<a href="([^"]+)"', page)
+    links = re.findall(r'<a href="([^"#]+)"', page)
     assert links == [f"{year}/report.html" for year in (2030, 2035, 2045)]
     assert all((folder / link).is_file() for link in links)
 

@@ -171,7 +171,7 @@ def test_many_members_make_a_distribution():
 @pytest.mark.parametrize(
     ("plot", "result", "cause"),
     [
-        (plots.storage, "nine_hours", "no store"),
+        (plots.storage, "nine_hours", "no storage"),
         (plots.forecasts, "nine_hours", "no imperfect forecast"),
         (plots.search, "nine_hours", "no search history"),
         (plots.members, "nine_hours", "a single run"),

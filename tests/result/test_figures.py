@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from dataclasses import FrozenInstanceError
 
 import numpy as np
@@ -188,12 +189,12 @@ def test_samples_of_forecasts_line_up_with_their_actuals(result):
 
 
 def test_one_row_shows_a_figure_in_the_summary_the_report_and_a_sweep(monkeypatch, tmp_path):
-    row = Figure("years", "Span", "years", "number", Place.TOTALS | Place.TILES | Place.SWEEP)
+    row = Figure("years", "Span", "years", "number", Place.TOTALS | Place.SWEEP)
     monkeypatch.setattr(table_of_figures, "_FIGURES", (*table_of_figures._FIGURES, row))
     scenario = gas_only(hourly([50] * 876))
     result = si.simulate(scenario)
     assert "Span 0.1 years" in " ".join(str(result).split())
-    assert "<span>Span</span> <strong>0.1</strong> <span>years</span>" in result._repr_html_()
+    assert re.search(r">Span</dt>\s*<dd>0.1 years<", result._repr_html_())
     si.sweep(scenario, {"tech.gas.capacity": [60]}, simulate=True, out=tmp_path)
     assert "Span years" in (tmp_path / "report.html").read_text(encoding="utf-8")
 

@@ -40,7 +40,7 @@ def test_plant_above_the_value_of_lost_load_serves_demand_that_pays_more(solver)
     assert result.total_cost_usd == approx(24 * (60 * 3000 - 30 * (9000 - 4000)))
 
 
-@pytest.mark.parametrize("order", permutations(["east", "west", "north"]), ids="-".join)
+@pytest.mark.parametrize("order", [*permutations(["east", "west", "north"])], ids="-".join)
 @pytest.mark.parametrize("short_share", [0.04, 0.3, 0.8])
 def test_zones_share_a_shortage_in_proportion_to_their_loads(solver, order, short_share):
     load_mw = {"east": 40, "west": 40, "north": 120}

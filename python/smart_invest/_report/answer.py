@@ -6,7 +6,7 @@ from typing import NamedTuple
 from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._result.sections import has_one_draw_of_outages
 from smart_invest._result.tables import TextTable
-from smart_invest._result.words import number, percent, rounded, usd
+from smart_invest._result.words import days_a_year, number, percent, rounded, usd
 from smart_invest._scenario import title_of
 
 # A change of less than this share of a capacity is the search's rounding.
@@ -56,7 +56,7 @@ def tiles(result: ResultData) -> Iterator[Tile]:
     before = f"from {baseline['renewable_share']:.1%}" if baseline else "of the load"
     yield Tile("Renewable share", f"{result.renewable_share:.1%}", before)
     if lost := result.reliability:
-        days = f"{number(lost['lost_load_days_per_year'])} days a year"
+        days = days_a_year(lost["lost_load_days_per_year"])
         note = f"expected unserved energy (EUE): {number(lost['unserved_mwh_per_year'])} MWh a year"
         note += ", in one draw of outages" * has_one_draw_of_outages(result)
         yield Tile("Loss-of-load expectation (LOLE)", days, note)

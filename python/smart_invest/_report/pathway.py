@@ -10,7 +10,7 @@ from smart_invest._report.page import TEMPLATES
 from smart_invest._report.pictures import drawn
 from smart_invest._result import pathway_text as text
 from smart_invest._result.pathway_data import PathwayData
-from smart_invest._result.words import number, rounded, usd
+from smart_invest._result.words import days_a_year, rounded, usd
 from smart_invest._scenario import to_toml
 from smart_invest.plots import _pathway
 
@@ -57,4 +57,4 @@ def _tiles(result: PathwayData) -> Iterator[Tile]:
     }
     worst = max(days, key=days.__getitem__)
     note = f"in {worst}, the worst period" if days[worst] else "in every period"
-    yield Tile("Loss-of-load expectation (LOLE)", f"{number(days[worst])} days a year", note)
+    yield Tile("Loss-of-load expectation (LOLE)", days_a_year(days[worst]), note)

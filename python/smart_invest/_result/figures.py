@@ -8,7 +8,7 @@ from collections.abc import Callable
 from enum import Flag, auto
 from typing import Any, Literal, NamedTuple
 
-from smart_invest._result.words import ABSENT, Money, number, usd
+from smart_invest._result.words import ABSENT, Money, days_a_year, number, usd
 
 _FORMATS: dict[str, Callable[[Any], str]] = {
     "number": number,
@@ -61,11 +61,15 @@ class Figure(NamedTuple):
             return ABSENT
         return money(value) if self.format == "money" else _FORMATS[self.format](value)
 
-    def amount_and_unit(self, value: Any, money: Money) -> tuple[str, str]:
-        """The value, and the words that follow it: ("$1,250", "") or ("45.00", "$/MWh served")."""
+    def text(self, value: Any, money: Money) -> str:
+        """The value with its unit and note: "$1,250" or "45.00 $/MWh served"."""
         if self.unit == "$":
-            return usd(value, money), self.note
-        return self.cell(value, money), f"{self.unit} {self.note}".strip()
+            amount = usd(value, money)
+        elif self.unit == "days a year":
+            amount = days_a_year(value)
+        else:
+            amount = f"{self.cell(value, money)} {self.unit}".strip()
+        return f"{amount} {self.note}".strip()
 
 
 # fmt: off

@@ -9,7 +9,7 @@ from smart_invest._result.cautions import cautions
 from smart_invest._result.figures import Figure, Place, figures_in, label_of
 from smart_invest._result.result_data import ResultData
 from smart_invest._result.tables import TextTable
-from smart_invest._result.words import Money, against_limit, number, percent, usd
+from smart_invest._result.words import Money, against_limit, days_a_year, number, percent, usd
 from smart_invest._run.margin import MARGIN
 from smart_invest._scenario import SHADOW_BLENDS, SHADOW_PRICES, in_service
 
@@ -111,7 +111,7 @@ def _notes(result: ResultData, values: Mapping[str, Any]) -> dict[str, str]:
 
 def _lines(result: ResultData, place: Place, money: Money) -> Iterable[tuple[str, str]]:
     for figure, value in _system_figures_in(place, result):
-        yield figure.label, " ".join(figure.amount_and_unit(value, money)).strip()
+        yield figure.label, figure.text(value, money)
 
 
 def _baseline(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
@@ -205,7 +205,7 @@ def _search(result: ResultData, money: Money) -> Iterable[tuple[str, str]]:
         yield "On other samples", text
         if (lost := unseen.get("reliability")) and lost["worst_event"]:
             error = lost.get("lost_load_days_per_year_stderr")
-            text = f"{number(lost['lost_load_days_per_year'])} days a year"
+            text = days_a_year(lost["lost_load_days_per_year"])
             yield (
                 label_of("lost_load_days_per_year"),
                 text + (f", standard error {number(error)}" if error else ""),

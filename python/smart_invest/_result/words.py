@@ -33,10 +33,14 @@ def percent(share: float) -> str:
     return f"{100 * share:.3g}%"
 
 
+def days_a_year(days: float) -> str:
+    return "1 day a year" if number(days) == "1" else f"{number(days)} days a year"
+
+
 def against_limit(key: str, value: float, limit: float) -> str:
     bound = "at least" if key.startswith("min_") else "at most"
     if key.endswith(("_share", "_margin")):
         return f"{100 * value:.6g}% against {bound} {100 * limit:.6g}%"
     if key.endswith("_days"):
-        return f"{value:.3g} days a year against {bound} {limit:.3g}"
+        return f"{days_a_year(value)} against {bound} {limit:.3g}"
     return f"{number(value)} t a year against {bound} {number(limit)}"
