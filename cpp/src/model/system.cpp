@@ -37,6 +37,20 @@ std::size_t place_of(std::string_view zone, std::span<const std::string> zones) 
     return static_cast<std::size_t>(found - zones.begin());
 }
 
+std::vector<char> electric_balances(std::span<const std::string> zones,
+                                    std::span<const std::string> non_electric_zones) {
+    std::vector<char> is_electric(std::max<std::size_t>(zones.size(), 1), 1);
+    for (const std::string& name : non_electric_zones) {
+        if (std::exchange(is_electric[place_of(name, zones)], 0) == 0) {
+            throw InputError("non_electric_zones names '" + name + "' twice");
+        }
+    }
+    if (std::ranges::count(is_electric, 1) == 0) {
+        throw InputError("no zone is electric; at least one must be");
+    }
+    return is_electric;
+}
+
 }  // namespace
 
 struct System::Shared {
@@ -115,15 +129,7 @@ System::System(std::vector<Technology> technologies, Operation operation, Econom
     for (std::size_t zone = 1; zone < zones.size(); ++zone) {
         shared->series.push_back({"load", FollowedSeries::Measure::mw, zone});
     }
-    shared->is_electric.assign(std::max<std::size_t>(zones.size(), 1), 1);
-    for (const std::string& name : non_electric_zones) {
-        if (std::exchange(shared->is_electric[place_of(name, zones)], 0) == 0) {
-            throw InputError("non_electric_zones names '" + name + "' twice");
-        }
-    }
-    if (std::ranges::count(shared->is_electric, 1) == 0) {
-        throw InputError("no zone is electric; at least one must be");
-    }
+    shared->is_electric = electric_balances(zones, non_electric_zones);
     shared->non_electric_zones = std::move(non_electric_zones);
     shared->zones = std::move(zones);
     detail::require_count(bands * operation.horizon_h, 0, max_lp_columns,
