@@ -1,14 +1,14 @@
 """`smart-invest pathway`."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
 import smart_invest as si
 from smart_invest._cli import options
-from smart_invest._cli.output import deliver, progress_line, result_folder
-from smart_invest._run.executors import connect
+from smart_invest._cli.running import run_search
 
 
 def pathway(
@@ -29,19 +29,10 @@ def pathway(
     With --out, the same command carries on after Ctrl-C or a kill.
     """
     scenario = options.load_scenario(source, changes)
-    with result_folder(out) as checkpoint:
-        with connect(scheduler) as executor, progress_line() as show_progress:
-            result = si.pathway(
-                scenario,
-                compare=compare,
-                threads=threads,
-                solver=solver,
-                samples=samples,
-                executor=executor,
-                progress=lambda state: show_progress(_described(state)),
-                checkpoint=checkpoint,
-            )
-        deliver(result, out, as_json=as_json)
+    plan = partial(
+        si.pathway, scenario, compare=compare, threads=threads, solver=solver, samples=samples
+    )
+    run_search(plan, _described, scheduler, out, as_json=as_json)
 
 
 def _described(state: Mapping[str, Any]) -> str:

@@ -1,14 +1,14 @@
 """`smart-invest optimize` and `compare`, which take the same options."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import typer
 
 import smart_invest as si
 from smart_invest._cli import options
-from smart_invest._cli.output import deliver, progress_line, result_folder
-from smart_invest._run.executors import connect
+from smart_invest._cli.running import run_search
 
 
 def _command(name: str, summary: str) -> Callable[..., None]:
@@ -26,19 +26,10 @@ def _command(name: str, summary: str) -> Callable[..., None]:
         year: options.Year = None,
     ) -> None:
         scenario = options.load_scenario(source, changes, year)
-        # The checkpoint stays until the result is saved.
-        with result_folder(out) as checkpoint:
-            with connect(scheduler) as executor, progress_line() as show_progress:
-                result = getattr(si, name)(
-                    scenario,
-                    threads=threads,
-                    solver=solver,
-                    samples=samples,
-                    executor=executor,
-                    progress=lambda state: show_progress(_described(state)),
-                    checkpoint=checkpoint,
-                )
-            deliver(result, out, as_json=as_json)
+        search = partial(
+            getattr(si, name), scenario, threads=threads, solver=solver, samples=samples
+        )
+        result = run_search(search, _described, scheduler, out, as_json=as_json)
         if result.search_status == "interrupted":
             raise typer.Exit(130)
 
