@@ -13,6 +13,8 @@ CORE_UNITS := import json; print(*(unit["file"] for unit in \
 	json.load(open("build/package/compile_commands.json")) \
 	if "smart_invest_core.dir" in unit["output"]))
 PIP := $(BIN)/python -m pip install --quiet
+# Each core has a process of its own, so threads for linear algebra would only contend.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal
 CMAKE := $(BIN)/cmake
 CONFIGURE := $(CMAKE) -S . -G Ninja --log-level=WARNING -DPython_EXECUTABLE="$(abspath $(BIN))/python"
 # `make WERROR=ON ...` turns compiler warnings into errors.
@@ -27,10 +29,10 @@ run: install
 test: test-core test-python
 
 test-python: install $(VENV)/test-tools
-	$(BIN)/python -m pytest -q -n auto --dist worksteal
+	$(PYTEST) $(if $(SMART_INVEST_THOROUGH),-m "")
 
 test-slow: install $(VENV)/test-tools
-	$(BIN)/python -m pytest -q -n auto --dist worksteal -m slow
+	$(PYTEST) -m slow
 
 # The same build folder as the package's, so the core is compiled once.
 test-core: install

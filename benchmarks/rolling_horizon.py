@@ -94,7 +94,7 @@ def compare_pypsa(data, effort):
     for name in ("pypsa", "linopy"):
         logging.getLogger(name).setLevel(logging.ERROR)
     note = f"extrapolated from {effort.pypsa_windows} windows; no commitments"
-    for stack in STACKS:
+    for stack in effort.pypsa_stacks or STACKS:
         system = plain_system(data.scenario(stack))
         with warnings.catch_warnings(action="ignore", category=FutureWarning):
             seconds = _seconds_a_year(system, effort.pypsa_windows)

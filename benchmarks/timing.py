@@ -17,6 +17,7 @@ class Effort:
     stretch_h: int = 48
     lead_in_h: int = 24
     pypsa_windows: int = 24
+    pypsa_stacks: tuple[str, ...] | None = None  # all of them
     map_side: int = 200
     growth: int = 10
     max_evaluations: int | None = None
@@ -26,7 +27,17 @@ class Effort:
 DEFAULT = Effort()
 FULL = replace(DEFAULT, whole_years=("single-price", "aggregated", "complete"), extrapolate=False)
 SMOKE = Effort(
-    1, (), True, 1, 2, 1, pypsa_windows=1, map_side=3, growth=2, max_evaluations=4, samples=20
+    repeats=1,
+    whole_years=(),
+    stretches=1,
+    stretch_h=2,
+    lead_in_h=1,
+    pypsa_windows=1,
+    pypsa_stacks=("single-price",),
+    map_side=3,
+    growth=2,
+    max_evaluations=4,
+    samples=20,
 )
 
 

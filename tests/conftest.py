@@ -76,8 +76,9 @@ def on_files(small, frame, tmp_path):
 
 @pytest.fixture(autouse=True)
 def _pages_without_plots(request, monkeypatch):
-    """Plots take a second for each report. tests/report and thorough runs draw them."""
-    if request.path.parent.name != "report" and not IS_THOROUGH:
+    """Plots take seconds for each report. Thorough runs draw those of more kinds of result."""
+    drawn = ("report", "api", "result", "releases") if IS_THOROUGH else ("report",)
+    if request.path.parent.name not in drawn:
         for name in ("pictures", "sweep_pictures"):
             monkeypatch.setattr(f"smart_invest._report.page.{name}", lambda _: {})
         monkeypatch.setattr("smart_invest._report.page.explorer", lambda _: None)
