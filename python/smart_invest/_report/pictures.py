@@ -35,7 +35,8 @@ Plot: TypeAlias = Callable[[], Sheet]
 
 _CAPTIONS = {
     "comparison": "Planning with perfect foresight promises a cost that no operator can reach. "
-    "Each bar is what a plan costs above that promise when it is run hour by hour.",
+    "Each bar is what a plan costs above that promise when it is run hour by hour, and its label "
+    "is the whole cost.",
     "mix": "The figure by each bar is what stands in the end. Storage is drawn by its power.",
     "dispatch": "Output adds up to the load, plus any charging. A commitment is drawn from the "
     "foot of its plant's layer.",

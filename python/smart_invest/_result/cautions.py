@@ -80,7 +80,7 @@ def doubtful_credits(result: ResultData) -> Iterator[str]:
             'every slow plant kind = "fast"' if is_perfect else 'every series forecast = "perfect"'
         )
         yield (
-            "These capacity credits measure commitment, not adequacy: most of the load was shed "
+            "The capacity credits measure commitment, not adequacy: most of the load was shed "
             f"while plant stood idle, and they may be negative. For adequacy, give {fix}."
         )
 
