@@ -38,9 +38,12 @@ def test_model_energy_at_pypsas_capacities(network):
 
 
 @pytest.mark.slow
-def test_the_bound_of_twenty_zones_is_pypsas_optimum(network):
-    scenario = imported(network("base_s_20"))[0].set({"search.max_evaluations": 1})
-    assert si.compare(scenario).lower_bound_usd == pytest.approx(1_102_431_946, rel=1e-5)
+@pytest.mark.parametrize(
+    ("name", "usd"), [("base_s_20", 1_102_431_946), ("model-energy", MODEL_ENERGY_USD)]
+)
+def test_the_bound_is_pypsas_optimum(network, name, usd):
+    scenario = imported(network(name))[0].set({"search.max_evaluations": 1})
+    assert si.compare(scenario).lower_bound_usd == pytest.approx(usd, rel=1e-6)
 
 
 @pytest.mark.slow
