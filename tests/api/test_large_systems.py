@@ -10,6 +10,7 @@ import smart_invest as si
 from report.drawn import legend
 from smart_invest import _core
 from smart_invest._api import runs
+from smart_invest._report.answer import changes
 from smart_invest._run import credit
 
 
@@ -62,6 +63,15 @@ def test_the_least_of_many_unlike_technologies_are_drawn_as_other():
     tech = {name: {"kind": "fast", "bands": [[30 - at, 10]]} for at, name in enumerate(names)}
     result = si.simulate({"series": {"load": {"values": [465.0] * 3}}, "tech": tech})
     assert legend(si.plots.dispatch(result)) == [*names[:18], "other (12 fast)", "Load"]
+
+
+def test_the_report_of_many_opens_with_what_each_group_builds_and_closes():
+    plant = {"kind": "fast", "capacity": 10, "cost_usd_per_mwh": 10}
+    tech = {f"gas_{n}": plant | {"fixed_cost": 1} for n in range(28)}
+    tech["gas_old"] = plant | {"existing": 10}
+    tech["gas_28"] = plant | {"existing": 25, "retire": True}
+    result = si.simulate({"series": {"load": {"values": [100.0] * 3}}, "tech": tech})
+    assert changes(result).rows == [["gas (29 fast)", "Build 280 MW, and close 15 MW", "290 MW"]]
 
 
 def test_a_search_of_many_is_drawn_by_group_and_has_no_credits_unasked(monkeypatch):

@@ -112,3 +112,24 @@ def test_markup_in_names_stays_text_in_every_zone_on_a_phone(opened):
         "2021-01-07T20:00:00",
         "2021-01-10T21:00:00",
     ]
+
+
+def test_no_figure_of_a_pathway_is_broken_across_lines_on_a_phone(browser, tmp_path):
+    gas = {"kind": "fast", "capacity": 3000, "cost_usd_per_mwh": 50}
+    scenario = {
+        "pathway": {"years": [2030, 2035, 2040]},
+        "series": {"load": {"values": [2000.0] * 24}},
+        "tech": {"a long name for gas": gas},
+    }
+    si.pathway(scenario).save(tmp_path)
+    page = browser.new_page(viewport={"width": 390, "height": 900})
+    page.goto((tmp_path / "report.html").as_uri())
+    lines = page.get_by_role("cell", name="17,520,000").evaluate_all(
+        """cells => cells.map(cell => {
+            const range = new Range();
+            range.selectNodeContents(cell);
+            return range.getClientRects().length;
+        })"""
+    )
+    assert set(lines) == {1}
+    assert max(table.bounding_box()["width"] for table in page.locator("table").all()) <= 390

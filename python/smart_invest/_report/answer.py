@@ -7,7 +7,8 @@ from smart_invest._result.result_data import ResultData, size_units
 from smart_invest._result.sections import has_one_draw_of_outages
 from smart_invest._result.tables import TextTable
 from smart_invest._result.words import days_a_year, number, percent, rounded, usd
-from smart_invest._scenario import title_of
+from smart_invest._scenario import STORAGE_PARTS, title_of
+from smart_invest.plots._groups import groups
 
 # A change of less than this share of a capacity is the search's rounding.
 _NEGLIGIBLE = 1e-6
@@ -63,14 +64,36 @@ def tiles(result: ResultData) -> Iterator[Tile]:
 
 
 def changes(result: ResultData) -> TextTable:
-    """The capacities that are built or closed."""
+    """The capacities that are built or closed. In a large system they are summed by group."""
     units, rows = size_units(result), []
-    for name, size in (result.sizes or {}).items():
-        mw, unit = result.capacity[name], units[name]
-        change = size["built"] - size["retired"]
-        if abs(change) > _NEGLIGIBLE * max(mw, size["existing"]):
-            delivered_mw = result.technologies[name].get("delivered_mw") if unit == "MWh" else 0
+    for label, names in _capacities_by_group(result).items():
+        sizes = [size for name in names if (size := (result.sizes or {}).get(name))]
+        unit, standing = units[names[0]], sum(result.capacity[name] for name in names)
+        least = _NEGLIGIBLE * max(standing, sum(size["existing"] for size in sizes))
+        built, closed = (sum(size[key] for size in sizes) for key in ("built", "retired"))
+        actions = [
+            f"{verb} {number(amount)} {unit}"
+            for verb, amount in (("build", built), ("close", closed))
+            if amount > least
+        ]
+        if actions:
+            action = ", and ".join(actions)
+            stores = [result.technologies[name] for name in names if unit == "MWh"]
+            delivered_mw = sum(store.get("delivered_mw", 0) for store in stores)
             power = f" ({number(delivered_mw)} MW)" if delivered_mw else ""
-            action = f"{'Build' if change > 0 else 'Close'} {number(abs(change))} {unit}"
-            rows.append([name, action, f"{number(mw)} {unit}{power}"])
+            rows.append(
+                [label, action[0].upper() + action[1:], f"{number(standing)} {unit}{power}"]
+            )
     return TextTable(["", "What to do", "Then standing"], rows)
+
+
+def _capacities_by_group(result: ResultData) -> dict[str, list[str]]:
+    """The powers of storage stand apart from its energy."""
+    found = {}
+    for label, names in groups(result).items():
+        found[label] = names
+        for part in STORAGE_PARTS:
+            powers = {f"{name}.{part}" for name in names} - result.technologies.keys()
+            if sized := sorted(powers & result.capacity.keys()):
+                found[f"{label}.{part}"] = sized
+    return found

@@ -1,6 +1,7 @@
 """Figures as text."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from typing import TypeAlias
 
 ABSENT = "-"
@@ -30,7 +31,8 @@ def usd(value: float, money: Money = number) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
+    """To three figures, and never with an exponent."""
+    return f"{Decimal(f'{100 * share:.3g}'):f}%"
 
 
 def days_a_year(days: float) -> str:
