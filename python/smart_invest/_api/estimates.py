@@ -15,7 +15,6 @@ from smart_invest._scenario import StorageSpec
 from smart_invest._scenario.arrays import Point, Problem
 from smart_invest._scenario.arrays.cache import FIRST_BYTES, cap_bytes
 from smart_invest._search.effort import has_short_span, most_hop_evaluations
-from smart_invest._search.methods.hopping import EVALUATIONS_PER_VARIABLE
 from smart_invest._search.pilot import has_pilot
 
 # Work within both of these is not timed, so that `check` gives it the same answer every time.
@@ -29,6 +28,8 @@ _PASSES_WITH_SEASONAL_STORAGE = 95
 _WITH_A_LIMIT = 2.7
 _AFTER_A_PILOT = 19 / 33
 _PASSES_AN_EVALUATION = 2
+# On a short span, between the few that one minimum takes and the most that many may.
+_HOP_EVALUATIONS_A_VARIABLE = 200
 # A capacity that starts at 0 is timed at this share of a zone's mean load.
 _BUILT_SHARE = 0.1
 
@@ -133,7 +134,7 @@ def _passes(problem: Problem, variables: int) -> float:
         passes *= _AFTER_A_PILOT
     passes *= search.starts
     if has_short_span(problem) and not problem.has_perfect_forecasts:
-        hops = min(EVALUATIONS_PER_VARIABLE * variables, most_hop_evaluations(problem))
+        hops = min(_HOP_EVALUATIONS_A_VARIABLE * variables, most_hop_evaluations(problem))
         passes += _PASSES_AN_EVALUATION * hops
     if search.max_evaluations is not None:
         # The answer is run once more.

@@ -10,7 +10,7 @@ _SHORT_H = 2200
 # With more variables than this, no one of them matters enough to poll them all.
 _FEW_VARIABLES = 24
 # The search for the lowest takes at most so many evaluations, and so many simulated hours.
-_HOP_EVALUATIONS, _HOP_H = 1200, 1_200_000
+_HOP_EVALUATIONS, _HOP_H = 4000, 1_200_000
 
 
 def descent_for(cache: EvaluationCache, objective: Objective) -> Descent:

@@ -1,6 +1,7 @@
 """The method "auto" at fixed prices: gradients, the values of storage, and finite steps in turn."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _ROUGH_TOLERANCE = 1e-3
 _MOST_ROUNDS = 8
 # A finite step must save this many times the tolerance of the gradient steps.
 _OF_TOLERANCE = 4
+# The most evaluations for hops from a minimum that is no answer.
+_FOR_NO_ANSWER = 300
 
 
 @dataclass
@@ -71,8 +74,8 @@ class Descent:
 
     def widely(self, start: Floats, merit: Merit) -> Solution:
         """As `fully`, from the lowest of several minima. Only the first few calls look for them."""
-        cache, most = self.cache, self.hop_evaluations
-        if not (most and self.explorations_left and cache.space.is_differentiable.any()):
+        cache, may_hop = self.cache, self.hop_evaluations and self.explorations_left
+        if not (may_hop and cache.space.is_differentiable.any()):
             return self.fully(start, merit)
         self.explorations_left -= 1
         end = self.roughly(start, merit) if self.thorough else self.fully(start, merit)
@@ -80,13 +83,21 @@ class Descent:
         should_hop = self.thorough or hopping.seems_rugged(cache, end)
         best = hopping.without_drift(cache, first, merit)
         if should_hop:
-            most //= 4 if self._is_no_answer(first, merit) else 1
-            best = hopping.explore(cache, best, merit, most, is_wide=self.thorough)
+            best = self._explored(best, merit)
         elif best is first:
             return end
         if best is not first:
             self.curvature, self.values = Curvature(), ValueSearch()
         return self.fully(best.x, merit)
+
+    def _explored(self, best: Evaluation, merit: Merit) -> Evaluation:
+        """A few hops from a minimum that is no answer may lead to one that is. It gets them all."""
+        explore = partial(hopping.explore, self.cache, merit=merit, is_wide=self.thorough)
+        if self._is_no_answer(best, merit):
+            best = explore(best, most_evaluations=min(self.hop_evaluations // 4, _FOR_NO_ANSWER))
+        if self._is_no_answer(best, merit):
+            return best
+        return explore(best, most_evaluations=self.hop_evaluations)
 
     def _by_finite_step(self, end: Solution, merit: Merit) -> Floats | None:
         """A better point than the gradients could find, if there is one."""

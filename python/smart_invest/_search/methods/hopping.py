@@ -5,8 +5,6 @@ riding them out is a minimum of its own. A start with less capacity sheds load, 
 then shows which policy would avoid that.
 """
 
-from itertools import count
-
 import numpy as np
 
 from smart_invest._search.methods import bundle
@@ -23,15 +21,19 @@ METHOD = "hop"
 _OF_CAPACITY, _OF_VALUE = (0.45, 1.2), (0.15, 2.0)
 # Other variables are drawn within this many times their scale of where the search began.
 _OF_SCALE = 4.0
-# Every other hop goes only this share of the way.
-_SHORT = 0.35
+# A short hop goes only this share of the way. A far one draws from ranges this many times as wide,
+# so it often ends on a bound, where narrow minima lie. A partial one takes this share of the
+# variables far, and keeps the rest of the policy.
+_SHORT, _FAR, _PARTIAL = 0.35, 2.0, 1 / 3
 # Each tolerance of a descent, with how far above the best it may end to go on to the next.
 _STAGES = ((2e-3, 0.03), (3e-4, 0.007), (5e-5, 0.0))
 _DOUBT = 30
-# Minima within this share of the cost are taken to be one. If the first few hops all end in it,
-# there is no other. Otherwise, hopping stops when two in a row for each variable find none lower.
-_SAME, _FEW = 2e-3, 6
-EVALUATIONS_PER_VARIABLE = 130
+# A difference of less than this share of the cost may be no more than a descent's own error.
+_SAME = 2e-3
+# The more minima have been found, the likelier another is. So there are this many hops for each,
+# or half as many if all are short. Two count as one unless this share of the cost lies between.
+_HOPS_PER_MINIMUM, _DISTINCT = 12, 5e-3
+_EVALUATIONS_PER_VARIABLE = 400
 # While hops still find lower minima, they may take this many times their evaluations.
 _WHILE_GAINING = 2
 # A descent that ends within this share of the best has the values of its storage tuned.
@@ -82,24 +84,19 @@ def explore(
 ) -> Evaluation:
     """A point near the lowest minimum that is found. Unless it `is_wide`, all hops are short."""
     variables = int(cache.space.is_differentiable.sum())
-    allowed = min(most_evaluations, EVALUATIONS_PER_VARIABLE * variables)
+    allowed = min(most_evaluations, _EVALUATIONS_PER_VARIABLE * variables)
     last, very_last = len(cache) + allowed, len(cache) + _WHILE_GAINING * allowed
-    last_gain, is_rugged = 0, False
-    for hop in count():
-        if len(cache) >= last or hop >= last_gain + min(
-            2 * variables + 2, np.inf if is_rugged else _FEW
-        ):
-            break
-        start = _scattered(cache.space, best.x, hop)
-        if not is_wide or (is_rugged and hop % 2):
-            start = best.x + _SHORT * (start - best.x)
+    hops_per_minimum = _HOPS_PER_MINIMUM if is_wide else _HOPS_PER_MINIMUM // 2
+    kinds = (_wide, _short, _far, _partial) if is_wide else (_short,)
+    minima, hop = [best], 0
+    while len(cache) < last and hop < hops_per_minimum * len(minima):
+        start = kinds[hop % len(kinds)](cache.space, best.x, np.random.default_rng(hop))
         end = _descended(cache, start, merit, best)
-        above = _above(end, best, merit)
-        is_rugged |= abs(above) > _SAME
-        last_gain = hop if above < -_SAME / 2 else last_gain
-        if is_wide and above < -_SAME:
+        if all(abs(_above(end, known, merit)) > _DISTINCT for known in minima):
+            minima.append(end)
+        if is_wide and _above(end, best, merit) < -_SAME:
             last = min(max(last, len(cache) + allowed // 2), very_last)
-        best = min(best, end, key=merit)
+        best, hop = min(best, end, key=merit), hop + 1
     cache.begin_phase(cache.parameters, *cache.history)
     return best
 
@@ -129,12 +126,33 @@ def _above(end: Evaluation, rival: Evaluation, merit: Merit) -> float:
     return (merit(end) - merit(rival)) / rival.magnitude
 
 
-def _scattered(space: Space, best: Floats, seed: int) -> Floats:
-    shares = np.random.default_rng(seed).random(len(best))
-    capacities = space.lower + (best - space.lower) * np.interp(shares, (0, 1), _OF_CAPACITY)
+def _wide(space: Space, best: Floats, rng: np.random.Generator, stretch: float = 1) -> Floats:
+    """A random start. Its ranges are stretched about their middles."""
+    shares = 0.5 + stretch * (rng.random(len(best)) - 0.5)
+    capacities = space.lower + (best - space.lower) * _between(*_OF_CAPACITY, shares)
     low = np.maximum(space.start - _OF_SCALE * space.scale, space.lower)
     high = np.minimum(space.start + _OF_SCALE * space.scale, space.upper)
-    x = np.where(space.is_capacity, capacities, low + shares * (high - low))
+    x = np.where(space.is_capacity, capacities, _between(low, high, shares))
     for pair in map(list, space.values):
-        x[pair] = space.start[pair] * np.exp(np.interp(shares[pair[0]], (0, 1), np.log(_OF_VALUE)))
+        x[pair] = space.start[pair] * np.exp(_between(*np.log(_OF_VALUE), shares[pair[:1]]))
     return x.clip(space.lower, space.upper)
+
+
+def _short(space: Space, best: Floats, rng: np.random.Generator) -> Floats:
+    return best + _SHORT * (_wide(space, best, rng) - best)
+
+
+def _far(space: Space, best: Floats, rng: np.random.Generator) -> Floats:
+    return _wide(space, best, rng, _FAR)
+
+
+def _partial(space: Space, best: Floats, rng: np.random.Generator) -> Floats:
+    goes_far = rng.random(len(best)) < _PARTIAL
+    for value, fall in space.values:
+        goes_far[fall] = goes_far[value]
+    near = np.where(space.is_capacity, _short(space, best, rng), best)
+    return np.where(goes_far, _far(space, best, rng), near)
+
+
+def _between(low: Floats | float, high: Floats | float, shares: Floats) -> Floats:
+    return low + shares * (high - low)
