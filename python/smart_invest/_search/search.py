@@ -311,15 +311,24 @@ class Search:
         )
 
     def _meet_each_limit_alone(self) -> None:
-        """Find the best point under each limit alone, which gives the cost of that limit."""
+        """Find the best point under each limit alone, which gives the cost of that limit.
+
+        Where the other limits do not bind, it may prove to be a better answer.
+        """
         count = len(self.objective.limits)
         each_alone = np.where(np.eye(count, len(self._thresholds), dtype=bool), 0, np.inf)
         for key, alone in zip(self.objective.limits, each_alone, strict=True):
             if count > 1:
-                self._meet(alone)
+                self._take_if_better(self._meet(alone))
             best = min(self._cache.history, key=partial(Evaluation.rank, thresholds=alone))
             if best.violation(alone) == 0:
                 self._alone[key] = best if count > 1 else self._best()
+
+    def _take_if_better(self, end: Solution) -> None:
+        is_met = not end.evaluation.violation(self._thresholds)
+        if is_met and end.evaluation.beats(self._best(), self._thresholds):
+            self._answer, self._multipliers = end
+            self._tidy()
 
     def _tidy(self) -> None:
         self._snap_to_bounds()
