@@ -6,6 +6,7 @@ import pytest
 import smart_invest as si
 from by_hand import fast, system, variable
 from result.test_planners_answers import SUN
+from smart_invest._search.search import Search
 from villages import village, weather
 
 CO2, SHARE = "co2_shadow_usd_per_t", "non_renewable_shadow_usd_per_mwh"
@@ -143,3 +144,17 @@ def test_compare_reports_a_limit_that_given_capacities_miss(coal_or_gas):
     result = si.compare(given)
     assert not result.limits["max_co2_t"]["met"]
     assert result.lower_bound_usd == pytest.approx(24 * 50 * 25)
+
+
+def test_a_plan_found_under_one_limit_is_taken_if_it_meets_both_for_less(coal_or_gas, monkeypatch):
+    cap_t = 50 * 8760 * 0.45
+    scenario = coal_or_gas.set({"limits.max_co2_t": cap_t, "limits.max_unserved_share": 0.01})
+    least_usd, meet = si.optimize(scenario).total_cost_usd, Search._meet
+
+    def overshoots_under_both(search, thresholds):
+        return meet(search, thresholds - 0.05 * np.isfinite(thresholds).all())
+
+    monkeypatch.setattr(Search, "_meet", overshoots_under_both)
+    best = si.optimize(scenario)
+    assert best.total_cost_usd == pytest.approx(least_usd, rel=1e-4)
+    assert best.limits["max_co2_t"]["value"] == pytest.approx(cap_t, rel=1e-4)
