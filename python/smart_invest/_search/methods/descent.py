@@ -33,6 +33,7 @@ class Descent:
     hop_evaluations: int = 0
     thresholds: Floats | None = None
     explorations_left: int = 2  # one without constraints, and one with them
+    basin: int = 0  # rises each time that hops lead to another minimum
     curvature: Curvature = field(default_factory=Curvature)
     values: ValueSearch = field(default_factory=ValueSearch)
 
@@ -87,7 +88,7 @@ class Descent:
         elif best is first:
             return end
         if best is not first:
-            self.curvature, self.values = Curvature(), ValueSearch()
+            self.curvature, self.values, self.basin = Curvature(), ValueSearch(), self.basin + 1
         return self.fully(best.x, merit)
 
     def _explored(self, best: Evaluation, merit: Merit) -> Evaluation:

@@ -72,10 +72,15 @@ class PriceSearch:
         self._dispatch = np.array(start.parameters) * steering.amounts * steering.markup**0.5
         if not self._dispatch.any():
             self._dispatch = np.minimum(self._estimates * (beyond > 0), self._most_dispatch)
+        self._enter_basin()
+
+    def _enter_basin(self) -> None:
+        """What was learnt of the prices in another basin, under another policy, may not hold."""
+        self._basin, count = self._descent.basin, len(self._thresholds)
         # Dispatch prices that have been found too low, and too high.
-        self._too_low, self._too_high = np.zeros_like(guess), np.full_like(guess, np.inf)
+        self._too_low, self._too_high = np.zeros(count), np.full(count, np.inf)
         # Prices that are worth keeping even where their constraint is slack.
-        self._is_policy = np.zeros_like(self._is_on)
+        self._is_policy = np.zeros(count, dtype=bool)
 
     def run(self) -> Solution:
         x, cache, descent = self._start.x, self._cache, self._descent
@@ -117,6 +122,8 @@ class PriceSearch:
 
     def move_prices(self, end: Solution, merit: Merit) -> bool:
         """False if they are right as they are."""
+        if self._basin != self._descent.basin:
+            self._enter_basin()
         here = end.evaluation
         excess = merit.excess(here.constraints) / self._size
         is_pressed = end.multipliers > 0.9 * merit.high
