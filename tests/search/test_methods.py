@@ -11,6 +11,7 @@ from smart_invest._search.methods import (
     Space,
     Steering,
     Steps,
+    hopping,
     meet,
     minimize,
 )
@@ -201,6 +202,57 @@ def test_hops_find_a_basin_that_no_step_along_an_axis_reaches():
 
     assert search(cache_of(cost, [1.2e5, 1.2e5])).cost == pytest.approx(100, rel=1e-3)
     assert search(cache_of(cost, [1.2e5, 1.2e5]), hops=500).cost == pytest.approx(95, rel=1e-3)
+
+
+def test_a_far_hop_finds_a_narrow_basin_at_the_end_of_a_range():
+    """The second variable is like a trust. Wide hops draw it between 0.2 and 1.8."""
+
+    def cost(x):
+        return 100 + 10 * (x[0] / 1e5 - 1) ** 2 + min(10 * (x[1] - 1) ** 2, 200 * x[1] - 5)
+
+    trust = {"upper": [1e8, 2], "scale": [1e5, 0.2], "unit": [1, 1e-5]}
+    best = search(cache_of(cost, [1.2e5, 1.2], **trust), hops=800)
+    assert (best.cost, best.x[1]) == (pytest.approx(95, rel=1e-3), 0)
+
+
+@pytest.fixture
+def hop_starts(monkeypatch):
+    starts, descended = [], hopping._descended
+
+    def recorded(cache, x, *others):
+        starts.append(x)
+        return descended(cache, x, *others)
+
+    monkeypatch.setattr(hopping, "_descended", recorded)
+    return starts
+
+
+def cones(*minima):
+    """Each minimum is its place on both axes, in units of 100,000, and its cost."""
+    return lambda x: min(usd + 40 * np.hypot(*(x / 1e5 - at)) for at, usd in minima)
+
+
+@pytest.mark.parametrize(("minima", "hops"), [([(1, 100)], 12), ([(1, 100), (0.6, 102)], 24)])
+def test_each_minimum_that_is_found_earns_more_hops(hop_starts, minima, hops):
+    search(cache_of(cones(*minima), [1.2e5, 1.2e5]), hops=4000)
+    assert len(hop_starts) == hops
+
+
+@pytest.mark.parametrize(("most", "allowed"), [(1e4, [100]), (8e4, [100, 400]), (2e5, [400])])
+def test_hops_are_few_until_they_lead_to_a_minimum_within_the_limit(monkeypatch, most, allowed):
+    """The first minimum is at 100,000, and the lower one at 60,000."""
+    given, explore = [], hopping.explore
+
+    def recorded(*arguments, **keys):
+        given.append(keys["most_evaluations"])
+        return explore(*arguments, **keys)
+
+    monkeypatch.setattr(hopping, "explore", recorded)
+    cost = cones((1, 100), (0.6, 95))
+    cache = cache_of(cost, [9e4, 9e4], constraints=lambda x: [x[0] / most - 1])
+    descent = Descent(cache, True, 400, thresholds=np.zeros(1))
+    assert minimize(descent, "auto", PAPER, [cache.space.start]).cost < 96
+    assert given == allowed
 
 
 def test_the_last_digits_of_the_cost_do_not_move_the_points_that_are_tried():

@@ -28,11 +28,11 @@ _SHORT, _FAR, _PARTIAL = 0.35, 2.0, 1 / 3
 # Each tolerance of a descent, with how far above the best it may end to go on to the next.
 _STAGES = ((2e-3, 0.03), (3e-4, 0.007), (5e-5, 0.0))
 _DOUBT = 30
-# A difference of less than this share of the cost may be no more than a descent's own error.
+# Minima within this share of the cost are taken to be one.
 _SAME = 2e-3
 # The more minima have been found, the likelier another is. So there are this many hops for each,
-# or half as many if all are short. Two count as one unless this share of the cost lies between.
-_HOPS_PER_MINIMUM, _DISTINCT = 12, 5e-3
+# or half as many if all are short.
+_HOPS_PER_MINIMUM = 12
 _EVALUATIONS_PER_VARIABLE = 400
 # While hops still find lower minima, they may take this many times their evaluations.
 _WHILE_GAINING = 2
@@ -92,7 +92,7 @@ def explore(
     while len(cache) < last and hop < hops_per_minimum * len(minima):
         start = kinds[hop % len(kinds)](cache.space, best.x, np.random.default_rng(hop))
         end = _descended(cache, start, merit, best)
-        if all(abs(_above(end, known, merit)) > _DISTINCT for known in minima):
+        if all(abs(_above(end, known, merit)) > _SAME for known in minima):
             minima.append(end)
         if is_wide and _above(end, best, merit) < -_SAME:
             last = min(max(last, len(cache) + allowed // 2), very_last)
@@ -133,8 +133,9 @@ def _wide(space: Space, best: Floats, rng: np.random.Generator, stretch: float =
     low = np.maximum(space.start - _OF_SCALE * space.scale, space.lower)
     high = np.minimum(space.start + _OF_SCALE * space.scale, space.upper)
     x = np.where(space.is_capacity, capacities, _between(low, high, shares))
+    least, most = np.log(_OF_VALUE)
     for pair in map(list, space.values):
-        x[pair] = space.start[pair] * np.exp(_between(*np.log(_OF_VALUE), shares[pair[:1]]))
+        x[pair] = space.start[pair] * np.exp(_between(least, most, shares[pair[:1]]))
     return x.clip(space.lower, space.upper)
 
 
