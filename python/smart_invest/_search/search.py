@@ -69,7 +69,7 @@ class Search:
             self._problem.settings.search.max_evaluations,
             lambda latest: self.report("limits" if self._is_meeting_limits else latest.method),
         )
-        self.descent = descent_for(self._cache, self.objective)
+        self.descent = descent_for(self._cache, self._problem, self.objective.thresholds)
         self._multipliers = np.zeros_like(self.objective.thresholds)
         self._problem.keep_members()
         self._thresholds = self.objective.thresholds
@@ -281,7 +281,7 @@ class Search:
         """Find the optimum without limits, and from there the optimum that meets them."""
         search, self._is_meeting_limits = self._problem.settings.search, False
         self._cache.space = self.variables.space
-        self.descent = descent_for(self._cache, self.objective)
+        self.descent = descent_for(self._cache, self._problem, self.objective.thresholds)
         self._cache.begin_phase(self.variables.no_shadow_prices)
         starts = [x.clip(self._cache.space.lower, self._cache.space.upper) for x in starts]
         pilot = partial(piloted, self.evaluator, self.descent, partial(self.report, "pilot"))

@@ -8,6 +8,7 @@ from smart_invest._errors import InputError
 from smart_invest._run.metrics import mean_years, stated_limits
 from smart_invest._scenario import SHADOW_BLENDS, SHADOW_PRICES, PlantSpec
 from smart_invest._scenario.arrays import Point, Problem, Size, storage_values
+from smart_invest._search.effort import least_slope
 from smart_invest._search.methods import Parameters, Space
 from smart_invest._types import Floats
 
@@ -88,7 +89,12 @@ class Variables:
         values = [
             (self.names.index(of), self.names.index(fall)) for fall, of in self._falls_from.items()
         ]
-        self.space = Space(*columns.T, pairs=_pairs(problem, self.names), values=values)  # type: ignore[misc]
+        self.space = Space(  # type: ignore[misc]
+            *columns.T,
+            pairs=_pairs(problem, self.names),
+            values=values,
+            least_slope=least_slope(problem),
+        )
         self.differentiable = {name: 1.0 for name in self.names if not ranges[name].least_step}
         self.directions = problem.point.directions(self.differentiable)
         # The parameters hold a shadow price for each constraint, which is 0 where dispatch has

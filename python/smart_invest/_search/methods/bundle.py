@@ -36,8 +36,8 @@ _DAMPING = 0.2
 _PER_REFUSAL, _LEAST_KEPT = 0.9, 0.35
 # The cost is assumed to bend down by no more than this.
 _CONCAVITY = 0.03
-# Gradients are rounded to so many bits, and to a multiple of the second figure.
-_BITS, _LEAST_SLOPE = 9, 2.0**-14
+# Gradients are rounded to so many bits.
+_BITS = 9
 _CUTS_PER_VARIABLE, _STEPS_PER_VARIABLE = 8, 30
 
 
@@ -273,7 +273,7 @@ def _smooth_gradients(space: Space, known: list[Evaluation], *, is_exact: bool =
     if is_exact:
         return gradients
     sizes = np.array([[each.magnitude, *(1 + np.abs(each.constraints))] for each in known])
-    least = _LEAST_SLOPE * sizes[:, :, None] / space.scale_near(known[0].x).clip(space.scale)
+    least = space.least_slope * sizes[:, :, None] / space.scale_near(known[0].x).clip(space.scale)
     spacing = 2 ** np.floor(np.log2(np.maximum(np.abs(gradients) / 2**_BITS, least)))
     rounded: Floats = np.round(gradients / spacing) * spacing
     return rounded

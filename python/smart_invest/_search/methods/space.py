@@ -14,6 +14,7 @@ BOUND_OFFSET = 1e-5
 # A step is rounded to about this share of its length.
 _GRID = 2.0**-8
 _MOST_SCALES = 10
+LEAST_SLOPE = 2.0**-14
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Space:
     # The variables that have no gradient: for each store, the positions of its energy's value when
     # it is empty, and of the fall from that to when it is full.
     values: Sequence[tuple[int, int]] = ()
+    # Gradients are rounded to a multiple of this share of the cost, over a variable's scale.
+    least_slope: float = LEAST_SLOPE
 
     @cached_property
     def is_capacity(self) -> Flags:
