@@ -255,6 +255,16 @@ def test_hops_are_few_until_they_lead_to_a_minimum_within_the_limit(monkeypatch,
     assert given == allowed
 
 
+@pytest.mark.parametrize("noise", [-1e-15, 1e-15])
+@pytest.mark.parametrize("beyond", [0, 0.5])
+def test_of_points_that_differ_only_in_the_last_digits_the_first_is_best(noise, beyond):
+    cache = cache_of(
+        lambda x: 1e8 * (1 + noise * x[0]), [0], constraints=lambda x: [beyond * (1 + noise * x[0])]
+    )
+    first, _ = cache.evaluate([np.zeros(1), np.ones(1)], "probe")
+    assert cache.best(np.zeros(1)) is first
+
+
 def test_the_last_digits_of_the_cost_do_not_move_the_points_that_are_tried():
     def tried(factor):
         cache = cache_of(lambda x: factor * (bowl(3e4, 8e4)(x) + 1e5 * abs(x[0] - x[1])), [0, 0])

@@ -15,6 +15,11 @@ COST_TOLERANCE = 2e-5
 ROUNDING = 1e-9
 
 
+def without_noise(figure: float) -> float:
+    """Rounded, so that the last digits do not choose between points that are equally good."""
+    return float(f"{figure:.11g}")
+
+
 @dataclass(frozen=True)
 class Score:
     """The cost function's answer at one point.
@@ -63,7 +68,7 @@ class Evaluation:
 
     def rank(self, thresholds: Floats) -> tuple[float, float]:
         """Lower is better: any point that meets the constraints beats any that does not."""
-        return self.violation(thresholds), self.cost
+        return without_noise(self.violation(thresholds)), without_noise(self.cost)
 
     def beats(self, other: "Evaluation", thresholds: Floats) -> bool:
         """Whether this point is enough better than `other` to continue the search from it."""

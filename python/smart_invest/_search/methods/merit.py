@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from smart_invest._search.methods.cache import Evaluation
+from smart_invest._search.methods.cache import Evaluation, without_noise
 from smart_invest._types import Floats
 
 
@@ -34,10 +34,9 @@ class Merit:
         return cls(np.full(constraints, np.inf), np.zeros(constraints), np.zeros(constraints))
 
     def __call__(self, evaluation: Evaluation) -> float:
-        """It is rounded, so that the last digits do not choose between points of equal merit."""
         excess = self.excess(evaluation.constraints)
         merit = evaluation.cost + np.maximum(self.low * excess, self.high * excess).sum()
-        return float(f"{merit:.11g}")
+        return without_noise(merit)
 
     def excess(self, constraints: Floats) -> Floats:
         is_on = np.isfinite(self.thresholds)
