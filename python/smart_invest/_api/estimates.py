@@ -23,10 +23,10 @@ _SAMPLING_S_PER_FORECAST = 1.5e-7
 _FIGURES_S_PER_TECHNOLOGY_HOUR = 1e-7
 
 # A pass is a plain run of all the members. Searches of so many variables took so many passes.
-_VARIABLES, _PASSES = (3, 8, 20), (22, 33, 112)
+_VARIABLES, _PASSES = (3, 8, 20), (21, 27, 85)
 _PASSES_WITH_SEASONAL_STORAGE = 95
-_WITH_A_LIMIT = 2.7
-_AFTER_A_PILOT = 19 / 33
+_WITH_A_LIMIT = 52 / 27
+_AFTER_A_PILOT = 11 / 27
 _PASSES_AN_EVALUATION = 2
 # On a short span, between the few that one minimum takes and the most that many may.
 _HOP_EVALUATIONS_A_VARIABLE = 200
