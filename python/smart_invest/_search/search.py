@@ -43,9 +43,9 @@ Progress: TypeAlias = Callable[[dict[str, Any]], object]
 # A point is a minimum if no step of this share of a variable's scale saves this share of the cost.
 _POLL_STEP = 0.01
 _NEGLIGIBLE_SAVING = 1e-4
-# If less than this share of the load is unserved, the capacities are rounded up to _DIGITS digits.
+# While under this share of the load is unserved, capacities are rounded up to each of _DIGITS.
 _TINY_UNSERVED_SHARE = 1e-6
-_DIGITS = 7
+_DIGITS = (7, 6)
 # A gradient that was taken within this share of each scale of the answer counts as the answer's.
 _NEAR = 1e-4
 
@@ -359,8 +359,10 @@ class Search:
 
         Those hours would then be priced at the value of lost load.
         """
-        if 0 < self.objective.figures_at(self.best).unserved_share < _TINY_UNSERVED_SHARE:
-            rounded_up = Context(_DIGITS, ROUND_CEILING).create_decimal
+        for digits in _DIGITS:
+            if not 0 < self.objective.figures_at(self.best).unserved_share < _TINY_UNSERVED_SHARE:
+                break
+            rounded_up = Context(digits, ROUND_CEILING).create_decimal
             x = np.array([float(rounded_up(f"{value:.10g}")) for value in self._best().x])
             self._prefer(x, _TINY_UNSERVED_SHARE)
 
