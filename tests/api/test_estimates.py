@@ -66,11 +66,11 @@ def test_a_run_takes_its_hours_shared_among_threads(checked, changes, threads, h
 @pytest.mark.parametrize(
     ("changes", "runs"),
     [
-        ({}, 22),
-        ({"limits.max_co2_t": 1}, 22 * 2.7),
+        ({}, 21),
+        ({"limits.max_co2_t": 1}, 21 * 52 / 27),
         ({"search.max_evaluations": 4}, 10),
         ({"tech.battery0.duration_h": 500}, 95),
-        ({"ensemble.samples": 12}, 22 * 19 / 33),
+        ({"ensemble.samples": 12}, 21 * 11 / 27),
     ],
 )
 def test_a_search_takes_many_runs(checked, changes, runs):
@@ -90,7 +90,7 @@ def test_hours_of_work_get_a_warning_that_names_the_keys(checked):
     scenario = system(**{"ensemble.samples": 10})
     assert not checked(scenario, 1e-3).to_dict()["warnings"]
     [of_search] = checked(scenario, 0.1).to_dict()["warnings"]
-    assert of_search.startswith("A search may take about 19 hours.")
+    assert of_search.startswith("A search may take about 18 hours.")
     for key in ("search.max_evaluations", "ensemble.samples (now 10)", "operation.horizon_h"):
         assert key in of_search
     found = checked(scenario, 1.0)
