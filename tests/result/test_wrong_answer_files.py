@@ -173,5 +173,6 @@ def test_the_margin_on_a_kink_is_the_saving_of_a_finite_step(shared):
     larger = si.evaluate(scenario, [best.capacity | {"wind": best.capacity["wind"] + 1}])
     saving_usd = (best.operating_cost_usd - larger["operating_cost_usd"].item()) / best.years
     assert best.sizes["wind"]["marginal_worth_usd_per_year"] == approx(saving_usd, abs=1)
+    assert best.unserved_mwh == 0
     for name in ("wind", "solar", "electrolyser"):
         assert -1 < best.sizes[name]["marginal_worth_usd_per_year"] < 15_000
